@@ -1,0 +1,1 @@
+"""Internal: spreadsheets and text as people save them, in; CSV, xlsx and Parquet, out."""
