@@ -1,0 +1,1 @@
+"""Mortality tables as people keep them: spreadsheets, text and XTbML."""
