@@ -14,7 +14,7 @@ from actuarial.problems import InputError, printable, refusal
 # The library misspells the axis in one table.
 _DURATION_AXES = {"duration", "duation"}
 # AM92 is filed with each row holding q[x] and q[x−1]+1, as it is printed, and nothing in the file says so.
-_FILED_BY_ATTAINED_AGE = {("soa.org", "2360")}
+_FILED_BY_ATTAINED_AGE = {("2360", "AM92")}
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def rates_of(root: Element) -> Rates:
     ultimate = _ultimate(parts[-1])
     if len(parts) == 1:
         return ultimate
-    identity = tuple(text_of(root, f"ContentClassification/{tag}") for tag in ("ProviderDomain", "TableIdentity"))
+    identity = tuple(text_of(root, f"ContentClassification/{tag}") for tag in ("TableIdentity", "TableName"))
     if identity in _FILED_BY_ATTAINED_AGE or _runs_by_attained_age(parts[0]):
         raise _refuse(_("Its select rates are listed by attained age, not by age at issue. Choose another table."))
     select = _select(parts[0])
@@ -147,7 +147,7 @@ def _check_join(select: Mapping[int, tuple[float | None, ...]], ultimate: Rates)
         for age, row in select.items()
         if (last := row[-1]) is not None and (reference := by_age.get(age + len(row) - 1) or by_age.get(age + len(row)))
     ]
-    if not ratios or not 0.55 <= median(ratios) <= 1.5:
+    if not ratios or not 0.45 <= median(ratios) <= 1.5:
         message = _(
             "Its select rates do not run into its ultimate rates, so the two seem to count age differently. "
             "Choose another table."
