@@ -7,12 +7,13 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from actuarial.engine.mortality import Rates
+from actuarial.files.limits import MEGABYTE
 from actuarial.files.rates.xtbml_rates import rates_of, text_of
 from actuarial.i18n import gettext as _
 from actuarial.problems import printable, refusal
 
 # The largest table of the library is under 1 MB.
-LARGEST_XTBML = 10 * 2**20
+LARGEST_XTBML = 10 * MEGABYTE
 _MORTALITY = re.compile(r"mortality|cso|cet\b|life table|group life", re.IGNORECASE)
 
 
@@ -38,12 +39,12 @@ def read_xtbml(content: bytes) -> Xtbml:
     )
     if kind and not is_mortality(kind):
         message = _("It is not a mortality table: its content is “%(kind)s”. Choose a table of death rates.")
-        raise refusal("file", message % {"kind": printable(kind)})
+        raise refusal(None, message % {"kind": printable(kind)})
     if "plus waiver" in name.lower():
         message = _("It is not a mortality table: it adds disability claims to deaths. Choose a table of death rates.")
-        raise refusal("file", message)
+        raise refusal(None, message)
     if "generational" in kind.lower():
-        raise refusal("file", _("It is a generational table, which is not supported. Choose a table by age alone."))
+        raise refusal(None, _("It is a generational table, which is not supported. Choose a table by age alone."))
     source = ". ".join(part.rstrip(".") for part in (provider, reference) if part)
     return Xtbml(name, description, source, text_of(root, "Table/MetaData/Nation"), rates_of(root))
 
@@ -51,17 +52,17 @@ def read_xtbml(content: bytes) -> Xtbml:
 def _parse(content: bytes) -> Element:
     if len(content) > LARGEST_XTBML:
         message = _("The XML file is larger than %(size)s MB. Save one table in each file.")
-        raise refusal("file", message % {"size": LARGEST_XTBML // 2**20})
+        raise refusal(None, message % {"size": LARGEST_XTBML // MEGABYTE})
     try:
         root: Element = ElementTree.fromstring(content.lstrip(b" \t\r\n"), forbid_dtd=True)
     except DefusedXmlException:
         message = _("The XML file declares a document type or entities, which XTbML does not use. Remove them.")
-        raise refusal("file", message) from None
+        raise refusal(None, message) from None
     except (ParseError, LookupError, ValueError) as error:
         message = _("The XML file is damaged or cut short (%(cause)s). Download or export it again.")
-        raise refusal("file", message % {"cause": printable(str(error))}) from None
+        raise refusal(None, message % {"cause": printable(str(error))}) from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     if root.tag != "XTbML":
-        raise refusal("file", _("The XML file is not XTbML. Use an XTbML file, a spreadsheet or CSV."))
+        raise refusal(None, _("The XML file is not XTbML. Use an XTbML file, a spreadsheet or CSV."))
     return root

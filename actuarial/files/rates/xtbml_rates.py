@@ -58,7 +58,7 @@ def rates_of(root: Element) -> Rates:
 
 
 def _refuse(message: str) -> InputError:
-    return refusal("file", message)
+    return refusal(None, message)
 
 
 def _part(table: Element) -> _Part:
@@ -109,7 +109,7 @@ def _ultimate(part: _Part) -> Rates:
     if len(part.durations) > 1:
         raise _refuse(_("It has select rates but no ultimate rates. Choose a table with both."))
     ages = sorted(part.values)
-    rates = checked_rates(ages, [rate for age in ages for rate in part.values[age].values()], field="file")
+    rates = checked_rates(ages, [rate for age in ages for rate in part.values[age].values()], field="qx")
     if all(part.declared_ages) and part.declared_ages != (str(ages[0]), str(ages[-1])):
         message = _("It declares ages %(declared)s but has rates for %(first)s to %(last)s. Check it at its source.")
         declared = printable("–".join(part.declared_ages))

@@ -1,0 +1,92 @@
+"""The rows of one column of rates: which of them belong to the table, and the numbers in them."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from actuarial.files.rates.cells import SIGNS, age_in, is_number
+from actuarial.files.rates.layout import Column, Layout
+from actuarial.files.rates.reading import Findings, quoted
+from actuarial.files.values.numbers import DECIMAL_MARKS, read_numbers
+from actuarial.i18n import gettext as _
+from actuarial.problems import InputError, Problem
+
+_SUMMARY = re.compile(r"total|jumlah|sum|rata|average|mean|promedio", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A column's cells from its first rate to its last, with the age and the file's row number of each."""
+
+    field: str
+    column: Column
+    rows: list[int]
+    ages: list[int]
+    cells: list[str]
+
+    def problem(self, row: int | None, message: str) -> Problem:
+        return Problem(self.field, message, row, self.column.name, self.column.cells[row] if row else None)
+
+
+def entries_of(ages: Column, column: Column, field: str, findings: Findings) -> Entries:
+    aged = {row: age for row in column.cells if (age := age_in(ages.cells.get(row, ""))) is not None}
+    rated = [age for row, age in aged.items() if column.cells[row]]
+    if not rated:
+        message = _("The column has no rates beside the ages. Choose other columns.")
+        raise InputError([Problem(field, message, column=column.name)])
+    _check_strays(ages, column, [row for row in column.cells if row not in aged], max(aged), findings)
+    first, last = min(rated), max(rated)
+    if (first, last) != (min(aged.values()), max(aged.values())):
+        note = _("Column %(column)s has values for ages %(first)s to %(last)s only.")
+        findings.notes.append(note % {"column": quoted([column.name]), "first": first, "last": last})
+    rows = sorted((row for row, age in aged.items() if first <= age <= last), key=lambda row: aged[row])
+    if re.search(r"[+≥>]|over|older|above|more|atas|m[aá]s", open_ended := ages.cells[rows[-1]], re.IGNORECASE):
+        findings.notes.append(_("“%(cell)s” is read as age %(age)s.") % {"cell": open_ended, "age": last})
+    return Entries(field, column, rows, [aged[row] for row in rows], [column.cells[row] for row in rows])
+
+
+def values_of(
+    entries: Entries, layout: Layout, decimal: str | None, is_text: bool, findings: Findings
+) -> list[float] | None:
+    """NaN where a cell is not a number, and None if the decimal mark has to be asked for."""
+    cells = [cell.rstrip("".join(SIGNS)).strip() for cell in entries.cells]
+    numbers = read_numbers(cells, decimal)
+    if not numbers.ambiguous:
+        return list(numbers.values.tolist())
+    readings = {mark: read_numbers(cells, mark).values.tolist() for mark in DECIMAL_MARKS}
+    # Numbers living such as 99.476 give the same rates however they are read, until they fall below a thousand.
+    grouped: list[float] = max(readings.values(), key=lambda values: values[0])
+    if not decimal and len(grouped) > 2 and all(before >= after for before, after in pairwise(grouped)):
+        return grouped
+    stored = not is_text and not any("," in cell for cell in cells)
+    if mark := "." if stored else decimal or _mark_of_the_sheet(layout):
+        return list(readings[mark])
+    example = next(cell for cell, *both in zip(cells, *readings.values(), strict=True) if both[0] != both[1] and cell)
+    message = _("In column %(column)s, %(value)s can be read two ways. Say whether the decimal mark is “.” or “,”.")
+    details = {"column": quoted([entries.column.name]), "value": quoted([example])}
+    findings.questions.append(Problem("decimal", message % details))
+    return None
+
+
+def _mark_of_the_sheet(layout: Layout) -> str | None:
+    marks = {read_numbers(list(filter(is_number, column.cells.values()))).decimal for column in layout.columns} - {None}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _check_strays(ages: Column, column: Column, rows: list[int], last_row: int, findings: Findings) -> None:
+    """Rows without an age are totals, footnotes or repeated headers, unless they look like a slip in the table."""
+    set_aside = []
+    for row in rows:
+        label, cell = ages.cells.get(row, ""), column.cells[row]
+        is_total = _SUMMARY.search(label)
+        if is_number(cell) and not is_total and (row < last_row or label[:1].isdigit()):
+            message = _("The age cannot be read. Give one whole age, such as 40, or delete the row.")
+            findings.problems.append(Problem("age", message, row, ages.name, label))
+        elif is_number(cell) and not is_total:
+            message = _("Row %(row)s has a number but no age, and was set aside. If it is a rate, give it its age.")
+            findings.warnings.append(message % {"row": row})
+        elif label or cell:
+            set_aside.append(str(row))
+    if set_aside:
+        listed = ", ".join(set_aside[:20]) + ", …" * (len(set_aside) > 20)
+        findings.notes.append(_("Rows without an age, such as totals, were set aside: %(rows)s.") % {"rows": listed})
