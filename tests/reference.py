@@ -1,0 +1,44 @@
+"""The reference cases: figures printed in papers, and figures computed by direct summation."""
+
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+DATA = Path(__file__).parent / "data"
+ROOT = Path(__file__).parents[1]
+SAMPLE = ROOT / "reserves" / "sample" / "pekanbaru-term.csv"
+SAMPLE_BASIS = SAMPLE.with_name("pekanbaru-basis.json")
+SAMPLE_TERMS = {"product": "term", "term": "10", "premium_term": "8"}
+SAMPLE_DATE = "2012-12-31"
+CASES = [
+    case for name in ("published", "computed") for case in json.loads((DATA / f"reference/{name}.json").read_bytes())
+]
+
+
+def sample_results():
+    with (DATA / "reference/pekanbaru-results-2012-12-31.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def sample_total(method):
+    """Each of the 15 expected figures is rounded to the sen, so their sum is good to 7.5 sen."""
+    return pytest.approx(sum(float(row[method]) for row in sample_results()), abs=0.075)
+
+
+def assert_matches_sample(rows):
+    for row, expected in zip(rows, sample_results(), strict=True):
+        assert (row["policy_id"], row["state"]) == (expected.pop("policy_id"), expected.pop("state"))
+        assert {method: f"{float(row[method]):.2f}" for method in expected} == expected
+
+
+def assert_matches_case(response, case):
+    corrected = {path: misprint["correct"] for path, misprint in case.get("misprints", {}).items()}
+    for path, expected in (case["expect"] | corrected).items():
+        found = response
+        for key in path.split("."):
+            found = found[int(key) if isinstance(found, list) else key]
+        assert found == (expected if isinstance(expected, str) else pytest.approx(expected, abs=case["tolerance"])), (
+            path
+        )
