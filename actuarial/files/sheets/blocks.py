@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from actuarial.engine.arrays import Bools, Ints
 from actuarial.files import limits
-from actuarial.files.values.text import clean, distinct_cells
+from actuarial.files.values.text import clean, distinct_cells, is_empty
 
 BLOCK_CELLS = 500_000
 UNCLOSED_QUOTE = -1  # in place of a row's width
@@ -50,6 +50,17 @@ class Block:
     def take(self, rows: Ints) -> "Block":
         widths = None if self.widths is None else self.widths[rows]
         return Block(self.rows[rows], [cells.take(rows) for cells in self.columns], widths, self.progress)
+
+    def where(self, kept: Bools) -> "Block":
+        return self if kept.all() else self.take(np.flatnonzero(kept))
+
+    def without_blank_rows(self) -> "Block":
+        blank = np.ones(len(self), bool)
+        for cells in self.columns:
+            if not blank.any():
+                break
+            blank[blank] = is_empty(clean(cells.text if blank.all() else cells.text.filter(blank)))
+        return self.where(~blank)
 
     def grid(self) -> list[list[str]]:
         """Rows of cleaned text."""

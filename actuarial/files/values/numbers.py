@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from actuarial.engine.arrays import Bools, Floats
 from actuarial.files.values.evidence import Evidence, Readings
-from actuarial.files.values.text import bytes_of, distinct_cells, is_empty
+from actuarial.files.values.text import bytes_of, distinct_cells, is_empty, matching
 
 DECIMAL_MARKS = (".", ",")
 
@@ -20,6 +20,7 @@ _DECORATIONS = (
     (r"(\.\d{3}),-+$", r"\1,0"),  # the comma of "42.000,-" shows that the point groups thousands
     (r"(\d)[,.]-+$", r"\1"),
 )
+_USUAL_RUPIAH = r"^(?:(?:Rp\.? *)?\d[\d.]*(?:,\d+|\.\d{3},-)?)?$"
 _SPACED_GROUPS = r"^[-+]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d*)?$"
 
 
@@ -75,9 +76,12 @@ def only_digits(cells: pa.Array) -> bool:
 def _undecorated(cells: pa.Array) -> pa.Array:
     if is_empty(pc.ascii_ltrim(cells, "0123456789.,")).all():
         return cells
+    if matching(cells, _USUAL_RUPIAH).all():
+        # The same result as below, several times faster.
+        return pc.replace_substring(pc.ascii_ltrim(cells, "Rp. "), ",-", ",0")
     for pattern, replacement in _DECORATIONS:
         cells = pc.replace_substring_regex(cells, pattern, replacement)
-    if pc.any(spaced := pc.match_substring_regex(cells, _SPACED_GROUPS)).as_py():
+    if (spaced := matching(cells, _SPACED_GROUPS)).any():
         cells = pc.if_else(spaced, pc.replace_substring_regex(cells, "[ '’]", ""), cells)
     return cells
 
@@ -86,7 +90,7 @@ def _read(cells: pa.Array, mark: str) -> Floats:
     group = "," if mark == "." else "."
     plain = rf"(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d{{1,3}})?"
     grouped = rf"[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+(?:[{mark}]\d*)?"
-    fits = pc.match_substring_regex(cells, rf"^[-+]?(?:{plain}|{grouped})$").to_numpy(zero_copy_only=False)
+    fits = matching(cells, rf"^[-+]?(?:{plain}|{grouped})$")
     if not fits.any():
         return np.full(len(cells), np.nan)
     return _cast(pc.replace_substring(pc.replace_substring(cells, group, ""), mark, "."), fits)

@@ -46,6 +46,10 @@ def is_empty(cells: pa.Array) -> Bools:
     return np.diff(bytes_of(cells)[1]) == 0
 
 
+def matching(cells: pa.Array, pattern: str) -> Bools:
+    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+
+
 def distinct_cells(cells: pa.Array) -> tuple[pa.Array, Ints]:
     """The distinct cells, cleaned, and each cell's place among them. Most columns have few, so parsing is cheap."""
     encoded = cells.dictionary_encode()

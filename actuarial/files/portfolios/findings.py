@@ -1,0 +1,20 @@
+"""What a survey has to tell the user, and to ask."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Question:
+    option: str  # the attribute of ReadOptions that answers it
+    field: str | None
+    code: str | None  # for the option "codes"
+    message: str
+    choices: tuple[tuple[str, str], ...] = ()  # value and label; none if the answer is typed
+    blocking: bool = True
+
+
+@dataclass
+class Findings:
+    conventions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)

@@ -1,0 +1,109 @@
+"""Columns of amounts, counts, ages and periods."""
+
+import numpy as np
+import pyarrow.compute as pc
+
+from actuarial.engine.arrays import Ints
+from actuarial.engine.policy_rules import Fault
+from actuarial.files.portfolios import units
+from actuarial.files.portfolios.findings import Findings
+from actuarial.files.portfolios.options import ReadOptions
+from actuarial.files.portfolios.readers import ColumnReader, TwoWayReader, Values, is_blank
+from actuarial.files.sheets.blocks import Cells
+from actuarial.files.values.evidence import Readings
+from actuarial.files.values.numbers import number_readings, only_digits, small_numbers
+from actuarial.files.values.text import matching
+from actuarial.i18n import format_number, gettext_noop
+from actuarial.i18n import gettext as _
+
+_NOT_A_NUMBER = gettext_noop("This is not a number. Write it in digits.")
+_FOR_LIFE = r"(?i)^(seumur ?hidup|whole[ _]?life|life|wl)$"
+_ONCE = r"(?i)^(sekaligus|tunggal|single)$"
+_HUGE = 1e30  # far beyond every rule, yet safe to scale
+
+
+class AmountReader(TwoWayReader):
+    """Money and counts, which can be large enough to have thousands separators."""
+
+    option = "decimal"
+    labels = {".": gettext_noop("decimal point, as in 1,234.50"), ",": gettext_noop("decimal comma, as in 1.234,50")}
+    sentences = {
+        ".": gettext_noop("The column “%(column)s” has a decimal point, as in 1,234.50."),
+        ",": gettext_noop("The column “%(column)s” has a decimal comma, as in 1.234,50."),
+    }
+    either_way = gettext_noop(
+        "In the column “%(column)s”, the mark in “%(value)s” on row %(row)s could separate thousands or decimals. "
+        "Say which decimal mark the file uses."
+    )
+    unreadable = _NOT_A_NUMBER
+
+    def __init__(self, field: str, header: str, options: ReadOptions, title_scale: int) -> None:
+        super().__init__(field, header, options)
+        self._header_scale = units.amount_scale(header)
+        self._scale = title_scale if self._header_scale == 1 and field != "count" else self._header_scale
+
+    def observe(self, cells: Cells, rows: Ints) -> None:
+        if not only_digits(cells.text):
+            self._weigh(number_readings(cells.text, cells.typed), cells, rows)
+
+    def settle(self, findings: Findings) -> None:
+        super().settle(findings)
+        names = self._named(scale=format_number(self._scale, 0))
+        if self._header_scale != 1:
+            findings.warnings.append(
+                _("The column “%(column)s” is multiplied by %(scale)s, as its header says.") % names
+            )
+        elif self._scale != 1:
+            findings.warnings.append(
+                _("The column “%(column)s” is multiplied by %(scale)s, as the title says.") % names
+            )
+        else:
+            _warn_of_unclear_unit(self.header, names, findings)
+
+    def read(self, cells: Cells) -> Values:
+        readings = number_readings(cells.text, cells.typed)
+        if self.field != "count" and np.isnan(readings.under["."]).any():
+            # A dash is "none" among amounts. As a count it could be 0 or the default of 1.
+            texts, places = cells.distinct
+            readings = Readings(readings.under, is_blank(texts)[places])
+        numbers, faults = self._chosen(readings)
+        if self._scale != 1:
+            # Rounded, so that 42.1 million is the very number that 42100000 is.
+            numbers = np.round(np.clip(numbers, -_HUGE, _HUGE) * self._scale, 4)
+        return Values(np.clip(numbers, -_HUGE, _HUGE), faults)
+
+
+class PeriodReader(ColumnReader):
+    """Ages, terms and durations, in the field's own unit."""
+
+    def __init__(self, field: str, header: str, options: ReadOptions) -> None:
+        super().__init__(field, header, options)
+        self._field_months = 1 if field == "duration_months" else 12
+        self._column_months = units.months_in_unit(header) or self._field_months
+
+    def settle(self, findings: Findings) -> None:
+        if self._column_months < self._field_months:
+            findings.warnings.append(_("The column “%(column)s” is in months, and is divided by 12.") % self._named())
+        elif self._column_months > self._field_months:
+            findings.warnings.append(_("The column “%(column)s” is in years, and is multiplied by 12.") % self._named())
+        else:
+            _warn_of_unclear_unit(self.header, self._named(), findings)
+
+    def read(self, cells: Cells) -> Values:
+        texts, places = cells.distinct
+        unit = "|".join(units.MONTH_WORDS if self._column_months == 1 else units.YEAR_WORDS)
+        numbers = small_numbers(pc.replace_substring_regex(texts, rf"(?i)(\d) *(?:{unit})\.?$", r"\1"))
+        numbers = np.clip(numbers, -_HUGE, _HUGE) * self._column_months / self._field_months
+        empty = is_blank(texts)
+        if self.field in ("term", "premium_term"):
+            empty |= matching(texts, _FOR_LIFE)
+        if self.field == "premium_term":
+            numbers[matching(texts, _ONCE)] = 1
+        unreadable = np.isnan(numbers) & ~empty
+        return Values(numbers[places], [Fault(self.field, unreadable[places], _(_NOT_A_NUMBER))])
+
+
+def _warn_of_unclear_unit(header: str, names: dict[str, object], findings: Findings) -> None:
+    if units.has_unclear_unit(header):
+        message = _("The unit in the header “%(column)s” is not understood, so the column is read as it stands.")
+        findings.warnings.append(message % names)
