@@ -26,6 +26,8 @@ BOTH = {"male": MALE, "female": FEMALE}
         "x,qxl,qxp",
         "x,qx,qy",
         "whatever,Male,Female",
+        "Age,Male (age last birthday),Female (age last birthday)",
+        "Radix,1000,\nage,male,female",
         "Mortality by age\nSource:,PAI\n\nage,male,female",
         "Tabel 2019,,\nage,male,female\n,,",
         "Usia,Pria,Wanita\n,qx,qx",
@@ -63,6 +65,13 @@ def test_blocks_side_by_side_keep_their_own_ages(tmp_path):
     assert ultimate(reading) == {"male": MALE, "female": FEMALE[15:]}
     assert reading.rates["female"].first_age == 15
     assert read(tmp_path, text, columns=reading.columns).rates == reading.rates
+
+
+def test_a_table_folded_to_fit_a_page(tmp_path):
+    text = lines("x,pria,wanita,x,pria,wanita", lambda age: f"{both(age)},{both(age + 50)}", range(50))
+    assert ultimate(read(tmp_path, text)) == BOTH
+    [problem] = read(tmp_path, text.replace(f"60,{MALE[60]}", "60,7")).problems
+    assert (problem.row, problem.column, problem.value) == (12, "pria", "7")
 
 
 def test_a_row_for_each_age_and_sex(tmp_path):

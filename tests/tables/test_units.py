@@ -79,6 +79,16 @@ def test_decimal_commas(tmp_path):
     assert ultimate(read(tmp_path, text)) == {"male": MALE, "female": FEMALE}
 
 
+def test_decimal_commas_among_comma_separators_are_refused(tmp_path):
+    [problem] = read(tmp_path, lines("age,qx", single).replace(".", ",")).problems
+    assert "semicolons" in problem.message
+
+
+def test_numbers_of_deaths_are_not_taken_for_rates(tmp_path):
+    assert ultimate(read(tmp_path, "Usia,Jumlah Hidup,Jumlah Kematian\n0,500,50\n1,450,450\n")) == {"qx": (0.1, 1.0)}
+    assert asked(read(tmp_path, lines("age,TMI", lambda age: f"{age},{age * (99 - age) // 3}"))) == ["unit"]
+
+
 def test_an_ambiguous_decimal_mark_is_asked_for(tmp_path):
     text = "age;qx per mille\n40;1,250\n41;1,375\n"
     assert asked(read(tmp_path, text)) == ["decimal"]

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from actuarial.files.rates.cells import age_in, is_number
+from actuarial.files.rates.columns import Column, counts_up
 from actuarial.files.rates.headers import LETTER_PAIRS, words_of
-from actuarial.files.rates.layout import Column, counts_up
 from actuarial.files.rates.reading import RATE_FIELDS, Findings, quoted
 from actuarial.i18n import gettext as _
 from actuarial.problems import Problem, refusal
@@ -26,13 +26,13 @@ def choose_columns(columns: list[Column], asked: Mapping[str, str], findings: Fi
 
 def ages_for(rates: Column, chosen: Column, columns: list[Column]) -> Column:
     """Blocks side by side may start at different ages, so a later block is read against its own."""
+    first_rates = next((other.index for other in rate_candidates(columns) if other.index > chosen.index), rates.index)
     own = [
         column
         for column in columns
-        if chosen.index < column.index < rates.index
+        if first_rates < column.index < rates.index
         and (column.meaning.role == "age" or column.label in ("", chosen.label))
         and counts_up(list(column.cells.values()))
-        and any(chosen.index < other.index < column.index for other in rate_candidates(columns))
     ]
     return own[-1] if own else chosen
 
@@ -87,8 +87,8 @@ def _guess_age(columns: list[Column], findings: Findings) -> dict[str, Column]:
 def _guess_rates(columns: list[Column], asked: Mapping[str, str], findings: Findings) -> dict[str, Column]:
     candidates = rate_candidates(columns)
     pool = candidates
-    if any(column.meaning.role == "q" for column in candidates):
-        pool = [column for column in candidates if column.meaning.role == "q" or _is_only_a_sex(column)]
+    if covered := {column.meaning.sex for column in candidates if column.meaning.role == "q"}:
+        pool = [column for column in candidates if column.meaning.role == "q" or _rivals_qx(column, covered)]
     chosen = {field: column for field, column in _by_sex(pool, findings).items() if field not in asked}
     if not chosen:
         message = _(
@@ -145,8 +145,10 @@ def _is_lx_and_px(first: Column, second: Column) -> bool:
     return words_of(first.label) == ["l"] and start.replace(",", ".").startswith(("0.8", "0.9"))
 
 
-def _is_only_a_sex(column: Column) -> bool:
-    return column.meaning.role is None and column.meaning.sex is not None
+def _rivals_qx(column: Column, sexes_with_qx: set[str | None]) -> bool:
+    """A column headed by a sex may be rates too; its lx matters only if that sex has no qx."""
+    sex = column.meaning.sex
+    return sex is not None and (column.meaning.role is None or not sexes_with_qx & {sex, None})
 
 
 def _is_numeric(column: Column) -> bool:

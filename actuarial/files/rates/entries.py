@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from actuarial.files.rates.cells import SIGNS, age_in, is_number
-from actuarial.files.rates.layout import Column, Layout
+from actuarial.files.rates.columns import Column, Place
+from actuarial.files.rates.layout import Layout
 from actuarial.files.rates.reading import Findings, quoted
 from actuarial.files.values.numbers import DECIMAL_MARKS, read_numbers
 from actuarial.i18n import gettext as _
@@ -16,33 +17,35 @@ _SUMMARY = re.compile(r"total|jumlah|sum|rata|average|mean|promedio", re.IGNOREC
 
 @dataclass(frozen=True)
 class Entries:
-    """A column's cells from its first rate to its last, with the age and the file's row number of each."""
+    """A column's cells from its first rate to its last, with the age and place of each."""
 
     field: str
     column: Column
-    rows: list[int]
+    places: list[Place]
     ages: list[int]
     cells: list[str]
 
-    def problem(self, row: int | None, message: str) -> Problem:
-        return Problem(self.field, message, row, self.column.name, self.column.cells[row] if row else None)
+    def problem(self, position: int, message: str) -> Problem:
+        return Problem(self.field, message, self.places[position].row, self.column.name, self.cells[position])
 
 
 def entries_of(ages: Column, column: Column, field: str, findings: Findings) -> Entries:
-    aged = {row: age for row in column.cells if (age := age_in(ages.cells.get(row, ""))) is not None}
-    rated = [age for row, age in aged.items() if column.cells[row]]
+    aged = {at: age for at in column.cells if (age := age_in(ages.cells.get(at, ""))) is not None}
+    rated = [age for at, age in aged.items() if column.cells[at]]
     if not rated:
         message = _("The column has no rates beside the ages. Choose other columns.")
         raise InputError([Problem(field, message, column=column.name)])
-    _check_strays(ages, column, [row for row in column.cells if row not in aged], max(aged), findings)
+    _check_strays(ages, column, [at for at in column.cells if at not in aged], max(aged), findings)
     first, last = min(rated), max(rated)
     if (first, last) != (min(aged.values()), max(aged.values())):
         note = _("Column %(column)s has values for ages %(first)s to %(last)s only.")
-        findings.notes.append(note % {"column": quoted([column.name]), "first": first, "last": last})
-    rows = sorted((row for row, age in aged.items() if first <= age <= last), key=lambda row: aged[row])
-    if re.search(r"[+≥>]|over|older|above|more|atas|m[aá]s", open_ended := ages.cells[rows[-1]], re.IGNORECASE):
+        # Columns often stop at different ages, but a blank first rate is as likely to be a slip.
+        told = findings.warnings if first > min(aged.values()) else findings.notes
+        told.append(note % {"column": quoted([column.name]), "first": first, "last": last})
+    places = sorted((at for at, age in aged.items() if first <= age <= last), key=lambda at: aged[at])
+    if re.search(r"[+≥>]|over|older|above|more|atas|m[aá]s", open_ended := ages.cells[places[-1]], re.IGNORECASE):
         findings.notes.append(_("“%(cell)s” is read as age %(age)s.") % {"cell": open_ended, "age": last})
-    return Entries(field, column, rows, [aged[row] for row in rows], [column.cells[row] for row in rows])
+    return Entries(field, column, places, [aged[at] for at in places], [column.cells[at] for at in places])
 
 
 def values_of(
@@ -73,13 +76,13 @@ def _mark_of_the_sheet(layout: Layout) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def _check_strays(ages: Column, column: Column, rows: list[int], last_row: int, findings: Findings) -> None:
+def _check_strays(ages: Column, column: Column, places: list[Place], last: Place, findings: Findings) -> None:
     """Rows without an age are totals, footnotes or repeated headers, unless they look like a slip in the table."""
     set_aside = []
-    for row in rows:
-        label, cell = ages.cells.get(row, ""), column.cells[row]
+    for place in places:
+        label, cell, row = ages.cells.get(place, ""), column.cells[place], place.row
         is_total = _SUMMARY.search(label)
-        if is_number(cell) and not is_total and (row < last_row or label[:1].isdigit()):
+        if is_number(cell) and not is_total and (place < last or label[:1].isdigit()):
             message = _("The age cannot be read. Give one whole age, such as 40, or delete the row.")
             findings.problems.append(Problem("age", message, row, ages.name, label))
         elif is_number(cell) and not is_total:

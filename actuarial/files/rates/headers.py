@@ -27,12 +27,13 @@ _COUNTER = _set("no nomor nr num number id index row baris t k year tahun ano du
 _SEX = _set("sex gender kelamin jk sexo")
 _RATES = _set("q qx qy")
 _RATES_IN_WORDS = _set("mortality mortalita mortalitas mortalidad rate rates tasa dying kematian meninggal")
+_COUNTS = _set("number jumlah banyaknya")
 _LIVES = _set("lx ly")
 _LIVES_IN_WORDS = _set("survivors living lives alive supervivientes")
 _OTHER = _set("px py dx dy nx ny cx cy mx my sx rx tx ex ey vx ax aax aay mu mux μ μx")
 _OTHER_IN_WORDS = _set(
     "scale projection improvement factor faktor lapse interest bunga discount diskonto deaths exposure expectancy "
-    "expectation harapan survival surviving central force premium premi morbidity morbidita disability"
+    "expectation hidup survival surviving central force premium premi morbidity morbidita disability"
 )
 _LETTER_ROLES: dict[str, Role] = {"l": "l", **dict.fromkeys("pdevi", "other")}
 
@@ -82,13 +83,13 @@ def _role(header: list[str]) -> Role | None:
         (found & _RATES, "q"),
         (found & _LIVES, "l"),
         (found & _OTHER, "other"),
-        ("dying" in found and "number" not in found, "q"),
-        ("number" in found and "surviving" in found, "l"),
-        (found & _OTHER_IN_WORDS or {"number", "dying"} <= found, "other"),
+        ("dying" in found and not found & _COUNTS, "q"),
+        (found & _COUNTS and found & {"surviving", "hidup"}, "l"),
+        (found & _OTHER_IN_WORDS or (found & _COUNTS and found & _RATES_IN_WORDS), "other"),
         (found & _LIVES_IN_WORDS, "l"),
         (header[:1] and header[0] in _AGE, "age"),
         (found & _RATES_IN_WORDS, "q"),
-        (found & (_AGE - {"anb", "alb"}) or unsexed in (["x"], ["y"]), "age"),
+        ((found & _AGE and not found & {"anb", "alb", "birthday"}) or unsexed in (["x"], ["y"]), "age"),
         (found & _SEX or header == ["l", "p"], "sex"),
         (unsexed[:1] and unsexed[0] in _COUNTER, "counter"),
     )

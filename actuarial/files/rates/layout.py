@@ -1,30 +1,19 @@
 """Where the table is on a sheet: its titles, its header rows, and the columns below them."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import zip_longest
 
 from actuarial.files.rates.cells import age_in, is_number, tidy
-from actuarial.files.rates.headers import LETTER_PAIRS, SEX_WORDS, Meaning, meaning_of, words_of
+from actuarial.files.rates.columns import Column, Place, arranged, counts_up
+from actuarial.files.rates.headers import meaning_of
 from actuarial.files.values.text import column_letter
 from actuarial.i18n import gettext as _
 
 _MOST_HEADER_ROWS = 3
 _LONGEST_HEADER = 200
 Row = Sequence[str]
-
-
-@dataclass(frozen=True)
-class Column:
-    """`name` is unique on the sheet and `label` is the header's last row. `cells` are keyed by their row number."""
-
-    index: int
-    name: str
-    label: str
-    meaning: Meaning
-    cells: dict[int, str]
 
 
 @dataclass(frozen=True)
@@ -49,7 +38,7 @@ def find_layout(grid: Sequence[Row]) -> Layout | None:
     for index in used:
         group, label = " ".join(row[index] for row in groups if row[index]), labels[index]
         name = f"{group} {label}".strip() or _("Column %(letter)s") % {"letter": column_letter(index)}
-        cells = dict(enumerate(by_column[index][start:], start=start + 1))
+        cells = {Place(0, row): cell for row, cell in enumerate(by_column[index][start:], start=start + 1)}
         columns.append(Column(index, name, label, meaning_of(label, group), cells))
     if (
         sum(any(age_in(cell) is not None or is_number(cell) for cell in column.cells.values()) for column in columns)
@@ -57,16 +46,7 @@ def find_layout(grid: Sequence[Row]) -> Layout | None:
     ):
         return None
     titles = " ".join(cell for row in above if row not in header for cell in row if cell)
-    return Layout(titles, _named_apart(_split_by_sex(columns)))
-
-
-def counts_up(cells: Sequence[str]) -> bool:
-    """Whether the cells run 0, 1, 2… from some start, allowing for slips and for a row for each sex."""
-    ages = [age for cell in cells if (age := age_in(cell)) is not None]
-    distinct = set(ages)
-    steps = sum(age + 1 in distinct for age in distinct)
-    mostly_ages = len(ages) >= 0.8 * sum(map(is_number, cells))
-    return mostly_ages and steps >= max(1, 0.7 * (len(distinct) - 1)) and len(ages) <= 2 * len(distinct) + 2
+    return Layout(titles, arranged(columns))
 
 
 def _first_data_row(by_column: list[list[str]], rows: list[tuple[str, ...]]) -> int | None:
@@ -121,7 +101,7 @@ def _header_rows(above: Sequence[Row], first_column: int) -> list[Row]:
             continue
         filled = [cell for cell in row if cell]
         is_title = not any(row[first_column + 1 :]) and not (filled and _is_age_header(filled[0]))
-        is_setting = bool(header and filled) and filled[0].endswith((":", "="))
+        is_setting = bool(header and filled) and (filled[0].endswith((":", "=")) or _is_data(row, first_column))
         if is_title or is_setting or len(header) == _MOST_HEADER_ROWS:
             break
         header.insert(0, row)
@@ -139,40 +119,3 @@ def _spread(row: Row, labels: Row) -> list[str]:
         spread.append(cell or (current if label and not _is_age_header(label) else ""))
         current = spread[-1] if label and not _is_age_header(spread[-1]) else ""
     return spread
-
-
-def _split_by_sex(columns: list[Column]) -> list[Column]:
-    """A table with a row for each age and sex becomes one with a column for each sex."""
-    marker = next((column for column in columns if column.meaning.role == "sex"), None)
-    if marker is None:
-        return columns
-    codes = {row: "".join(words_of(cell)) for row, cell in marker.cells.items() if cell}
-    letters = next((pair for pair in LETTER_PAIRS if set(pair) == set(codes.values())), ())
-    known = SEX_WORDS | dict(zip(letters, ("male", "female"), strict=False))
-    if not codes or not set(codes.values()) <= set(known):
-        return columns
-    split = []
-    for column in columns:
-        if column.meaning.role not in ("q", "l", None) or counts_up(list(column.cells.values())):
-            split.append(column)
-            continue
-        for sex, spelling in {known[code]: marker.cells[row] for row, code in codes.items()}.items():
-            # A row without a sex goes to both, where it is refused or set aside like any other stray row.
-            cells = {row: cell for row, cell in column.cells.items() if row not in codes or known[codes[row]] == sex}
-            name, meaning = f"{column.name} ({spelling})", replace(column.meaning, sex=sex)
-            split.append(replace(column, name=name, meaning=meaning, cells=cells))
-    return split
-
-
-def _named_apart(columns: list[Column]) -> list[Column]:
-    taken = {column.name for column in columns}
-    seen: Counter[str] = Counter()
-    named = []
-    for column in columns:
-        seen[column.name] += 1
-        name = column.name
-        if seen[name] > 1:
-            while (name := f"{column.name} ({seen[column.name]})") in taken:
-                seen[column.name] += 1
-        named.append(replace(column, name=name))
-    return named

@@ -17,6 +17,7 @@ from actuarial.problems import InputError, Problem, refusal
 
 # Far above 200 ages for each sex; a longer sheet is a portfolio or some other list.
 MOST_ROWS = 2_000
+MOST_CELLS = 200_000
 _MOST_PROBLEMS = 250
 
 
@@ -24,10 +25,10 @@ def read_spreadsheet(path: Path, options: TableOptions) -> TableReading:
     grids = read_grids(path)
     sheets = tuple(name for name in grids if name)
     names = [_sheet_named(options.sheet, sheets)] if options.sheet else list(grids)
-    short = [name for name in names if sum(map(any, grids[name])) <= MOST_ROWS]
+    short = [name for name in names if _is_short(grids[name])]
     if not short:
-        message = _("The file has more than %(limit)s rows, too many for a mortality table. Keep the table alone.")
-        raise refusal(None, message % {"limit": format_number(MOST_ROWS, 0)})
+        message = _("The sheet has over %(rows)s rows or %(cells)s cells, too many for a table. Keep the table alone.")
+        raise refusal(None, message % {"rows": format_number(MOST_ROWS, 0), "cells": format_number(MOST_CELLS, 0)})
     layouts = {name: layout for name in short if (layout := find_layout(grids[name]))}
     if not layouts:
         raise _no_table()
@@ -41,6 +42,11 @@ def read_spreadsheet(path: Path, options: TableOptions) -> TableReading:
         findings.notes.append(_("Sheet %(sheet)s is read, as the only one with rates.") % {"sheet": quoted([sheet])})
     reading = _read_sheet(layouts[sheet], options, is_text_file(path), findings)
     return replace(reading, sheets=sheets, sheet=sheet or None)
+
+
+def _is_short(grid: list[list[str]]) -> bool:
+    filled = [count for row in grid if (count := len(row) - row.count(""))]
+    return len(filled) <= MOST_ROWS and sum(filled) <= MOST_CELLS
 
 
 def _no_table() -> InputError:

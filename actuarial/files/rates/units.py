@@ -1,6 +1,5 @@
 """Whether a column holds qx, rates per mille or percent, or numbers living; and its rates from 0 to 1."""
 
-from dataclasses import replace
 from itertools import pairwise
 from math import isnan
 from statistics import median
@@ -65,8 +64,15 @@ def unit_for(entries: Entries, values: list[float], titles: str, given: str | No
 def rates_from(entries: Entries, values: list[float], unit: str, findings: Findings) -> Rates:
     rates = _from_lives(entries, values, findings) if unit == "lx" else _scaled(entries, values, _SCALES[unit])
     count = len(rates)
+    if rates.count(0) > count / 2:
+        message = _(
+            "Most rates in the column are 0. Save the file with all its decimals; "
+            "if they follow a comma, separate the cells with semicolons."
+        )
+        raise InputError([Problem(entries.field, message, column=entries.column.name)])
     try:
-        checked = checked_rates(entries.ages[:count], rates, field=entries.field, rows=entries.rows[:count])
+        # Positions stand in for row numbers, which the blocks of a folded table share.
+        checked = checked_rates(entries.ages[:count], rates, field=entries.field, rows=range(count))
     except InputError as error:
         raise InputError(_placed(problem, entries, rates) for problem in error.problems) from None
     by_age = dict(enumerate(checked.ultimate, start=checked.first_age))
@@ -78,9 +84,10 @@ def rates_from(entries: Entries, values: list[float], unit: str, findings: Findi
 
 def _placed(problem: Problem, entries: Entries, rates: list[float]) -> Problem:
     """A problem with a rate shows the cell as it is in the file; one with the ages is the same for both sexes."""
-    if problem.row is not None and not 0 <= rates[entries.rows.index(problem.row)] <= 1:
-        return entries.problem(problem.row, problem.message)
-    return replace(problem, field="age")
+    position = problem.row or 0
+    if not 0 <= rates[position] <= 1:
+        return entries.problem(position, problem.message)
+    return Problem("age", problem.message, entries.places[position].row)
 
 
 def _level(by_age: dict[int, float]) -> float:
@@ -110,7 +117,8 @@ def _by_size(by_age: dict[int, float], in_title: str | None) -> str | None:
         return in_title
     if above_one <= 1:
         return "qx" if short or values[-1] == 1 or level < _HEAVIEST else None
-    if in_title == "other":
+    # Numbers of deaths also rise with age, but then fall away.
+    if in_title == "other" or values[-1] < median(values):
         return None
     if max(values) == 100:
         return "percent"
@@ -121,13 +129,13 @@ def _by_size(by_age: dict[int, float], in_title: str | None) -> str | None:
 def _scaled(entries: Entries, values: list[float], scale: int) -> list[float]:
     signed = any(cell[-1:] in SIGNS for cell in entries.cells)
     bare = [
-        row
-        for row, cell, value in zip(entries.rows, entries.cells, values, strict=True)
-        if signed and cell[-1:] not in SIGNS and value > 0 and (value, row) != (1, entries.rows[-1])
+        position
+        for position, (cell, value) in enumerate(zip(entries.cells, values, strict=True))
+        if signed and cell[-1:] not in SIGNS and value > 0 and (value, position) != (1, len(values) - 1)
     ]
     if bare:
         message = _("Other rates in this column have a % or ‰ sign and this one has none. Write them all one way.")
-        raise InputError(entries.problem(row, message) for row in bare)
+        raise InputError(entries.problem(position, message) for position in bare)
     # Fifteen digits are all that a spreadsheet keeps; the rest is the noise of binary fractions.
     scaled = (value / SIGNS.get(cell[-1:], scale) for cell, value in zip(entries.cells, values, strict=True))
     return [float(f"{rate:.15g}") for rate in scaled]
@@ -135,12 +143,12 @@ def _scaled(entries: Entries, values: list[float], scale: int) -> list[float]:
 
 def _from_lives(entries: Entries, lives: list[float], findings: Findings) -> list[float]:
     problems = []
-    for position, (row, alive) in enumerate(zip(entries.rows, lives, strict=True)):
+    for position, alive in enumerate(lives):
         if not (alive > 0 or (alive == 0 and position > 0)):
-            problems.append(entries.problem(row, _("The number living must be a positive number. Correct it.")))
+            problems.append(entries.problem(position, _("The number living must be a positive number. Correct it.")))
         elif position > 0 and 0 <= lives[position - 1] < alive and entries.ages[position - 1] < entries.ages[position]:
             message = _("More are living at this age than at the one before. Correct one of the two.")
-            problems.append(entries.problem(row, message))
+            problems.append(entries.problem(position, message))
     if problems:
         raise InputError(problems)
     living = lives[: lives.index(0)] if 0 in lives else lives
