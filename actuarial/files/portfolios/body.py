@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from actuarial.engine.arrays import Bools, Ints
-from actuarial.files.portfolios.fields import AMOUNT_FIELDS, CODE_FIELDS, DATE_FIELDS
+from actuarial.files.portfolios.fields import AMOUNT_FIELDS, DATE_FIELDS
 from actuarial.files.portfolios.findings import Findings
 from actuarial.files.portfolios.layout import Column, Layout, looks_like_figure
 from actuarial.files.sheets.blocks import Block, Cells, Sheet
@@ -90,7 +90,7 @@ def _footer_start(
 
 def _is_labelled_total(filled: list[str], values: dict[str, str]) -> bool:
     """A policyholder may be called Total, but then the row also has a sex, a product or a date."""
-    telling = [field for field in values if field in CODE_FIELDS + DATE_FIELDS] or values.keys() & {"age", "term"}
+    telling = values.keys() & {"sex", "product", *DATE_FIELDS} or values.keys() & {"age", "term"}
     facts = [values[field] for field in telling if values[field].strip("-") and not _TOTAL.match(values[field])]
     return not facts and any(map(_TOTAL.match, filled))
 

@@ -9,6 +9,7 @@ from actuarial.engine.policy_rules import Fault
 from actuarial.files.portfolios import units
 from actuarial.files.portfolios.code_words import code_key, code_labels, code_meaning, code_number
 from actuarial.files.portfolios.findings import Findings, Question
+from actuarial.files.portfolios.layout import Column
 from actuarial.files.portfolios.options import ReadOptions
 from actuarial.files.portfolios.readers import ColumnReader, Values, is_blank
 from actuarial.files.sheets.blocks import Cells
@@ -29,8 +30,8 @@ class _Sighting:
 
 
 class CodeReader(ColumnReader):
-    def __init__(self, field: str, header: str, options: ReadOptions) -> None:
-        super().__init__(field, header, options)
+    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+        super().__init__(field, column, options)
         self.partner: CodeReader | None = None  # the other life's sex column, which may show what P means
         self._seen: dict[str, _Sighting] = {}
         self._unknown = 0
@@ -94,7 +95,7 @@ class CodeReader(ColumnReader):
         unsettled = [key for key in _PRIA_OR_PEREMPUAN if key in self._seen and key not in self._meanings]
         if self.field not in ("sex", "second_sex") or not unsettled:
             return {}
-        header = words(self.header)
+        header = words(self.column.text)
         in_header = {_BESIDE_P[word] for word in header if word in _BESIDE_P and "p" in header}
         suggested = (self.meanings_of_p() | in_header) or (self.partner.meanings_of_p() if self.partner else set())
         if len(suggested) == 1:
@@ -109,7 +110,7 @@ class CodeReader(ColumnReader):
     def _open_frequencies(self) -> dict[str, str]:
         """Some systems count the months between premiums, so that 1 is monthly and 12 is yearly."""
         seen = self._seen.keys()
-        counts_months = units.months_in_unit(self.header) == 1 or (seen >= {"3", "6"} and not seen & {"2", "4"})
+        counts_months = units.months_in_unit(self.column.text) == 1 or (seen >= {"3", "6"} and not seen & {"2", "4"})
         if self.field != "premium_frequency" or not counts_months:
             return {}
         message = _(

@@ -50,5 +50,5 @@ class DateReader(TwoWayReader):
         return Values(days, faults, short_year[places] if short_year.any() else None)
 
     def _preferred(self) -> str | None:
-        hinted = (order for order, hint in _HEADER_HINTS.items() if hint.search(squashed(self.header)))
+        hinted = (order for order, hint in _HEADER_HINTS.items() if hint.search(squashed(self.column.text)))
         return self.options.date_order or next(hinted, None)

@@ -21,6 +21,7 @@ _FEWEST_NUMBERED_COLUMNS = 4
 @dataclass(frozen=True)
 class Column:
     index: int
+    text: str  # as the file has it
     header: str  # unique, and the same in every language
     claim: Claim | None
 
@@ -33,6 +34,8 @@ class Layout:
     header_width: int
     row_width: int  # the cells that each line of a text file should have
     titles: list[str]
+    rows_like_data: list[int]  # among the titles
+    has_data: bool
     recognised: int  # how many fields the header names
 
 
@@ -69,6 +72,8 @@ def layout_of(sheet: Sheet, mapped_headers: Collection[str]) -> Layout | None:
         header_width=header_width,
         row_width=header_width if overflows or usual_width < named_width else usual_width,
         titles=[cell for row in rows[:start] for cell in row.cells if cell],
+        rows_like_data=[row.number for row in rows[:start] if sum(map(looks_like_figure, row.cells)) > 2],
+        has_data=bool(data),
         recognised=_score(names, wanted),
     )
 
@@ -100,10 +105,10 @@ def _header(rows: list[_Row], wanted: set[str]) -> tuple[int, int, _Names]:
         best = next(index for index, count in enumerate(filled) if 2 * count > max(filled))
         if not scores[best] and sum(map(looks_like_figure, rows[best].cells)) > 1:
             return best, best, []
-    if best + 1 < len(rows) and _is_wordy(below := rows[best + 1].cells):
+    if best + 1 < len(rows) and _could_end_header(below := rows[best + 1].cells):
         joined = _joined(rows[best].cells, below)
         names_more = _score(joined, wanted) > scores[best] or scores[best + 1] >= 2
-        if names_more or any(cell and cell not in ("M", "m") and units.is_only_units(cell) for cell in below):
+        if names_more or any(map(units.is_only_units, below)):
             return best, best + 2, joined
     if best and rows[best - 1].number + 1 == rows[best].number and _is_wordy(above := rows[best - 1].cells):
         joined = _joined(above, rows[best].cells)
@@ -115,6 +120,12 @@ def _header(rows: list[_Row], wanted: set[str]) -> tuple[int, int, _Names]:
 
 def _is_wordy(cells: list[str]) -> bool:
     return not any(looks_like_figure(cell) for cell in cells)
+
+
+def _could_end_header(cells: list[str]) -> bool:
+    """A policy taken for a header would be lost, so any digit must be part of a unit or of a known name."""
+    with_digits = [cell for cell in cells if re.search(r"\d", cell)]
+    return _is_wordy(cells) and all(units.is_only_units(cell) or claim_of(cell) for cell in with_digits)
 
 
 def _score(names: _Names, wanted: set[str]) -> int:
@@ -158,5 +169,6 @@ def _columns(names: _Names, data: list[_Row]) -> tuple[Column, ...]:
         if name or any(any(row.cells[index : index + 1]) for row in data):
             # A name that ends in a bracket could otherwise clash with one made here.
             is_unique = name and uses[name] == 1 and not re.search(r"\[[A-Z]\]$", name)
-            columns.append(Column(index, name if is_unique else f"{name} [{column_letter(index)}]".lstrip(), claim))
+            header = name if is_unique else f"{name} [{column_letter(index)}]".lstrip()
+            columns.append(Column(index, name, header, claim))
     return tuple(columns)

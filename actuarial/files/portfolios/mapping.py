@@ -30,8 +30,8 @@ def map_columns(
         field = offered[0]
         if tuple(offered) == DURATION_FIELDS:
             findings.questions.append(_which_duration(*(chosen.get(name) or claimed[name][0] for name in offered)))
-        elif column := chosen.get(field) or _winner(field, claimed[field], findings):
-            mapped[field] = column
+        elif winner := chosen.get(field) or _winner(field, claimed[field], findings):
+            mapped[field] = winner
     return mapped
 
 

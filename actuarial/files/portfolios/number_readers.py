@@ -7,6 +7,7 @@ from actuarial.engine.arrays import Ints
 from actuarial.engine.policy_rules import Fault
 from actuarial.files.portfolios import units
 from actuarial.files.portfolios.findings import Findings
+from actuarial.files.portfolios.layout import Column
 from actuarial.files.portfolios.options import ReadOptions
 from actuarial.files.portfolios.readers import ColumnReader, TwoWayReader, Values, is_blank
 from actuarial.files.sheets.blocks import Cells
@@ -37,9 +38,9 @@ class AmountReader(TwoWayReader):
     )
     unreadable = _NOT_A_NUMBER
 
-    def __init__(self, field: str, header: str, options: ReadOptions, title_scale: int) -> None:
-        super().__init__(field, header, options)
-        self._header_scale = units.amount_scale(header)
+    def __init__(self, field: str, column: Column, options: ReadOptions, title_scale: int) -> None:
+        super().__init__(field, column, options)
+        self._header_scale = units.amount_scale(column.text)
         self._scale = title_scale if self._header_scale == 1 and field != "count" else self._header_scale
 
     def observe(self, cells: Cells, rows: Ints) -> None:
@@ -58,7 +59,7 @@ class AmountReader(TwoWayReader):
                 _("The column “%(column)s” is multiplied by %(scale)s, as the title says.") % names
             )
         else:
-            _warn_of_unclear_unit(self.header, names, findings)
+            _warn_of_unclear_unit(self.column.text, names, findings)
 
     def read(self, cells: Cells) -> Values:
         readings = number_readings(cells.text, cells.typed)
@@ -76,10 +77,10 @@ class AmountReader(TwoWayReader):
 class PeriodReader(ColumnReader):
     """Ages, terms and durations, in the field's own unit."""
 
-    def __init__(self, field: str, header: str, options: ReadOptions) -> None:
-        super().__init__(field, header, options)
+    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+        super().__init__(field, column, options)
         self._field_months = 1 if field == "duration_months" else 12
-        self._column_months = units.months_in_unit(header) or self._field_months
+        self._column_months = units.months_in_unit(column.text) or self._field_months
 
     def settle(self, findings: Findings) -> None:
         if self._column_months < self._field_months:
@@ -87,7 +88,7 @@ class PeriodReader(ColumnReader):
         elif self._column_months > self._field_months:
             findings.warnings.append(_("The column “%(column)s” is in years, and is multiplied by 12.") % self._named())
         else:
-            _warn_of_unclear_unit(self.header, self._named(), findings)
+            _warn_of_unclear_unit(self.column.text, self._named(), findings)
 
     def read(self, cells: Cells) -> Values:
         texts, places = cells.distinct

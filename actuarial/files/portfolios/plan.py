@@ -22,6 +22,7 @@ from actuarial.i18n import gettext as _
 from actuarial.problems import InputError, Problem, printable
 
 _YEARS_AHEAD = 10
+_NO_COLUMN = Column(0, "", "", None)
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Plan:
 def plan_of(options: ReadOptions, layout: Layout, columns: dict[str, Column], constants: dict[str, str]) -> Plan:
     scale = title_scale(layout.titles)
     readers = {
-        field: _reader(field, column.header, options, scale)
+        field: _reader(field, column, options, scale)
         for field, column in columns.items()
         if field not in fields.TEXT_FIELDS
     }
@@ -111,14 +112,14 @@ def _is_all_whole_life(plan: Plan) -> bool:
     return "product" in plan.constant_values and plan.constant_values["product"].numbers[0] == WHOLE_LIFE
 
 
-def _reader(field: str, header: str, options: ReadOptions, scale: int) -> ColumnReader:
+def _reader(field: str, column: Column, options: ReadOptions, scale: int) -> ColumnReader:
     if field in fields.CODE_FIELDS:
-        return CodeReader(field, header, options)
+        return CodeReader(field, column, options)
     if field in fields.DATE_FIELDS:
-        return DateReader(field, header, options)
+        return DateReader(field, column, options)
     if field in fields.PERIOD_FIELDS:
-        return PeriodReader(field, header, options)
-    return AmountReader(field, header, options, scale)
+        return PeriodReader(field, column, options)
+    return AmountReader(field, column, options, scale)
 
 
 def _constant_values(constants: dict[str, str], options: ReadOptions) -> dict[str, Values]:
@@ -126,7 +127,7 @@ def _constant_values(constants: dict[str, str], options: ReadOptions) -> dict[st
     values: dict[str, Values] = {}
     causes: dict[str, str] = {}
     for field in constants.keys() - fields.TEXT_FIELDS:
-        reader, cell, findings = _reader(field, "", options, 1), cells_of([constants[field]]), Findings()
+        reader, cell, findings = _reader(field, _NO_COLUMN, options, 1), cells_of([constants[field]]), Findings()
         reader.observe(cell, np.array([1]))
         reader.settle(findings)
         values[field] = reader.read(cell)

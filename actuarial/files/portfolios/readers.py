@@ -8,6 +8,7 @@ import pyarrow as pa
 from actuarial.engine.arrays import Bools, Floats, Ints
 from actuarial.engine.policy_rules import Fault
 from actuarial.files.portfolios.findings import Findings, Question
+from actuarial.files.portfolios.layout import Column
 from actuarial.files.portfolios.options import ReadOptions
 from actuarial.files.sheets.blocks import Cells
 from actuarial.files.values.evidence import Evidence, Readings
@@ -31,8 +32,8 @@ def is_blank(texts: pa.Array) -> Bools:
 class ColumnReader:
     """Observes the whole column, settles on a way to read it, and only then reads."""
 
-    def __init__(self, field: str, header: str, options: ReadOptions) -> None:
-        self.field, self.header, self.options = field, header, options
+    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+        self.field, self.column, self.options = field, column, options
 
     def observe(self, cells: Cells, rows: Ints) -> None:
         """Take note of more cells. Most columns can be written in more than one way."""
@@ -44,7 +45,7 @@ class ColumnReader:
         raise NotImplementedError
 
     def _named(self, **others: object) -> dict[str, object]:
-        return {"column": printable(self.header), **others}
+        return {"column": printable(self.column.header), **others}
 
 
 class TwoWayReader(ColumnReader):
@@ -56,8 +57,8 @@ class TwoWayReader(ColumnReader):
     either_way: str  # that a cell fits both
     unreadable: str
 
-    def __init__(self, field: str, header: str, options: ReadOptions) -> None:
-        super().__init__(field, header, options)
+    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+        super().__init__(field, column, options)
         first, second = self.labels
         self._evidence = Evidence((first, second))
         self._examples: dict[str | None, dict[str, object]] = {}

@@ -22,8 +22,8 @@ def chosen_sheet(sheets: list[Sheet], options: ReadOptions, findings: Findings) 
             else empty_file()
         )
     likely = [(sheet, layout) for sheet, layout in filled if layout.recognised >= _FIELDS_OF_A_PORTFOLIO] or filled
-    likely = [(sheet, layout) for sheet, layout in likely if not sheet.hidden] or likely
-    chosen = likely[0][0]
+    likely = [(sheet, layout) for sheet, layout in likely if layout.has_data and not sheet.hidden] or likely
+    chosen, chosen_layout = likely[0]
     if len(likely) > 1:
         message = _("The policies could be on any of these sheets: %(sheets)s. Choose one.")
         choices = tuple((sheet.name, sheet.name) for sheet, _layout in likely)
@@ -31,7 +31,10 @@ def chosen_sheet(sheets: list[Sheet], options: ReadOptions, findings: Findings) 
     elif others := [pair for pair in filled if pair[0] is not chosen]:
         message = _("Only the sheet “%(sheet)s” was read. These were not: %(others)s.")
         findings.warnings.append(message % {"sheet": printable(chosen.name), "others": _names(others)})
-    return likely[0]
+    if skipped := chosen_layout.rows_like_data:
+        message = _("Row %(row)s holds figures but is above the header, so it is not read. Move any policies below it.")
+        findings.warnings.append(message % {"row": skipped[0]})
+    return chosen, chosen_layout
 
 
 def _names(pairs: list[tuple[Sheet, Layout]]) -> str:

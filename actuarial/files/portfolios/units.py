@@ -35,6 +35,8 @@ def header_words(header: str) -> list[str]:
 def amount_scale(header: str) -> int:
     """What an amount under this header must be multiplied by."""
     found = header_words(header)
+    if found == ["k"]:
+        return 1
     zeros = math.prod(_SCALES.get(word, 1) for word in found if word.isdigit())
     # "1.000.000" multiplies its groups, but "ribuan ('000)" says one thing twice.
     return max([zeros, *(_SCALES.get(word, 1) for word in found)])
@@ -58,4 +60,5 @@ def has_unclear_unit(header: str) -> bool:
 
 
 def is_only_units(text: str) -> bool:
-    return set(header_words(text)) <= AMOUNT_WORDS | PERIOD_WORDS
+    found = set(header_words(text))
+    return any(len(word) > 1 for word in found) and found <= AMOUNT_WORDS | PERIOD_WORDS

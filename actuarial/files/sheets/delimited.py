@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from io import TextIOWrapper
 from pathlib import Path
 
 from actuarial.files import limits
@@ -31,7 +32,7 @@ def text_sheet(path: Path, chosen_encoding: str | None) -> Sheet:
     _refuse_other_text(sample, whole=path.stat().st_size <= _FIRST_PIECE)
     separator = separator_of(sample)
     named = {"encoding": encoding.name}
-    guess = _("The file is not UTF-8, so it was read as %(encoding)s. If names look wrong, give its encoding.")
+    guess = _("The file is not valid UTF-8. It was read as %(encoding)s; if names look wrong, give its encoding.")
     return Sheet(
         "",
         lambda: _blocks(path, encoding, separator),
@@ -59,6 +60,7 @@ def _blocks(path: Path, encoding: Encoding, separator: str) -> Iterator[Block]:
                 blocks, unfinished = iter([regular]), ""
             else:
                 blocks, unfinished = irregular_blocks(text, separator, next_row, last=False)
+                # A stray quote is given up by the csv module before this, so only an endless row is refused.
                 _check_line(len(unfinished) // 2)
             for block in blocks:
                 next_row += len(block)
@@ -71,14 +73,15 @@ def _pieces(path: Path, encoding: Encoding) -> Iterator[tuple[str, float]]:
     """Whole lines, each ending in a line feed, with the part of the file read so far."""
     file_size, size = path.stat().st_size, _FIRST_PIECE
     try:
-        with path.open(encoding=encoding.name, errors="replace" if encoding.guessed else "strict") as file:
+        errors = "replace" if encoding.guessed else "strict"
+        with path.open("rb") as raw, TextIOWrapper(raw, encoding.name, errors) as file:
             while text := file.read(size):
                 text += file.readline(limits.MAX_LINE_CHARACTERS + 1)
                 _check_lines(text)
                 text = text.replace("\0", "")
                 if size == _FIRST_PIECE:
                     text, size = text.lstrip("\ufeff"), _PIECE
-                yield text if text.endswith("\n") else text + "\n", min(file.buffer.tell() / file_size, 1.0)
+                yield text if text.endswith("\n") else text + "\n", min(raw.tell() / file_size, 1.0)
     except UnicodeError as error:
         message = _("The file is not valid %(encoding)s text. Give its real encoding, or save it again as UTF-8.")
         raise refusal(None, message % {"encoding": encoding.name}) from error

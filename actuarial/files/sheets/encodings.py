@@ -14,7 +14,8 @@ _BYTE_ORDER_MARKS = {
 }
 _CHUNK_BYTES = 1 << 20
 _SAMPLE_BYTES = 1 << 16
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp949", "cp950", "gb18030"]
+# Kept short: each further code page draws wrong guesses from the others.
+_OTHER_SCRIPTS = ["cp1251", "cp1256", "cp932", "gb18030"]
 
 
 @dataclass(frozen=True)
@@ -54,12 +55,16 @@ def _first_that_is_not_utf8(path: Path) -> bytes | None:
                 decoder.decode(chunk)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
-        start = error.object.rfind(b"\n", 0, error.start) + 1
+        start = error.object.rfind(b"\n", 0, max(error.start - _SAMPLE_BYTES // 2, 0)) + 1
         return error.object[start : start + _SAMPLE_BYTES]
     return None
 
 
 def _code_page(sample: bytes) -> str:
+    as_utf8 = sample.decode(errors="replace")
+    spoilt = as_utf8.count("\ufffd")
+    if sum(letter > "\x7f" for letter in as_utf8) > 2 * spoilt:
+        return "utf-8"  # with a few stray bytes
     # Accents come singly, and statistics misjudge so few. Only whole words of high bytes point to another script.
     if re.search(rb"[\x80-\x9f\xa1-\xff]{4}", sample):
         from charset_normalizer import from_bytes

@@ -42,7 +42,7 @@ def xlsx_sheets(path: Path, archive: ZipFile, cell_limit: int) -> list[Sheet]:
 
     def inspect(index: int, name: str) -> Inspection:
         with ZipFile(path) as reopened:
-            found = _inspect(_chunks(reopened, parts[targets[index]], b"</row>"), lengths, cell_limit)
+            found = _inspect(_chunks(reopened, parts[targets[index]], b"<row"), lengths, cell_limit)
         cells[name] = found.height * found.width
         limits.check_cells(sum(cells.values()), 2 * cell_limit)
         return found
@@ -63,21 +63,21 @@ def _sheet_parts(archive: ZipFile, parts: dict[str, str]) -> list[str]:
     return [posixpath.join("" if path.startswith("xl/") else "xl", path).lstrip("/") for path in paths]
 
 
-def _chunks(archive: ZipFile, name: str, closing_tag: bytes) -> Iterator[bytes]:
-    """A part's XML without namespace prefixes, cut only after the closing tag."""
+def _chunks(archive: ZipFile, name: str, opening_tag: bytes) -> Iterator[bytes]:
+    """A part's XML without namespace prefixes, cut only before the opening tag."""
     rest = b""
     with archive.open(name) as part:
         while data := part.read(_CHUNK_BYTES):
-            whole, tag, rest = _PREFIX.sub(rb"<\1", rest + data).rpartition(closing_tag)
-            if len(rest) > _LONGEST_ELEMENT and b"<row" not in rest[-_CHUNK_BYTES:]:
+            whole, tag, tail = _PREFIX.sub(rb"<\1", rest + data).rpartition(opening_tag)
+            if len(rest := tag + tail) > _LONGEST_ELEMENT:
                 raise damaged()
-            yield whole + tag
+            yield whole
     yield rest
 
 
 def _shared_lengths(archive: ZipFile, name: str | None) -> list[int]:
     lengths: list[int] = []
-    for chunk in _chunks(archive, name, b"</si>") if name else ():
+    for chunk in _chunks(archive, name, b"<si") if name else ():
         if not lengths:
             limits.check_cells(max(map(int, _DECLARED_COUNT.findall(chunk)), default=0), 2 * limits.MAX_WORKBOOK_CELLS)
         lengths += map(len, chunk.split(b"</si>")[:-1])
