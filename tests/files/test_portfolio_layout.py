@@ -171,3 +171,7 @@ def test_figures_above_the_header_are_warned_of(read_rows):
 def test_a_total_may_add_up_every_numeric_column(read_rows):
     rows = rows_with({"premium_frequency": ["1", "12"]})
     assert read_rows([*rows, ["Total", "70", "", "2000000", "20", "", "13"]]).survey.row_count == 2
+
+
+def test_dashes_under_the_header_are_no_policy(read_rows):
+    assert read_rows([ROWS[0], ["---"] * 6, *ROWS[1:]]).survey.row_count == 2

@@ -57,7 +57,7 @@ def layout_of(sheet: Sheet, mapped_headers: Collection[str]) -> Layout | None:
     wanted = {squashed(header) for header in mapped_headers} - {""}
     start, end, names = _header(rows, wanted)
     header, data = rows[start:end], rows[end:]
-    if header and data and _numbers_the_columns(data[0].cells):
+    if header and data and _underlines_header(data[0].cells):
         header, data = [*header, data[0]], data[1:]
     widths = Counter(row.width for row in data)
     header_width = max((row.width for row in header), default=0) or widths.most_common(1)[0][0]
@@ -156,8 +156,10 @@ def _joined(upper: list[str], lower: list[str]) -> _Names:
     return names
 
 
-def _numbers_the_columns(cells: list[str]) -> bool:
-    """Official forms put (1) (2) (3) under the header."""
+def _underlines_header(cells: list[str]) -> bool:
+    """Official forms put (1) (2) (3) under the header, and database exports put dashes."""
+    if not any(map(str.isalnum, "".join(cells))):
+        return True
     numbers = [cell.strip("()-") for cell in cells if cell]
     return len(numbers) >= _FEWEST_NUMBERED_COLUMNS and numbers == [str(place + 1) for place in range(len(numbers))]
 
