@@ -44,6 +44,14 @@ class InputError(ValueError):
         return "\n".join(str(problem) for problem in self.problems)
 
 
+class ConflictError(InputError):
+    """The request is sound, but the present state of things does not allow it."""
+
+
+def conflict(message: str) -> ConflictError:
+    return ConflictError([Problem(None, message)])
+
+
 def refusal(field: str | None, message: str, value: object = None) -> InputError:
     """An error with a single cause."""
     return InputError([Problem(field, message, value=None if value is None else str(value))])

@@ -1,7 +1,58 @@
-from actuarial.problems import InputError
+"""Cadangan for notebooks and scripts. It needs no Django and stores nothing.
+
+These names are the whole public Python interface; every other package is internal. Tables are the bundled ones, as
+published, and those of the SOA library.
+"""
+
+import datetime
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from actuarial import __version__
+from actuarial.engine.methods import METHOD_NAMES
+from actuarial.problems import InputError, refusal
 from actuarial.requests import calculation
+from actuarial.requests.basis import parse_date, parse_portfolio_basis
 from actuarial.tables import builtin_table
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def calculate(policy, basis):
+__all__ = ["METHODS", "InputError", "__version__", "calculate", "value"]
+
+METHODS = METHOD_NAMES
+
+
+def calculate(policy: Mapping[str, Any], basis: Mapping[str, Any]) -> dict[str, Any]:
+    """One policy's premiums and reserves: the response of `cadangan calculate`. Raises InputError on bad input.
+
+    >>> policy = {"product": "endowment", "age": 40, "sex": "M", "sum_assured": 100e6, "term": 30, "premium_term": 25}
+    >>> result = calculate(policy, {"mortality": "cso-1980-basic", "interest": 0.06, "death_timing": "mid_year"})
+    >>> round(result["net_premium"], 2)
+    1670263.32
+    """
     return calculation.response(calculation.calculate({"policy": policy, "basis": basis}, builtin_table))
+
+
+def value(policies: "pd.DataFrame", basis: Mapping[str, Any], date: datetime.date | str) -> "pd.DataFrame":
+    """The results of `cadangan value` for a DataFrame with a portfolio's columns, on the same index.
+
+    Raises InputError, naming rows as a spreadsheet would number them, with the header as row 1.
+    """
+    import pyarrow as pa
+
+    from actuarial.files.portfolios import ReadOptions, survey
+    from actuarial.portfolio.one_pass import OnePass
+    from actuarial.portfolio.reading import refuse_open_questions
+
+    day = parse_date(date)
+    assumptions, found = parse_portfolio_basis(basis, builtin_table), survey(policies, ReadOptions(extract_date=day))
+    refuse_open_questions(found, {})
+    if found.row_count != len(policies):
+        raise refusal(None, "Some rows are empty or hold totals. Drop them, so that every row is a policy.")
+    run = OnePass(found, assumptions, day)
+    results = pa.concat_tables(run.results()).to_pandas()
+    for warning in run.warnings():
+        warnings.warn(warning, stacklevel=2)
+    return results.set_axis(policies.index)

@@ -21,6 +21,15 @@ SURVIVALS = {
     "table": gettext_noop("As the table or law says"),
     "hyperbolic": gettext_noop("Hyperbolic (for study only)"),
 }
+EXPENSE_LABELS = {
+    "acquisition": gettext_noop("Acquisition"),
+    "acquisition_per_policy": gettext_noop("Acquisition, per policy"),
+    "collection": gettext_noop("Collection"),
+    "first_year_commission": gettext_noop("First-year commission"),
+    "maintenance": gettext_noop("Maintenance"),
+    "paid_up_maintenance": gettext_noop("Maintenance once paid up"),
+    "maintenance_per_policy": gettext_noop("Maintenance, per policy"),
+}
 
 
 @dataclass(frozen=True)

@@ -47,14 +47,18 @@ def _joint_survival(lives: Lives, first: Ints, second: Ints, times: Floats) -> F
     return by_cell[first] * by_cell[second]
 
 
-def _integrals(lives: Lives, first: Ints, second: Ints, v: float) -> tuple[Floats, Floats]:
-    """∫v^s·p(s) ds and ∫v^s·(1 − p(s)) ds over the year, by Gauss–Legendre quadrature."""
+def quadrature(lives: Lives) -> tuple[Floats, Floats]:
+    """Gauss–Legendre points and weights over one year, a row for each panel."""
     edges = np.array([0.0, 1.0]) if lives.is_linear else _GRADED_EDGES
+    widths = np.diff(edges)[:, None]
+    return edges[:-1, None] + widths * GAUSS_POINTS, widths * GAUSS_WEIGHTS
+
+
+def _integrals(lives: Lives, first: Ints, second: Ints, v: float) -> tuple[Floats, Floats]:
+    """∫v^s·p(s) ds and ∫v^s·(1 − p(s)) ds over the year."""
     alive, dead = np.zeros(len(first)), np.zeros(len(first))
-    for start, width in zip(edges, np.diff(edges), strict=False):
-        times = start + width * GAUSS_POINTS
-        weights = width * GAUSS_WEIGHTS * v**times
-        survival = _joint_survival(lives, first, second, times)
-        alive += (weights * survival).sum(axis=1)
-        dead += (weights * (1 - survival)).sum(axis=1)
+    for times, weights in zip(*quadrature(lives), strict=True):
+        survival, discounted = _joint_survival(lives, first, second, times), weights * v**times
+        alive += (discounted * survival).sum(axis=1)
+        dead += (discounted * (1 - survival)).sum(axis=1)
     return alive, dead

@@ -9,8 +9,11 @@ import numpy as np
 
 from actuarial.engine import policies as codes
 from actuarial.engine.arrays import Ints
+from actuarial.engine.contracts import adjustment_note
 from actuarial.engine.methods import METHOD_NAMES
 from actuarial.engine.methods.plan import FPT_INSTEAD, NET_LEVEL_INSTEAD
+from actuarial.i18n import format_number
+from actuarial.i18n import gettext as _
 from actuarial.portfolio.results import ValuedPolicies
 
 Totals = dict[str, Any]
@@ -68,3 +71,11 @@ def add_up(parts: Sequence[Any]) -> Any:
     if isinstance(parts[0], list):
         return [math.fsum(column) for column in zip_longest(*parts, fillvalue=0.0)]
     return sum(parts) if all(isinstance(part, int) for part in parts) else math.fsum(parts)
+
+
+def adjustment_warnings(summed: Totals) -> list[str]:
+    message = _("%(note)s Rows affected: %(count)s.")
+    return [
+        message % {"note": adjustment_note(key), "count": format_number(count, 0)}
+        for key, count in summed["adjusted"].items()
+    ]

@@ -1,10 +1,14 @@
-"""The `basis` object."""
+"""The `basis` object, and the date that goes with it in a valuation."""
 
+import datetime
 from collections.abc import Callable, Mapping
 from dataclasses import fields as dataclass_fields
 from typing import Any
 
+import numpy as np
+
 from actuarial.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS, Basis, Expenses
+from actuarial.engine.dates import EARLIEST_DATE, LATEST_DATE
 from actuarial.engine.mortality import Law, Table
 from actuarial.engine.policy_rules import LARGEST_AMOUNT, LONGEST_TERM
 from actuarial.i18n import gettext as _
@@ -60,12 +64,16 @@ def parse_portfolio_basis(data: object, find_table: TableFinder) -> Basis:
     return basis
 
 
-def table_references(data: Mapping[str, Any]) -> list[str]:
-    """The slugs and SOA ids that a valid basis names."""
-    mortality = data["mortality"]
-    if isinstance(mortality, str):
-        return [mortality]
-    return [] if "law" in mortality else list(dict.fromkeys((mortality["male"], mortality["female"])))
+def parse_date(given: datetime.date | str) -> datetime.date:
+    """A valuation date."""
+    try:
+        day = datetime.date.fromisoformat(given if isinstance(given, str) else given.isoformat()[:10])
+        if EARLIEST_DATE <= np.datetime64(day) <= LATEST_DATE:
+            return day
+    except (ValueError, AttributeError):
+        pass
+    message = _("Give a date from %(earliest)s to %(latest)s, written as YYYY-MM-DD.")
+    raise refusal("date", message % {"earliest": EARLIEST_DATE, "latest": LATEST_DATE}, given)
 
 
 def _checked(fields: Fields, key: str, is_valid: Callable[[float], bool], message: str) -> float | None:

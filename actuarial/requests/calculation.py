@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from actuarial.engine.basis import Basis
 from actuarial.engine.contracts import basis_faults
+from actuarial.engine.policies import Policies
 from actuarial.engine.trajectory import Trajectory, trajectory
 from actuarial.problems import InputError, Problem
 from actuarial.requests.basis import TableFinder, parse_basis
@@ -11,6 +13,10 @@ from actuarial.requests.reading import Fields, shown
 
 
 def calculate(request: object, find_table: TableFinder) -> Trajectory:
+    return trajectory(*parse_request(request, find_table))
+
+
+def parse_request(request: object, find_table: TableFinder) -> tuple[Policies, Basis]:
     problems: list[Problem] = []
     fields = Fields(request, "request", ("policy", "basis"), problems)
     if not fields.is_object:
@@ -28,7 +34,7 @@ def calculate(request: object, find_table: TableFinder) -> Trajectory:
             problems.append(Problem(fault.field, fault.message, value=shown(policy_json(policy)[fault.field])))
     if problems:
         raise InputError(problems)
-    return trajectory(policy, basis)
+    return policy, basis
 
 
 def response(result: Trajectory) -> dict[str, Any]:

@@ -27,7 +27,7 @@ class RepeatFinder:
         starts = np.flatnonzero(np.diff(rows, prepend=-1) != 1)
         self._run_positions.append(self._count + starts)
         self._run_rows.append(rows[starts])
-        self._hashes += map(_hashes, policies["policy_id"].chunks)
+        self._hashes += map(text_hashes, policies["policy_id"].chunks)
         self._count += len(rows)
 
     def repeats(self) -> tuple[int, list[tuple[int, ...]]]:
@@ -54,7 +54,7 @@ class RepeatFinder:
         return tuple((rows[runs] + positions - starts[runs]).tolist())
 
 
-def _hashes(texts: pa.Array) -> np.ndarray:
+def text_hashes(texts: pa.Array) -> np.ndarray:
     """Eight bytes of every text at a time, so the loop is as long as the longest text and not as the column."""
     letters, bounds = bytes_of(texts)
     padded = np.concatenate([letters, np.zeros(_WORD_BYTES, np.uint8)])
