@@ -1,0 +1,1 @@
+"""Internal: who may do what, and the log of what they did."""

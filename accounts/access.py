@@ -1,0 +1,77 @@
+"""Guards for views. A view with no guard of its own needs a signed-in user."""
+
+import time
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.contrib.auth.views import redirect_to_login
+from django.core.cache import cache
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.utils.cache import add_never_cache_headers
+from django.utils.translation import gettext as _
+
+from accounts.roles import Role, has_role
+from actuarial.web.pages import message_page
+
+View = Callable[..., HttpResponseBase]
+RATE_WINDOW_SECONDS = 60
+
+
+class SignInRequiredMiddleware(LoginRequiredMiddleware):
+    def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
+        # Signed-in pages show personal data, which must not stay in a browser's or a proxy's cache.
+        if request.user.is_authenticated:
+            add_never_cache_headers(response)
+        # A page that updates itself cannot show the sign-in page in a corner, so it is reloaded instead.
+        elif "HX-Request" in request.headers and response.status_code == 302:
+            return HttpResponse(status=401, headers={"HX-Refresh": "true"})
+        return response
+
+
+def require_role(request: HttpRequest, role: Role) -> None:
+    if not has_role(request.user, role):
+        raise PermissionDenied
+
+
+def only_for(role: Role) -> Callable[[View], View]:
+    def guard(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            require_role(request, role)
+            return view(request, *args, **kwargs)
+
+        return guarded
+
+    return guard
+
+
+def open_to_strangers(view: View) -> View:
+    """At a limited rate, and only while the installation's calculator is public."""
+
+    @wraps(view)
+    def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if not request.user.is_authenticated:
+            if not settings.PUBLIC_CALCULATOR:
+                return redirect_to_login(request.get_full_path())
+            if seconds := seconds_to_wait(request):
+                response = message_page(request, _("Too many requests"), _("Wait a minute, or sign in."), 429)
+                response["Retry-After"] = seconds
+                return response
+        return view(request, *args, **kwargs)
+
+    return login_not_required(guarded)
+
+
+def seconds_to_wait(request: HttpRequest) -> int:
+    """Count a stranger's request, to pages or the API alike. 0 while the address is within its allowance."""
+    key, now = f"stranger:{request.META.get('REMOTE_ADDR')}", time.time()
+    recent = [moment for moment in cache.get(key, ()) if moment > now - RATE_WINDOW_SECONDS]
+    if len(recent) >= settings.PUBLIC_REQUESTS_PER_MINUTE:
+        return int(min(recent, default=now) + RATE_WINDOW_SECONDS - now) + 1
+    cache.set(key, [*recent, now], RATE_WINDOW_SECONDS)
+    return 0

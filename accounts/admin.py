@@ -1,0 +1,66 @@
+"""Administrators add colleagues, give them roles and read the activity log."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.auth import admin as auth_admin
+from django.contrib.auth.models import Group, User
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from accounts import audit
+from accounts.models import Event
+from accounts.roles import Role
+
+admin.site.unregister([User, Group])
+
+
+class RolesField(forms.ModelMultipleChoiceField):
+    def label_from_instance(self, group: Any) -> str:
+        return str(Role(group.name).label)
+
+
+@admin.register(User)
+class UserAdmin(auth_admin.UserAdmin):
+    list_display = ("username", "roles", "is_superuser", "is_active", "last_login")
+    list_filter = ()
+    filter_horizontal = ()
+    actions = None
+    add_fieldsets = ((None, {"fields": ("username", "password1", "password2", "groups")}),)
+    fieldsets = ((None, {"fields": ("username", "password", "email", "groups", "is_superuser", "is_active")}),)
+
+    @admin.display(description=_("Roles"))
+    def roles(self, user: User) -> str:
+        held = user.groups.filter(name__in=Role.values)
+        return ", ".join(str(Role(group.name).label).partition(":")[0] for group in held)
+
+    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        return RolesField(
+            Group.objects.filter(name__in=Role.values).order_by("id"),
+            widget=forms.CheckboxSelectMultiple,
+            required=False,
+            label=_("Roles"),
+            help_text=_("Every active account can read, with or without a role."),
+        )
+
+    def save_model(self, request: HttpRequest, user: User, form: Any, change: bool) -> None:
+        super().save_model(request, user, form, change)
+        audit.record(request.user.get_username(), audit.Action.EDITED if change else audit.Action.CREATED, user)
+
+    def delete_model(self, request: HttpRequest, user: User) -> None:
+        audit.record(request.user.get_username(), audit.Action.DELETED, user)
+        super().delete_model(request, user)
+
+
+@admin.register(Event)
+class EventAdmin(admin.ModelAdmin):
+    list_display = ("at", "username", "action", "subject")
+    list_display_links = None
+    list_filter = ("action",)
+    search_fields = ("username", "subject")
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    has_change_permission = has_delete_permission = has_add_permission

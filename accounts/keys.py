@@ -1,0 +1,58 @@
+"""API tokens and the first-account link. Both are long random strings, so a plain hash protects them."""
+
+import hashlib
+import secrets
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from accounts import audit
+from accounts.models import FirstAccountLink, Token
+
+
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def create_token(user: User, name: str) -> tuple[Token, str]:
+    """The token and its secret, which cannot be shown again."""
+    secret = secrets.token_urlsafe(32)
+    token = Token.objects.create(user=user, name=name, digest=_digest(secret))
+    audit.record(user.username, audit.Action.CREATED, token)
+    return token, secret
+
+
+def revoke_token(token: Token) -> None:
+    audit.record(token.user.username, audit.Action.DELETED, token)
+    token.delete()
+
+
+def token_for(secret: str) -> Token | None:
+    return Token.objects.select_related("user").filter(digest=_digest(secret), user__is_active=True).first()
+
+
+@transaction.atomic
+def new_first_account_secret() -> str | None:
+    """Replace any earlier link. There is none once an account exists."""
+    FirstAccountLink.objects.all().delete()
+    if User.objects.exists():
+        return None
+    secret = secrets.token_urlsafe(24)
+    FirstAccountLink.objects.create(digest=_digest(secret))
+    return secret
+
+
+def opens_first_account(secret: str) -> bool:
+    return FirstAccountLink.objects.filter(digest=_digest(secret)).exists() and not User.objects.exists()
+
+
+@transaction.atomic
+def create_first_account(secret: str, user: User) -> bool:
+    """Of two people who use the link at once, only the one whose DELETE removes it gets the account."""
+    removed, _by_model = FirstAccountLink.objects.filter(digest=_digest(secret)).delete()
+    if not removed or User.objects.exists():
+        return False
+    user.is_staff = user.is_superuser = True
+    user.save()
+    audit.record(user.username, audit.Action.CREATED, user)
+    return True

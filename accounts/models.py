@@ -1,0 +1,52 @@
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+
+class Token(models.Model):
+    """A key to the API. Only its hash is kept."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
+    name = models.CharField(_("name"), max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class FirstAccountLink(models.Model):
+    digest = models.CharField(max_length=64, unique=True)
+
+    def __str__(self) -> str:
+        return f"link {self.pk}"
+
+
+class Event(models.Model):
+    """Who did what. It holds ids and never names from a file, so it can outlive a deleted portfolio."""
+
+    class Action(models.TextChoices):
+        UPLOADED = "uploaded", _("uploaded")
+        IMPORTED = "imported", _("imported")
+        RAN = "ran", _("ran")
+        CANCELLED = "cancelled", _("cancelled")
+        DOWNLOADED = "downloaded", _("downloaded")
+        CREATED = "created", _("created")
+        EDITED = "edited", _("edited")
+        DELETED = "deleted", _("deleted")
+
+    at = models.DateTimeField(_("when"), auto_now_add=True)
+    username = models.CharField(_("who"), max_length=150)
+    action = models.CharField(_("action"), max_length=20, choices=Action)
+    subject = models.CharField(_("what"), max_length=200)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name = _("log entry")
+        verbose_name_plural = _("activity log")
+
+    def __str__(self) -> str:
+        return f"{self.username} {self.action} {self.subject}"

@@ -1,0 +1,89 @@
+from typing import Any, cast
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import UserCreationForm
+from django.contrib.auth.models import User
+from django.contrib.auth.views import LoginView, PasswordChangeView
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse_lazy
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from accounts import keys
+from accounts.models import Token
+from accounts.roles import Role, has_role
+from actuarial.problems import Problem
+from actuarial.web.api import error_body
+from actuarial.web.pages import message_page
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(label=gettext_lazy("What the token is for"), max_length=100)
+
+
+class SignIn(LoginView):
+    template_name = "form_page.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        hint = _("There is no account yet. Open the one-time link that the server printed when it started.")
+        page = {"title": _("Sign in"), "action": _("Sign in"), "explanation": "" if User.objects.exists() else hint}
+        return super().get_context_data(**kwargs) | page
+
+
+class ChangePassword(PasswordChangeView):
+    template_name = "form_page.html"
+    title = gettext_lazy("Change password")
+    success_url = reverse_lazy("account")
+    extra_context = {"action": title, "back": success_url}
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        messages.success(self.request, _("Your password was changed."))
+        return super().form_valid(form)
+
+
+def locked_out(request: HttpRequest, *_details: Any) -> HttpResponse:
+    message = _("Too many sign-ins failed. Try again in 15 minutes.")
+    if request.path.startswith("/api/"):
+        return JsonResponse(error_body([Problem(None, message)]), status=429)
+    return message_page(request, _("Too many requests"), message, 429)
+
+
+@login_not_required
+@never_cache
+def first_account(request: HttpRequest, secret: str) -> HttpResponse:
+    if keys.opens_first_account(secret):
+        form: UserCreationForm[User] = UserCreationForm(request.POST or None)
+        if not form.is_valid():
+            title = _("Create the first account")
+            explanation = _("This account is the administrator: it can do everything, and add your colleagues.")
+            page = {"title": title, "explanation": explanation, "action": _("Create account"), "form": form}
+            return render(request, "form_page.html", page)
+        user = form.save(commit=False)
+        if keys.create_first_account(secret, user):
+            login(request, user, backend="django.contrib.auth.backends.ModelBackend")
+            return redirect("portfolios")
+    explanation = _("This link was used, or replaced when the server restarted. Sign in, or open the newest link.")
+    return message_page(request, _("This link no longer works"), explanation, 404)
+
+
+@never_cache
+def account(request: HttpRequest) -> HttpResponse:
+    user, form, secret = cast(User, request.user), TokenForm(request.POST or None), None
+    if form.is_valid():
+        _token, secret = keys.create_token(user, form.cleaned_data["name"])
+        form = TokenForm()
+    roles = [role.label for role in Role if has_role(user, role)]
+    return render(request, "accounts/account.html", {"form": form, "secret": secret, "roles": roles})
+
+
+@require_POST
+def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
+    keys.revoke_token(get_object_or_404(Token, pk=pk, user=request.user))
+    messages.success(request, _("The token was revoked."))
+    return redirect("account")

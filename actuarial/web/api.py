@@ -1,0 +1,96 @@
+"""What every API route shares: strict input, paging and the one error format."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from django.core.exceptions import SuspiciousOperation
+from django.utils.translation import gettext as _
+from rest_framework import exceptions, negotiation, pagination, parsers, renderers, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from actuarial.problems import ConflictError, InputError, Problem, printable, refusal
+from actuarial.requests.reading import Fields, load_json
+
+LARGEST_JSON_BYTES = 5_000_000
+
+
+class JSONParser(parsers.JSONParser):
+    """Reads JSON as the commands do, so that NaN and a repeated key get the same refusals."""
+
+    def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
+        content = stream.read(LARGEST_JSON_BYTES + 1)
+        if len(content) > LARGEST_JSON_BYTES:
+            raise refusal(None, _("The request is too large."))
+        return load_json(content)
+
+
+class JSONRenderer(renderers.JSONRenderer):
+    # An error may quote half of a surrogate pair, which only an escape can carry.
+    ensure_ascii = True
+
+
+class AlwaysJSON(negotiation.DefaultContentNegotiation):
+    """Whatever the client accepts. Files are asked for with `?format=`."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class Pages(pagination.PageNumberPagination):
+    page_size_query_param = "page_size"
+    max_page_size = 10_000
+
+
+class StrictSerializer(serializers.Serializer):
+    """Refuses unknown keys, so that a typing slip cannot drop an assumption."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        problems: list[Problem] = []
+        Fields(data, self.field_name or "request", self.fields, problems)
+        if problems:
+            raise InputError(problems)
+        return super().to_internal_value(data)
+
+
+def validated(serializer: type[serializers.Serializer], request: Request, **options: Any) -> dict[str, Any]:
+    checked = serializer(data=request.data, **options)
+    checked.is_valid(raise_exception=True)
+    return checked.validated_data
+
+
+class ProblemSerializer(serializers.Serializer):
+    field = serializers.CharField(allow_null=True, allow_blank=True)
+    message = serializers.CharField(help_text="What is wrong, and the cure.")
+    row = serializers.IntegerField(allow_null=True, help_text="The row's number in the file.")
+    column = serializers.CharField(allow_null=True, allow_blank=True)
+    value = serializers.CharField(allow_null=True, allow_blank=True)
+
+
+def error_body(problems: Iterable[Problem]) -> dict[str, Any]:
+    return {"errors": [asdict(problem) | {"value": problem.value and printable(problem.value)} for problem in problems]}
+
+
+def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+    # DRF's views import this module through the settings, so theirs cannot be imported at the top.
+    from rest_framework.views import exception_handler
+
+    if isinstance(error, InputError):
+        return Response(error_body(error.problems), status=409 if isinstance(error, ConflictError) else 400)
+    response = exception_handler(exceptions.ParseError() if isinstance(error, SuspiciousOperation) else error, context)
+    if response is not None:
+        is_about_fields = isinstance(error, exceptions.ValidationError)
+        response.data = error_body(_problems(response.data if is_about_fields else response.data["detail"]))
+    return response
+
+
+def _problems(detail: Any, field: str | None = None) -> Iterator[Problem]:
+    if isinstance(detail, Mapping):
+        for key, inner in detail.items():
+            yield from _problems(inner, field if key == "non_field_errors" or isinstance(key, int) else key)
+    elif isinstance(detail, list):
+        for inner in detail:
+            yield from _problems(inner, field)
+    else:
+        yield Problem(field, str(detail))

@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+from django.utils import translation
+
+from actuarial import i18n
+
+
+class WebConfig(AppConfig):
+    name = "actuarial.web"
+
+    def ready(self) -> None:
+        i18n.install(translation.gettext, translation.get_language)

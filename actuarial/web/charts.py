@@ -1,0 +1,67 @@
+"""What a chart shows. `parts/chart.html` and `js/charts.js` draw it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from actuarial.engine.methods import METHODS, METHODS_BY_NAME
+
+_SAME_TO_THE_SEN = 0.005
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    label: str
+    values: Sequence[float | None]
+    colour: str
+    dash: Sequence[int] = ()
+    same_as: str = ""  # the label of an earlier series that this one lies on
+
+
+@dataclass(frozen=True)
+class Chart:
+    id: str
+    title: str
+    x_title: str
+    y_title: str
+    labels: Sequence[str | int]
+    series: Sequence[Series]
+    kind: str = "line"
+    logarithmic: bool = False
+    decimals: int = 2
+    baseline: str = ""  # the series that the difference view subtracts
+    can_floor: bool = False
+
+    @property
+    def data_id(self) -> str:
+        return f"{self.id}-data"
+
+    def data(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def method_series(figures: Mapping[str, Sequence[float]]) -> list[Series]:
+    """Each method in its own colour and dash pattern, saying so where it coincides with an earlier one."""
+    series: list[Series] = []
+    for name, values in figures.items():
+        method = METHODS_BY_NAME[name]
+        twins = (earlier.label for earlier in series if _coincide(figures[earlier.name], values))
+        series.append(Series(name, _(method.label), list(values), method.colour, method.dash, next(twins, "")))
+    return series
+
+
+def plain_series(figures: Sequence[tuple[str, Sequence[float | None]]]) -> list[Series]:
+    """Series that are not methods. They borrow the palette, past net level's black."""
+    return [
+        Series(f"series-{index}", label, list(values), style.colour, METHODS[index].dash)
+        for index, ((label, values), style) in enumerate(zip(figures, METHODS[1:], strict=False))
+    ]
+
+
+def _coincide(first: Sequence[float], second: Sequence[float]) -> bool:
+    # Relative as well, or a sum assured of 1 would make every method look the same.
+    tolerance = min(_SAME_TO_THE_SEN, 1e-9 * max(map(abs, first), default=0))
+    return all(abs(one - other) <= tolerance for one, other in zip(first, second, strict=True))

@@ -1,0 +1,33 @@
+"""Files sent to the browser."""
+
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from django.http import StreamingHttpResponse
+from django.utils.http import content_disposition_header
+
+CONTENT_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "parquet": "application/vnd.apache.parquet",
+}
+
+
+def download(name: str, parts: Iterable[bytes]) -> StreamingHttpResponse:
+    """`name` is made by the program, from ids and slugs; users' text never reaches a header."""
+    response = StreamingHttpResponse(parts, content_type=CONTENT_TYPES[name.rpartition(".")[2]])
+    response["Content-Disposition"] = content_disposition_header(True, name) or ""
+    response["Cache-Control"] = "private, no-store"
+    return response
+
+
+@contextmanager
+def on_disk(parts: Iterable[bytes] = ()) -> Iterator[Path]:
+    """A private file that holds `parts` for as long as a reader or a writer needs a path."""
+    with tempfile.TemporaryDirectory(prefix="cadangan-", ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "file")
+        with path.open("wb") as file:
+            file.writelines(parts)
+        yield path

@@ -1,0 +1,90 @@
+"""Form fields that read numbers and leave the rules on them to `actuarial`, whose refusals the form then shows."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django import forms
+from django.forms.renderers import TemplatesSetting
+from django.utils.translation import gettext_lazy
+
+from actuarial.problems import InputError
+from actuarial.web.numbers import as_typed, read_typed
+
+Choices = list[tuple[str, Any]]
+
+NOT_IN_FILE = gettext_lazy("Not in the file")
+DECIMAL_MARKS: Choices = [
+    ("", gettext_lazy("As found")),
+    (".", gettext_lazy("Point: 42.000 is forty-two")),
+    (",", gettext_lazy("Comma: 42.000 is forty-two thousand")),
+]
+
+
+def labelled(labels: Mapping[Any, str]) -> Choices:
+    """Choices from one of the engine's tables of labels."""
+    return [(str(code), gettext_lazy(label)) for code, label in labels.items()]
+
+
+class NumberField(forms.CharField):
+    """`exponent` is −2 for a percentage and −3 for per mille; the cleaned value is the plain fraction."""
+
+    def __init__(self, label: Any, unit: Any = "", *, exponent: int = 0, has_thousands: bool = False, **kwargs: Any):
+        widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "number"})
+        super().__init__(label=label, required=False, max_length=40, widget=widget, **kwargs)
+        self.unit, self.exponent, self.has_thousands = unit, exponent, has_thousands
+
+    def clean(self, value: Any) -> float | int | None:
+        if not (text := super().clean(value)):
+            return None
+        try:
+            number = read_typed(text, exponent=self.exponent, has_thousands=self.has_thousands)
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from None
+        return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, int | float):
+            return as_typed(value, exponent=self.exponent, has_thousands=self.has_thousands)
+        return value
+
+
+def percent_field(label: Any, unit: Any = "%", **kwargs: Any) -> NumberField:
+    return NumberField(label, unit, exponent=-2, **kwargs)
+
+
+def amount_field(label: Any, unit: Any = "Rp", **kwargs: Any) -> NumberField:
+    return NumberField(label, unit, has_thousands=True, **kwargs)
+
+
+class CodeField(forms.CharField):
+    """A drop-down list whose value is checked by the shared rules, so an unknown code gets their refusal."""
+
+    def __init__(self, label: Any, choices: Iterable[tuple[str, Any]] = (), **kwargs: Any) -> None:
+        widget = forms.Select(choices=choices)
+        super().__init__(label=label, required=False, empty_value=None, widget=widget, **kwargs)
+
+
+class DateField(forms.DateField):
+    def __init__(self, label: Any, **kwargs: Any) -> None:
+        widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+        super().__init__(label=label, widget=widget, input_formats=["%Y-%m-%d"], **kwargs)
+
+
+class Renderer(TemplatesSetting):
+    """Puts a label, a unit, help and errors around each field, in the project's own templates."""
+
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
+
+
+def show_problems(form: forms.BaseForm, error: InputError) -> None:
+    for problem in error.problems:
+        if problem.field in form.fields and problem.row is None:
+            if not form.has_error(problem.field):
+                form.add_error(problem.field, problem.message)
+        else:
+            form.add_error(None, str(problem))
+
+
+def as_choices(names: Iterable[str]) -> Choices:
+    return [(name, name) for name in names]

@@ -1,0 +1,29 @@
+"""Pages that only say something, the error pages among them."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+
+def message_page(request: HttpRequest, title: str, explanation: str, status: int) -> HttpResponse:
+    return render(request, "message_page.html", {"title": title, "explanation": explanation}, status=status)
+
+
+def deletion_page(request: HttpRequest, doomed: Any, explanation: str) -> HttpResponse:
+    """Asks before deleting, and says what goes with it."""
+    page = {"title": _("Delete %(name)s?") % {"name": doomed}, "explanation": explanation, "action": _("Delete")}
+    return render(request, "form_page.html", {**page, "back": doomed.get_absolute_url(), "is_deletion": True})
+
+
+def forbidden(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    return message_page(request, _("Not allowed"), _("Your role does not allow this. Ask an administrator."), 403)
+
+
+def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    return message_page(request, _("Not found"), _("There is nothing at this address. It may have been deleted."), 404)
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    return message_page(request, _("Not allowed"), _("This form has expired. Go back, reload it and try again."), 403)

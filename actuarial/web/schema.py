@@ -1,0 +1,34 @@
+"""Adds the one error format to every operation of the OpenAPI schema, and marks request objects as closed."""
+
+from typing import Any
+
+from drf_spectacular import openapi
+from rest_framework import serializers
+
+from actuarial.web.api import ProblemSerializer, StrictSerializer
+
+ERROR_STATUSES = {
+    "400": "Bad input",
+    "401": "Not signed in",
+    "403": "Not allowed for this role",
+    "404": "Not found",
+    "409": "Not possible in the present state",
+    "415": "Unsupported content type",
+    "429": "Too many requests",
+}
+
+
+class ErrorsSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {"errors": ProblemSerializer(many=True)}
+
+
+class AutoSchema(openapi.AutoSchema):
+    def _get_response_bodies(self, direction: Any = "response") -> Any:
+        content = {"application/json": {"schema": self.resolve_serializer(ErrorsSerializer(), direction).ref}}
+        errors = {status: {"description": text, "content": content} for status, text in ERROR_STATUSES.items()}
+        return super()._get_response_bodies(direction) | errors
+
+    def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
+        schema = super()._map_basic_serializer(serializer, direction)
+        return schema | {"additionalProperties": False} if isinstance(serializer, StrictSerializer) else schema

@@ -1,0 +1,110 @@
+// Draws each figure[data-chart] from the JSON that actuarial/web/charts.py puts inside it.
+
+const language = document.documentElement.lang;
+// Ticked boxes by chart, so that a result redrawn for new inputs keeps the reader's view.
+const rememberedBoxes = new Map();
+
+Chart.defaults.font.family = getComputedStyle(document.body).fontFamily;
+Chart.defaults.color = "#55646b";
+
+const whiteBackground = {
+  id: "whiteBackground",
+  beforeDraw({ ctx, width, height }) {
+    ctx.save();
+    ctx.fillStyle = "#fff";
+    ctx.fillRect(0, 0, width, height);
+    ctx.restore();
+  },
+};
+
+function datasets(figure, spec) {
+  const ticked = (selector) => figure.querySelector(selector)?.checked;
+  const floor = ticked("[data-view=floor]") ? (value) => Math.max(0, value) : (value) => value;
+  const baseline = ticked("[data-view=difference]") && spec.series.find(({ name }) => name === spec.baseline);
+  return spec.series
+    .filter(({ name }) => ticked(`[data-series="${name}"]`))
+    .map((series) => ({
+      label: series.same_as ? `${series.label} (= ${series.same_as})` : series.label,
+      data: series.values.map((value, index) => {
+        if (value === null || (spec.logarithmic && value <= 0)) return null;
+        return floor(value) - (baseline ? floor(baseline.values[index]) : 0);
+      }),
+      borderColor: series.colour,
+      backgroundColor: series.colour,
+      borderDash: series.dash,
+      borderWidth: spec.kind === "bar" ? 0 : 2,
+      pointRadius: spec.labels.length > 1 ? 0 : 3,
+      pointHoverRadius: 4,
+      maxBarThickness: 36,
+    }));
+}
+
+function options(spec) {
+  const exact = new Intl.NumberFormat(language, { minimumFractionDigits: spec.decimals, maximumFractionDigits: spec.decimals, signDisplay: "negative" });
+  const short = new Intl.NumberFormat(language, { notation: "compact", maximumSignificantDigits: 4 });
+  const tick = (value) => (spec.logarithmic && Math.abs(Math.log10(value) % 1) > 1e-9 ? null : short.format(value));
+  return {
+    animation: false,
+    maintainAspectRatio: false,
+    devicePixelRatio: Math.max(2, window.devicePixelRatio),
+    interaction: { mode: "index", intersect: false },
+    scales: {
+      x: { title: { display: true, text: spec.x_title }, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 14 } },
+      y: {
+        type: spec.logarithmic ? "logarithmic" : "linear",
+        title: { display: true, text: spec.y_title },
+        grid: { color: ({ tick }) => (tick?.value === 0 ? "#84939a" : "#e9eef0") },
+        ticks: { callback: tick },
+      },
+    },
+    plugins: {
+      legend: { display: false, position: "bottom", labels: { usePointStyle: true, pointStyle: spec.kind === "bar" ? "rect" : "line", pointStyleWidth: 30 } },
+      title: { display: false, text: spec.title },
+      tooltip: {
+        callbacks: {
+          title: ([{ label }]) => `${spec.x_title}: ${label}`,
+          label: ({ dataset, raw }) => `${dataset.label}: ${exact.format(raw)}`,
+        },
+      },
+    },
+  };
+}
+
+// The page's own title and legend are HTML, so the picture needs the chart's for a moment.
+function downloadPicture(chart, name) {
+  const showCaptions = (shown) => {
+    chart.options.plugins.legend.display = chart.options.plugins.title.display = shown;
+    chart.update();
+  };
+  showCaptions(true);
+  Object.assign(document.createElement("a"), { href: chart.toBase64Image(), download: `${name}.png` }).click();
+  showCaptions(false);
+}
+
+function draw(figure) {
+  const spec = JSON.parse(figure.querySelector("script").textContent);
+  const boxes = [...figure.querySelectorAll("input")];
+  const key = (box) => `${spec.id} ${box.dataset.view ?? box.dataset.series}`;
+  for (const box of boxes) box.checked = rememberedBoxes.get(key(box)) ?? box.checked;
+
+  const chart = new Chart(figure.querySelector("canvas"), { type: spec.kind, data: { labels: spec.labels }, options: options(spec), plugins: [whiteBackground] });
+  const redraw = () => {
+    const views = boxes.filter((box) => box.dataset.view && box.checked).map((box) => box.nextElementSibling.textContent);
+    chart.options.scales.y.title.text = [spec.y_title, ...views];
+    chart.data.datasets = datasets(figure, spec);
+    chart.update();
+  };
+  redraw();
+  figure.addEventListener("change", ({ target }) => {
+    rememberedBoxes.set(key(target), target.checked);
+    redraw();
+  });
+  figure.querySelector("[data-png]").addEventListener("click", () => downloadPicture(chart, spec.id));
+}
+
+document.addEventListener("htmx:load", () => {
+  for (const chart of Object.values(Chart.instances)) if (!chart.canvas.isConnected) chart.destroy();
+  for (const figure of document.querySelectorAll("[data-chart]")) {
+    if (!Chart.getChart(figure.querySelector("canvas"))) draw(figure);
+  }
+});

@@ -1,0 +1,47 @@
+// Small behaviours that every page has. All are optional: the pages work without them.
+
+// data-shown-when="product=term,endowment" shows an element only for those values of a field in its form.
+// Hidden fields are disabled, so that they are not sent.
+function showRelevantFields() {
+  for (const element of document.querySelectorAll("[data-shown-when]")) {
+    const [name, values] = element.dataset.shownWhen.split("=");
+    element.hidden = !values.split(",").includes(element.closest("form").elements[name].value);
+    for (const input of element.querySelectorAll("input, select")) input.disabled = element.hidden;
+  }
+}
+
+function markInvalidFields() {
+  for (const error of document.querySelectorAll(".field > .field-error")) {
+    const input = error.parentElement.querySelector("input, select, textarea");
+    input.setAttribute("aria-invalid", error.textContent !== "");
+    input.setAttribute("aria-errormessage", error.id);
+    if (error.textContent) error.closest("details")?.setAttribute("open", "");
+  }
+}
+
+document.addEventListener("input", showRelevantFields, true);
+// A preview must not be confirmed while the choices beside it say something else.
+document.addEventListener("input", ({ target }) => {
+  const confirmation = document.getElementById(target.form?.dataset.unsavedHides);
+  if (confirmation) confirmation.hidden = true;
+});
+document.addEventListener("htmx:load", () => {
+  showRelevantFields();
+  markInvalidFields();
+});
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  const wasReplaced = detail.successful === undefined;
+  if (!wasReplaced) document.getElementById("connection-lost").hidden = detail.successful;
+});
+document.addEventListener("htmx:sendError", () => (document.getElementById("connection-lost").hidden = false));
+
+document.addEventListener("submit", ({ target }) => {
+  // The calculator rewrites the address as inputs change, and the language switch must return to the new one.
+  if (target.matches(".language") && document.querySelector("[hx-replace-url]")) {
+    target.elements.next.value = location.pathname + location.search;
+  }
+});
+document.addEventListener("click", ({ target }) => target.matches("[data-print]") && window.print());
+window.addEventListener("beforeprint", () => {
+  for (const details of document.querySelectorAll("details[data-printed]")) details.open = true;
+});

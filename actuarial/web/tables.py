@@ -1,0 +1,46 @@
+"""Tables of figures for pages. They are built here because a template loop over thousands of cells is slow."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from html import escape
+
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
+
+from actuarial.i18n import format_number
+
+NO_FIGURE = "–"
+
+
+def money(amount: float | None) -> str:
+    return NO_FIGURE if amount is None else format_number(amount)
+
+
+def quantity(count: float | None) -> str:
+    """A count of policies, which model points may give in fractions."""
+    return NO_FIGURE if count is None else format_number(count, 0 if float(count).is_integer() else 2)
+
+
+@dataclass(frozen=True)
+class FigureTable:
+    """The first column names the row, and the others are figures, already formatted."""
+
+    caption: str
+    headers: Sequence[str]
+    rows: Iterable[Sequence[str]]
+
+    def __html__(self) -> SafeString:
+        head = "".join(f'<th scope="col">{escape(str(header))}</th>' for header in self.headers)
+        body = "".join(
+            f'<tr><th scope="row">{escape(label)}</th><td>{"</td><td>".join(map(escape, cells))}</td></tr>'
+            for label, *cells in self.rows
+        )
+        return format_html(
+            '<p class="caption">{0}</p><div class="scroll tall" role="region" aria-label="{0}" tabindex="0">'
+            '<table class="figures"><thead><tr>{1}</tr></thead><tbody>{2}</tbody></table></div>',
+            self.caption,
+            mark_safe(head),
+            mark_safe(body),
+        )
+
+    __str__ = __html__

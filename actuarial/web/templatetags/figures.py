@@ -1,0 +1,9 @@
+"""Available in every template, with no {% load %}."""
+
+from django import template
+
+from actuarial.web import tables
+
+register = template.Library()
+register.filter(tables.money)
+register.filter(tables.quantity)
