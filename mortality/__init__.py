@@ -1,0 +1,1 @@
+"""Internal: stored mortality tables, their revisions and their pages."""

@@ -1,0 +1,40 @@
+"""Finding the table that a basis names."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from actuarial.engine.mortality import Table
+from actuarial.problems import choices_hint, refusal
+from actuarial.tables import builtin_table
+from mortality.models import MortalityTable, Revision
+
+
+def tables_for(user: Any) -> QuerySet[MortalityTable]:
+    """Strangers see only the bundled tables."""
+    return MortalityTable.objects.all() if user.is_authenticated else MortalityTable.objects.filter(is_bundled=True)
+
+
+class Finder:
+    """Looks up slugs and `soa:<id>`, and remembers what it gave, so that a valuation can record exactly that."""
+
+    def __init__(self, tables: QuerySet[MortalityTable] | None = None) -> None:
+        self.tables = MortalityTable.objects.all() if tables is None else tables
+        self.found: dict[str, Table] = {}
+        self.revisions: list[Revision] = []
+
+    def __call__(self, reference: str) -> Table:
+        if reference not in self.found:
+            self.found[reference] = (
+                builtin_table(reference) if reference.startswith("soa:") else self._stored(reference)
+            )
+        return self.found[reference]
+
+    def _stored(self, slug: str) -> Table:
+        slugs = list(self.tables.values_list("slug", flat=True))
+        if slug not in slugs:
+            hint = choices_hint(slug, [*slugs, "soa:<id>"])
+            raise refusal("mortality", _("There is no table of that name.") + " " + hint, slug)
+        self.revisions.append(self.tables.get(slug=slug).latest)
+        return self.revisions[-1].rates

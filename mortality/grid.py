@@ -1,0 +1,127 @@
+"""A table as a grid of cells, one row per age: for editing it, and for showing what differs between revisions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from math import nan
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from actuarial.engine.mortality import Rates, Table
+from actuarial.engine.rate_rules import checked_rates, table_warnings
+from actuarial.problems import InputError, Problem, refusal
+from actuarial.web.numbers import as_typed
+
+SIDES = {"male": gettext_noop("Male"), "female": gettext_noop("Female"), "unisex": gettext_noop("Both sexes")}
+UNIT_EXPONENTS = {"per_mille": -3, "qx": 0}
+
+
+@dataclass(frozen=True, order=True)
+class Column:
+    side: str
+    year: int = 0  # of selection; 0 for the ultimate rates
+
+    @property
+    def name(self) -> str:
+        return f"{self.side}-{self.year}" if self.year else self.side
+
+    @property
+    def label(self) -> str:
+        side = _(SIDES[self.side])
+        return _("%(sex)s, select year %(year)s") % {"sex": side, "year": self.year} if self.year else side
+
+
+Cells = dict[tuple[int, Column], float]
+
+
+def cells_of(table: Table, *, apart: bool) -> Cells:
+    """Every rate by age and column. Unless `apart`, identical sexes share their columns."""
+    shared = table.male == table.female and not apart
+    cells: Cells = {}
+    for side, rates in ({"unisex": table.male} if shared else {"male": table.male, "female": table.female}).items():
+        if rates:
+            cells |= {(age, Column(side)): q for age, q in enumerate(rates.ultimate, rates.first_age)}
+            for age, row in rates.select.items():
+                cells |= {(age, Column(side, year)): q for year, q in enumerate(row, 1) if q is not None}
+    return cells
+
+
+def columns_of(cells: Cells) -> list[Column]:
+    columns = {column for _age, column in cells}
+    if Column("unisex") not in columns:
+        columns |= {Column("male"), Column("female")}
+    longest = {side: max(c.year for c in columns if c.side == side) for side in SIDES if Column(side) in columns}
+    return [Column(side, year) for side, years in longest.items() for year in range(years + 1)]
+
+
+def typed_cells(cells: Cells, columns: Sequence[Column], unit: str) -> dict[str, list[str]]:
+    """The grid's text by input name, as a form would send it. An empty table gets blank rows."""
+    given = [age for age, _column in cells] or [0, 111]
+    ages = range(min(given), max(given) + 1)
+
+    def text(age: int, column: Column) -> str:
+        rate = cells.get((age, column))
+        return "" if rate is None else as_typed(rate, exponent=UNIT_EXPONENTS[unit], has_thousands=False)
+
+    return {"age": list(map(str, ages)), **{column.name: [text(age, column) for age in ages] for column in columns}}
+
+
+def read_grid(name: str, typed: Mapping[str, Sequence[str]], columns: Sequence[Column], unit: str) -> Table:
+    ages = [_number(text, 0) for text in typed["age"]]
+    sides: dict[str, Rates] = {}
+    problems: list[Problem] = []
+    for side in dict.fromkeys(column.side for column in columns):
+        own = [column for column in columns if column.side == side]
+        filled = {
+            column: [
+                (age, _number(text, UNIT_EXPONENTS[unit]))
+                for age, text in zip(ages, typed[column.name], strict=False)
+                if text.strip()
+            ]
+            for column in own
+        }
+        try:
+            if any(filled.values()):
+                sides[side] = _rates(filled)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    if not sides:
+        raise refusal(None, _("There are no rates. Give one rate for each age."))
+    return Table(name, sides.get("male", sides.get("unisex")), sides.get("female", sides.get("unisex")))
+
+
+def grid_warnings(table: Table) -> list[str]:
+    looks_like_qx = any(
+        rates and rates.last_age >= 60 and max(rates.ultimate) <= 0.001 for rates in (table.male, table.female)
+    )
+    hint = _("No rate is above 1 per mille. If you pasted plain qx values, switch the grid to qx and paste them again.")
+    return [hint] * looks_like_qx + table_warnings(table)
+
+
+def differences(before: Table, after: Table) -> list[tuple[int, Column, float | None, float | None]]:
+    apart = before.male != before.female or after.male != after.female
+    old, new = cells_of(before, apart=apart), cells_of(after, apart=apart)
+    return [(*key, old.get(key), new.get(key)) for key in sorted({*old, *new}) if old.get(key) != new.get(key)]
+
+
+def _rates(filled: Mapping[Column, Sequence[tuple[float, float]]]) -> Rates:
+    (ultimate_column, ultimate), *select_columns = filled.items()
+    rates = checked_rates([age for age, _q in ultimate], [q for _age, q in ultimate], field=ultimate_column.label)
+    select: dict[int, list[float | None]] = {}
+    for column, pairs in select_columns:
+        for age, q in pairs:
+            single = checked_rates([age], [q], field=column.label)
+            row = select.setdefault(single.first_age, [])
+            row += [*[None] * (column.year - 1 - len(row)), *single.ultimate]
+    return Rates(rates.first_age, rates.ultimate, {age: tuple(row) for age, row in select.items()})
+
+
+def _number(text: str, exponent: int) -> float:
+    """Rates have no thousands, so either mark is a decimal mark. Decimal keeps untouched cells exactly as they were."""
+    try:
+        return float(Decimal(text.strip().replace(",", ".")).scaleb(exponent))
+    except ArithmeticError:
+        return nan

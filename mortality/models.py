@@ -1,0 +1,73 @@
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from actuarial.engine.mortality import Table
+
+
+class MortalityTable(models.Model):
+    slug = models.SlugField(_("slug"), max_length=60, unique=True)
+    name = models.CharField(_("name"), max_length=200)
+    source = models.TextField(_("source"), blank=True)
+    is_bundled = models.BooleanField(_("bundled"), default=False)
+    revision_number = models.PositiveIntegerField(_("revision"), default=1)
+
+    class Meta:
+        ordering = ["-is_bundled", "id"]
+        verbose_name = _("mortality table")
+        verbose_name_plural = _("mortality tables")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("table", args=[self.slug])
+
+    @property
+    def latest(self) -> "Revision":
+        return self.revisions.get(number=self.revision_number)
+
+    @property
+    def shown_source(self) -> str:
+        return gettext(self.source) if self.is_bundled and self.source else self.source
+
+
+class Revision(models.Model):
+    """A table's rates at one time. An edit makes a new revision; none is ever changed."""
+
+    table = models.ForeignKey(MortalityTable, models.CASCADE, related_name="revisions")
+    number = models.PositiveIntegerField()
+    content = models.JSONField()  # Table.to_json()
+    author = models.CharField(max_length=150, blank=True)
+    reason = models.CharField(max_length=500, blank=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [models.UniqueConstraint(fields=["table", "number"], name="one_revision_per_number")]
+
+    def __str__(self) -> str:
+        return gettext("%(table)s, revision %(number)s") % {"table": self.content["name"], "number": self.number}
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise TypeError("A revision cannot be changed. Make a new one.")
+        super().save(*args, **kwargs)
+
+    @property
+    def rates(self) -> Table:
+        return Table.from_json(self.content)
+
+
+class TableUpload(models.Model):
+    """A file that waits while its preview is looked at."""
+
+    file_name = models.CharField(max_length=255)
+    content = models.BinaryField()
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.file_name

@@ -1,0 +1,122 @@
+"""The admin's pages for changing a table: the grid, the history, copying and deleting."""
+
+from dataclasses import replace
+from itertools import zip_longest
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from actuarial.engine.mortality import Table
+from actuarial.problems import InputError
+from actuarial.web.forms import show_problems
+from actuarial.web.pages import deletion_page
+from actuarial.web.tables import FigureTable
+from mortality import grid, services
+from mortality.display import per_mille
+from mortality.forms import EditForm, NameForm, RestoreForm
+from mortality.models import MortalityTable
+
+
+def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    table = get_object_or_404(MortalityTable, pk=pk) if pk else None
+    initial = {"name": table.name, "source": table.source, "after": table.revision_number} if table else {}
+    form = (EditForm if table else NameForm)(request.POST or None, initial=initial)
+    # The grid is read against the revision that it showed, which may no longer be the latest.
+    shown = table and (form.is_valid() and table.revisions.filter(number=form.cleaned_data["after"]).first())
+    before = (shown or table.latest).rates if table else Table("", None, None)
+    unit = "qx" if request.GET.get("unit") == "qx" else "per_mille"
+    cells = grid.cells_of(before, apart="apart" in request.GET)
+    columns = grid.columns_of(cells)
+    typed = grid.typed_cells(cells, columns, unit)
+    warnings: list[str] = []
+
+    if request.method == "POST":
+        typed = {name: request.POST.getlist(name) for name in typed}
+    if form.is_valid():
+        given, username = form.cleaned_data, request.user.get_username()
+        try:
+            rates = grid.read_grid(given["name"], typed, columns, unit)
+            known = grid.grid_warnings(before)
+            warnings = [warning for warning in grid.grid_warnings(rates) if warning not in known]
+            if set(warnings) <= set(request.POST.getlist("accepted")):
+                if table is None:
+                    return redirect(services.create_table(rates, username, slug=given["slug"], source=given["source"]))
+                saved = services.revise(
+                    table, rates, username, after=given["after"], reason=given["reason"], source=given["source"]
+                )
+                messages.success(request, _("Saved as revision %(number)s.") % {"number": saved.number})
+                return redirect("admin:mortality_mortalitytable_history", table.pk)
+        except InputError as error:
+            show_problems(form, error)
+
+    rows = [(age, list(zip(columns, texts, strict=True))) for age, *texts in zip_longest(*typed.values(), fillvalue="")]
+    context = {"table": table, "form": form, "columns": columns, "rows": rows, "unit": unit, "warnings": warnings}
+    return render(request, "mortality/grid.html", context)
+
+
+def history(request: HttpRequest, pk: int) -> HttpResponse:
+    table = get_object_or_404(MortalityTable, pk=pk)
+    revisions = {str(revision.number): revision for revision in table.revisions.all()}
+    after = revisions.get(request.GET.get("to", ""), revisions[str(table.revision_number)])
+    before = revisions.get(request.GET.get("from", ""), revisions.get(str(after.number - 1), after))
+    rows = [
+        [str(age), column.label, per_mille(old), per_mille(new)]
+        for age, column, old, new in grid.differences(before.rates, after.rates)
+    ]
+    headers = [_("Age"), _("Column"), *(_("Revision %(number)s") % {"number": one.number} for one in (before, after))]
+    changes = FigureTable(_("Rates that differ, per mille"), headers, rows) if rows else None
+    context = {"table": table, "revisions": revisions.values(), "before": before, "after": after, "changes": changes}
+    return render(request, "mortality/history.html", context)
+
+
+def restore(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    table = get_object_or_404(MortalityTable, pk=pk)
+    revision = get_object_or_404(table.revisions, number=number)
+    title = _("Restore revision %(number)s") % {"number": number}
+    form = RestoreForm(request.POST or None, initial={"after": table.revision_number, "reason": title})
+    if form.is_valid():
+        try:
+            rates = replace(revision.rates, name=table.name)
+            services.revise(table, rates, request.user.get_username(), **form.cleaned_data)
+            return redirect("admin:mortality_mortalitytable_history", pk)
+        except InputError as error:
+            show_problems(form, error)
+    explanation = _("Its rates become a new revision. The history and existing valuations stay as they are.")
+    page = {"title": title, "explanation": explanation, "action": _("Restore"), "back": table.get_absolute_url()}
+    return render(request, "form_page.html", {**page, "form": form})
+
+
+def copy(request: HttpRequest, pk: int) -> HttpResponse:
+    table = get_object_or_404(MortalityTable, pk=pk)
+    title = _("Copy of %(table)s") % {"table": table.name}
+    form = NameForm(request.POST or None, initial={"name": title, "source": table.shown_source})
+    if form.is_valid():
+        given, original = form.cleaned_data, table.latest
+        try:
+            made = services.create_table(
+                replace(original.rates, name=given["name"]),
+                request.user.get_username(),
+                slug=given["slug"],
+                source=given["source"],
+                reason=_("Copy of %(table)s") % {"table": original},
+            )
+            return redirect("admin:mortality_mortalitytable_change", made.pk)
+        except InputError as error:
+            show_problems(form, error)
+    page = {"title": title, "action": _("Copy"), "back": table.get_absolute_url(), "form": form}
+    return render(request, "form_page.html", page)
+
+
+def delete(request: HttpRequest, pk: int) -> HttpResponse:
+    table = get_object_or_404(MortalityTable, pk=pk)
+    if request.method == "POST":
+        try:
+            services.delete_table(table, request.user.get_username())
+        except InputError as error:
+            messages.error(request, str(error))
+            return redirect(table)
+        messages.success(request, _("The table was deleted."))
+        return redirect("tables")
+    return deletion_page(request, table, _("All its revisions go with it. This cannot be undone."))

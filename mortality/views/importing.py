@@ -1,0 +1,102 @@
+"""The admin's pages for adding a table from a file or from the SOA library."""
+
+import datetime
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from actuarial.engine.mortality import Table
+from actuarial.files.limits import MAX_SMALL_FILE_BYTES, check_file_size
+from actuarial.files.rates import TableOptions, TableReading, read_table
+from actuarial.problems import InputError
+from actuarial.tables import soa
+from actuarial.web.downloads import on_disk
+from actuarial.web.forms import show_problems
+from mortality import display, services
+from mortality.forms import FileForm, ImportForm, ReadingForm
+from mortality.models import MortalityTable, TableUpload
+
+_ABANDONED_AFTER = datetime.timedelta(days=1)
+_MOST_RESULTS = 100
+
+
+def upload(request: HttpRequest) -> HttpResponse:
+    form = FileForm(request.POST, request.FILES) if request.method == "POST" else FileForm()
+    if form.is_valid():
+        file = form.cleaned_data["file"]
+        try:
+            check_file_size(file.size, MAX_SMALL_FILE_BYTES)
+            waiting = TableUpload(file_name=file.name, content=file.read())
+            _read(waiting, TableOptions())
+        except InputError as error:
+            form.add_error("file", str(error))
+        else:
+            TableUpload.objects.filter(created_at__lt=timezone.now() - _ABANDONED_AFTER).delete()
+            waiting.save()
+            return redirect("admin:mortality_mortalitytable_preview", waiting.pk)
+    explanation = _("One row per age, with qx, per mille or lx for one sex or both. You see a preview first.")
+    page = {"title": _("Import a table"), "explanation": explanation, "action": _("Preview"), "form": form}
+    return render(request, "form_page.html", page)
+
+
+def preview(request: HttpRequest, pk: int) -> HttpResponse:
+    waiting, answers = get_object_or_404(TableUpload, pk=pk), ReadingForm(request.GET)
+    try:
+        reading = _read(waiting, answers.options())
+    except InputError as error:
+        reading = replace(_read(waiting, TableOptions()), problems=error.problems, rates={})
+    name = reading.name[:200] or PurePath(waiting.file_name).stem
+    form = ImportForm(request.POST or None, initial={"name": name, "source": reading.source})
+    context: dict[str, Any] = {"upload": waiting, "reading": reading, "answers": answers.answered_by(reading)}
+    questions = [question.message for question in reading.questions]
+    if reading.rates:
+        try:
+            rates = services.table_from(name, reading.rates, request.GET.get("sex"))
+        except InputError as error:
+            questions.append(error.problems[0].message)
+        else:
+            if form.is_valid() and (table := _store(form, rates, request.user.get_username(), waiting.file_name)):
+                waiting.delete()
+                return redirect(table)
+            context |= {"form": form, "chart": display.rates_chart([rates]), "rates": display.rates_table(rates)}
+    return render(request, "mortality/preview.html", {**context, "questions": questions})
+
+
+def library(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST":
+        try:
+            table_id = forms.IntegerField().clean(request.POST.get("id"))
+            return redirect(services.add_from_library(table_id, request.user.get_username()))
+        except (InputError, forms.ValidationError) as error:
+            messages.error(request, str(error))
+    words = request.GET.get("q", "").strip()
+    entries = soa.search(words, _MOST_RESULTS) if words else []
+    context = {"words": words, "entries": entries, "is_cut_short": len(entries) == _MOST_RESULTS}
+    return render(request, "mortality/library.html", context)
+
+
+def _read(waiting: TableUpload, options: TableOptions) -> TableReading:
+    with on_disk([bytes(waiting.content)]) as path:
+        return read_table(path, options)
+
+
+def _store(form: ImportForm, rates: Table, username: str, file_name: str) -> MortalityTable | None:
+    given, reason = form.cleaned_data, _("Imported from %(file)s") % {"file": file_name}
+    try:
+        if (table := given["replaces"]) is None:
+            rates = replace(rates, name=given["name"])
+            return services.create_table(rates, username, slug=given["slug"], source=given["source"], reason=reason)
+        before = table.latest.rates
+        merged = Table(table.name, rates.male or before.male, rates.female or before.female)
+        services.revise(table, merged, username, after=table.revision_number, reason=reason)
+        return table
+    except InputError as error:
+        show_problems(form, error)
+        return None

@@ -1,0 +1,77 @@
+"""The pages on which tables are read."""
+
+import pyarrow as pa
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+
+from accounts.access import open_to_strangers
+from actuarial.engine.arrays import Floats
+from actuarial.engine.life_table import life_table
+from actuarial.engine.mortality import Table
+from actuarial.engine.rate_rules import table_warnings
+from actuarial.files.rates import rates_csv
+from actuarial.files.writing import write_tables
+from actuarial.problems import InputError
+from actuarial.requests.calculation import parse_request
+from actuarial.requests.policy import parse_policy
+from actuarial.web.downloads import download, on_disk
+from actuarial.web.forms import show_problems
+from mortality import display
+from mortality.finder import tables_for
+from mortality.forms import ColumnsForm
+
+
+@open_to_strangers
+def table_list(request: HttpRequest) -> HttpResponse:
+    return render(request, "mortality/list.html", {"tables": tables_for(request.user)})
+
+
+@open_to_strangers
+def table_page(request: HttpRequest, slug: str) -> HttpResponseBase:
+    table = get_object_or_404(tables_for(request.user), slug=slug)
+    revision, wanted = table.latest, request.GET.get("download")
+    rates = revision.rates
+    if wanted == "rates":
+        sides = {side: found for side in ("male", "female") if (found := getattr(rates, side))}
+        return download(f"{slug}.csv", [rates_csv(sides).encode()])
+
+    form = ColumnsForm(_defaults(rates) | request.GET.dict(), tables_for(request.user).exclude(pk=table.pk))
+    columns = _columns(form, rates)
+    if columns and wanted in ("csv", "xlsx"):
+        with on_disk() as path:
+            write_tables([pa.table(columns)], path, wanted, "columns")
+            return download(f"{slug}-columns.{wanted}", [path.read_bytes()])
+
+    beside = form.cleaned_data.get("beside")
+    context = {
+        "table": table,
+        "revision": revision,
+        "form": form,
+        "warnings": table_warnings(rates),
+        "is_select": any(side and side.select for side in (rates.male, rates.female)),
+        "chart": display.rates_chart([rates, beside.latest.rates] if beside else [rates]),
+        "rates": display.rates_table(rates),
+        "life_tables": columns and display.life_tables(columns, form.cleaned_data["term"]),
+    }
+    return render(request, "mortality/table.html", context)
+
+
+def _defaults(table: Table) -> dict[str, str]:
+    rates = table.male or table.female
+    first_age = next((age for age in range(rates.last_age) if rates.from_issue(age)), rates.last_age) if rates else 0
+    return {"sex": "M" if table.male else "F", "age": str(first_age), "interest": "5", "term": "10"}
+
+
+def _columns(form: ColumnsForm, table: Table) -> dict[str, Floats] | None:
+    if not form.is_valid():
+        return None
+    given = form.cleaned_data
+    lives = {field: given[field] for field in ("age", "sex", "second_age", "second_sex")} | {"sum_assured": 1}
+    basis = {"mortality": table.name, "interest": given["interest"], "fractional_age": given["fractional_age"]}
+    try:
+        years = parse_policy(lives | {"product": "term", "term": given["term"]}).term.item()
+        request = {"policy": lives | {"product": "whole_life"}, "basis": basis}
+        return life_table(*parse_request(request, lambda _name: table), years)
+    except InputError as error:
+        show_problems(form, error)
+        return None
