@@ -1,0 +1,1 @@
+"""Internal: the calculator, bases, portfolios, valuations, reports and their API."""

@@ -1,0 +1,160 @@
+import json
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field, extend_schema_view
+from rest_framework import parsers, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from actuarial.files.portfolios import ReadOptions
+from actuarial.problems import refusal
+from actuarial.requests.reading import load_json
+from actuarial.web.api import StrictSerializer, validated
+from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
+from reserves.models import Portfolio
+from reserves.services import downloads, portfolios
+
+_OPTIONS_HELP = (
+    "How to read the file: sheet, columns (field to header), constants (field to the value for every row), "
+    "codes (field to code to meaning), decimal, date_order, age_rule, extract_date, encoding."
+)
+
+
+def _texts(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(allow_blank=True), default=list, **options)
+
+
+class QuestionSerializer(serializers.Serializer):
+    option = serializers.CharField(help_text="The reading option that answers it.")
+    field = serializers.CharField(allow_null=True)
+    code = serializers.CharField(allow_null=True, allow_blank=True)
+    message = serializers.CharField()
+    choices = serializers.ListField(child=_texts(), help_text="Pairs of a value and its label.")
+    blocking = serializers.BooleanField()
+
+
+class ReadingSerializer(serializers.Serializer):
+    """How the file was understood. The totals are null until no blocking question is left."""
+
+    rows = serializers.IntegerField(allow_null=True)
+    good_rows = serializers.IntegerField(allow_null=True)
+    bad_rows = serializers.IntegerField(allow_null=True)
+    policies = serializers.FloatField(allow_null=True)
+    sum_assured = serializers.FloatField(allow_null=True)
+    columns = serializers.DictField(child=serializers.CharField(), default=dict)
+    ignored = _texts()
+    conventions = _texts()
+    warnings = _texts()
+    questions = QuestionSerializer(many=True, default=list)
+
+
+class PortfolioSerializer(WithJobSerializer):
+    status = serializers.ChoiceField(Portfolio.Status.values)
+    options = serializers.DictField()
+    reading = ReadingSerializer()
+
+    class Meta:
+        model = Portfolio
+        fields = (
+            *("id", "name", "currency", "status", *WithJobSerializer.JOB_FIELDS),
+            *("file_name", "sha256", "options", "reading", "author", "created_at", "imported_at"),
+        )
+
+
+@extend_schema_field(OpenApiTypes.BINARY)
+class UploadedFileField(serializers.FileField):
+    pass
+
+
+class UploadSerializer(StrictSerializer):
+    file = UploadedFileField(allow_empty_file=True)
+    name = serializers.CharField(max_length=255, default="", allow_blank=True)
+    currency = serializers.CharField(max_length=10, default="Rp", allow_blank=True)
+    options = serializers.CharField(default="{}", allow_blank=True, help_text=f"A JSON object. {_OPTIONS_HELP}")
+    skip_invalid = serializers.BooleanField(default=False, help_text="Import the good rows even if others are bad.")
+    preview = serializers.BooleanField(default=False, help_text="Wait for `confirm`, even if the file is clean.")
+
+
+class AnswersSerializer(StrictSerializer):
+    options = serializers.DictField(help_text=f"Replaces the earlier options. {_OPTIONS_HELP}")
+
+
+class ConfirmationSerializer(StrictSerializer):
+    skip_invalid = serializers.BooleanField(default=False)
+
+
+@extend_schema_view(list=extend_schema(parameters=[OpenApiParameter("drafts", bool, description="List drafts too.")]))
+class PortfolioViewSet(WithJobViewSet):
+    """Files of policies. An upload is a draft until its status is `ready`."""
+
+    queryset = Portfolio.objects.select_related("job")
+    serializer_class = PortfolioSerializer
+
+    def get_queryset(self) -> QuerySet[Portfolio]:
+        drafts = serializers.BooleanField().run_validation(self.request.query_params.get("drafts", False))
+        found = super().get_queryset()
+        return found.filter(imported_at__isnull=False) if self.action == "list" and not drafts else found
+
+    def get_parsers(self) -> Any:
+        return [*super().get_parsers(), parsers.MultiPartParser()]
+
+    @extend_schema(
+        request={"multipart/form-data": UploadSerializer},
+        responses={201: PortfolioSerializer},
+        parameters=[KEY_PARAMETER],
+    )
+    def create(self, request: Request) -> Response:
+        """Upload a file, which is read in the background. A clean one is imported with no further step."""
+        given, when = validated(UploadSerializer, request), Portfolio.Confirmation
+        portfolio = portfolios.upload(
+            given["file"],
+            request.user.get_username(),
+            name=given["name"],
+            currency=given["currency"],
+            options=_read_options(load_json(given["options"].encode() or b"{}")),
+            confirmation=when.BY_HAND
+            if given["preview"]
+            else when.GOOD_ROWS
+            if given["skip_invalid"]
+            else when.IF_CLEAN,
+            key=request.headers.get(KEY_HEADER, ""),
+        )
+        return self.describe(portfolio, status=201)
+
+    @extend_schema(request={"application/json": AnswersSerializer})
+    @action(detail=True, methods=["post"])
+    def read(self, request: Request, pk: str) -> Response:
+        """Read a draft's file again, with answers to its questions."""
+        portfolio = self.get_object()
+        return self.describe(
+            portfolios.read_again(portfolio, _read_options(validated(AnswersSerializer, request)["options"]))
+        )
+
+    @extend_schema(request={"application/json": ConfirmationSerializer})
+    @action(detail=True, methods=["post"])
+    def confirm(self, request: Request, pk: str) -> Response:
+        """Import a draft whose status is `unconfirmed`."""
+        portfolio, username = self.get_object(), request.user.get_username()
+        return self.describe(portfolios.confirm(portfolio, username, **validated(ConfirmationSerializer, request)))
+
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    @action(detail=True, url_path="bad-rows")
+    def bad_rows(self, request: Request, pk: str) -> HttpResponseBase:
+        """Every bad row, with its number, column, value and cure."""
+        return downloads.problems_file(self.get_object(), request.user.get_username())
+
+    def perform_destroy(self, portfolio: Portfolio) -> None:
+        portfolios.delete_portfolio(portfolio, self.request.user.get_username())
+
+
+def _read_options(data: object) -> ReadOptions:
+    options = ReadOptions.from_json(data)
+    stored = json.dumps(options.to_json())
+    if "\\u0000" in stored or not (options.sheet or "").isprintable():
+        raise refusal("options", _("Remove the unprintable characters."))
+    return options

@@ -1,0 +1,141 @@
+from typing import Any
+
+from django.http import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts import audit
+from actuarial.engine.methods import METHOD_NAMES
+from actuarial.engine.policies import STATES
+from actuarial.files.writing import FORMATS
+from actuarial.portfolio.totals import adjustment_warnings
+from actuarial.problems import ConflictError
+from actuarial.web.api import StrictSerializer, validated
+from actuarial.web.downloads import CONTENT_TYPES
+from reserves.api.calculations import AssumptionsField
+from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
+from reserves.jobs import queue
+from reserves.models import Basis, Job, Portfolio, Valuation
+from reserves.reports.policy_rows import PolicyRows
+from reserves.reports.valuation import left_out
+from reserves.services import analyses, downloads, valuations
+
+
+class MethodTotalSerializer(serializers.Serializer):
+    reserve = serializers.FloatField()
+    floored = serializers.FloatField(help_text="With every policy's reserve floored at zero.")
+    negative = serializers.IntegerField()
+    fell_back_to_fpt = serializers.IntegerField()
+    fell_back_to_net_level = serializers.IntegerField()
+
+
+class TotalsSerializer(serializers.Serializer):
+    rows_in_file = serializers.IntegerField(help_text="in_force + expired + not_started + left_out.")
+    left_out = serializers.IntegerField(help_text="Bad rows, and rows in any other state.")
+    rows = serializers.DictField(child=serializers.IntegerField(), help_text="By state.")
+    policies = serializers.FloatField(help_text="In force.")
+    sum_assured = serializers.FloatField(help_text="In force.")
+    methods = serializers.DictField(child=MethodTotalSerializer())
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
+class RevisionSerializer(serializers.Serializer):
+    table = serializers.CharField(source="table.slug")
+    revision = serializers.IntegerField(source="number")
+
+
+class ValuationSerializer(WithJobSerializer):
+    status = serializers.ChoiceField(Job.Status.values, source="job.status")
+    assumptions = AssumptionsField()
+    revisions = RevisionSerializer(many=True)
+    sha256 = serializers.CharField(source="portfolio.sha256")
+    totals = serializers.SerializerMethodField(help_text="Null until the status is `done`.")
+
+    class Meta:
+        model = Valuation
+        fields = (
+            *("id", "portfolio", "date", "status", *WithJobSerializer.JOB_FIELDS, "totals", "basis_name"),
+            *("assumptions", "revisions", "skip_invalid", "sha256", "software_version", "author", "created_at"),
+        )
+
+    @extend_schema_field(TotalsSerializer(allow_null=True))
+    def get_totals(self, valuation: Valuation) -> Any:
+        if valuation.totals is None:
+            return None
+        reading = valuation.portfolio.reading
+        warnings = [*reading["warnings"], *adjustment_warnings(valuation.totals)]
+        extra = {"rows_in_file": reading["rows"], "left_out": left_out(valuation), "warnings": warnings}
+        return TotalsSerializer(valuation.totals | extra).data
+
+
+class NewValuationSerializer(StrictSerializer):
+    portfolio = serializers.PrimaryKeyRelatedField(
+        queryset=Portfolio.objects.all(), pk_field=serializers.IntegerField()
+    )
+    basis = serializers.PrimaryKeyRelatedField(queryset=Basis.objects.all(), pk_field=serializers.IntegerField())
+    date = serializers.DateField(input_formats=["%Y-%m-%d"])
+    skip_invalid = serializers.BooleanField(default=False, help_text="Leave out policies that the basis cannot value.")
+
+
+class ResultSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        amounts = {name: serializers.FloatField() for name in ("net_premium", "gross_premium", *METHOD_NAMES)}
+        return {"policy_id": serializers.CharField(), "state": serializers.ChoiceField(STATES), **amounts}
+
+
+class ExportSerializer(serializers.Serializer):
+    progress = serializers.FloatField()
+    seconds_left = serializers.IntegerField(allow_null=True)
+
+
+class ResultsQuerySerializer(serializers.Serializer):
+    format = serializers.ChoiceField(("json", *FORMATS), default="json")
+    search = serializers.CharField(default="", help_text="For JSON: a part of a policy number or a name.")
+
+
+class ValuationViewSet(WithJobViewSet):
+    """Valuations run in the background. Follow one until its status is `done`, `failed` or `cancelled`."""
+
+    queryset = Valuation.objects.select_related("portfolio", "job").prefetch_related("revisions__table")
+    serializer_class = ValuationSerializer
+
+    @extend_schema(request=NewValuationSerializer, responses={201: ValuationSerializer}, parameters=[KEY_PARAMETER])
+    def create(self, request: Request) -> Response:
+        """While the same valuation of yours is still running, this returns that one."""
+        given, key = validated(NewValuationSerializer, request), request.headers.get(KEY_HEADER, "")
+        return self.describe(valuations.start(username=request.user.get_username(), key=key, **given), status=201)
+
+    @extend_schema(
+        parameters=[ResultsQuerySerializer, OpenApiParameter("Retry-After", int, "header", response=[202])],
+        responses={
+            (200, "application/json"): ResultSerializer(many=True),
+            **{(200, content_type.partition(";")[0]): OpenApiTypes.BINARY for content_type in CONTENT_TYPES.values()},
+            202: ExportSerializer,
+        },
+    )
+    @action(detail=True)
+    def results(self, request: Request, pk: str) -> HttpResponseBase:
+        """One row per policy, in the file's order. A large xlsx or Parquet file answers 202 until it is made."""
+        valuation, query = self.get_object(), ResultsQuerySerializer(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        analyses.require_finished(valuation)
+        file_format, username = query.validated_data["format"], request.user.get_username()
+        if file_format == "json":
+            rows: Any = PolicyRows(valuation, search=query.validated_data["search"])
+            page = ResultSerializer(self.paginate_queryset(rows), many=True).data
+            audit.record(username, audit.Action.DOWNLOADED, valuation, f"{len(page)} rows of json")
+            return self.get_paginated_response(page)
+        # CSV can be sent as it is written, so a script never has to wait for it.
+        export = None if file_format == "csv" else downloads.pending_export(valuation, file_format)
+        if export is None or export.job.is_done:
+            return downloads.results_file(valuation, file_format, export, username)
+        if queue.retry(export.job) and export.job.errors:
+            raise ConflictError(export.job.problems)
+        return Response(ExportSerializer(export.job).data, status=202, headers={"Retry-After": "2"})
+
+    def perform_destroy(self, valuation: Valuation) -> None:
+        valuations.delete_valuation(valuation, self.request.user.get_username())

@@ -1,0 +1,106 @@
+"""The fields of a `basis` object, for the calculator and for stored bases."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from actuarial.engine.basis import DEATH_TIMINGS, EXPENSE_LABELS, FRACTIONAL_AGES, SURVIVALS
+from actuarial.requests.basis import BASIS_KEYS, EXPENSE_KEYS, LAW_KEYS
+from actuarial.web.forms import CodeField, NumberField, amount_field, labelled, percent_field
+from mortality.models import MortalityTable
+
+LAWS = {"law:gompertz": _("Gompertz's law"), "law:makeham": _("Makeham's law")}
+_SOA = "soa:"
+_OF_SUM = _("% of sum assured")
+_OF_SUM_YEARLY = _("% of sum assured a year")
+_OF_PREMIUM = _("% of gross premium")
+
+
+class AssumptionsForm(forms.Form):
+    mortality = CodeField(_("Mortality"))
+    soa_id = NumberField(_("SOA table number"))
+    A = NumberField("A", _("a year"))
+    B = NumberField("B", _("a year"))
+    c = NumberField("c", _("growth factor"))
+    female_mortality = CodeField(_("Female rates"))
+    female_soa_id = NumberField(_("SOA table number, female"))
+    interest = percent_field(_("Interest"), _("% a year"))
+    mortality_multiplier = percent_field(_("Mortality multiplier"), has_thousands=True)
+    death_timing = CodeField(_("Claims are paid"), labelled(DEATH_TIMINGS))
+    fractional_age = CodeField(_("Between birthdays"), labelled(FRACTIONAL_AGES))
+    survival = CodeField(_("Survival"), labelled(SURVIVALS))
+    zillmer_rate = percent_field(_("Zillmer rate"), _OF_SUM)
+    zillmer_term = NumberField(_("Zillmer term"), _("years"))
+    surrender_charge = percent_field(_("Surrender charge"))
+    acquisition = percent_field(_(EXPENSE_LABELS["acquisition"]), _OF_SUM)
+    acquisition_per_policy = amount_field(_(EXPENSE_LABELS["acquisition_per_policy"]))
+    collection = percent_field(_(EXPENSE_LABELS["collection"]), _OF_PREMIUM)
+    first_year_commission = percent_field(_(EXPENSE_LABELS["first_year_commission"]), _OF_PREMIUM)
+    maintenance = percent_field(_(EXPENSE_LABELS["maintenance"]), _OF_SUM_YEARLY)
+    paid_up_maintenance = percent_field(_(EXPENSE_LABELS["paid_up_maintenance"]), _OF_SUM_YEARLY)
+    maintenance_per_policy = amount_field(_(EXPENSE_LABELS["maintenance_per_policy"]), _("Rp a year"))
+
+    # What an empty field means.
+    placeholders: Mapping[str, Any] = {
+        "mortality_multiplier": "100",
+        "zillmer_rate": _("as acquisition"),
+        "zillmer_term": _("as premium term"),
+        **dict.fromkeys(("surrender_charge", *EXPENSE_KEYS), "0"),
+    }
+
+    def __init__(self, data: Any, tables: Iterable[MortalityTable], **kwargs: Any) -> None:
+        super().__init__(data, **kwargs)
+        choices = [*((table.slug, table.name) for table in tables), (_SOA, _("A table of the SOA library"))]
+        self.table_choices = ",".join(value for value, _label in choices)
+        self.fields["mortality"].widget.choices = [*choices, *LAWS.items()]
+        self.fields["female_mortality"].widget.choices = [("", _("From the same table")), *choices]
+        for name, text in self.placeholders.items():
+            self.fields[name].widget.attrs["placeholder"] = text
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        for choice, number in (("mortality", "soa_id"), ("female_mortality", "female_soa_id")):
+            if given.get(choice) == _SOA and given.get(number, 0) is None:
+                self.add_error(number, _("This is required. Fill it in."))
+        return given
+
+    def assumptions(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        expenses = {key: given[key] for key in EXPENSE_KEYS if given[key] is not None}
+        basis = {key: given.get(key) for key in BASIS_KEYS} | {"mortality": self._mortality(), "expenses": expenses}
+        return {key: value for key, value in basis.items() if value not in (None, {})}
+
+    def _mortality(self) -> Any:
+        given = self.cleaned_data
+        if given["mortality"] in LAWS:
+            law = given["mortality"].removeprefix("law:")
+            return {"law": law, **{key: given[key] for key in LAW_KEYS[law]}}
+        male, female = (
+            f"{_SOA}{given[number]}" if given[choice] == _SOA else given[choice]
+            for choice, number in (("mortality", "soa_id"), ("female_mortality", "female_soa_id"))
+        )
+        return {"male": male, "female": female} if female else male
+
+
+def assumption_fields(basis: Mapping[str, Any]) -> dict[str, Any]:
+    """The form's values for a valid `basis` object."""
+    values = {**basis, **(basis.get("expenses") or {})}
+    mortality = values.pop("mortality")
+    if not isinstance(mortality, str) and "law" in mortality:
+        values |= {**mortality, "mortality": f"law:{mortality['law']}"}
+    else:
+        sides = (
+            {"": mortality} if isinstance(mortality, str) else {"": mortality["male"], "female_": mortality["female"]}
+        )
+        for side, reference in sides.items():
+            is_soa = reference.startswith(_SOA)
+            values[f"{side}mortality"] = _SOA if is_soa else reference
+            values[f"{side}soa_id"] = int(reference.removeprefix(_SOA)) if is_soa else None
+    return {name: value for name, value in values.items() if name in AssumptionsForm.base_fields and value is not None}
+
+
+class BasisForm(AssumptionsForm):
+    name = forms.CharField(label=_("Name"), max_length=200)
+    survival = None  # type: ignore[assignment]

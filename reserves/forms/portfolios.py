@@ -1,0 +1,132 @@
+"""Uploading a portfolio, and answering what its file leaves open."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from actuarial.files.portfolios import FIELD_LABELS, Question, ReadOptions
+from actuarial.files.portfolios.code_words import code_labels
+from actuarial.files.portfolios.fields import CODE_FIELDS, DATE_FIELDS, TEXT_FIELDS
+from actuarial.files.portfolios.options import AGE_RULES
+from actuarial.web.forms import DECIMAL_MARKS, NOT_IN_FILE, CodeField, DateField, as_choices, labelled
+from reserves.forms.submission import SubmissionForm
+
+_UNREAD = "-"
+_HEADER = "="  # before a header, so that none can be mistaken for the choices above
+_CHOOSE = ("", _("Choose…"))
+
+
+class UploadForm(SubmissionForm):
+    file = forms.FileField(label=_("File"), help_text=_("CSV, TSV, xlsx, xls, ods or Parquet, one row per policy."))
+    name = forms.CharField(label=_("Name"), max_length=255, required=False, help_text=_("By default, the file's name."))
+    currency = forms.CharField(label=_("Currency label"), max_length=10, initial="Rp", required=False)
+
+
+class ReadingForm(forms.Form):
+    """Every reading option. Those that a question is about are shown beside it, and the rest are folded away."""
+
+    sheet = CodeField(_("Sheet"), strip=False)
+    decimal = CodeField(_("Decimal mark, where a column fits both"), DECIMAL_MARKS)
+    date_order = CodeField(
+        _("Date order, where a column fits both"),
+        [("", _("As found")), ("dmy", _("Day first: 31/12/2024")), ("mdy", _("Month first: 12/31/2024"))],
+    )
+    age_rule = CodeField(_("Age from date of birth"), [_CHOOSE, *labelled(AGE_RULES)])
+    extract_date = DateField(_("Date at which durations were measured"), required=False)
+    encoding = forms.CharField(label=_("Text encoding"), required=False, max_length=40)
+
+    def __init__(self, data: Any, options: Mapping[str, Any], reading: Mapping[str, Any]) -> None:
+        super().__init__(data, initial=dict(options))
+        self._options, self._found = options, reading.get("columns", {})
+        self._questions = [Question(**question) for question in reading.get("questions", ())]
+        self._codes: dict[str, tuple[str, str]] = {}
+        self._placed: set[str] = set()
+        if len(sheets := reading.get("sheets", ())) > 1:
+            self.fields["sheet"].widget.choices = [_CHOOSE, *as_choices(sheets)]
+            self.initial["sheet"] = options["sheet"] or reading.get("sheet")
+        else:
+            del self.fields["sheet"]
+        if headers := reading.get("headers"):
+            self._add_column_fields(headers)
+            self._add_code_fields()
+
+    def _add_column_fields(self, headers: list[str]) -> None:
+        doubted = {question.field for question in self._questions if question.option == "columns"}
+        choices = [(_UNREAD, NOT_IN_FILE), *((_HEADER + header, header) for header in headers)]
+        for field, label in FIELD_LABELS.items():
+            header = self._options["columns"].get(field, self._found.get(field))
+            self.fields[f"columns.{field}"] = CodeField(
+                gettext(label),
+                [_CHOOSE, *choices] if field in doubted else choices,
+                initial=_HEADER + header if header else "" if field in doubted else _UNREAD,
+                strip=False,
+            )
+            if field not in TEXT_FIELDS:
+                self.fields[f"constants.{field}"] = _constant_field(field, self._options["constants"].get(field))
+
+    def _add_code_fields(self) -> None:
+        meanings = {(field, code): to for field, codes in self._options["codes"].items() for code, to in codes.items()}
+        asked = [(one.field, one.code) for one in self._questions if one.field and one.code is not None]
+        for index, (field, code) in enumerate(dict.fromkeys([*meanings, *asked])):
+            label = gettext("%(field)s: “%(code)s” means") % {"field": gettext(FIELD_LABELS[field]), "code": code}
+            choices = [_CHOOSE, *labelled(code_labels(field))]
+            self.fields[f"codes.{index}"] = CodeField(label, choices, initial=meanings.get((field, code)))
+            self._codes[f"codes.{index}"] = (field, code)
+
+    def asked(self) -> list[tuple[str, list[forms.BoundField]]]:
+        """Each question with the fields that answer it. A template must show these before the others."""
+        return [(question.message, self._place(*self._answers(question))) for question in self._questions]
+
+    def _answers(self, question: Question) -> list[str]:
+        if question.option == "codes":
+            return [name for name, about in self._codes.items() if about == (question.field, question.code)]
+        if question.option in ("columns", "constants"):
+            return [f"columns.{question.field}", f"constants.{question.field}"]
+        return [question.option]
+
+    def column_rows(self) -> list[list[forms.BoundField]]:
+        rows = (self._place(f"columns.{field}", f"constants.{field}") for field in FIELD_LABELS)
+        return [row for row in rows if row]
+
+    def others(self) -> list[forms.BoundField]:
+        return self._place(*self.fields)
+
+    def _place(self, *names: str) -> list[forms.BoundField]:
+        fresh = [name for name in names if name in self.fields and name not in self._placed]
+        self._placed.update(fresh)
+        return [self[name] for name in fresh]
+
+    def options(self) -> ReadOptions:
+        given = self.cleaned_data
+        single = {name: given.get(name) or None for name in self.base_fields}
+        if single["sheet"] == self.initial.get("sheet") and not self._options["sheet"]:
+            single["sheet"] = None
+        elif single["sheet"] != self.initial.get("sheet"):
+            return ReadOptions(**single)  # type: ignore[arg-type]  # another sheet has other columns
+        # Only changes are recorded, so that the reader still picks between, say, age and date of birth.
+        columns = dict(self._options["columns"])
+        for field in FIELD_LABELS:
+            if (name := f"columns.{field}") in self.changed_data and given[name]:
+                columns[field] = "" if given[name] == _UNREAD else given[name].removeprefix(_HEADER)
+        constants = {field: str(text) for field in FIELD_LABELS if (text := given.get(f"constants.{field}"))}
+        codes: dict[str, dict[str, str]] = {}
+        for name, (field, code) in self._codes.items():
+            if given[name]:
+                codes.setdefault(field, {})[code] = given[name]
+        return ReadOptions(columns=columns, constants=constants, codes=codes, **single)
+
+
+def _constant_field(field: str, initial: str | None) -> forms.Field:
+    label = gettext("%(field)s for every row") % {"field": gettext(FIELD_LABELS[field])}
+    if field in CODE_FIELDS:
+        choices = dict(labelled(code_labels(field)))
+        # An answer given through the API may be another spelling, such as "dwiguna".
+        return CodeField(
+            label, [("", "–"), *({initial: initial} | choices if initial else choices).items()], initial=initial
+        )
+    if field in DATE_FIELDS:
+        return DateField(label, required=False, initial=initial)
+    return forms.CharField(label=label, required=False, max_length=40, initial=initial)

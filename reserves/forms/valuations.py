@@ -1,0 +1,28 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from actuarial.web.forms import DateField
+from reserves.forms.submission import SubmissionForm
+from reserves.models import Basis, Valuation
+
+
+class NewDateForm(SubmissionForm):
+    date = DateField(_("Valuation date"))
+    skip_invalid = forms.BooleanField(required=False, widget=forms.HiddenInput)
+
+
+class ValuationForm(SubmissionForm):
+    basis = forms.ModelChoiceField(Basis.objects.all(), label=_("Basis"), empty_label=None)
+    date = DateField(_("Valuation date"))
+
+
+class ComparisonForm(forms.Form):
+    baseline = forms.ModelChoiceField(Valuation.objects.none(), label=_("Compare with"), empty_label=None)
+
+    def __init__(self, data: Any, valuation: Valuation) -> None:
+        super().__init__(data)
+        field: Any = self.fields["baseline"]
+        finished = Valuation.objects.filter(totals__isnull=False).exclude(pk=valuation.pk)
+        field.queryset = finished.select_related("portfolio").only("date", "basis_name", "portfolio__name")

@@ -1,0 +1,1 @@
+"""Background work: a queue kept in the database, and what each kind of job does. See docs/architecture.md."""

@@ -1,0 +1,77 @@
+"""The steps of further work on a finished valuation."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from actuarial import __version__
+from actuarial.engine.projection import project
+from actuarial.files.policy_table import book_of
+from actuarial.portfolio import comparison
+from actuarial.portfolio.results import value_policies
+from actuarial.portfolio.sensitivities import shocked
+from actuarial.portfolio.totals import add_up, totals
+from actuarial.problems import InputError
+from reserves import storage
+from reserves.jobs.claim import Claim
+from reserves.models import Analysis, Job
+
+# Another processor or NumPy release may round the last bits differently.
+_SAME_FIGURE = {"rtol": 1e-12, "atol": 0.0005}
+
+
+def project_block(claim: Claim) -> None:
+    valuation = claim.job.analysis.valuation
+    book = book_of(storage.policies(valuation.portfolio, claim.index))
+    claim.finish(project(book, valuation.basis(), np.datetime64(valuation.date)))
+
+
+def shock_block(claim: Claim) -> None:
+    valuation = claim.job.analysis.valuation
+    policies, scenarios = storage.policies(valuation.portfolio, claim.index), {}
+    for name, assumptions in shocked(valuation.assumptions).items():
+        # A shock that leaves the allowed range is absent from the result, and the report says so.
+        with suppress(InputError):
+            scenarios[name] = totals(value_policies(policies, valuation.basis(assumptions), valuation.date))
+    claim.finish(scenarios)
+
+
+def rerun_block(claim: Claim) -> None:
+    valuation = claim.job.analysis.valuation
+    stored = storage.results(valuation, claim.index)
+    fresh = value_policies(
+        storage.policies(valuation.portfolio, claim.index), valuation.basis(), valuation.date
+    ).results()
+    differs, largest = np.zeros(len(stored), dtype=bool), 0.0
+    for name in stored.column_names:
+        before, now = stored[name].to_numpy(), fresh[name].to_numpy()
+        if before.dtype.kind == "f":
+            differs |= ~np.isclose(before, now, **_SAME_FIGURE)  # type: ignore[call-overload]
+            largest = max(largest, float(np.abs(before - now).max()))
+        else:
+            differs |= before != now
+    claim.finish({"rows": len(stored), "differing": int(differs.sum()), "largest": largest})
+
+
+def compare_part(claim: Claim) -> None:
+    analysis = claim.job.analysis
+    assert analysis.baseline is not None
+    before, after = storage.all_results(analysis.baseline), storage.all_results(analysis.valuation)
+    claim.finish(comparison.compare(before, after, claim.index, claim.job.steps.count()))
+
+
+def add_results(job: Job, results: list[Any]) -> None:
+    _keep(job, add_up(results))
+
+
+def conclude_rerun(job: Job, results: list[Any]) -> None:
+    _keep(job, add_up(results) | {"largest": max(part["largest"] for part in results), "version": __version__})
+
+
+def conclude_comparison(job: Job, results: list[Any]) -> None:
+    _keep(job, comparison.combine(results))
+
+
+def _keep(job: Job, result: Any) -> None:
+    Analysis.objects.filter(job=job).update(result=result)

@@ -1,0 +1,60 @@
+"""Reading an uploaded file into the blocks of a draft portfolio."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.conf import settings
+
+from actuarial.files.portfolios import ReadOptions, Survey, survey
+from actuarial.files.writing import parquet_bytes
+from actuarial.portfolio.reading import ControlTotals
+from actuarial.web.downloads import on_disk
+from reserves import storage
+from reserves.jobs.claim import Claim
+from reserves.models import Job, Portfolio
+from reserves.services import portfolios
+
+_SURVEY_SHARE = 0.4
+_FINDINGS = ("sheets", "sheet", "headers", "columns", "ignored", "conventions", "warnings")
+
+
+def read_file(claim: Claim) -> None:
+    portfolio = claim.job.portfolio
+    with claim.saving():
+        portfolio.blocks.all().delete()
+    with on_disk(storage.file_content(portfolio.parts)) as path:
+        found = survey(path, ReadOptions.from_json(portfolio.options), lambda done: claim.report(_SURVEY_SHARE * done))
+        reading = {name: getattr(found, name) for name in _FINDINGS}
+        reading |= {"rows": found.row_count, "questions": [asdict(question) for question in found.questions]}
+        if found.ready:
+            controls = _store_blocks(claim, portfolio, found)
+            reading |= {name: getattr(controls, name) for name in ("good_rows", "bad_rows", "policies", "sum_assured")}
+            reading["warnings"] = [*found.warnings, *controls.warnings()]
+    claim.finish(reading)
+
+
+def _store_blocks(claim: Claim, portfolio: Portfolio, found: Survey) -> ControlTotals:
+    controls = ControlTotals()
+    for index, batch in enumerate(found.batches(settings.CHUNK_SIZE)):
+        controls.add(batch)
+        claim.report(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * (controls.good_rows + controls.bad_rows) / found.row_count)
+        policies, problems = parquet_bytes(batch.policies), parquet_bytes(batch.problems)
+        with claim.saving():
+            portfolio.blocks.create(
+                index=index,
+                good_rows=len(batch.policies),
+                bad_rows=batch.bad_rows,
+                policies=policies,
+                problems=problems,
+            )
+    return controls
+
+
+def conclude(job: Job, results: list[Any]) -> None:
+    portfolio = Portfolio.objects.get(job=job)
+    (portfolio.reading,) = results
+    portfolio.save(update_fields=["reading"])
+    accepts_bad_rows = portfolio.confirmation == Portfolio.Confirmation.GOOD_ROWS
+    is_acceptable = portfolio.reading.get("good_rows") and (accepts_bad_rows or not portfolio.reading["bad_rows"])
+    if is_acceptable and portfolio.confirmation != Portfolio.Confirmation.BY_HAND:
+        portfolios.confirm(portfolio, portfolio.author, skip_invalid=accepts_bad_rows)

@@ -1,0 +1,89 @@
+"""The loop in every worker that finds work left behind by a dead process or a lost message."""
+
+import datetime
+import logging
+import socket
+import threading
+import time
+import uuid
+from collections.abc import Callable
+
+from django.conf import settings
+from django.db import connection
+from django.db.models import Q
+from django.db.models.functions import Now
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from reserves.jobs import queue, runner
+from reserves.models import Job, Step, Worker
+
+logger = logging.getLogger(__name__)
+
+_NAME = f"{socket.gethostname()} {uuid.uuid4().hex}"
+_EMBEDDED_THREADS = 2  # so that one long download does not hold up every valuation
+
+
+def _lease() -> datetime.timedelta:
+    return datetime.timedelta(seconds=settings.LEASE_SECONDS)
+
+
+def a_worker_is_running(host: str = "") -> bool:
+    return Worker.objects.filter(seen_at__gte=Now() - _lease(), name__startswith=host and f"{host} ").exists()
+
+
+def sweep() -> None:
+    """Every test and write is conditional, so any number of workers may sweep at once. Time is the database's."""
+    if not Worker.objects.filter(name=_NAME).update(seen_at=Now()):
+        Worker.objects.filter(seen_at__lt=Now() - _lease()).delete()
+        Worker.objects.create(name=_NAME, seen_at=Now())
+
+    abandoned = Step.objects.filter(state=Step.State.CLAIMED, heartbeat_at__lt=Now() - _lease())
+    for step in abandoned.select_related("job"):
+        with translation.override(step.job.language):
+            cause = _("The worker stopped, perhaps for lack of memory.")
+            runner.release(step, abandoned.filter(pk=step.pk, lease=step.lease), cause)
+    for job in Job.objects.filter(status__in=Job.ACTIVE):
+        runner.conclude_if_complete(job)
+    queue.announce(Step.objects.filter(Q(sent_at=None) | Q(sent_at__lt=Now() - _lease())))
+
+
+def run_next_step() -> bool:
+    step_id = queue.waiting(Step.objects.all()).values_list("pk", flat=True).first()
+    if step_id is not None:
+        runner.run_step(step_id)
+    return step_id is not None
+
+
+def start_supervisor() -> None:
+    def sweep_and_rest() -> None:
+        sweep()
+        time.sleep(settings.LEASE_SECONDS / 6)
+
+    _repeat_in_background(sweep_and_rest)
+
+
+def start_embedded_worker() -> None:
+    """Without a broker, the server's own threads take the steps."""
+
+    def work_or_wait() -> None:
+        if not run_next_step():
+            queue.work_arrived.wait()
+            queue.work_arrived.clear()
+
+    start_supervisor()
+    for _thread in range(_EMBEDDED_THREADS):
+        _repeat_in_background(work_or_wait)
+
+
+def _repeat_in_background(action: Callable[[], None]) -> None:
+    def loop() -> None:
+        while True:
+            try:
+                action()
+            except Exception:
+                logger.exception("Background work failed, and will be tried again")
+                connection.close()
+                time.sleep(2)
+
+    threading.Thread(target=loop, daemon=True).start()

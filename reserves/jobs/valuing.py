@@ -1,0 +1,35 @@
+"""Valuing one block of a portfolio, and adding up the chunks."""
+
+from typing import Any
+
+from actuarial.files.writing import parquet_bytes
+from actuarial.portfolio.results import value_policies
+from actuarial.portfolio.totals import add_up, breakdowns, totals
+from actuarial.problems import InputError
+from reserves import storage
+from reserves.jobs.claim import Claim
+from reserves.models import Job
+from reserves.services import analyses
+
+_MOST_PROBLEMS_NAMED = 20
+
+
+def value_chunk(claim: Claim) -> None:
+    valuation = claim.job.valuation
+    valued = value_policies(storage.policies(valuation.portfolio, claim.index), valuation.basis(), valuation.date)
+    if valued.values.faults and not valuation.skip_invalid:
+        raise InputError(valued.problems(_MOST_PROBLEMS_NAMED))
+    summary, results = totals(valued) | {"breakdowns": breakdowns(valued)}, parquet_bytes(valued.results())
+    with claim.saving():
+        valuation.chunks.create(index=claim.index, totals=summary, results=results)
+        claim.finish()
+
+
+def conclude(job: Job, _results: list[Any]) -> None:
+    valuation = job.valuation
+    valuation.totals = add_up(list(valuation.chunks.values_list("totals", flat=True)))
+    counted, expected = sum(valuation.totals["rows"].values()), valuation.portfolio.reading["good_rows"]
+    if counted != expected:
+        raise RuntimeError(f"The chunks hold {counted} rows, but the portfolio has {expected}.")
+    valuation.save(update_fields=["totals"])
+    analyses.request(valuation, Job.Kind.PROJECTION)

@@ -1,0 +1,33 @@
+from django.db import models
+from django.urls import reverse
+
+from mortality.models import MortalityTable
+
+
+class Basis(models.Model):
+    """A named set of assumptions. A valuation takes its own copy, so editing one changes no past result."""
+
+    name = models.CharField(max_length=200)
+    assumptions = models.JSONField()  # the `basis` object of a calculation
+    author = models.CharField(max_length=150)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name_plural = "bases"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("basis", args=[self.pk])
+
+
+class BasisTable(models.Model):
+    """Keeps a table that a basis names from being deleted."""
+
+    basis = models.ForeignKey(Basis, models.CASCADE, related_name="table_uses")
+    table = models.ForeignKey(MortalityTable, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"basis {self.basis_id} uses table {self.table_id}"

@@ -1,0 +1,80 @@
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from reserves.models.jobs import Job
+from reserves.models.parts import FilePart
+
+
+class Portfolio(models.Model):
+    """A draft until `imported_at` is set, in one UPDATE. So a portfolio appears whole or not at all."""
+
+    class Status(models.TextChoices):
+        UPLOADING = "uploading", _("Upload not finished")
+        READING = "reading", _("Reading")
+        FAILED = "failed", _("Failed")
+        CANCELLED = "cancelled", _("Cancelled")
+        NEEDS_ANSWERS = "needs_answers", _("Needs answers")
+        UNCONFIRMED = "unconfirmed", _("Waiting for confirmation")
+        READY = "ready", _("Ready")
+
+    class Confirmation(models.TextChoices):
+        BY_HAND = "by_hand"
+        IF_CLEAN = "if_clean"
+        GOOD_ROWS = "good_rows"
+
+    name = models.CharField(max_length=255)
+    currency = models.CharField(max_length=10, default="Rp")
+    file_name = models.CharField(max_length=255)
+    sha256 = models.CharField(max_length=64)
+    options = models.JSONField(default=dict)  # ReadOptions.to_json()
+    reading = models.JSONField(default=dict)  # how the file was understood, and its control totals
+    confirmation = models.CharField(max_length=10, choices=Confirmation, default=Confirmation.BY_HAND)
+    job = models.OneToOneField(Job, models.SET_NULL, null=True)
+    submission = models.CharField(max_length=64, unique=True)
+    author = models.CharField(max_length=150)
+    created_at = models.DateTimeField(auto_now_add=True)
+    imported_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("portfolio", args=[self.pk])
+
+    @property
+    def status(self) -> Status:
+        if self.imported_at:
+            return self.Status.READY
+        if self.job is None:
+            return self.Status.UPLOADING
+        if not self.job.is_done:
+            return self.Status.READING if self.job.is_active else self.Status(self.job.status)
+        return self.Status.UNCONFIRMED if "good_rows" in self.reading else self.Status.NEEDS_ANSWERS
+
+
+class UploadPart(FilePart):
+    """The user's file, kept only while the portfolio is a draft."""
+
+    portfolio = models.ForeignKey(Portfolio, models.CASCADE, related_name="parts")
+
+
+class Block(models.Model):
+    """A run of the file's rows. Each block becomes one chunk of a valuation."""
+
+    portfolio = models.ForeignKey(Portfolio, models.CASCADE, related_name="blocks")
+    index = models.PositiveIntegerField()
+    good_rows = models.PositiveIntegerField()
+    bad_rows = models.PositiveIntegerField()
+    policies = models.BinaryField()  # Parquet, POLICY_SCHEMA
+    problems = models.BinaryField()  # Parquet, PROBLEM_SCHEMA
+
+    class Meta:
+        ordering = ["index"]
+        constraints = [models.UniqueConstraint(fields=["portfolio", "index"], name="one_block_per_index")]
+
+    def __str__(self) -> str:
+        return f"block {self.index} of portfolio {self.portfolio_id}"

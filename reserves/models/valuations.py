@@ -1,0 +1,101 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+
+from actuarial.engine.basis import Basis
+from actuarial.engine.mortality import Table
+from actuarial.requests.basis import parse_portfolio_basis
+from mortality.models import Revision
+from reserves.models.jobs import Job
+from reserves.models.parts import FilePart
+from reserves.models.portfolios import Portfolio
+
+
+class Valuation(models.Model):
+    """Holds all that is needed to get the same figures again. `totals` stays null until every chunk is in."""
+
+    portfolio = models.ForeignKey(Portfolio, models.CASCADE, related_name="valuations")
+    date = models.DateField()
+    basis_name = models.CharField(max_length=200)
+    assumptions = models.JSONField()
+    tables = models.JSONField()  # Table.to_json() by the slug or soa:<id> in the assumptions
+    revisions = models.ManyToManyField(Revision, through="ValuationRevision", related_name="+")
+    skip_invalid = models.BooleanField(default=False)
+    software_version = models.CharField(max_length=40)
+    job = models.OneToOneField(Job, models.CASCADE)
+    totals = models.JSONField(null=True)
+    fingerprint = models.CharField(max_length=64, db_index=True)  # of what was asked for
+    submission = models.CharField(max_length=64, unique=True)
+    author = models.CharField(max_length=150)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"#{self.pk} {self.portfolio.name}, {self.date.isoformat()}, {self.basis_name}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("valuation", args=[self.pk])
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        """The totals of a valuation that is known to have finished."""
+        assert self.totals is not None
+        return self.totals
+
+    def basis(self, assumptions: Mapping[str, Any] | None = None) -> Basis:
+        """The engine's basis, on this valuation's own copy of the rates."""
+        return parse_portfolio_basis(assumptions or self.assumptions, lambda name: Table.from_json(self.tables[name]))
+
+
+class ValuationRevision(models.Model):
+    """Keeps a table that a valuation used from being deleted."""
+
+    valuation = models.ForeignKey(Valuation, models.CASCADE, related_name="+")
+    revision = models.ForeignKey(Revision, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"valuation {self.valuation_id} used revision {self.revision_id}"
+
+
+class Chunk(models.Model):
+    """The results for the portfolio's block of the same index."""
+
+    valuation = models.ForeignKey(Valuation, models.CASCADE, related_name="chunks")
+    index = models.PositiveIntegerField()
+    totals = models.JSONField()
+    results = models.BinaryField()  # Parquet
+
+    class Meta:
+        ordering = ["index"]
+        constraints = [models.UniqueConstraint(fields=["valuation", "index"], name="one_chunk_per_index")]
+
+    def __str__(self) -> str:
+        return f"chunk {self.index} of valuation {self.valuation_id}"
+
+
+class Analysis(models.Model):
+    """Further work on a finished valuation: its run-off, sensitivities, a rerun, a comparison or a large download."""
+
+    valuation = models.ForeignKey(Valuation, models.CASCADE, related_name="analyses")
+    kind = models.CharField(max_length=20, choices=Job.Kind)
+    variant = models.CharField(max_length=30, blank=True)  # tells apart several of one kind
+    baseline = models.ForeignKey(Valuation, models.CASCADE, null=True, related_name="+")
+    job = models.OneToOneField(Job, models.CASCADE)
+    result = models.JSONField(null=True)
+
+    class Meta:
+        verbose_name_plural = "analyses"
+        constraints = [
+            models.UniqueConstraint(fields=["valuation", "kind", "variant"], name="one_analysis_per_variant")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} of valuation {self.valuation_id}"
+
+
+class ExportPart(FilePart):
+    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="parts")

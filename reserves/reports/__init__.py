@@ -1,0 +1,1 @@
+"""Figures laid out for reading: on a page, on paper or in a workbook."""

@@ -1,0 +1,82 @@
+"""A valuation's results as a file. The workbook adds the summary and the assumptions."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from django.utils.translation import gettext as _
+
+from actuarial.files.workbook import Heading, Workbook
+from actuarial.files.writing import write_tables
+from actuarial.portfolio.totals import adjustment_warnings
+from reserves import storage
+from reserves.models import Valuation
+from reserves.reports import record
+from reserves.reports import valuation as report
+from reserves.reports.policy_rows import with_results
+
+_ROWS_PER_PROGRESS_REPORT = 10_000
+
+
+def write_results(
+    valuation: Valuation, path: Path, file_format: str, progress: Callable[[float], object] = float
+) -> None:
+    portfolio = valuation.portfolio
+
+    def tables() -> Iterator[pa.Table]:
+        done = 0
+        for index in storage.block_indexes(portfolio):
+            table = storage.results(valuation, index)
+            if file_format != "xlsx":
+                pieces = [table]
+            else:
+                table = with_results(storage.policies(portfolio, index), table)
+                pieces = table.to_batches(_ROWS_PER_PROGRESS_REPORT)
+            for piece in pieces:
+                progress(done / portfolio.reading["good_rows"])
+                yield piece
+                done += len(piece)
+
+    if file_format != "xlsx":
+        write_tables(tables(), path, file_format, "results")
+        return
+    with Workbook(path) as workbook:
+        workbook.add_rows(_("Summary"), _summary(valuation))
+        workbook.add_rows(_("Assumptions"), _assumptions(valuation))
+        workbook.add_tables(_("Policies"), tables())
+
+
+def _summary(valuation: Valuation) -> Iterator[Sequence[Any]]:
+    portfolio, methods = valuation.portfolio, report.methods_of(valuation)
+    yield from ((_("Portfolio"), portfolio.name), (_("Valuation date"), valuation.date))
+    yield from ((_("Currency label"), portfolio.currency), ())
+    figures = {
+        "reserve": _("As computed"),
+        "floored": _("Floored at zero"),
+        "negative": _("Negative reserves"),
+        "fell_back_to_fpt": _("Fell back to full preliminary term"),
+        "fell_back_to_net_level": _("Fell back to net level"),
+    }
+    yield Heading((_("Method"), *figures.values()))
+    yield from ([total["label"], *(total[key] for key in figures)] for total in report.method_totals(valuation))
+    yield from ((), Heading((_("Reconciliation"), _("Rows"))))
+    for line in report.reconciliation(valuation):
+        yield ("    " + line.label, None, line.rows) if line.is_part else (line.label, line.rows)
+    yield _("Rows in the file"), portfolio.reading["rows"]
+    for breakdown in report.breakdowns(valuation).values():
+        yield ()
+        yield Heading(
+            (breakdown.group_title, _("Policies"), _("Sum assured"), *(_(method.label) for method in methods))
+        )
+        for label, sums in breakdown.groups.items():
+            yield label, sums["policies"], sums["sum_assured"], *(sums[method.name] for method in methods)
+    yield ()
+    yield from ([warning] for warning in (*portfolio.reading["warnings"], *adjustment_warnings(valuation.figures)))
+
+
+def _assumptions(valuation: Valuation) -> Iterator[Sequence[Any]]:
+    """In words, and beside them as the number that the engine used."""
+    numbers = record.setting_numbers(valuation.basis())
+    for label, value in (*record.assumption_facts(valuation), *record.run_facts(valuation)):
+        yield label, value, numbers.get(label)

@@ -1,0 +1,89 @@
+"""What a valuation was run on, in words: for the report, the workbook and comparisons."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.utils import formats, timezone
+from django.utils.translation import gettext as _
+
+from actuarial.engine.basis import Basis
+from actuarial.requests.basis import EXPENSE_KEYS
+from actuarial.web.forms import NumberField
+from reserves.forms.assumptions import LAWS, AssumptionsForm
+from reserves.models import Valuation
+
+Facts = list[tuple[str, Any]]
+_SETTINGS = ("interest", "mortality_multiplier", "death_timing", "fractional_age", "zillmer_term", "surrender_charge")
+
+
+def describe_mortality(mortality: Any, names: Mapping[str, str]) -> str:
+    """`names` has fuller names for some slugs."""
+    if isinstance(mortality, str):
+        return names.get(mortality, mortality)
+    if "law" in mortality:
+        fields = AssumptionsForm.base_fields
+        figures = (f"{key} = {fields[key].prepare_value(mortality[key])}" for key in "ABc" if key in mortality)
+        return f"{LAWS['law:' + mortality['law']]}: {'; '.join(figures)}"
+    return _("Male: %(male)s. Female: %(female)s.") % {sex: names.get(slug, slug) for sex, slug in mortality.items()}
+
+
+def _settings(basis: Basis) -> dict[str, Any]:
+    """Every assumption but mortality, defaults included."""
+    values = {key: getattr(basis, key) for key in _SETTINGS} | {"zillmer_rate": basis.zillmer_allowance}
+    return values | {key: getattr(basis.expenses, key) for key in EXPENSE_KEYS}
+
+
+def setting_numbers(basis: Basis) -> dict[str, float]:
+    fields = AssumptionsForm.base_fields
+    return {str(fields[key].label): value for key, value in _settings(basis).items() if isinstance(value, int | float)}
+
+
+def describe_settings(basis: Basis, currency: str) -> Facts:
+    """In the form's own words and units."""
+    facts: Facts = []
+    for key, value in _settings(basis).items():
+        field = AssumptionsForm.base_fields[key]
+        if value is None:
+            text = AssumptionsForm.placeholders[key]
+        elif not isinstance(field, NumberField):
+            text = dict(field.widget.choices)[value]
+        elif key.endswith("_per_policy"):
+            text = str(field.unit).replace("Rp", f"{currency} {field.prepare_value(value)}")
+        else:
+            text = f"{field.prepare_value(value)}{'' if field.exponent else ' '}{field.unit}"
+        facts.append((str(field.label), str(text)))
+    return facts
+
+
+def assumption_facts(valuation: Valuation) -> Facts:
+    names = {reference: f"{table['name']} ({reference})" for reference, table in valuation.tables.items()}
+    names |= {revision.table.slug: str(revision) for revision in valuation.revisions.select_related("table")}
+    return [
+        (_("Valuation date"), valuation.date),
+        (_("Portfolio"), valuation.portfolio.name),
+        (_("Basis"), valuation.basis_name),
+        (_("Mortality"), describe_mortality(valuation.assumptions["mortality"], names)),
+        *describe_settings(valuation.basis(), valuation.portfolio.currency),
+    ]
+
+
+def source_facts(valuation: Valuation) -> Facts:
+    portfolio = valuation.portfolio
+    return [
+        (_("Source file"), portfolio.file_name),
+        (_("SHA-256 of the file"), portfolio.sha256),
+        (_("Supplied for every row"), describe_constants(portfolio.options)),
+        (_("Software version"), f"Cadangan {valuation.software_version}"),
+    ]
+
+
+def run_facts(valuation: Valuation) -> Facts:
+    return [
+        *source_facts(valuation),
+        (_("Run by"), valuation.author),
+        (_("Run at"), formats.date_format(timezone.localtime(valuation.created_at), "j M Y H:i T")),
+    ]
+
+
+def describe_constants(options: Mapping[str, Any]) -> str:
+    return "; ".join(f"{field} = {text}" for field, text in sorted(options["constants"].items())) or _("Nothing")

@@ -1,0 +1,59 @@
+"""Every quantity that the working can mention, taken from the engine's own intermediate values."""
+
+import numpy as np
+
+from actuarial.engine.trajectory import MethodTrajectory, Trajectory
+from reserves.reports.working.notation import Symbols, Term, factor
+
+Terms = dict[str, Term]
+
+
+def policy_terms(result: Trajectory, method: MethodTrajectory) -> Terms:
+    pricing, plan, symbols = result.pricing, method.plan, Symbols(result)
+    contract, expenses = pricing.contracts, pricing.basis.expenses
+    allowance = plan.level + plan.extra - plan.first
+    amounts = {
+        "S": ("S", contract.sum_assured),
+        "M": ("M", contract.maturity_benefit),
+        "P": ("P", pricing.net_premium),
+        "G": ("G", pricing.gross_premium),
+        "c": ("c", pricing.first_year_cost),
+        "c_sum": ("c′", pricing.first_year_cost_of_sum_assured),
+        "Px": (symbols.whole_life_premium(0), pricing.whole_life_premium),
+        "P20": (symbols.whole_life_premium(0, 20), pricing.twenty_pay_premium),
+        "P19": (symbols.whole_life_premium(1, 19), pricing.nineteen_pay_premium),
+        "first": ("α", plan.first),
+        "renewal": ("β", plan.level + plan.extra),
+        "E": ("E", allowance),
+        "z": ("z", -plan.opening_reserve),
+        "acquisition": ("I", pricing.acquisition),
+    }
+    return {key: Term(symbol, amount.item()) for key, (symbol, amount) in amounts.items()} | {
+        "u": factor(symbols.annuity(0, 1), pricing.first_year_annuity.item()),
+        "i": factor("i", pricing.basis.interest),
+        "collection": factor("b", expenses.collection),
+        "commission": factor("b′", expenses.first_year_commission),
+        "per_policy": Term("g", expenses.maintenance_per_policy),
+        "gamma": factor("γ", expenses.maintenance),
+        "gamma_paid_up": factor("γ′", expenses.paid_up_maintenance),
+    }
+
+
+def duration_terms(result: Trajectory, method: MethodTrajectory, t: int) -> Terms:
+    values, contract, symbols = result.values, result.pricing.contracts, Symbols(result)
+    n, m, k = contract.term, contract.premium_term, method.plan.period
+
+    def at_t(symbol: str, column: np.ndarray) -> Term:
+        return factor(symbol, column[t])
+
+    return {
+        "insurance": at_t(symbols.insurance(t, n.item()), values.insurance(n)),
+        "endowment": at_t(symbols.endowment(t, n.item()), values.endowment(n)),
+        "a_m": at_t(symbols.annuity(t, m.item()), values.premiums),
+        "a_k": at_t(symbols.annuity(t, k.item()), values.annuity(k)),
+        "due_m": at_t(symbols.annuity_due(t, m.item()), values.annuity_due(m)),
+        "due_n": at_t(symbols.annuity_due(t, n.item()), values.annuity_due(n)),
+        "benefits": Term(f"A({t})", values.benefits[t]),
+        "expenses": Term(f"W({t})", values.maintenance[t]),
+        "V": Term(symbols.reserve(t), method.reserves[t]),
+    }

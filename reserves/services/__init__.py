@@ -1,0 +1,1 @@
+"""What pages, the API and background jobs all call to change anything."""

@@ -1,0 +1,52 @@
+"""Asking for further work on a finished valuation. Asking twice gives the same analysis."""
+
+from math import ceil
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts import audit
+from actuarial.problems import conflict, refusal
+from reserves import storage
+from reserves.jobs import queue
+from reserves.models import Analysis, Job, Valuation
+
+ROWS_PER_COMPARISON_STEP = 500_000
+
+
+def require_finished(valuation: Valuation) -> None:
+    if valuation.totals is None:
+        raise conflict(_("This valuation has not finished, so it has no results."))
+
+
+@transaction.atomic
+def request(
+    valuation: Valuation, kind: Job.Kind, variant: str = "", *, baseline: Valuation | None = None, steps: int = 0
+) -> Analysis:
+    """By default there is a step for each block of the portfolio."""
+    require_finished(valuation)
+    Valuation.objects.select_for_update().only("pk").get(pk=valuation.pk)
+    if existing := valuation.analyses.filter(kind=kind, variant=variant).first():
+        return existing
+    job = queue.enqueue(kind, range(steps) or storage.block_indexes(valuation.portfolio))
+    return valuation.analyses.create(kind=kind, variant=variant, baseline=baseline, job=job)
+
+
+@transaction.atomic
+def run(valuation: Valuation, kind: Job.Kind, username: str) -> Analysis:
+    """Sensitivities, or a rerun, which is done afresh each time."""
+    if kind == Job.Kind.RERUN:
+        queue.discard(Job.objects.filter(analysis__valuation=valuation, kind=kind).exclude(status__in=Job.ACTIVE))
+    audit.record(username, audit.Action.RAN, valuation, kind)
+    return request(valuation, kind)
+
+
+@transaction.atomic
+def compare(valuation: Valuation, baseline: Valuation, username: str) -> Analysis:
+    require_finished(baseline)
+    if baseline.portfolio.currency != valuation.portfolio.currency:
+        raise refusal("baseline", _("The two portfolios are in different currencies. Choose another valuation."))
+    rows = max(one.portfolio.reading["good_rows"] for one in (valuation, baseline))
+    audit.record(username, audit.Action.RAN, valuation, f"comparison with valuation {baseline.pk}")
+    steps = ceil(rows / ROWS_PER_COMPARISON_STEP)
+    return request(valuation, Job.Kind.COMPARISON, str(baseline.pk), baseline=baseline, steps=steps)

@@ -1,0 +1,52 @@
+"""Files that hold policyholders' data. Each download is logged."""
+
+from collections.abc import Iterable
+
+from django.http import StreamingHttpResponse
+from django.utils.translation import get_language
+
+from accounts import audit
+from actuarial.files.portfolios import PROBLEM_SCHEMA
+from actuarial.files.writing import csv_parts
+from actuarial.web.downloads import download, on_disk
+from reserves import storage
+from reserves.models import Analysis, Job, Portfolio, Valuation
+from reserves.reports.export import write_results
+from reserves.services import analyses
+
+# Up to these sizes, a file takes a second or less and is made while the request waits.
+MOST_ROWS_AT_ONCE = {"xlsx": 5_000, "csv": 200_000, "parquet": 200_000}
+
+
+def pending_export(valuation: Valuation, file_format: str) -> Analysis | None:
+    """The background job for a large download, started if need be. None for a small one."""
+    analyses.require_finished(valuation)
+    if valuation.portfolio.reading["good_rows"] <= MOST_ROWS_AT_ONCE[file_format]:
+        return None
+    variant = f"xlsx:{get_language()}" if file_format == "xlsx" else file_format
+    return analyses.request(valuation, Job.Kind.EXPORT, variant, steps=1)
+
+
+def results_file(
+    valuation: Valuation, file_format: str, export: Analysis | None, username: str
+) -> StreamingHttpResponse:
+    content: Iterable[bytes]
+    if export:
+        content = storage.file_content(export.parts)
+    elif file_format == "csv":
+        content = csv_parts(storage.all_results(valuation))
+    else:
+        with on_disk() as path:
+            write_results(valuation, path, file_format)
+            content = [path.read_bytes()]
+    audit.record(username, audit.Action.DOWNLOADED, valuation, file_format)
+    return download(f"valuation-{valuation.pk}-{valuation.date}.{file_format}", content)
+
+
+def problems_file(portfolio: Portfolio, username: str) -> StreamingHttpResponse:
+    def tables() -> Iterable[object]:
+        yield PROBLEM_SCHEMA.empty_table()
+        yield from storage.problem_tables(portfolio)
+
+    audit.record(username, audit.Action.DOWNLOADED, portfolio, "bad rows")
+    return download(f"portfolio-{portfolio.pk}-bad-rows.csv", csv_parts(tables()))

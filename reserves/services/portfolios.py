@@ -1,0 +1,125 @@
+import hashlib
+import json
+from pathlib import Path, PurePath
+
+from django.core.files import File
+from django.db import IntegrityError, transaction
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts import audit
+from actuarial.files.limits import MAX_FILE_BYTES, check_file_size
+from actuarial.files.portfolios import ReadOptions
+from actuarial.problems import conflict
+from reserves.jobs import queue
+from reserves.models import Basis, Job, Portfolio, UploadPart
+from reserves.services import bases
+from reserves.services.erasure import erase_on_commit
+from reserves.services.submissions import fingerprint, new_key
+
+SAMPLE_FOLDER = Path(__file__).parents[1] / "sample"
+SAMPLE_DATE = "2012-12-31"
+
+
+def upload(
+    file: File,
+    username: str,
+    *,
+    name: str = "",
+    currency: str = "",
+    options: ReadOptions | None = None,
+    confirmation: Portfolio.Confirmation = Portfolio.Confirmation.BY_HAND,
+    key: str = "",
+) -> Portfolio:
+    """Keep the file as a draft and have it read. The same request with the same `key` gives the same portfolio."""
+    check_file_size(file.size, MAX_FILE_BYTES)
+    digest, file_name = hashlib.sha256(), PurePath(file.name or "").name[:255]
+    for content in file.chunks(UploadPart.BYTES):
+        digest.update(content)
+    fields = {
+        "name": name or PurePath(file_name).stem,
+        "currency": currency or "Rp",
+        "file_name": file_name,
+        "sha256": digest.hexdigest(),
+        "options": (options or ReadOptions()).to_json(),
+        "confirmation": confirmation,
+        "author": username,
+    }
+    submission = fingerprint(key or new_key(), fields)
+    try:
+        with transaction.atomic():
+            portfolio = Portfolio.objects.create(submission=submission, **fields)
+    except IntegrityError:
+        return Portfolio.objects.get(submission=submission)
+    try:
+        # A transaction for each part, so that a large file does not keep other writers waiting on SQLite.
+        for index, content in enumerate(file.chunks(UploadPart.BYTES)):
+            portfolio.parts.create(index=index, content=content)
+        with transaction.atomic():
+            portfolio.job = queue.enqueue(Job.Kind.READING)
+            portfolio.save(update_fields=["job"])
+            audit.record(username, audit.Action.UPLOADED, portfolio, f"sha256 {portfolio.sha256}")
+    except Exception:
+        portfolio.delete()
+        raise
+    return portfolio
+
+
+def load_sample(username: str, key: str) -> tuple[Portfolio, Basis]:
+    """The Pekanbaru portfolio and its basis. The file has no product or terms, so they are supplied."""
+    assumptions = json.loads((SAMPLE_FOLDER / "pekanbaru-basis.json").read_bytes())
+    name = "Pekanbaru"
+    basis = next((basis for basis in Basis.objects.filter(name=name) if basis.assumptions == assumptions), None)
+    options = ReadOptions(constants={"product": "term", "term": "10", "premium_term": "8"})
+    with (SAMPLE_FOLDER / "pekanbaru-term.csv").open("rb") as file:
+        portfolio = upload(
+            File(file), username, name=name, options=options, confirmation=Portfolio.Confirmation.IF_CLEAN, key=key
+        )
+    return portfolio, basis or bases.save_basis(Basis(), name, assumptions, username)
+
+
+@transaction.atomic
+def read_again(portfolio: Portfolio, options: ReadOptions) -> Portfolio:
+    portfolio = _locked(portfolio)
+    if portfolio.status in (Portfolio.Status.READY, Portfolio.Status.UPLOADING):
+        raise conflict(_("Only a draft whose upload has finished can be read again. Upload the file anew."))
+    if portfolio.options.get("sheet") != options.sheet:
+        portfolio.reading = {name: portfolio.reading[name] for name in ("sheets",) if name in portfolio.reading}
+    queue.discard(Job.objects.filter(portfolio=portfolio))
+    portfolio.options, portfolio.job = options.to_json(), queue.enqueue(Job.Kind.READING)
+    portfolio.save(update_fields=["options", "job", "reading"])
+    return portfolio
+
+
+@transaction.atomic
+def confirm(portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: int | None = None) -> Portfolio:
+    """Turn a draft into a portfolio. `job_id` names the reading that the user saw, in case there is a newer one."""
+    portfolio = _locked(portfolio)
+    if portfolio.status == Portfolio.Status.READY:
+        return portfolio
+    if portfolio.status != Portfolio.Status.UNCONFIRMED or job_id not in (None, portfolio.job_id):
+        raise conflict(_("This reading of the file is not finished, or was replaced. Look at the preview again."))
+    if not portfolio.reading["good_rows"]:
+        raise conflict(_("No row can be valued."))
+    if portfolio.reading["bad_rows"] and not skip_invalid:
+        raise conflict(_("Some rows are bad. Correct the file, or choose to import only the good rows."))
+    portfolio.imported_at = timezone.now()
+    portfolio.save(update_fields=["imported_at"])
+    portfolio.parts.all().delete()
+    audit.record(username, audit.Action.IMPORTED, portfolio, f"{portfolio.reading['bad_rows']} rows left out")
+    return portfolio
+
+
+@transaction.atomic
+def delete_portfolio(portfolio: Portfolio, username: str) -> None:
+    """With its file, policies, valuations, downloads, and every comparison that one of them is part of."""
+    audit.record(username, audit.Action.DELETED, portfolio)
+    owners = ("portfolio", "valuation__portfolio", "analysis__valuation__portfolio", "analysis__baseline__portfolio")
+    queue.discard(Job.objects.filter(Q(*((owner, portfolio) for owner in owners), _connector=Q.OR)))
+    portfolio.delete()
+    erase_on_commit()
+
+
+def _locked(portfolio: Portfolio) -> Portfolio:
+    return Portfolio.objects.select_for_update().get(pk=portfolio.pk)

@@ -1,0 +1,78 @@
+import datetime
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from accounts import audit
+from actuarial import __version__
+from actuarial.problems import conflict
+from actuarial.requests.basis import parse_date, parse_portfolio_basis
+from mortality.finder import Finder
+from mortality.models import Revision
+from reserves import storage
+from reserves.jobs import queue
+from reserves.models import Basis, Job, Portfolio, Valuation
+from reserves.services.erasure import erase_on_commit
+from reserves.services.submissions import fingerprint, new_key
+
+
+@transaction.atomic
+def start(
+    portfolio: Portfolio, basis: Basis, date: datetime.date, username: str, *, skip_invalid: bool = False, key: str = ""
+) -> Valuation:
+    """Value a portfolio on a copy of the basis, and of its tables as they are now."""
+    finder = Finder()
+    parse_portfolio_basis(basis.assumptions, finder)
+    fields = {
+        "basis_name": basis.name,
+        "assumptions": basis.assumptions,
+        "tables": {reference: table.to_json() for reference, table in finder.found.items()},
+        "date": date,
+        "skip_invalid": skip_invalid,
+    }
+    return _start(portfolio, fields, finder.revisions, username, key)
+
+
+@transaction.atomic
+def repeat(earlier: Valuation, date: datetime.date, username: str, *, skip_invalid: bool, key: str = "") -> Valuation:
+    """The same portfolio, assumptions and table revisions, whatever has been edited since."""
+    fields = {name: getattr(earlier, name) for name in ("basis_name", "assumptions", "tables")}
+    fields |= {"date": date, "skip_invalid": skip_invalid}
+    return _start(earlier.portfolio, fields, earlier.revisions.all(), username, key)
+
+
+def _start(
+    portfolio: Portfolio, fields: Mapping[str, Any], revisions: Iterable[Revision], username: str, key: str
+) -> Valuation:
+    parse_date(fields["date"])
+    # The lock makes two presses of the button take turns, so the second one finds the first.
+    if not Portfolio.objects.select_for_update().filter(pk=portfolio.pk, imported_at__isnull=False).first():
+        raise conflict(_("This portfolio is still a draft. Finish importing it first."))
+    asked = fingerprint(portfolio.pk, fields, username)
+    submission = fingerprint(key or new_key(), asked)
+    same = Valuation.objects.filter(Q(submission=submission) | Q(fingerprint=asked, job__status__in=Job.ACTIVE))
+    if valuation := same.first():
+        return valuation
+    valuation = portfolio.valuations.create(
+        job=queue.enqueue(Job.Kind.VALUATION, storage.block_indexes(portfolio)),
+        software_version=__version__,
+        fingerprint=asked,
+        submission=submission,
+        author=username,
+        **fields,
+    )
+    valuation.revisions.set(revisions)
+    audit.record(username, audit.Action.RAN, valuation, f"of portfolio {portfolio.pk}")
+    return valuation
+
+
+@transaction.atomic
+def delete_valuation(valuation: Valuation, username: str) -> None:
+    audit.record(username, audit.Action.DELETED, valuation)
+    queue.discard(
+        Job.objects.filter(Q(valuation=valuation) | Q(analysis__valuation=valuation) | Q(analysis__baseline=valuation))
+    )
+    erase_on_commit()

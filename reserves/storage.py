@@ -1,0 +1,47 @@
+"""Reading stored policies, results and files one piece at a time, so that memory does not grow with a portfolio."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pyarrow as pa
+
+from actuarial.files.portfolios import problems_of
+from actuarial.files.writing import from_parquet_bytes
+from actuarial.problems import Problem
+from reserves.models import Portfolio, Valuation
+
+
+def block_indexes(portfolio: Portfolio) -> list[int]:
+    """Of the blocks that hold any policy."""
+    return list(portfolio.blocks.filter(good_rows__gt=0).values_list("index", flat=True))
+
+
+def policies(portfolio: Portfolio, index: int, columns: list[str] | None = None) -> pa.Table:
+    return from_parquet_bytes(portfolio.blocks.values_list("policies", flat=True).get(index=index), columns)
+
+
+def results(valuation: Valuation, index: int) -> pa.Table:
+    return from_parquet_bytes(valuation.chunks.values_list("results", flat=True).get(index=index))
+
+
+def all_results(valuation: Valuation) -> Iterator[pa.Table]:
+    return (results(valuation, index) for index in block_indexes(valuation.portfolio))
+
+
+def problem_tables(portfolio: Portfolio) -> Iterator[pa.Table]:
+    for index in list(portfolio.blocks.filter(bad_rows__gt=0).values_list("index", flat=True)):
+        yield from_parquet_bytes(portfolio.blocks.values_list("problems", flat=True).get(index=index))
+
+
+def first_problems(portfolio: Portfolio, count: int) -> list[Problem]:
+    found: list[Problem] = []
+    for table in problem_tables(portfolio):
+        found += problems_of(table[: count - len(found)])
+        if len(found) == count:
+            break
+    return found
+
+
+def file_content(parts: Any) -> Iterator[bytes]:
+    for pk in list(parts.order_by("index").values_list("pk", flat=True)):
+        yield bytes(parts.values_list("content", flat=True).get(pk=pk))

@@ -1,0 +1,71 @@
+"""A valuation's policies: the list, and each one traced to its formulas."""
+
+from typing import Any
+
+import numpy as np
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from accounts import audit
+from actuarial.engine.contracts import basis_faults
+from actuarial.engine.dates import elapsed
+from actuarial.engine.policies import PRODUCT_LABELS, STATE_LABELS
+from actuarial.engine.trajectory import trajectory
+from actuarial.files.live_workbook import fits_a_workbook, live_workbook
+from actuarial.files.policy_table import book_of
+from actuarial.files.portfolios import FIELD_LABELS
+from actuarial.web.downloads import download
+from actuarial.web.tables import NO_FIGURE, money
+from reserves import storage
+from reserves.reports.policy import chosen_method, policy_report
+from reserves.reports.policy_rows import PolicyRows, with_results
+from reserves.reports.portfolio import policy_facts
+from reserves.reports.valuation import methods_of
+from reserves.reports.working import on_valuation_date
+from reserves.views.valuations import finished
+
+
+def policy_list(request: HttpRequest, pk: int) -> HttpResponse:
+    valuation = finished(pk)
+    search, state, methods = request.GET.get("q", "").strip(), request.GET.get("state", ""), methods_of(valuation)
+    found: Any = PolicyRows(valuation, search=search, state=state)
+    page = Paginator(found, 50).get_page(request.GET.get("page"))
+    for row in page:
+        row |= {"product": _(PRODUCT_LABELS[row["product"]]), "state": _(STATE_LABELS[row["state"]])}
+        row["reserves"] = [money(row[method.name]) for method in methods]
+    states = {name: _(label) for name, label in STATE_LABELS.items() if valuation.figures["rows"][name]}
+    context = {"valuation": valuation, "page": page, "search": search, "state": state, "states": states}
+    return render(request, "reserves/policies.html", context | {"methods": [_(method.label) for method in methods]})
+
+
+def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpResponseBase:
+    valuation = finished(pk)
+    if not valuation.portfolio.blocks.filter(index=block, good_rows__gt=offset).exists():
+        raise Http404
+    stored = storage.policies(valuation.portfolio, block).slice(offset, 1)
+    (row,) = with_results(stored, storage.results(valuation, block).slice(offset, 1)).to_pylist()
+    book, basis = book_of(stored), valuation.basis()
+    facts = [(_(FIELD_LABELS[field]), fact) for field, fact in policy_facts(row).items() if fact != NO_FIGURE]
+    context: dict[str, Any] = {
+        "valuation": valuation,
+        "row": row,
+        "state": _(STATE_LABELS[row["state"]]),
+        "facts": [(_("Row in the file"), row["row"]), *facts],
+        "reserves": [(_(method.label), row[method.name]) for method in methods_of(valuation)],
+        "faults": basis_faults(book.policies, basis),
+    }
+    if not context["faults"]:
+        result, since = trajectory(book.policies, basis), elapsed(book.issue_date, np.datetime64(valuation.date))
+        if request.GET.get("download") == "workbook" and fits_a_workbook(result):
+            audit.record(request.user.get_username(), audit.Action.DOWNLOADED, valuation, "one policy's workbook")
+            return download("policy.xlsx", [live_workbook(result)])
+        this_year = min(max(since.years.item() + 1, 1), result.term)
+        context["report"] = policy_report(result, valuation.portfolio.currency, request.GET, this_year)
+        context["workbook_url"] = "?download=workbook"
+        method = chosen_method(result, request.GET)
+        if row["state"] == "in_force" and method.method.name in row:
+            line = on_valuation_date(result, method, since, row["count"], row[method.method.name])
+            context["report"]["working"]["sections"][_("On the valuation date")] = [line]
+    return render(request, "reserves/policy.html", context)

@@ -1,0 +1,109 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from accounts.access import only_for, require_role
+from accounts.roles import Role
+from actuarial.files.portfolios import template_csv
+from actuarial.problems import InputError
+from actuarial.web.downloads import download
+from actuarial.web.forms import show_problems
+from actuarial.web.pages import deletion_page
+from actuarial.web.tables import quantity
+from reserves.forms.portfolios import ReadingForm, UploadForm
+from reserves.forms.valuations import ValuationForm
+from reserves.models import Portfolio
+from reserves.reports.portfolio import portfolio_report
+from reserves.services import downloads, portfolios, valuations
+from reserves.services.submissions import new_key
+from reserves.views.valuations import listed
+
+
+def portfolio_list(request: HttpRequest) -> HttpResponse:
+    page = Paginator(Portfolio.objects.select_related("job"), 50).get_page(request.GET.get("page"))
+    return render(request, "reserves/portfolios.html", {"page": page, "key": new_key()})
+
+
+def template(request: HttpRequest) -> HttpResponseBase:
+    return download("portfolio-template.csv", [template_csv().encode()])
+
+
+@only_for(Role.ACTUARY)
+def upload(request: HttpRequest) -> HttpResponse:
+    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
+    if form.is_valid():
+        try:
+            return redirect(portfolios.upload(username=request.user.get_username(), **form.cleaned_data))
+        except InputError as error:
+            form.add_error("file", str(error))
+    page = {"title": _("Upload a portfolio"), "action": _("Preview"), "back": reverse("portfolios")}
+    return render(request, "reserves/upload.html", {**page, "form": form})
+
+
+@require_POST
+@only_for(Role.ACTUARY)
+def load_sample(request: HttpRequest) -> HttpResponse:
+    portfolio, basis = portfolios.load_sample(request.user.get_username(), request.POST.get("key", ""))
+    return redirect(
+        reverse("portfolio", args=[portfolio.pk], query={"basis": basis.pk, "date": portfolios.SAMPLE_DATE})
+    )
+
+
+def portfolio_page(request: HttpRequest, pk: int) -> HttpResponse:
+    """A draft shows its preview and takes answers. A portfolio shows what it holds and starts valuations."""
+    portfolio = get_object_or_404(Portfolio.objects.select_related("job"), pk=pk)
+    if request.method == "POST":
+        require_role(request, Role.ACTUARY)
+    posted = request.POST or None
+    form: Any
+    if portfolio.imported_at:
+        form = ValuationForm(posted, initial=request.GET.dict())
+    else:
+        form = ReadingForm(posted, portfolio.options, portfolio.reading)
+    if form.is_valid():
+        try:
+            if portfolio.imported_at:
+                return redirect(valuations.start(portfolio, username=request.user.get_username(), **form.cleaned_data))
+            return redirect(portfolios.read_again(portfolio, form.options()))
+        except InputError as error:
+            show_problems(form, error)
+    context = {"portfolio": portfolio, "form": form, "valuations": listed(portfolio.valuations.all())}
+    template_name = "reserves/portfolio.html" if portfolio.imported_at else "reserves/draft.html"
+    return render(request, template_name, context | portfolio_report(portfolio))
+
+
+@require_POST
+@only_for(Role.ACTUARY)
+def confirm(request: HttpRequest, pk: int, job_id: int) -> HttpResponse:
+    portfolio = get_object_or_404(Portfolio, pk=pk)
+    try:
+        skip_invalid = "skip_invalid" in request.POST
+        portfolios.confirm(portfolio, request.user.get_username(), skip_invalid=skip_invalid, job_id=job_id)
+    except InputError as error:
+        messages.error(request, str(error))
+    return redirect(portfolio)
+
+
+def bad_rows(request: HttpRequest, pk: int) -> HttpResponseBase:
+    return downloads.problems_file(get_object_or_404(Portfolio, pk=pk), request.user.get_username())
+
+
+@only_for(Role.ACTUARY)
+def delete_portfolio(request: HttpRequest, pk: int) -> HttpResponse:
+    portfolio = get_object_or_404(Portfolio, pk=pk)
+    if request.method == "POST":
+        portfolios.delete_portfolio(portfolio, request.user.get_username())
+        messages.success(request, _("The portfolio was deleted, with everything made from it."))
+        return redirect("portfolios")
+    explanation = _(
+        "These go with it, for good: its rows (%(rows)s), its valuations (%(valuations)s), their results and "
+        "downloads, and every comparison with them. Bases, tables and the activity log stay."
+    )
+    counts = {"rows": quantity(portfolio.reading.get("rows", 0)), "valuations": portfolio.valuations.count()}
+    return deletion_page(request, portfolio, explanation % counts)
