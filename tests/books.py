@@ -78,3 +78,9 @@ def book_from(rows, count=1.0):
     policies = Policies(**{field: np.concatenate([getattr(one, field) for one in parsed]) for field in POLICY_FIELDS})
     issued = np.array([issued for _policy, issued in rows], dtype="datetime64[D]")
     return Book(policies, issued, np.full(len(rows), count), np.zeros(len(rows), dtype=np.int8))
+
+
+def csv_lines(rows):
+    fields = ["policy_id", *POLICY_FIELDS, "issue_date"]
+    records = [{"policy_id": f"P{index:05}", **policy, "issue_date": day} for index, (policy, day) in enumerate(rows)]
+    return [",".join(fields), *(",".join(str(record.get(field, "")) for field in fields) for record in records)]

@@ -1,0 +1,1 @@
+"""Internal: settings, routes, the Celery application and the `cadangan` command."""

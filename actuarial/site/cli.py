@@ -1,0 +1,93 @@
+"""The `cadangan` command. Data goes to standard output, and everything else to standard error."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from actuarial import __version__
+from actuarial.problems import InputError
+from actuarial.site.environment import SetupError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    if arguments and arguments[0] == "manage":
+        options = argparse.Namespace(command="manage", arguments=arguments[1:])
+    else:
+        options = _parser().parse_args(arguments)
+    try:
+        import_module(f"actuarial.site.commands.{options.command.replace('-', '_')}").run(options)
+        sys.stdout.flush()
+    except (InputError, SetupError) as error:
+        print(error, file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return 0
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"“{text}” needs an equals sign, as in product=term")
+    return name.strip(), value
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError("give a number from 0 to 65535")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="cadangan", description="Premiums and reserves for life insurance.")
+    parser.add_argument("--version", action="version", version=f"cadangan {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        # No abbreviations: a flag added later must not break a script that used one.
+        return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+
+    def pairs(to: argparse.ArgumentParser, flag: str, shape: str, text: str) -> None:
+        to.add_argument(flag, type=_pair, action="append", default=[], metavar=shape, help=text)
+
+    calculate = command("calculate", "Price one policy, or a list of them, and print JSON.")
+    calculate.add_argument("file", metavar="FILE", help="a JSON request, or - for standard input")
+
+    value = command("value", "Value a portfolio file and print the totals. Nothing is stored.")
+    value.add_argument("file", metavar="PORTFOLIO", type=Path, help="CSV, TSV, xlsx, xls, ods or Parquet")
+    value.add_argument("--basis", required=True, metavar="BASIS.json", help="the assumptions")
+    value.add_argument("--date", required=True, metavar="YYYY-MM-DD", help="the valuation date")
+    value.add_argument("--out", type=Path, metavar="RESULTS", help="a .csv, .xlsx or .parquet file of results")
+    pairs(value, "--set", "FIELD=VALUE", "fill a column that the file lacks")
+    pairs(value, "--code", "FIELD:CODE=VALUE", "say what an unknown code means")
+    value.add_argument("--skip-invalid", action="store_true", help="value the good rows, and list the others")
+    value.add_argument("--date-order", choices=("dmy", "mdy"), help="for dates that fit both")
+    value.add_argument("--age-rule", choices=("nearest", "last"), help="the birthday that gives the age")
+    value.add_argument("--encoding", help="of a text file, such as cp1252")
+
+    read_table = command("read-table", "Print the rates that an import of a mortality table would store.")
+    read_table.add_argument("file", metavar="FILE", type=Path, help="CSV, TSV, xlsx, xls, ods, Parquet or XTbML")
+    read_table.add_argument("--unit", metavar="UNIT", help="qx, per_mille, percent or lx")
+    for reader in (value, read_table):
+        pairs(reader, "--map", "FIELD=HEADER", "name a column")
+        reader.add_argument("--sheet", help="of a workbook")
+        reader.add_argument("--decimal", metavar="MARK", help=". or , for numbers that fit both")
+
+    serve = command("serve", "Run the web application.")
+    serve.add_argument("--port", type=_port, default=8000, help="default 8000")
+    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on; default 127.0.0.1")
+    command("worker", "Run a Celery worker. It needs REDIS_URL.")
+    command("manage", "Run a Django management command, such as backup or restore.")
+    return parser

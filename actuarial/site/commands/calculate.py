@@ -1,0 +1,30 @@
+import json
+from argparse import Namespace
+from dataclasses import replace
+from typing import Any
+
+from tqdm import tqdm
+
+from actuarial.problems import InputError, Problem
+from actuarial.requests.calculation import calculate, response
+from actuarial.site.commands.shared import find_table, read_json, warn
+
+
+def run(options: Namespace) -> None:
+    given = read_json(options.file)
+    results = _calculate_all(given) if isinstance(given, list) else [response(calculate(given, find_table))]
+    warn(dict.fromkeys(note.removeprefix("Warning: ") for result in results for note in result["notes"]))
+    print(json.dumps(results if isinstance(given, list) else results[0], allow_nan=False, indent=1))
+
+
+def _calculate_all(requests: list[Any]) -> list[dict[str, Any]]:
+    results: list[dict[str, Any]] = []
+    problems: list[Problem] = []
+    for row, request in enumerate(tqdm(requests, unit=" policies", disable=None, leave=False, delay=1), 1):
+        try:
+            results.append(response(calculate(request, find_table)))
+        except InputError as error:
+            problems += (replace(problem, row=row) for problem in error.problems)
+    if problems:
+        raise InputError(problems)
+    return results

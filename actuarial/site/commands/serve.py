@@ -1,0 +1,73 @@
+import os
+import signal
+import socket
+import sys
+from argparse import Namespace
+from typing import Any
+
+import waitress
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from django.db import connection
+from django.urls import reverse
+
+from actuarial.files.limits import MAX_FILE_BYTES, MEGABYTE
+from actuarial.site.environment import SetupError, data_folder
+from actuarial.site.startup import prepare_database, start_django
+
+
+def run(options: Namespace) -> None:
+    listener = _listen(options.host, options.port)
+    start_django()
+    prepare_database(always=True)
+    from accounts.keys import new_first_account_secret
+    from reserves.jobs.supervisor import start_embedded_worker
+
+    if not settings.REDIS_URL:
+        # Background threads share the interpreter with requests, which should not wait long for their turn.
+        sys.setswitchinterval(0.001)
+        start_embedded_worker()
+    server = waitress.create_server(get_wsgi_application(), sockets=[listener], **_server_options())
+    host = (
+        "127.0.0.1"
+        if options.host in ("0.0.0.0", "::")
+        else f"[{options.host}]"
+        if ":" in options.host
+        else options.host
+    )
+    address = f"http://{host}:{listener.getsockname()[1]}"
+    lines = [
+        f"Cadangan is running at {address}{reverse('calculator')} (Ctrl+C stops it)",
+        f"Data folder: {data_folder()}",
+    ]
+    if secret := new_first_account_secret():
+        lines.append(
+            f"Create the first account with this one-time link: {address}{reverse('first_account', args=[secret])}"
+        )
+    connection.close()
+    print("\n".join(lines), flush=True)
+    # As a container's first process, Python would otherwise ignore the request to stop.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    server.run()
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        raise SetupError(f"Port {port} on {host} cannot be used ({cause}). Choose another with --port.") from None
+
+
+def _server_options() -> dict[str, Any]:
+    options: dict[str, Any] = {
+        "threads": 8,
+        "max_request_body_size": MAX_FILE_BYTES + 100 * MEGABYTE,
+        "ident": "Cadangan",
+    }
+    if settings.TRUSTED_PROXY:
+        options |= {
+            "trusted_proxy": settings.TRUSTED_PROXY,
+            "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
+        }
+    return options

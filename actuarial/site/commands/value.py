@@ -1,0 +1,101 @@
+import sys
+from argparse import Namespace
+from collections import deque
+from collections.abc import Iterable, Iterator
+from datetime import date
+from pathlib import Path
+
+import pyarrow as pa
+from tqdm import tqdm
+
+from actuarial.files.portfolios import ReadOptions, survey
+from actuarial.files.replacing import replacing
+from actuarial.files.writing import FORMATS, write_tables
+from actuarial.portfolio.one_pass import OnePass
+from actuarial.portfolio.reading import answer_hint, refuse_open_questions
+from actuarial.problems import InputError, Problem, refusal
+from actuarial.requests.basis import parse_date, parse_portfolio_basis
+from actuarial.site.commands.shared import find_table, once_each, read_json, warn
+
+_HINTS = {
+    "sheet": "Use --sheet NAME.",
+    "columns": "Use --map {field}=HEADER.",
+    "constants": "Use --set {field}=VALUE or --map {field}=HEADER.",
+    "codes": "Use --code '{field}:{code}={answer}'.",
+    "decimal": "Use --decimal . or --decimal ,",
+    "date_order": "Use --date-order dmy or --date-order mdy.",
+    "age_rule": "Use --age-rule nearest or --age-rule last.",
+    "encoding": "Use --encoding NAME.",
+}
+_SURVEY_SHARE = 0.25
+
+
+def run(options: Namespace) -> None:
+    day, out = parse_date(options.date), options.out
+    if out and out.suffix[1:].lower() not in FORMATS:
+        raise refusal("--out", "Name a .csv, .xlsx or .parquet file.", out)
+    if out and out.resolve() == options.file.resolve():
+        raise refusal("--out", "This is the portfolio itself. Name another file.", out)
+    basis = parse_portfolio_basis(read_json(options.basis), find_table)
+
+    with tqdm(total=1, bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False) as bar:
+        found = survey(
+            options.file, _read_options(options, day), lambda done: bar.update(_SURVEY_SHARE * done - bar.n), keep=True
+        )
+        refuse_open_questions(found, _HINTS)
+        hints = [Problem(question.field, answer_hint(question, _HINTS)) for question in found.questions]
+        valuation = OnePass(found, basis, day, _list_bad_row if options.skip_invalid else None)
+
+        def with_progress() -> Iterator[pa.Table]:
+            for table in valuation.results():
+                for start in range(0, max(len(table), 1), rows_at_once):
+                    yield (piece := table.slice(start, rows_at_once))
+                    bar.update(min((1 - _SURVEY_SHARE) * len(piece) / found.row_count, 1 - bar.n))
+
+        # A workbook is slow to write, so its progress is told in smaller steps.
+        rows_at_once = 5_000 if out and out.suffix.lower() == ".xlsx" else found.row_count
+        try:
+            _write(with_progress(), out)
+        except InputError as error:
+            skip = [Problem(None, "Correct them, or value the others with --skip-invalid.")] * bool(
+                valuation.left_out and not options.skip_invalid
+            )
+            raise InputError([*error.problems, *hints, *skip]) from None
+    warn([*hints, *valuation.warnings()])
+    _print_totals(valuation, found.row_count)
+
+
+def _read_options(options: Namespace, day: date) -> ReadOptions:
+    codes: dict[str, dict[str, str]] = {}
+    for name, meaning in once_each("--code", options.code).items():
+        field, _colon, code = name.partition(":")
+        codes.setdefault(field, {})[code] = meaning
+    return ReadOptions(
+        columns=once_each("--map", options.map),
+        constants=once_each("--set", options.set),
+        codes=codes,
+        extract_date=day,
+        **{name: getattr(options, name) for name in ("sheet", "decimal", "date_order", "age_rule", "encoding")},
+    )
+
+
+def _list_bad_row(problem: Problem) -> None:
+    tqdm.write(f"Left out: {problem}", file=sys.stderr)
+
+
+def _write(tables: Iterable[pa.Table], out: Path | None) -> None:
+    if out is None:
+        deque(tables, maxlen=0)
+        return
+    with replacing(out) as draft:
+        write_tables(tables, draft, out.suffix[1:].lower(), "results")
+
+
+def _print_totals(valuation: OnePass, rows_in_file: int) -> None:
+    rows = valuation.totals["rows"] | {"not_valued": 0, "bad": valuation.left_out}
+    parts = " + ".join(f"{count} {state.replace('_', ' ')}" for state, count in rows.items() if count)
+    print(f"{rows_in_file} rows in the file = {parts}", file=sys.stderr)
+    print("method,reserve,floored,negative,fell_back")
+    for name, total in valuation.totals["methods"].items():
+        fell_back = total["fell_back_to_fpt"] + total["fell_back_to_net_level"]
+        print(f"{name},{total['reserve']:z.2f},{total['floored']:z.2f},{total['negative']},{fell_back}")

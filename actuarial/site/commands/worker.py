@@ -1,0 +1,21 @@
+import os
+import sys
+from argparse import Namespace
+
+from actuarial.site.environment import SetupError
+from actuarial.site.startup import prepare_database, start_django
+
+
+def run(options: Namespace) -> None:
+    if not os.environ.get("REDIS_URL"):
+        raise SetupError("A worker needs REDIS_URL. Without it, `cadangan serve` does the work itself.")
+    start_django()
+    prepare_database()
+    from actuarial.site.celery import app
+    from reserves.jobs.supervisor import start_supervisor
+
+    start_supervisor()
+    print("The worker is running (Ctrl+C stops it)", file=sys.stderr, flush=True)
+    # One process that takes one step at a time: its memory is bounded, and more workers give more speed.
+    flags = ["--pool=solo", "--loglevel=WARNING", "--without-gossip", "--without-mingle", "--without-heartbeat"]
+    app.worker_main(["--quiet", "worker", *flags])

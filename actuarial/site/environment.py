@@ -1,0 +1,61 @@
+"""Where an installation keeps its data, as the environment says. Reading it starts no part of Django."""
+
+import os
+import secrets
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+
+class SetupError(Exception):
+    """The machine is not ready. The message is one line, and says what to do."""
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("CADANGAN_HOME") or platformdirs.user_data_dir("cadangan", False)).expanduser().resolve()
+
+
+def sqlite_file() -> Path:
+    return data_folder() / "cadangan.sqlite3"
+
+
+def has_database() -> bool:
+    return bool(os.environ.get("DATABASE_URL")) or os.path.isfile(sqlite_file())  # noqa: PTH113 - never raises
+
+
+def database() -> dict[str, Any]:
+    if not (url := os.environ.get("DATABASE_URL")):
+        pragmas = "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON; PRAGMA journal_size_limit=64000000"
+        options = {"init_command": pragmas, "transaction_mode": "IMMEDIATE", "timeout": 30}
+        return {"ENGINE": "django.db.backends.sqlite3", "NAME": sqlite_file(), "OPTIONS": options}
+    if not url.startswith(("postgres://", "postgresql://")):
+        raise SetupError("DATABASE_URL must look like postgresql://user:password@host/name. Unset it to use SQLite.")
+    import environ
+
+    try:
+        config = environ.Env.db_url_config(url)
+    except ValueError:
+        raise SetupError("DATABASE_URL cannot be read. Percent-encode any special characters in it.") from None
+    # A worker whose machine dies inside a transaction must not keep its row locks.
+    options = {"connect_timeout": 5, "options": "-c idle_in_transaction_session_timeout=60000"}
+    return config | {"OPTIONS": options | config.get("OPTIONS", {}), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+
+
+def secret_key() -> str:
+    """Made on first use and kept in the data folder, which this also creates."""
+    folder = data_folder()
+    kept = folder / "secret-key"
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not os.access(folder, os.W_OK):
+            raise PermissionError(0, "Permission denied")
+        if not kept.exists():
+            draft = folder / f"secret-key.{os.getpid()}"
+            draft.touch(mode=0o600)
+            draft.write_text(secrets.token_urlsafe(50))
+            draft.replace(kept)
+        return kept.read_text().strip()
+    except OSError as error:
+        message = f"The data folder {folder} cannot be written ({error.strerror}). Set CADANGAN_HOME to another."
+        raise SetupError(message) from None

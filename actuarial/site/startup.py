@@ -1,0 +1,45 @@
+"""Bringing Django up for a command, with one clear line for whatever stands in the way."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import django
+from django.core.management import call_command
+from django.db import DatabaseError, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from actuarial.site.environment import SetupError
+
+_MIGRATION_LOCK = 0x63616461
+
+
+def start_django() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "actuarial.site.settings")
+    try:
+        django.setup()
+    except ValueError as error:
+        raise SetupError(f"A CADANGAN_ setting has a value that cannot be used: {error}") from None
+
+
+@contextmanager
+def reaching_the_database() -> Iterator[None]:
+    try:
+        yield
+    except DatabaseError as error:
+        cure = "Check DATABASE_URL" if connection.vendor == "postgresql" else "Check CADANGAN_HOME"
+        raise SetupError(f"The database cannot be used ({str(error).splitlines()[0].strip()}). {cure}.") from None
+
+
+def prepare_database(*, always: bool = False) -> None:
+    """Migrate, which also loads the bundled tables. Processes that start together take turns on PostgreSQL."""
+    with reaching_the_database():
+        executor = MigrationExecutor(connection)
+        if not always and not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            return
+        if connection.vendor == "postgresql":
+            connection.cursor().execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+        try:
+            call_command("migrate", verbosity=0, skip_checks=True)
+        finally:
+            connection.close()  # which releases the lock

@@ -1,0 +1,36 @@
+from django.contrib import admin
+from django.contrib.auth.decorators import login_not_required
+from django.urls import include, path
+from django.views.i18n import set_language
+from rest_framework.routers import SimpleRouter
+
+from accounts.api import TokenViewSet
+from actuarial.site import views
+from actuarial.web import pages
+from mortality.api import TableViewSet
+from reserves.api.bases import BasisViewSet
+from reserves.api.calculations import CalculationViewSet
+from reserves.api.portfolios import PortfolioViewSet
+from reserves.api.valuations import ValuationViewSet
+
+api = SimpleRouter()
+api.register("calculations", CalculationViewSet, "api-calculation")
+api.register("tables", TableViewSet, "api-table")
+api.register("bases", BasisViewSet, "api-basis")
+api.register("portfolios", PortfolioViewSet, "api-portfolio")
+api.register("valuations", ValuationViewSet, "api-valuation")
+api.register("tokens", TokenViewSet, "api-token")
+
+urlpatterns = [
+    path("", include("reserves.urls")),
+    path("", include("mortality.urls")),
+    path("", include("accounts.urls")),
+    path("admin/", admin.site.urls),
+    path("api/v1/", views.api_docs, name="api_docs"),
+    path("api/v1/", include(api.urls)),
+    path("api/v1/schema/", views.Schema.as_view(), name="api_schema"),
+    path("language/", login_not_required(set_language), name="set_language"),
+    path("healthz", views.health, name="health"),
+]
+handler403 = pages.forbidden
+handler404 = views.not_found

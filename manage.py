@@ -1,0 +1,9 @@
+#!/usr/bin/env python
+"""The same as `cadangan manage`."""
+
+import sys
+
+from actuarial.site.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main(["manage", *sys.argv[1:]]))

@@ -1,0 +1,66 @@
+"""Portfolios and valuations in the test database, with the background work done on the spot."""
+
+import csv
+import datetime
+import html
+import io
+import re
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from reserves.jobs.supervisor import run_next_step
+from reserves.models import Basis, Portfolio
+from reserves.services import bases, portfolios, valuations
+from tests.books import EXPENSES
+from tests.reference import SAMPLE_DATE
+
+BASIS = {"mortality": "tmi-2019", "interest": 0.0575, "expenses": EXPENSES}
+HEADER = "policy_id,name,product,age,sex,sum_assured,term,issue_date"
+
+
+def work():
+    while run_next_step():
+        pass
+
+
+def csv_file(*lines, name="policies.csv"):
+    return SimpleUploadedFile(name, "\n".join(lines).encode())
+
+
+def import_portfolio(*lines):
+    portfolio = portfolios.upload(csv_file(*lines), "actuary", confirmation=Portfolio.Confirmation.GOOD_ROWS)
+    work()
+    return Portfolio.objects.get(pk=portfolio.pk)
+
+
+def save_basis(assumptions=BASIS):
+    return bases.save_basis(Basis(), "Basis", assumptions, "actuary")
+
+
+def value(portfolio, assumptions=BASIS, date="2024-12-31", **options):
+    basis, day = save_basis(assumptions), datetime.date.fromisoformat(date)
+    valuation = valuations.start(portfolio, basis, day, "actuary", **options)
+    work()
+    valuation.refresh_from_db()
+    return valuation
+
+
+def value_sample():
+    portfolio, basis = portfolios.load_sample("actuary", "")
+    work()
+    return value(Portfolio.objects.get(pk=portfolio.pk), basis.assumptions, SAMPLE_DATE)
+
+
+def text_of(response):
+    """What a reader sees, on one line."""
+    page = re.sub(r"(?s)<script.*?</script>", "", response.content.decode())
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", page)).split())
+
+
+def rows_of(response):
+    return list(csv.DictReader(io.StringIO(response.getvalue().decode())))
+
+
+def form_values(form):
+    """What a browser would send for a form left as it was shown."""
+    return {field.html_name: "" if field.value() is None else field.value() for field in form}

@@ -1,0 +1,155 @@
+"""Every route, as each role and as a stranger. A route that is not listed here fails the test."""
+
+import re
+
+import pytest
+from django.contrib.contenttypes.models import ContentType
+from django.db import transaction
+from django.urls import URLResolver, get_resolver
+
+from accounts import keys
+from accounts.models import Event
+from mortality.models import MortalityTable, TableUpload
+from reserves.models import Basis
+from reserves.services import analyses
+from tests.stored import value_sample, work
+
+ANYONE = {"stranger", "viewer", "actuary", "editor", "administrator"}
+PUBLIC = set(ANYONE)  # until the setting closes the calculator
+TEAM = ANYONE - {"stranger"}
+ACTUARY, EDITOR, ADMINISTRATOR = {"actuary", "administrator"}, {"editor", "administrator"}, {"administrator"}
+TABLES = "/admin/mortality/mortalitytable/"
+
+# Who may GET, and who may use the other methods.
+ROUTES = {
+    "/": (PUBLIC, PUBLIC),
+    "/tables/": (PUBLIC, PUBLIC),
+    "/tables/{table}/": (PUBLIC, PUBLIC),
+    "/healthz": (ANYONE, ANYONE),
+    "/language/": (ANYONE, ANYONE),
+    "/accounts/login/": (ANYONE, ANYONE),
+    "/accounts/first/used/": (ANYONE, ANYONE),
+    "/accounts/": (TEAM, TEAM),
+    "/accounts/logout/": (TEAM, TEAM),
+    "/accounts/password/": (TEAM, TEAM),
+    "/accounts/tokens/{token}/revoke/": (TEAM, TEAM),
+    "/bases/": (TEAM, TEAM),
+    "/bases/new/": (ACTUARY, ACTUARY),
+    "/bases/{basis}/": (TEAM, ACTUARY),
+    "/bases/{basis}/delete/": (ACTUARY, ACTUARY),
+    "/portfolios/": (TEAM, TEAM),
+    "/portfolios/template/": (TEAM, TEAM),
+    "/portfolios/upload/": (ACTUARY, ACTUARY),
+    "/portfolios/sample/": (ACTUARY, ACTUARY),
+    "/portfolios/{portfolio}/": (TEAM, ACTUARY),
+    "/portfolios/{portfolio}/confirm/{job}/": (ACTUARY, ACTUARY),
+    "/portfolios/{portfolio}/bad-rows/": (TEAM, TEAM),
+    "/portfolios/{portfolio}/delete/": (ACTUARY, ACTUARY),
+    "/valuations/": (TEAM, TEAM),
+    "/valuations/{valuation}/": (TEAM, TEAM),
+    "/valuations/{valuation}/download/csv/": (TEAM, TEAM),
+    "/valuations/{valuation}/policies/": (TEAM, TEAM),
+    "/valuations/{valuation}/policies/0/0/": (TEAM, TEAM),
+    "/valuations/{valuation}/compare/": (TEAM, ACTUARY),
+    "/valuations/{valuation}/compare/{valuation}/": (TEAM, TEAM),
+    **{
+        f"/valuations/{{valuation}}/{action}/": (ACTUARY, ACTUARY)
+        for action in ("new-date", "sensitivities", "rerun", "delete")
+    },
+    **{f"/jobs/{{job}}/{action}/": (ACTUARY, ACTUARY) for action in ("cancel", "retry")},
+    "/api/v1/": (PUBLIC, PUBLIC),
+    "/api/v1/schema/": (PUBLIC, PUBLIC),
+    "/api/v1/calculations/": (TEAM, PUBLIC),
+    "/api/v1/tables/": (PUBLIC, EDITOR),
+    "/api/v1/tables/{table}/": (PUBLIC, EDITOR),
+    "/api/v1/tokens/": (TEAM, ANYONE),
+    "/api/v1/tokens/{token}/": (TEAM, TEAM),
+    **{f"/api/v1/bases/{path}": (TEAM, ACTUARY) for path in ("", "{basis}/")},
+    **{f"/api/v1/{kind}s/": (TEAM, ACTUARY) for kind in ("portfolio", "valuation")},
+    **{
+        f"/api/v1/portfolios/{{portfolio}}/{path}": (TEAM, ACTUARY)
+        for path in ("", "read/", "confirm/", "bad-rows/", "cancel/", "retry/")
+    },
+    **{f"/api/v1/valuations/{{valuation}}/{path}": (TEAM, ACTUARY) for path in ("", "results/", "cancel/", "retry/")},
+    **{f"/admin/{path}": (EDITOR, EDITOR) for path in ("", "login/", "logout/", "jsi18n/", "mortality/")},
+    **{
+        f"/admin/{path}": (EDITOR, EDITOR)
+        for path in ("password_change/", "password_change/done/", "r/{kind}/{table_id}/")
+    },
+    "/admin/autocomplete/": (set(), set()),
+    **{TABLES + path: (EDITOR, EDITOR) for path in ("", "add/", "import/", "import/{upload}/", "library/")},
+    **{
+        f"{TABLES}{{table_id}}/{path}/": (EDITOR, EDITOR)
+        for path in ("change", "history", "history/1/restore", "copy", "delete")
+    },
+    **{f"/admin/auth/user/{path}": (ADMINISTRATOR, ADMINISTRATOR) for path in ("", "add/")},
+    **{
+        f"/admin/auth/user/{{user}}/{path}": (ADMINISTRATOR, ADMINISTRATOR)
+        for path in ("", "change/", "history/", "delete/", "password/")
+    },
+    **{f"/admin/accounts/event/{path}": (ADMINISTRATOR, ADMINISTRATOR) for path in ("", "{event}/history/")},
+    **{f"/admin/accounts/event/{{event}}/{path}": (ADMINISTRATOR, set()) for path in ("", "change/")},
+    **{f"/admin/accounts/event/{path}": (set(), set()) for path in ("add/", "{event}/delete/")},
+}
+
+
+def all_routes(resolver, prefix=""):
+    for entry in resolver.url_patterns:
+        route = prefix + str(entry.pattern).removeprefix("^")
+        yield from all_routes(entry, route) if isinstance(entry, URLResolver) else [route]
+
+
+def test_every_route_is_listed():
+    listed = {get_resolver().resolve(re.sub(r"\{\w+\}", "1", path)).route for path in ROUTES}
+    assert listed == set(all_routes(get_resolver()))
+
+
+def outcome(client, method, url):
+    """Whatever the request changes is undone, the session included."""
+    cookies = {name: cookie.value for name, cookie in client.cookies.items()}
+    with transaction.atomic():
+        response = getattr(client, method)(url, **({"content_type": "application/json"} if "/api/" in url else {}))
+        if response.status_code == 302 and response.url.startswith("/admin/") and not url.endswith("/delete/"):
+            response = getattr(client, method)(response.url)
+        transaction.set_rollback(True)
+    client.cookies.load(cookies)
+    if response.status_code in (401, 403) or response.get("Location", "").startswith(
+        ("/accounts/login/", "/admin/login/")
+    ):
+        return "refused"
+    assert response.status_code < 500
+    return "no such method" if response.status_code == 405 else "allowed"
+
+
+@pytest.mark.parametrize("is_public", [True, False])
+@pytest.mark.parametrize("role", sorted(ANYONE))
+def test_each_role_gets_exactly_its_routes(request, role, is_public, settings, signed_in):
+    settings.PUBLIC_CALCULATOR = is_public
+    client, valuation, table = request.getfixturevalue(role), value_sample(), MortalityTable.objects.first()
+    colleague = signed_in("colleague").user
+    analyses.compare(valuation, valuation, "actuary")
+    work()
+    ids = {
+        "table": table.slug,
+        "table_id": table.pk,
+        "kind": ContentType.objects.get_for_model(table).pk,
+        "upload": TableUpload.objects.create(content=b"age,male\n0,1").pk,
+        "token": keys.create_token(getattr(client, "user", colleague), "Script")[0].pk,
+        "basis": Basis.objects.first().pk,
+        "portfolio": valuation.portfolio_id,
+        "valuation": valuation.pk,
+        "job": valuation.job_id,
+        "user": colleague.pk,
+        "event": Event.objects.first().pk,
+    }
+    wrong = []
+    for path, (readers, writers) in ROUTES.items():
+        methods = {"get": readers, "post": writers} | (
+            {"put": writers, "delete": writers} if "/api/v1/" in path and "{" in path else {}
+        )
+        for method, allowed in methods.items():
+            allowed = TEAM if allowed is PUBLIC and not is_public else allowed
+            found = outcome(client, method, path.format_map(ids))
+            if found != "no such method" and (found == "allowed") != (role in allowed):
+                wrong.append((method, path, found))
+    assert wrong == []
