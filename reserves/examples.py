@@ -12,7 +12,7 @@ OPENING_REQUEST = {
     "basis": {
         "mortality": "tmi-2019",
         "interest": 0.06,
-        "expenses": {"acquisition": 0.025, "collection": 0.03, "maintenance": 0.002},
+        "expenses": {"acquisition": 0.025, "collection": 0.03, "maintenance": 0.002, "paid_up_maintenance": 0.001},
     },
 }
 

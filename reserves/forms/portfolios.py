@@ -16,6 +16,7 @@ from reserves.forms.submission import SubmissionForm
 
 _UNREAD = "-"
 _HEADER = "="  # before a header, so that none can be mistaken for the choices above
+_OFTEN_SUPPLIED = ("product", "term", "premium_term", "premium_frequency")
 _CHOOSE = ("", _("Choose…"))
 
 
@@ -88,7 +89,8 @@ class ReadingForm(forms.Form):
         return [question.option]
 
     def column_rows(self) -> list[list[forms.BoundField]]:
-        rows = (self._place(f"columns.{field}", f"constants.{field}") for field in FIELD_LABELS)
+        fields = sorted(FIELD_LABELS, key=lambda field: (field not in _OFTEN_SUPPLIED, field not in self._found))
+        rows = (self._place(f"columns.{field}", f"constants.{field}") for field in fields)
         return [row for row in rows if row]
 
     def others(self) -> list[forms.BoundField]:

@@ -13,7 +13,15 @@ from reserves.forms.assumptions import LAWS, AssumptionsForm
 from reserves.models import Valuation
 
 Facts = list[tuple[str, Any]]
-_SETTINGS = ("interest", "mortality_multiplier", "death_timing", "fractional_age", "zillmer_term", "surrender_charge")
+_SETTINGS = (
+    "interest",
+    "mortality_multiplier",
+    "death_timing",
+    "fractional_age",
+    "zillmer_rate",
+    "zillmer_term",
+    "surrender_charge",
+)
 
 
 def describe_mortality(mortality: Any, names: Mapping[str, str]) -> str:

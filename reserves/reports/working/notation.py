@@ -24,7 +24,7 @@ class Term(NamedTuple):
 
 
 def factor(symbol: str, value: float) -> Term:
-    return Term(symbol, value, 0 if float(value).is_integer() else _FACTOR_DECIMALS)
+    return Term(symbol, value, len(f"{value:.{_FACTOR_DECIMALS}f}".rstrip("0").partition(".")[2]))
 
 
 @dataclass(frozen=True)

@@ -102,6 +102,10 @@ function draw(figure) {
   figure.querySelector("[data-png]").addEventListener("click", () => downloadPicture(chart, spec.id));
 }
 
+// Drawn afresh at the paper's width, or the screen's picture would shrink until its labels could not be read.
+window.addEventListener("beforeprint", () => Object.values(Chart.instances).forEach((chart) => chart.resize(760, 210)));
+window.addEventListener("afterprint", () => Object.values(Chart.instances).forEach((chart) => chart.resize()));
+
 document.addEventListener("htmx:load", () => {
   for (const chart of Object.values(Chart.instances)) if (!chart.canvas.isConnected) chart.destroy();
   for (const figure of document.querySelectorAll("[data-chart]")) {

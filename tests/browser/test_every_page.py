@@ -1,0 +1,87 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.steps import follow, press, value_the_sample
+from tests.reference import SAMPLE
+from tests.tools import missing
+
+AXE = Path(sys.prefix, "node_modules/axe-core/axe.min.js")
+SERIOUS_FINDINGS = """async () => (await axe.run()).violations
+  .filter(({ impact }) => ["serious", "critical"].includes(impact))
+  .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`)"""
+TABLES = "/admin/mortality/mortalitytable/"
+
+
+def addresses(page):
+    """Visit every kind of page once, making what each needs."""
+    report = value_the_sample(page)
+    press(page, "Run the sensitivities")
+    expect(page.locator("#sensitivities table")).to_be_visible()
+    page.get_by_label("Valuation date").fill("2014-12-31")
+    press(page, "Run")
+    follow(page, "Compare")
+    found = {"comparisons": page.url}
+    press(page, "Compare")
+    expect(page.locator("#change")).to_be_visible()
+    found["comparison"] = page.url
+    follow(page, "Portfolio")
+    found["portfolio"] = page.url
+    page.goto("/portfolios/upload/")
+    page.get_by_label("File", exact=True).set_input_files(SAMPLE)
+    press(page, "Preview")
+    expect(page.get_by_role("heading", name="What the file leaves open")).to_be_visible()
+    found["draft"] = page.url
+    page.goto(f"{TABLES}import/")
+    page.get_by_label("File", exact=True).set_input_files(SAMPLE.parents[2] / "actuarial/tables/data/tmi-2011.csv")
+    press(page, "Preview")
+    return found | {
+        "table-preview": page.url,
+        "calculator": "/?method=illinois&year=5",
+        "refusal": "/?product=term&age=200",
+        "report": report,
+        "policies": f"{report}policies/",
+        "policy": f"{report}policies/0/0/",
+        "deletion": f"{report}delete/",
+        "portfolios": "/portfolios/",
+        "upload": "/portfolios/upload/",
+        "valuations": "/valuations/",
+        "bases": "/bases/",
+        "basis": "/bases/1/",
+        "tables": "/tables/",
+        "table": "/tables/tmi-2019/?beside=tmi-1999",
+        "grid": f"{TABLES}3/change/",
+        "history": f"{TABLES}3/history/",
+        "library": f"{TABLES}library/?q=indonesia",
+        "admin": "/admin/",
+        "admin-tables": TABLES,
+        "admin-user": "/admin/auth/user/add/",
+        "log": "/admin/accounts/event/",
+        "account": "/accounts/",
+        "sign-in": "/accounts/login/",
+        "api": "/api/v1/",
+    }
+
+
+@pytest.mark.parametrize(("language", "width"), [("en", 1440), ("id", 375)])
+def test_every_page_is_accessible_and_fits_the_screen(page, server, language, width):
+    """CADANGAN_TEST_SCREENSHOTS names a folder in which to keep a picture of each."""
+    if not AXE.exists():
+        missing("axe-core: npm install --prefix .venv axe-core")
+    pages, findings = addresses(page), {}
+    page.context.add_cookies([{"name": "django_language", "value": language, "url": server.url}])
+    page.set_viewport_size({"width": width, "height": 900})
+    for name, address in pages.items():
+        page.goto(address, wait_until="networkidle" if name == "api" else "load")
+        expect(page.locator("html")).to_have_attribute("lang", language)
+        expect(page.locator(".language button")).to_be_visible()
+        page.evaluate(AXE.read_text())
+        too_wide = page.evaluate("document.documentElement.scrollWidth") > width
+        if found := page.evaluate(SERIOUS_FINDINGS) + ["wider than the screen"] * too_wide:
+            findings[name] = found
+        if folder := os.environ.get("CADANGAN_TEST_SCREENSHOTS"):
+            page.screenshot(path=Path(folder, f"{name}-{language}.png"), full_page=True)
+    assert findings == {}

@@ -1,0 +1,34 @@
+from playwright.sync_api import expect
+
+from tests.browser.steps import drawn, follow, press
+
+PASTE = """(input, text) => {
+  const clipboardData = new DataTransfer();
+  clipboardData.setData("text/plain", text);
+  input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+}"""
+
+
+def test_a_copy_is_edited_by_pasting_a_column_and_then_restored(page):
+    page.goto("/tables/tmi-2019/")
+    follow(page, "Copy")
+    press(page, "Copy")
+    page.get_by_label("Male, 40", exact=True).evaluate(PASTE, "1,8\r\n2,0\r\n")
+    page.get_by_label("Male, 41", exact=True).press("Enter")
+    page.keyboard.type("2.2")
+    page.get_by_label("Reason for the change").fill("Own experience")
+    press(page, "Save")
+    changes = page.get_by_role("region", name="Rates that differ").locator("tbody tr")
+    expect(changes).to_have_text(["40Male1.731.8", "41Male1.932", "42Male2.162.2"])
+    follow(page, "Restore")
+    press(page, "Restore")
+    expect(changes).to_have_text(["40Male1.81.73", "41Male21.93", "42Male2.22.16"])
+
+
+def test_pasting_past_the_last_age_adds_rows(page):
+    page.goto("/admin/mortality/mortalitytable/add/")
+    page.get_by_label("Male, 111", exact=True).evaluate(PASTE, "600\t500\n800\t700\n1000\t1000\n")
+    page.get_by_label("Name").fill("Very old")
+    press(page, "Save")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Very old")
+    assert drawn(page, "rates") == {"Very old: Male": [600, 800, 1000], "Very old: Female": [500, 700, 1000]}

@@ -1,0 +1,54 @@
+"""Real servers and workers. The lease is short, so that recovery is quick; benchmarks/ times the default one."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from tests.books import csv_lines, random_rows
+from tests.installation import Installation
+from tests.stored import BASIS
+
+DATE = "2024-12-31"
+QUICK = {"CADANGAN_CHUNK_SIZE": "50", "CADANGAN_LEASE_SECONDS": "3"}
+
+
+@pytest.fixture(scope="package")
+def book(tmp_path_factory):
+    """400 policies, and their figures from an undisturbed run in one chunk on SQLite."""
+    folder = tmp_path_factory.mktemp("undisturbed")
+    path = folder / "book.csv"
+    path.write_text("\n".join(csv_lines(random_rows(11, 400))))
+    with Installation(folder) as calm:
+        calm.serve()
+        valuation = calm.create_account().value(path, BASIS, DATE)
+        results = calm.results(valuation["id"])
+    assert results.count(b"\n") == 401
+
+    def import_into(installation):
+        return installation.finished("portfolios", installation.upload(path))["id"]
+
+    def assert_same_as_undisturbed(installation, pk):
+        finished = installation.finished("valuations", pk, seconds=120)
+        assert finished["status"] == "done", finished
+        assert installation.results(pk) == results
+        assert finished["totals"]["rows"] == valuation["totals"]["rows"]
+        for name, expected in valuation["totals"]["methods"].items():
+            assert finished["totals"]["methods"][name] == pytest.approx(expected, rel=1e-12)
+
+    def start_on(installation, portfolio=None):
+        return installation.start_valuation(portfolio or import_into(installation), BASIS, DATE)
+
+    return SimpleNamespace(path=path, import_into=import_into, start_on=start_on, check=assert_same_as_undisturbed)
+
+
+@pytest.fixture
+def embedded(tmp_path):
+    with Installation(tmp_path, **QUICK) as installation:
+        yield installation
+
+
+@pytest.fixture
+def cluster(tmp_path, postgres, redis):
+    with Installation(tmp_path, DATABASE_URL=postgres.new_database(), REDIS_URL=redis.url, **QUICK) as installation:
+        installation.serve()
+        yield installation.create_account()
