@@ -36,7 +36,9 @@ def distinct(keys: Ints, limit: int) -> tuple[Ints, Ints]:
         return values, places.reshape(keys.shape)
     seen = np.zeros(limit, dtype=bool)
     seen[keys] = True
-    return np.flatnonzero(seen), (np.cumsum(seen) - 1)[keys]
+    values, place = np.flatnonzero(seen), np.empty(limit, dtype=np.int64)
+    place[values] = np.arange(len(values))
+    return values, place[keys]
 
 
 def ratio(numerator: Floats | float, denominator: Floats) -> Floats:

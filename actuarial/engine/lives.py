@@ -6,6 +6,7 @@ mortality. There are few cells, so integrals are worked out per cell and gathere
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,6 +32,7 @@ def life_index(age: Ints, sex: Ints) -> Ints:
     return np.where(sex == NO_LIFE, NOBODY, sex.astype(np.int64) * AGES + age)
 
 
+@lru_cache(maxsize=32)
 def table_lives(table: Table, multiplier: float, fractional_age: str) -> Lives:
     paths = [rates.from_issue(age) if rates else [] for rates in (table.male, table.female) for age in range(AGES)]
     return lives_from_rates([_scaled(path, multiplier) for path in paths], fractional_age)

@@ -14,7 +14,7 @@ class Rates:
 
     first_age: int
     ultimate: tuple[float, ...]
-    select: Mapping[int, tuple[float | None, ...]] = field(default_factory=dict)
+    select: Mapping[int, tuple[float | None, ...]] = field(default_factory=dict, hash=False)
 
     @cached_property
     def last_age(self) -> int:

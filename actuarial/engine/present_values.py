@@ -1,6 +1,7 @@
 """Present values of contracts at a duration, gathered from the commutation columns."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,15 +12,25 @@ from actuarial.engine.contracts import Contracts
 
 
 def difference(whole: Floats, part: Floats) -> Floats:
-    """whole − part, and exactly 0 where only rounding tells them apart."""
+    """whole − part, for a whole that is not negative; exactly 0 where only rounding tells them apart."""
     rest = whole - part
-    return np.where(np.abs(rest) > 1e-13 * np.abs(whole), rest, 0.0)
+    rest[np.abs(rest) <= 1e-13 * whole] = 0.0
+    return rest
 
 
 def yearly_maintenance(contracts: Contracts, expenses: Expenses, paying: np.ndarray | bool) -> Floats:
     """w, the expenses at the start of a year in which premiums are, or are no longer, paid."""
     rate = np.where(paying, expenses.maintenance, expenses.paid_up_maintenance)
     return rate * contracts.sum_assured + expenses.maintenance_per_policy
+
+
+class _Span(NamedTuple):
+    """From duration t to a later year."""
+
+    year: Ints
+    position: Ints
+    discount: Floats
+    annuity: Floats
 
 
 class PresentValues:
@@ -29,35 +40,40 @@ class PresentValues:
         self.columns, self.contracts, self.t = columns, contracts, t
         self._expenses = expenses
         self._here = columns.position(contracts.cohort, t)
-        self._log_discount = self.of(columns.log_discount)
+        self._log_discount, self._whole_annuity = self.of(columns.log_discount), self.of(columns.annuity)
+        self._spans: list[_Span] = []
 
     def of(self, column: Floats) -> Floats:
         return column.take(self._here)
 
-    def _until(self, year: Ints) -> tuple[Ints, Floats]:
+    def _until(self, year: Ints) -> _Span:
+        # The methods mostly ask about the same few years, and comparing costs far less than discounting.
+        for span in self._spans:
+            if span.year is year or np.array_equal(span.year, year):
+                return span
         there = self.columns.position(self.contracts.cohort, np.maximum(year, self.t))
-        return there, np.exp(self.columns.log_discount.take(there) - self._log_discount)
-
-    def _temporary(self, column: Floats, year: Ints) -> Floats:
-        there, discount = self._until(year)
-        return self.of(column) - discount * column.take(there)
+        discount = np.exp(self.columns.log_discount.take(there) - self._log_discount)
+        annuity = self._whole_annuity - discount * self.columns.annuity.take(there)
+        self._spans.append(_Span(year, there, discount, annuity))
+        return self._spans[-1]
 
     def endowment(self, year: Ints) -> Floats:
         """1 on survival to `year`: D(year)/D(t)."""
-        return self._until(year)[1]
+        return self._until(year).discount
 
     def annuity(self, year: Ints) -> Floats:
         """a(t, year): premiums of 1 a year at the contract's frequency; 0 once t ≥ year."""
-        return self._temporary(self.columns.annuity, year)
+        return self._until(year).annuity
 
     def annuity_due(self, year: Ints) -> Floats:
         """ä(t, year): 1 yearly in advance."""
-        return self._temporary(self.columns.annuity_due, year)
+        span, column = self._until(year), self.columns.annuity_due
+        return self.of(column) - span.discount * column.take(span.position)
 
     def insurance(self, year: Ints) -> Floats:
         """1 on death before `year`."""
-        there, discount = self._until(year)
-        return difference(self.of(self.columns.insurance), discount * self.columns.insurance.take(there))
+        span, column = self._until(year), self.columns.insurance
+        return difference(self.of(column), span.discount * column.take(span.position))
 
     @cached_property
     def premiums(self) -> Floats:

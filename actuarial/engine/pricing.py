@@ -15,7 +15,7 @@ from actuarial.engine.policies import Policies
 from actuarial.engine.present_values import PresentValues
 
 # Blocks small enough for the processor's cache, and columns of bounded size however varied the lives are.
-_POLICIES_PER_BLOCK = 16_384
+_POLICIES_PER_BLOCK = 32_768
 _COHORTS_PER_BUILD = 8_192
 
 

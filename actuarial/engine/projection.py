@@ -55,12 +55,17 @@ def _run_off(
     radix = ratio(count, undiscounted.survival_within(contracts.cohort, start.years, start.fraction))
     maturing, log_origin = radix * origin.endowment(contracts.term), origin.of(undiscounted.log_discount)
 
+    # Anniversaries depend only on the day of the year, so 366 issue dates in one leap year stand for all.
+    years_moved = 2000 - 1970 - issue_dates.astype("datetime64[Y]").astype(np.int64)
+    moved_dates = add_months(issue_dates, 12 * years_moved)
+
     size, year = len(count), 0
     was_alive, was_running, was_due = count, np.ones(size, dtype=bool), np.zeros(size)
     while size:
         now = slice(size)
         contract = contracts.take(now)
-        since = elapsed(issue_dates[now], add_months(np.array([date]), 12 * year)[0])
+        since = elapsed(moved_dates[now], add_months(np.array([date]), 12 * year)[0])
+        since = replace(since, years=since.years + years_moved[now])
         running, t = since.years < contract.term, np.minimum(since.years, contract.term - 1)
         expected = Pricing(pricing.basis, undiscounted, contract).at(t)
         at_anniversary = running * radix[now] * np.exp(expected.of(undiscounted.log_discount) - log_origin[now])

@@ -1,21 +1,25 @@
 """Reading and valuing a portfolio in one go, with nothing stored."""
 
 import datetime
+from collections import deque
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain
 
 import pyarrow as pa
 
 from actuarial.engine.basis import Basis
 from actuarial.engine.policies import NOT_VALUED
-from actuarial.files.portfolios import Survey, problems_of
+from actuarial.files.portfolios import Batch, Survey, problems_of
 from actuarial.i18n import format_number
 from actuarial.i18n import gettext as _
 from actuarial.portfolio.reading import ControlTotals
-from actuarial.portfolio.results import value_policies
+from actuarial.portfolio.results import ValuedPolicies, value_policies
 from actuarial.portfolio.totals import Totals, add_up, adjustment_warnings, totals
 from actuarial.problems import InputError, Problem, refusal
 
-_BATCH_ROWS = 250_000
+_BATCH_ROWS = 65_536
+_BATCHES_AHEAD = 2
 _MOST_PROBLEMS_RAISED = 100
 
 
@@ -34,9 +38,8 @@ class OnePass:
         """The totals are complete, or the refusal is raised, once the last batch has been taken."""
         refused: list[Problem] = []
         limit = None if self._on_bad_row else _MOST_PROBLEMS_RAISED
-        for batch in self._survey.batches(_BATCH_ROWS):
+        for batch, valued in self._valued_batches():
             self._controls.add(batch)
-            valued = value_policies(batch.policies, self._basis, self._date)
             self.totals = add_up([self.totals, totals(valued)])
             self.left_out = self._controls.bad_rows + self.totals["rows"]["not_valued"]
             problems = problems_of(batch.problems[:limit]) + valued.problems(limit)
@@ -50,6 +53,17 @@ class OnePass:
             raise InputError([*refused[:limit], Problem(None, summary)])
         if self.left_out == self._survey.row_count:
             raise refusal(None, _("No row can be valued."))
+
+    def _valued_batches(self) -> Iterator[tuple[Batch, ValuedPolicies]]:
+        """Other threads value batches while this one reads and writes. NumPy and Arrow let them run together."""
+        with ThreadPoolExecutor(_BATCHES_AHEAD) as engine:
+            ahead: deque[tuple[Batch, Future[ValuedPolicies]]] = deque()
+            for batch in chain(self._survey.batches(_BATCH_ROWS), [None]):
+                if batch:
+                    ahead.append((batch, engine.submit(value_policies, batch.policies, self._basis, self._date)))
+                while len(ahead) > (_BATCHES_AHEAD if batch else 0):
+                    ready, valued = ahead.popleft()
+                    yield ready, valued.result()
 
     def warnings(self) -> list[str]:
         return [*self._survey.warnings, *self._controls.warnings(), *adjustment_warnings(self.totals)]

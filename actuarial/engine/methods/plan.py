@@ -27,7 +27,9 @@ class Plan(Rows):
 
     def premium(self, t: Ints, premium_term: Ints) -> Floats:
         """π for the year that starts at duration t."""
-        return np.where(t == 0, self.first, self.level * (t < premium_term) + self.extra * (t < self.period))
+        premium = self.level * (t < premium_term) + self.extra * (t < self.period)
+        np.copyto(premium, self.first, where=t == 0)
+        return premium
 
     def reserve(self, values: PresentValues) -> Floats:
         """tV, prospectively: what is still to be paid out, less the valuation premiums still to come."""
@@ -35,4 +37,6 @@ class Plan(Rows):
         income = self.level * values.premiums
         if self.extra.any():
             income = income + self.extra * values.annuity(self.period)
-        return np.where(values.t == 0, self.opening_reserve, difference(outgo, income))
+        reserve = difference(outgo, income)
+        np.copyto(reserve, self.opening_reserve, where=values.t == 0)
+        return reserve

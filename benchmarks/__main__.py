@@ -1,0 +1,13 @@
+import argparse
+
+from benchmarks import commands, servers
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser.add_argument("--sizes", type=int, nargs="+", default=[100_000, 1_000_000, 5_000_000])
+parser.add_argument("--runs", type=int, default=3, help="how often each command is timed")
+parser.add_argument("--only", choices=["commands", "servers"])
+options = parser.parse_args()
+
+peer_time = 0.0 if options.only == "servers" else commands.measure(options.sizes, options.runs)
+if options.only != "commands":
+    servers.measure(options.sizes, options.runs, peer_time)

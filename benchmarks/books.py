@@ -1,0 +1,50 @@
+"""The seeded portfolios that are measured."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+WORK = Path(__file__).parent / "work"
+DATE = "2025-12-31"
+BASIS = {
+    "mortality": "tmi-2019",
+    "interest": 0.0575,
+    "expenses": {"acquisition": 0.025, "collection": 0.03, "maintenance": 0.002, "paid_up_maintenance": 0.001},
+}
+
+
+def basis_file() -> Path:
+    WORK.mkdir(exist_ok=True)
+    (path := WORK / "basis.json").write_text(json.dumps(BASIS))
+    return path
+
+
+def book_file(size: int, *, joint_monthly: bool = False) -> Path:
+    """Four products, both sexes, ages 20 to 60 and terms 5 to 30. Every policy is in force on DATE."""
+    path = WORK / f"book-{size}{'-joint' * joint_monthly}.csv"
+    if path.exists():
+        return path
+    WORK.mkdir(exist_ok=True)
+    rng = np.random.default_rng(2025)
+    product, term = rng.choice(["term", "pure_endowment", "endowment", "whole_life"], size), rng.integers(5, 31, size)
+    book = pd.DataFrame(
+        {
+            "policy_id": "P" + pd.Series(np.arange(size)).astype(str).str.zfill(8),
+            "product": product,
+            "age": rng.integers(20, 61, size),
+            "sex": rng.choice(["M", "F"], size),
+            "sum_assured": rng.integers(10, 2001, size) * 1_000_000,
+            "term": pd.Series(term, dtype="Int64").mask(product == "whole_life"),
+            "premium_term": rng.integers(1, term + 1),
+            "issue_date": np.datetime64(DATE) - rng.integers(0, 365 * term),
+        }
+    )
+    if joint_monthly:
+        is_single = rng.random(size) >= 0.3
+        book["second_age"] = pd.Series(rng.integers(20, 61, size), dtype="Int64").mask(is_single)
+        book["second_sex"] = pd.Series(rng.choice(["M", "F"], size)).mask(is_single)
+        book["premium_frequency"] = 12
+    book.to_csv(path, index=False)
+    return path

@@ -1,0 +1,27 @@
+"""Timing, peak memory and printing. Memory is read from /proc, so the benchmarks need Linux."""
+
+import re
+import statistics
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+
+def seconds(action: Callable[[], object], runs: int = 1) -> float:
+    """The median over several runs."""
+    times = []
+    for _run in range(runs):
+        started = time.perf_counter()
+        action()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def peak_megabytes(pid: int) -> int:
+    """0 once the process has ended."""
+    found = re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return int(found[1]) * 1024 // 10**6 if found else 0
+
+
+def show(what: str, figure: str) -> None:
+    print(f"{what:<66}{figure}", flush=True)
