@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import extend_schema, extend_schema_field
+from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_field, extend_schema_serializer
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -47,13 +47,18 @@ class TableWithRatesSerializer(TableSerializer):
         return table_warnings(table.latest.rates)
 
 
+def _rates_field() -> serializers.ListField:
+    return serializers.ListField(child=serializers.FloatField(), required=False, help_text="qx from the first age on.")
+
+
+@extend_schema_serializer(examples=[OpenApiExample("Table", {"name": "Ours", "first_age": 98, "male": [0.4, 0.6, 1]})])
 class NewTableSerializer(StrictSerializer):
     name = serializers.CharField(max_length=200)
     slug = serializers.CharField(default="", allow_blank=True, help_text="By default, made from the name.")
     source = serializers.CharField(default="", allow_blank=True)  # type: ignore[assignment]
     first_age = serializers.IntegerField(default=0, min_value=0, max_value=OLDEST_AGE)
-    male = serializers.ListField(child=serializers.FloatField(), required=False, help_text="qx from the first age on.")
-    female = serializers.ListField(child=serializers.FloatField(), required=False)
+    male = _rates_field()
+    female = _rates_field()
 
 
 class TableViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.DestroyModelMixin, viewsets.GenericViewSet):

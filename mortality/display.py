@@ -7,10 +7,10 @@ from django.utils.translation import gettext_noop
 
 from actuarial.engine.arrays import Floats
 from actuarial.engine.mortality import Table
-from actuarial.i18n import format_number
+from actuarial.i18n import NO_FIGURE, format_numbers
 from actuarial.web.charts import Chart, plain_series
 from actuarial.web.numbers import as_typed
-from actuarial.web.tables import NO_FIGURE, FigureTable
+from actuarial.web.tables import FigureTable
 from mortality.grid import cells_of, columns_of
 
 # Each column of `life_table`: its heading, and its decimals.
@@ -63,7 +63,7 @@ def life_tables(columns: Mapping[str, Floats], years: int) -> dict[str, FigureTa
     ages = [" / ".join(map(str, row)) for row in zip(*lives, strict=True)]
 
     def table(caption: str, shown: Mapping[str, tuple[str, int]]) -> FigureTable:
-        figures = [[format_number(value, places) for value in columns[name]] for name, (_h, places) in shown.items()]
+        figures = [format_numbers(columns[name], places) for name, (_h, places) in shown.items()]
         headers = [_("Age"), *(_(heading) for heading, _places in shown.values())]
         return FigureTable(caption, headers, list(zip(ages, *figures, strict=True)))
 

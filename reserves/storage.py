@@ -16,8 +16,12 @@ def block_indexes(portfolio: Portfolio) -> list[int]:
     return list(portfolio.blocks.filter(good_rows__gt=0).values_list("index", flat=True))
 
 
-def policies(portfolio: Portfolio, index: int, columns: list[str] | None = None) -> pa.Table:
-    return from_parquet_bytes(portfolio.blocks.values_list("policies", flat=True).get(index=index), columns)
+def policies(portfolio: Portfolio, index: int) -> pa.Table:
+    return from_parquet_bytes(portfolio.blocks.values_list("policies", flat=True).get(index=index))
+
+
+def labels(portfolio: Portfolio, index: int) -> pa.Table:
+    return from_parquet_bytes(portfolio.blocks.values_list("labels", flat=True).get(index=index))
 
 
 def results(valuation: Valuation, index: int) -> pa.Table:

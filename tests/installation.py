@@ -32,7 +32,7 @@ class Installation:
         for process in self.processes:
             process.kill()
             process.wait()
-            print(process.log.read_text())
+            print(process.log.read_text(), end="")
 
     def run(self, *arguments, stdin=None, **environment):
         command = [self.program, *map(str, arguments)]
@@ -72,6 +72,11 @@ class Installation:
         self.session.get(self.first_account_link).raise_for_status()
         form = {"username": USERNAME, "password1": PASSWORD, "password2": PASSWORD}
         self.submit(self.first_account_link, form).raise_for_status()
+        return self.take_token()
+
+    def sign_in(self):
+        self.page("/accounts/login/")
+        self.submit(f"{self.url}/accounts/login/", {"username": USERNAME, "password": PASSWORD}).raise_for_status()
         return self.take_token()
 
     def take_token(self):

@@ -17,6 +17,10 @@ CASES = [
 ]
 
 
+def sample_basis():
+    return json.loads(SAMPLE_BASIS.read_bytes())
+
+
 def sample_results():
     with (DATA / "reference/pekanbaru-results-2012-12-31.csv").open() as file:
         return list(csv.DictReader(file))

@@ -49,8 +49,8 @@ def parquet_bytes(table: pa.Table) -> bytes:
     return sink.getvalue().to_pybytes()
 
 
-def from_parquet_bytes(content: bytes | memoryview, columns: list[str] | None = None) -> pa.Table:
-    return pq.ParquetFile(pa.BufferReader(content)).read(columns, use_threads=False)
+def from_parquet_bytes(content: bytes | memoryview) -> pa.Table:
+    return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
 
 
 def _repetitive_columns(table: pa.Table) -> list[str]:

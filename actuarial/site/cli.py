@@ -86,8 +86,8 @@ def _parser() -> argparse.ArgumentParser:
         reader.add_argument("--decimal", metavar="MARK", help=". or , for numbers that fit both")
 
     serve = command("serve", "Run the web application.")
-    serve.add_argument("--port", type=_port, default=8000, help="default 8000")
-    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on; default 127.0.0.1")
+    serve.add_argument("--port", type=_port, default=os.environ.get("CADANGAN_PORT", "8000"), help="default 8000")
+    serve.add_argument("--host", default=os.environ.get("CADANGAN_HOST", "127.0.0.1"), help="default 127.0.0.1")
     command("worker", "Run a Celery worker. It needs REDIS_URL.")
     command("manage", "Run a Django management command, such as backup or restore.")
     return parser

@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import django
-from django.core.management import call_command
 from django.db import DatabaseError, connection
-from django.db.migrations.executor import MigrationExecutor
 
 from actuarial.site.environment import SetupError
 
@@ -33,6 +31,10 @@ def reaching_the_database() -> Iterator[None]:
 
 def prepare_database(*, always: bool = False) -> None:
     """Migrate, which also loads the bundled tables. Processes that start together take turns on PostgreSQL."""
+    # Slow to import, and the commands that only calculate do not need them.
+    from django.core.management import call_command
+    from django.db.migrations.executor import MigrationExecutor
+
     with reaching_the_database():
         executor = MigrationExecutor(connection)
         if not always and not executor.migration_plan(executor.loader.graph.leaf_nodes()):

@@ -1,10 +1,12 @@
 """What every API route shares: strict input, paging and the one error format."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
 from django.core.exceptions import SuspiciousOperation
+from django.http import QueryDict
 from django.utils.translation import gettext as _
 from rest_framework import exceptions, negotiation, pagination, parsers, renderers, serializers
 from rest_framework.request import Request
@@ -14,6 +16,13 @@ from actuarial.problems import ConflictError, InputError, Problem, printable, re
 from actuarial.requests.reading import Fields, load_json
 
 LARGEST_JSON_BYTES = 5_000_000
+_JSON_TYPES: dict[type, tuple[type, ...]] = {
+    serializers.BooleanField: (bool,),
+    serializers.CharField: (str,),
+    serializers.FloatField: (int, float),
+    serializers.IntegerField: (int, float),
+    serializers.PrimaryKeyRelatedField: (int, float),
+}
 
 
 class JSONParser(parsers.JSONParser):
@@ -42,20 +51,41 @@ class Pages(pagination.PageNumberPagination):
     page_size_query_param = "page_size"
     max_page_size = 10_000
 
+    def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> Any:
+        for name in (self.page_query_param, self.page_size_query_param):
+            if not all(re.fullmatch(r"[1-9][0-9]*", text) for text in request.query_params.getlist(name)):
+                raise refusal(name, _("Give a whole number, 1 or more."))
+        return super().paginate_queryset(queryset, request, view)
+
+    def get_schema_operation_parameters(self, view: Any) -> Any:
+        parameters = super().get_schema_operation_parameters(view)
+        return [parameter | {"schema": {"type": "integer", "minimum": 1}} for parameter in parameters]
+
 
 class StrictSerializer(serializers.Serializer):
-    """Refuses unknown keys, so that a typing slip cannot drop an assumption."""
+    """Refuses unknown keys, so that a typing slip cannot drop an assumption, and values that DRF would coerce."""
 
     def to_internal_value(self, data: Any) -> Any:
         problems: list[Problem] = []
-        Fields(data, self.field_name or "request", self.fields, problems)
+        given = Fields(data, "request", self.fields, problems)
+        for name, field in self.fields.items():
+            if given.data.get(name) is not None and not _has_right_type(field, data[name], isinstance(data, QueryDict)):
+                given.refuse(name, _("This value is of the wrong type. See the schema."))
         if problems:
             raise InputError(problems)
         return super().to_internal_value(data)
 
 
-def validated(serializer: type[serializers.Serializer], request: Request, **options: Any) -> dict[str, Any]:
-    checked = serializer(data=request.data, **options)
+def _has_right_type(field: serializers.Field, value: Any, is_form: bool) -> bool:
+    if is_form:
+        return not isinstance(field, serializers.BooleanField) or str(value).lower() in ("true", "false")
+    if isinstance(field, serializers.ListField) and isinstance(value, list):
+        return all(_has_right_type(field.child, item, is_form) for item in value)
+    return all(type(value) in types for kind, types in _JSON_TYPES.items() if isinstance(field, kind))
+
+
+def validated(serializer: type[serializers.Serializer], request: Request) -> dict[str, Any]:
+    checked = serializer(data=request.data)
     checked.is_valid(raise_exception=True)
     return checked.validated_data
 

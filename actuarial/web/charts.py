@@ -1,7 +1,7 @@
 """What a chart shows. `parts/chart.html` and `js/charts.js` draw it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -40,7 +40,7 @@ class Chart:
         return f"{self.id}-data"
 
     def data(self) -> dict[str, Any]:
-        return asdict(self)
+        return vars(self) | {"series": [vars(series) for series in self.series]}
 
 
 def method_series(figures: Mapping[str, Sequence[float]]) -> list[Series]:

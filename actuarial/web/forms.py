@@ -5,6 +5,9 @@ from typing import Any
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
+from django.forms.utils import flatatt
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy
 
 from actuarial.problems import InputError
@@ -25,11 +28,36 @@ def labelled(labels: Mapping[Any, str]) -> Choices:
     return [(str(code), gettext_lazy(label)) for code, label in labels.items()]
 
 
+class _QuickInput(forms.TextInput):
+    """Django's widget templates would take half of the calculator's time, so these two write their own HTML."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        attributes = flatatt(self.build_attrs(self.attrs, attrs))
+        return format_html(
+            '<input type="text" name="{}" value="{}"{}>', name, "" if value is None else value, attributes
+        )
+
+
+class _QuickSelect(forms.Select):
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        choices: dict[Any, Any] = dict(self.choices)
+        # A code that is not offered stays in view, so that the form shows what was refused.
+        choices = choices if not value or value in choices else {value: value} | choices
+        options = ((code, " selected" * (code == value), label) for code, label in choices.items())
+        attributes = flatatt(self.build_attrs(self.attrs, attrs))
+        return format_html(
+            '<select name="{}"{}>{}</select>',
+            name,
+            attributes,
+            format_html_join("", '<option value="{}"{}>{}</option>', options),
+        )
+
+
 class NumberField(forms.CharField):
     """`exponent` is −2 for a percentage and −3 for per mille; the cleaned value is the plain fraction."""
 
     def __init__(self, label: Any, unit: Any = "", *, exponent: int = 0, has_thousands: bool = False, **kwargs: Any):
-        widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off", "class": "number"})
+        widget = _QuickInput({"inputmode": "decimal", "autocomplete": "off", "class": "number"})
         super().__init__(label=label, required=False, max_length=40, widget=widget, **kwargs)
         self.unit, self.exponent, self.has_thousands = unit, exponent, has_thousands
 
@@ -60,7 +88,7 @@ class CodeField(forms.CharField):
     """A drop-down list whose value is checked by the shared rules, so an unknown code gets their refusal."""
 
     def __init__(self, label: Any, choices: Iterable[tuple[str, Any]] = (), **kwargs: Any) -> None:
-        widget = forms.Select(choices=choices)
+        widget = _QuickSelect(choices=choices)
         super().__init__(label=label, required=False, empty_value=None, widget=widget, **kwargs)
 
 

@@ -1,7 +1,8 @@
-"""Adds the one error format to every operation of the OpenAPI schema, and marks request objects as closed."""
+"""What the OpenAPI schema cannot infer: the one error format, the public routes, and that requests are closed."""
 
 from typing import Any
 
+from django.conf import settings
 from drf_spectacular import openapi
 from rest_framework import serializers
 
@@ -24,6 +25,12 @@ class ErrorsSerializer(serializers.Serializer):
 
 
 class AutoSchema(openapi.AutoSchema):
+    def get_auth(self) -> Any:
+        is_public = settings.PUBLIC_CALCULATOR and getattr(self.view, "action", "") in getattr(
+            self.view, "public_actions", ()
+        )
+        return [*super().get_auth(), *[{}] * is_public]
+
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         content = {"application/json": {"schema": self.resolve_serializer(ErrorsSerializer(), direction).ref}}
         errors = {status: {"description": text, "content": content} for status, text in ERROR_STATUSES.items()}

@@ -7,13 +7,11 @@ from html import escape
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from actuarial.i18n import format_number
-
-NO_FIGURE = "–"
+from actuarial.i18n import NO_FIGURE, format_number
 
 
 def money(amount: float | None) -> str:
-    return NO_FIGURE if amount is None else format_number(amount)
+    return format_number(amount)
 
 
 def quantity(count: float | None) -> str:

@@ -1,4 +1,4 @@
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_serializer
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -6,10 +6,14 @@ from rest_framework.response import Response
 from accounts.roles import Role
 from actuarial.web.api import StrictSerializer, validated
 from reserves.api.calculations import AssumptionsField
+from reserves.examples import OPENING_REQUEST
 from reserves.models import Basis
 from reserves.services import bases
 
 
+@extend_schema_serializer(
+    examples=[OpenApiExample("Basis", {"name": "Pricing", "assumptions": OPENING_REQUEST["basis"]})]
+)
 class NewBasisSerializer(StrictSerializer):
     name = serializers.CharField(max_length=200)
     assumptions = AssumptionsField(help_text="The `basis` object of a calculation.")

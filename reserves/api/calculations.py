@@ -35,7 +35,7 @@ def _one_of(codes: Any) -> Schema:
     return {"enum": list(codes)}
 
 
-_TABLE = _TEXT | {"description": "A table's slug, or soa:<id>."}
+_TABLE = _TEXT | {"description": "A table's slug, or soa:<id>.", "examples": ["tmi-2019", "soa:3287"]}
 _BASIS = {
     "mortality": {
         "anyOf": [
@@ -123,7 +123,7 @@ class CalculationViewSet(viewsets.ViewSet):
 
     @extend_schema(
         request=CalculationSerializer,
-        responses=CalculationResultSerializer,
+        responses={200: CalculationResultSerializer},
         examples=[OpenApiExample("Endowment", OPENING_REQUEST, request_only=True)],
     )
     def create(self, request: Request) -> Response:

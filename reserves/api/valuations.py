@@ -2,7 +2,13 @@ from typing import Any
 
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
+from drf_spectacular.utils import (
+    OpenApiExample,
+    OpenApiParameter,
+    extend_schema,
+    extend_schema_field,
+    extend_schema_serializer,
+)
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -72,6 +78,7 @@ class ValuationSerializer(WithJobSerializer):
         return TotalsSerializer(valuation.totals | extra).data
 
 
+@extend_schema_serializer(examples=[OpenApiExample("Year end", {"portfolio": 1, "basis": 1, "date": "2012-12-31"})])
 class NewValuationSerializer(StrictSerializer):
     portfolio = serializers.PrimaryKeyRelatedField(
         queryset=Portfolio.objects.all(), pk_field=serializers.IntegerField()
@@ -94,7 +101,9 @@ class ExportSerializer(serializers.Serializer):
 
 class ResultsQuerySerializer(serializers.Serializer):
     format = serializers.ChoiceField(("json", *FORMATS), default="json")
-    search = serializers.CharField(default="", help_text="For JSON: a part of a policy number or a name.")
+    search = serializers.CharField(
+        default="", allow_blank=True, help_text="For JSON: a part of a policy number or a name."
+    )
 
 
 class ValuationViewSet(WithJobViewSet):

@@ -124,11 +124,7 @@ class ReadingForm(forms.Form):
 def _constant_field(field: str, initial: str | None) -> forms.Field:
     label = gettext("%(field)s for every row") % {"field": gettext(FIELD_LABELS[field])}
     if field in CODE_FIELDS:
-        choices = dict(labelled(code_labels(field)))
-        # An answer given through the API may be another spelling, such as "dwiguna".
-        return CodeField(
-            label, [("", "–"), *({initial: initial} | choices if initial else choices).items()], initial=initial
-        )
+        return CodeField(label, [("", "–"), *labelled(code_labels(field))], initial=initial)
     if field in DATE_FIELDS:
         return DateField(label, required=False, initial=initial)
     return forms.CharField(label=label, required=False, max_length=40, initial=initial)

@@ -38,15 +38,14 @@ def _store_blocks(claim: Claim, portfolio: Portfolio, found: Survey) -> ControlT
     for index, batch in enumerate(found.batches(settings.CHUNK_SIZE)):
         controls.add(batch)
         claim.report(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * (controls.good_rows + controls.bad_rows) / found.row_count)
-        policies, problems = parquet_bytes(batch.policies), parquet_bytes(batch.problems)
+        tables = {
+            "policies": batch.policies,
+            "labels": batch.policies.select(["policy_id", "name"]),
+            "problems": batch.problems,
+        }
+        content = {name: parquet_bytes(table) for name, table in tables.items()}
         with claim.saving():
-            portfolio.blocks.create(
-                index=index,
-                good_rows=len(batch.policies),
-                bad_rows=batch.bad_rows,
-                policies=policies,
-                problems=problems,
-            )
+            portfolio.blocks.create(index=index, good_rows=len(batch.policies), bad_rows=batch.bad_rows, **content)
     return controls
 
 

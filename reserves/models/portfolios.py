@@ -70,6 +70,7 @@ class Block(models.Model):
     good_rows = models.PositiveIntegerField()
     bad_rows = models.PositiveIntegerField()
     policies = models.BinaryField()  # Parquet, POLICY_SCHEMA
+    labels = models.BinaryField()  # Parquet: a copy of policy_id and name, so that a search need fetch no more
     problems = models.BinaryField()  # Parquet, PROBLEM_SCHEMA
 
     class Meta:

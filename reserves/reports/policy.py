@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 from actuarial.engine.methods import METHODS_BY_NAME
 from actuarial.engine.trajectory import MethodTrajectory, Trajectory
 from actuarial.files.live_workbook import fits_a_workbook
-from actuarial.i18n import format_number
+from actuarial.i18n import format_number, format_numbers
 from actuarial.web.charts import Chart, method_series
-from actuarial.web.tables import FigureTable, money
+from actuarial.web.tables import FigureTable
 from reserves.reports.working import working
 
 
@@ -27,12 +27,11 @@ def policy_report(result: Trajectory, currency: str, query: Mapping[str, Any], d
     in_currency = {"currency": currency}
 
     def table(caption: str, columns: Mapping[str, Sequence[Any]], first_year: int = 0) -> FigureTable:
-        rows = zip(*columns.values(), strict=True)
-        cells = [[str(t), *map(money, figures)] for t, figures in enumerate(rows, first_year)]
+        cells = list(zip(map(str, durations[first_year:]), *map(format_numbers, columns.values()), strict=True))
         return FigureTable(caption % in_currency, [_("Year"), *columns], cells)
 
     def by_method(figures: str) -> dict[str, Sequence[Any]]:
-        return {_(one.method.label): getattr(one, figures) for one in methods.values()}
+        return {_(one.method.label): list(getattr(one, figures)) for one in methods.values()}
 
     other_values: dict[str, Sequence[Any]] = {
         _("Surrender value"): result.surrender_values.tolist(),

@@ -65,7 +65,7 @@ class PolicyRows:
         ]
         exact, partial = [], []
         for index in storage.block_indexes(portfolio):
-            texts = storage.policies(portfolio, index, columns)
+            texts = storage.labels(portfolio, index).select(columns)
             found = np.any(
                 [pc.match_substring(pc.utf8_lower(one), lowered).to_numpy() for one in texts.columns], axis=0
             )

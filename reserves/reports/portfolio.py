@@ -7,7 +7,8 @@ from django.utils.translation import gettext as _
 
 from actuarial.engine.policies import FREQUENCY_LABELS, PRODUCT_LABELS, SEX_LABELS, STATE_LABELS, STATUSES
 from actuarial.files.portfolios import FIELD_LABELS
-from actuarial.web.tables import NO_FIGURE, money, quantity
+from actuarial.i18n import NO_FIGURE
+from actuarial.web.tables import money, quantity
 from reserves import storage
 from reserves.models import Portfolio
 from reserves.reports.policy_rows import readable

@@ -9,11 +9,11 @@ from django.utils.translation import gettext as _
 from actuarial.engine.dates import add_months
 from actuarial.engine.methods import METHODS_BY_NAME, Method
 from actuarial.engine.policies import PRODUCT_LABELS, SEX_LABELS, STATE_LABELS
-from actuarial.i18n import format_number
+from actuarial.i18n import NO_FIGURE, format_number
 from actuarial.portfolio.sensitivities import SCENARIOS
 from actuarial.portfolio.totals import AGE_BAND
 from actuarial.web.charts import Chart, method_series, plain_series
-from actuarial.web.tables import NO_FIGURE, FigureTable, money, quantity
+from actuarial.web.tables import FigureTable, money, quantity
 from reserves.models import Valuation
 
 _SET_ASIDE = ("lapsed", "surrendered", "terminated", "not_valued")

@@ -16,8 +16,9 @@ from actuarial.engine.trajectory import trajectory
 from actuarial.files.live_workbook import fits_a_workbook, live_workbook
 from actuarial.files.policy_table import book_of
 from actuarial.files.portfolios import FIELD_LABELS
+from actuarial.i18n import NO_FIGURE
 from actuarial.web.downloads import download
-from actuarial.web.tables import NO_FIGURE, money
+from actuarial.web.tables import money
 from reserves import storage
 from reserves.reports.policy import chosen_method, policy_report
 from reserves.reports.policy_rows import PolicyRows, with_results

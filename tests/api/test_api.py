@@ -8,11 +8,11 @@ from reserves.services import downloads
 from tests.reference import (
     CASES,
     SAMPLE,
-    SAMPLE_BASIS,
     SAMPLE_DATE,
     SAMPLE_TERMS,
     assert_matches_case,
     assert_matches_sample,
+    sample_basis,
     sample_total,
 )
 from tests.stored import BASIS, HEADER, csv_file, rows_of, value_sample, work
@@ -61,7 +61,7 @@ def test_every_error_has_the_one_format(stranger, viewer, actuary):
 def test_from_an_upload_to_paged_results(actuary):
     with SAMPLE.open("rb") as file:
         portfolio = upload(actuary, file, options=json.dumps({"constants": SAMPLE_TERMS}))
-    basis = post(actuary, "bases/", {"name": "Pekanbaru", "assumptions": json.loads(SAMPLE_BASIS.read_text())}).json()
+    basis = post(actuary, "bases/", {"name": "Pekanbaru", "assumptions": sample_basis()}).json()
     request = {"portfolio": portfolio["id"], "basis": basis["id"], "date": SAMPLE_DATE}
     started = post(actuary, "valuations/", request).json()
     url = f"{API}valuations/{started['id']}/"

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import cadangan
-from tests.reference import SAMPLE, SAMPLE_BASIS, SAMPLE_DATE, SAMPLE_TERMS, assert_matches_sample
+from tests.reference import SAMPLE, SAMPLE_DATE, SAMPLE_TERMS, assert_matches_sample, sample_basis
 
-BASIS = pd.read_json(SAMPLE_BASIS, typ="series", precise_float=True).to_dict()
+BASIS = sample_basis()
 
 
 def sample():

@@ -37,6 +37,7 @@ class Line:
 
 def equation(title: str, left: str, right: str, terms: Mapping[str, Term], remark: str = "") -> Line:
     """`left` is the key of a term, and `right` a formula with terms in braces."""
+    terms = {key: term for key, term in terms.items() if key == left or f"{{{key}}}" in right}
     symbols = right.format_map({key: term.symbol for key, term in terms.items()})
     numbers = {key: f"({term.shown})" if term.shown.startswith("-") else term.shown for key, term in terms.items()}
     substituted = right.replace("·", " × ").format_map(numbers)
