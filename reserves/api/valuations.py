@@ -129,7 +129,7 @@ class ValuationViewSet(WithJobViewSet):
     @action(detail=True)
     def results(self, request: Request, pk: str) -> HttpResponseBase:
         """One row per policy, in the file's order. A large xlsx or Parquet file answers 202 until it is made."""
-        valuation, query = self.get_object(), ResultsQuerySerializer(data=request.query_params)
+        valuation, query = self.get_object(), ResultsQuerySerializer(data=request.query_params.dict())
         query.is_valid(raise_exception=True)
         analyses.require_finished(valuation)
         file_format, username = query.validated_data["format"], request.user.get_username()
