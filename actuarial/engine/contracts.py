@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from actuarial.engine.arrays import Floats, Ints, Rows
+from actuarial.engine.arrays import Bools, Floats, Ints, Rows
 from actuarial.engine.basis import Basis
 from actuarial.engine.lives import AGES, Lives, life_index
 from actuarial.engine.mortality import Law
@@ -42,11 +42,13 @@ def contracts_for(policies: Policies, cohort: Ints, horizon: Ints) -> Contracts:
     )
 
 
-def adjustments(policies: Policies, contracts: Contracts) -> dict[str, np.ndarray]:
+def adjustments(policies: Policies, contracts: Contracts, has_expired: Bools | bool = False) -> dict[str, np.ndarray]:
     """The policies whose terms were not taken as given, by the key of `adjustment_note`."""
     whole_life = policies.product == WHOLE_LIFE
+    is_cut = ~whole_life & (policies.term > contracts.term)
     return {
-        "term_cut": ~whole_life & (policies.term > contracts.term),
+        "term_cut": is_cut,
+        "outlived": (whole_life | is_cut) & has_expired,
         "premium_term_cut": policies.premium_term > contracts.premium_term,
         "term_unused": whole_life & (policies.term > 0) & (policies.term != contracts.term),
     }
@@ -56,6 +58,10 @@ def adjustment_note(key: str) -> str:
     return {
         "term_cut": _("The term runs past the end of the mortality table, so it was cut to that end."),
         "premium_term_cut": _("The premium term runs past the end of the mortality table, so it was cut to that end."),
+        "outlived": _(
+            "The cover was ended by the end of the mortality table, so it counts as expired and holds no reserve. "
+            "If the insured is still alive, use a table that goes further or a lower multiplier."
+        ),
         "term_unused": _(
             "Whole life runs to the end of the mortality table, so the term given was not used. "
             "To limit the premiums, give a premium term."

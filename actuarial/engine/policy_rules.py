@@ -44,7 +44,7 @@ def checked_policies(given: Numbers) -> Policies:
     def whole(field: str, default: int, dtype: type = np.int16) -> np.ndarray:
         return np.where(np.isnan(given[field]), default, given[field]).astype(dtype)
 
-    maturity = given["maturity_benefit"]
+    maturity = _own_maturity(given)
     return Policies(
         product=given["product"].astype(np.int8),
         age=given["age"].astype(np.int16),
@@ -57,6 +57,12 @@ def checked_policies(given: Numbers) -> Policies:
         premium_term=whole("premium_term", 0),
         premium_frequency=whole("premium_frequency", 1, np.int8),
     )
+
+
+def _own_maturity(given: Numbers) -> Floats:
+    """Extracts write 0 for whole life, which has no maturity date, to mean that there is none."""
+    maturity = given["maturity_benefit"]
+    return np.where((given["product"] == codes.WHOLE_LIFE) & (maturity == 0), np.nan, maturity)
 
 
 def _usual_maturity(given: Numbers) -> Floats:
@@ -86,7 +92,7 @@ def _life_rules(given: Numbers) -> Iterator[Fault]:
 
 
 def _amount_rules(given: Numbers) -> Iterator[Fault]:
-    assured, maturity = given["sum_assured"], given["maturity_benefit"]
+    assured, maturity = given["sum_assured"], _own_maturity(given)
     endowment = given["product"] == codes.ENDOWMENT
     message = _("Give an amount above 0 and below 10^18.")
     yield Fault("sum_assured", (assured <= 0) | (assured >= LARGEST_AMOUNT), message)

@@ -48,7 +48,7 @@ def value_book(book: Book, basis: Basis, date: np.datetime64) -> BookValues:
         for index, reserve in enumerate(reserves_between_anniversaries(pricing, plans, since)):
             reserves[index, rows] = held * reserve + 0.0  # adding 0 turns −0 into 0
             fallback[index, rows] = plans[index].fallback
-        changed = adjustments(book.policies.take(rows), pricing.contracts)
+        changed = adjustments(book.policies.take(rows), pricing.contracts, has_expired=state[rows] == codes.EXPIRED)
         adjusted += Counter({key: int(np.count_nonzero(applies)) for key, applies in changed.items()})
     return BookValues(state, net, gross, reserves, fallback, faults, adjusted)
 

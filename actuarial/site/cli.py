@@ -73,7 +73,7 @@ def _parser() -> argparse.ArgumentParser:
     pairs(value, "--set", "FIELD=VALUE", "fill a column that the file lacks")
     pairs(value, "--code", "FIELD:CODE=VALUE", "say what an unknown code means")
     value.add_argument("--skip-invalid", action="store_true", help="value the good rows, and list the others")
-    value.add_argument("--date-order", choices=("dmy", "mdy"), help="for dates that fit both")
+    value.add_argument("--date-order", choices=("dmy", "mdy", "ymd"), help="for dates that fit several orders")
     value.add_argument("--age-rule", choices=("nearest", "last"), help="the birthday that gives the age")
     value.add_argument("--encoding", help="of a text file, such as cp1252")
 

@@ -33,7 +33,12 @@ class ReadingForm(forms.Form):
     decimal = CodeField(_("Decimal mark, where a column fits both"), DECIMAL_MARKS)
     date_order = CodeField(
         _("Date order, where a column fits both"),
-        [("", _("As found")), ("dmy", _("Day first: 31/12/2024")), ("mdy", _("Month first: 12/31/2024"))],
+        [
+            ("", _("As found")),
+            ("dmy", _("Day first: 31/12/2024")),
+            ("mdy", _("Month first: 12/31/2024")),
+            ("ymd", _("Year first: 24/12/31")),
+        ],
     )
     age_rule = CodeField(_("Age from date of birth"), [_CHOOSE, *labelled(AGE_RULES)])
     extract_date = DateField(_("Date at which durations were measured"), required=False)

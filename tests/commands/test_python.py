@@ -40,3 +40,10 @@ def test_it_needs_no_django():
         "print(cadangan.value(pandas.DataFrame([policy]), basis, '2021-01-01').state[0])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "in_force"
+
+
+def test_a_life_that_outlives_the_table_is_pointed_out():
+    policy = {"product": "whole_life", "age": 90, "sex": "M", "sum_assured": 1, "maturity_benefit": 0}
+    with pytest.warns(UserWarning, match="ended by the end of the mortality table"):
+        results = cadangan.value(pd.DataFrame([policy | {"issue_date": "2000-01-01"}]), BASIS, SAMPLE_DATE)
+    assert results.state[0] == "expired"

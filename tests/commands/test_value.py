@@ -89,3 +89,9 @@ def test_read_table_prints_what_an_import_would_store(installation, content, fla
     (installation.folder / "table.csv").write_text(content)
     done = installation.run("read-table", "table.csv", *flags)
     assert (done.returncode, done.stdout) == (status, output)
+
+
+def test_it_says_what_it_ignored_and_what_it_assumed(installation):
+    done = value(installation, [f"{HEADER},agen", f"{MIXED[1]},7"])
+    assert "Columns ignored: “agen”." in done.stderr
+    assert "premium_term (taken as the whole term)" in done.stderr

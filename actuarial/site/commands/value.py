@@ -8,12 +8,12 @@ from pathlib import Path
 import pyarrow as pa
 from tqdm import tqdm
 
-from actuarial.files.portfolios import ReadOptions, survey
+from actuarial.files.portfolios import ReadOptions, Survey, survey
 from actuarial.files.replacing import replacing
 from actuarial.files.writing import FORMATS, write_tables
 from actuarial.portfolio.one_pass import OnePass
 from actuarial.portfolio.reading import answer_hint, refuse_open_questions
-from actuarial.problems import InputError, Problem, refusal
+from actuarial.problems import InputError, Problem, printable, refusal
 from actuarial.requests.basis import parse_date, parse_portfolio_basis
 from actuarial.site.commands.shared import find_table, once_each, read_json, warn
 
@@ -23,9 +23,14 @@ _HINTS = {
     "constants": "Use --set {field}=VALUE or --map {field}=HEADER.",
     "codes": "Use --code '{field}:{code}={answer}'.",
     "decimal": "Use --decimal . or --decimal ,",
-    "date_order": "Use --date-order dmy or --date-order mdy.",
+    "date_order": "Use --date-order {answer}.",
     "age_rule": "Use --age-rule nearest or --age-rule last.",
     "encoding": "Use --encoding NAME.",
+}
+_DEFAULTS = {
+    "premium_term": "premium_term (taken as the whole term)",
+    "premium_frequency": "premium_frequency (yearly)",
+    "status": "status (all in force)",
 }
 _SURVEY_SHARE = 0.25
 
@@ -43,6 +48,7 @@ def run(options: Namespace) -> None:
             options.file, _read_options(options, day), lambda done: bar.update(_SURVEY_SHARE * done - bar.n), keep=True
         )
         refuse_open_questions(found, _HINTS)
+        _tell_how_it_is_read(found, options)
         hints = [Problem(question.field, answer_hint(question, _HINTS)) for question in found.questions]
         valuation = OnePass(found, basis, day, _list_bad_row if options.skip_invalid else None)
 
@@ -77,6 +83,21 @@ def _read_options(options: Namespace, day: date) -> ReadOptions:
         extract_date=day,
         **{name: getattr(options, name) for name in ("sheet", "decimal", "date_order", "age_rule", "encoding")},
     )
+
+
+def _tell_how_it_is_read(found: Survey, options: Namespace) -> None:
+    """What the upload's preview shows, so that an unread column or a default does not go unseen."""
+    given = {*found.columns, *dict(options.set)}
+    lists = {
+        "Columns read": [
+            field if field == header else f"{field} from “{printable(header)}”"
+            for field, header in found.columns.items()
+        ],
+        "Columns ignored": [f"“{printable(header)}”" for header in found.ignored],
+        "Not in the file": [default for field, default in _DEFAULTS.items() if field not in given],
+    }
+    for line in (*found.conventions, *(f"{title}: {', '.join(names)}." for title, names in lists.items() if names)):
+        tqdm.write(line, file=sys.stderr)
 
 
 def _list_bad_row(problem: Problem) -> None:
