@@ -11,6 +11,7 @@ from actuarial.engine.arrays import Bools, Ints
 from actuarial.files.portfolios.fields import AMOUNT_FIELDS, DATE_FIELDS
 from actuarial.files.portfolios.findings import Findings
 from actuarial.files.portfolios.layout import Column, Layout, looks_like_figure
+from actuarial.files.portfolios.scale_notes import names_a_scale
 from actuarial.files.sheets.blocks import Block, Cells, Sheet
 from actuarial.files.values.numbers import DECIMAL_MARKS, number_readings
 from actuarial.files.values.text import clean, is_empty
@@ -18,7 +19,14 @@ from actuarial.i18n import gettext as _
 from actuarial.problems import printable
 
 _FOOTER_ROWS = 20
-_TOTAL = re.compile(r"\W*(grand ?total|sub ?total|totals?|jumlah|jml|sum|t o t a l|j u m l a h)\b", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"\W*(grand ?total|sub ?total|totals?|jumlah|jml|sum|t o t a l|j u m l a h"
+    r"|rata[- ]*rata|rata2|rerata|average|avg|mean|median|minimum|maximum|maksimum)\b",
+    re.IGNORECASE,
+)
+_TALLY = re.compile(
+    r"[\d.,]+ *(polis|peserta|orang|jiwa|tertanggung|baris|data|polic(y|ies)|lives|rows?|records?)$", re.IGNORECASE
+)
 _NOTE = re.compile(r"[#*]|[^\W\d][^:]*:|\(\d+ (rows?|baris)|(\S+ +){3}", re.IGNORECASE)
 
 
@@ -69,6 +77,7 @@ def _footer_start(
     start = np.inf
     warnings: list[str] = []
     pending: list[str] = []
+    notes: dict[int, str] = {}
     for number, cells in reversed(rows[-_FOOTER_ROWS:]):
         values = {field: "".join(cells[column.index : column.index + 1]) for field, column in mapped.items()}
         filled = [cell for cell in cells if cell]
@@ -78,20 +87,23 @@ def _footer_start(
         ):
             pending.append(_("Row %(row)s is a totals row, and was set aside: %(text)s") % names)
         elif len(filled) <= 2 and not any(map(looks_like_figure, filled)):
+            notes[number] = " ".join(filled)
             pending.append(_("Row %(row)s is a note below the table, and was set aside: %(text)s") % names)
         else:
             break
         # A lone word may be what is left of a policy, unless a clear footer row stands above it.
-        if is_total or _NOTE.match(filled[0]):
+        if is_total or _NOTE.match(filled[0]) or names_a_scale(" ".join(filled)):
             start, warnings = number, pending[::-1]
     findings.warnings += warnings
+    findings.footnotes += [note for number, note in notes.items() if number >= start]
     return start
 
 
 def _is_labelled_total(filled: list[str], values: dict[str, str]) -> bool:
     """A policyholder may be called Total, but then the row also has a sex, a product or a date."""
     telling = values.keys() & {"sex", "product", *DATE_FIELDS} or values.keys() & {"age", "term"}
-    facts = [values[field] for field in telling if values[field].strip("-") and not _TOTAL.match(values[field])]
+    cells = [values[field] for field in telling if values[field].strip("-")]
+    facts = [cell for cell in cells if not _TOTAL.match(cell) and not _TALLY.match(cell)]
     return not facts and any(map(_TOTAL.match, filled))
 
 

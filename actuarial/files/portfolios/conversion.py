@@ -16,7 +16,6 @@ from actuarial.files.portfolios.body import DataRows
 from actuarial.files.portfolios.derivation import as_dates, derive
 from actuarial.files.portfolios.fields import STAND_INS, family
 from actuarial.files.portfolios.plan import Plan
-from actuarial.files.portfolios.readers import Values
 from actuarial.files.sheets.blocks import UNCLOSED_QUOTE
 from actuarial.files.values.text import clean, is_empty
 from actuarial.i18n import gettext as _
@@ -27,7 +26,7 @@ _LONGEST_VALUE_KEPT = 200
 def convert(data: DataRows, earlier_rows: int, plan: Plan) -> Batch:
     length = len(data.rows)
     read = {field: reader.read(data.cells[field]) for field, reader in plan.readers.items()}
-    read |= {field: _repeated(values, length) for field, values in plan.constant_values.items()}
+    read |= {field: values.repeated(length) for field, values in plan.constant_values.items()}
     given, cell_faults = derive(read, length, plan)
     faults = _ragged_faults(data, plan) + _first_causes(cell_faults, given, data.ragged, plan)
     ids, names = _ids(data, earlier_rows, plan), _text("name", data, plan)
@@ -44,11 +43,6 @@ def convert(data: DataRows, earlier_rows: int, plan: Plan) -> Batch:
         np.where(np.isnan(given["status"]), IN_FORCE, given["status"]).astype(np.int8),
     )
     return Batch(policy_table(book, rows, ids, names), problems, length - len(rows))
-
-
-def _repeated(values: Values, length: int) -> Values:
-    short_year = None if values.short_year is None else values.short_year.repeat(length)
-    return Values(values.numbers.repeat(length), [], short_year)
 
 
 def _text(field: str, data: DataRows, plan: Plan) -> pa.Array:

@@ -1,18 +1,23 @@
 """Columns of dates."""
 
-import re
+from dataclasses import replace
 
-from actuarial.engine.arrays import Ints
+import numpy as np
+
+from actuarial.engine.arrays import Bools, Ints
+from actuarial.files.portfolios import units
 from actuarial.files.portfolios.findings import Findings
+from actuarial.files.portfolios.layout import Column
+from actuarial.files.portfolios.options import ReadOptions
 from actuarial.files.portfolios.readers import TwoWayReader, Values, is_blank
 from actuarial.files.sheets.blocks import Cells
-from actuarial.files.values.dates import date_readings
+from actuarial.files.values import dates
 from actuarial.files.values.evidence import Readings
-from actuarial.files.values.text import squashed
 from actuarial.i18n import gettext as _
 from actuarial.i18n import gettext_noop
+from actuarial.problems import printable
 
-_HEADER_HINTS = {"dmy": re.compile("ddmmyy|hhbbtt"), "mdy": re.compile("mmddyy")}
+_EARLIEST_LIKELY_ISSUE = np.datetime64("1970-01-01").astype(np.int64)
 
 
 class DateReader(TwoWayReader):
@@ -27,28 +32,89 @@ class DateReader(TwoWayReader):
         "Say which order the file uses."
     )
     unreadable = gettext_noop("This is not a date that exists. Write it as YYYY-MM-DD, such as 2020-12-31.")
-    _has_short_years = False
+
+    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+        super().__init__(field, column, options)
+        self._stated = units.date_order(column.text)
+        self._year_first = None
+        if self._stated == "ymd":
+            self._year_first = dates.SHORT_ANY_MONTH
+        elif not self._stated and options.date_order == "ymd":
+            self._year_first = dates.SHORT_NUMERIC
+        self._has_short_years = False
+        self._may_be_year_first = not self._stated and not options.date_order
+        self._open_ended: dict[str, object] = {}  # the first cell whose year could be at either end
+        self._early_serial: dict[str, object] = {}
 
     def observe(self, cells: Cells, rows: Ints) -> None:
         texts, places = cells.distinct
-        readings, short_year = date_readings(texts)
-        self._has_short_years |= bool(short_year.any())
+        readings, short_year = dates.date_readings(texts, self._year_first)
         self._weigh(readings.take(places), cells, rows)
+        if short_year.any():
+            self._has_short_years = True
+            if self._may_be_year_first and (short := dates.are_short_numeric(texts)).any():
+                year_first = dates.date_readings(texts, dates.SHORT_NUMERIC)[0].under["dmy"]
+                self._may_be_year_first = not np.isnan(year_first[short]).any()
+                self._open_ended = self._open_ended or _first(short, cells, rows)
+        if self.field == "issue_date" and not self._early_serial:
+            early = readings.under["dmy"] < _EARLIEST_LIKELY_ISSUE
+            if early.any() and (early := early & dates.are_serials(texts)).any():
+                day = np.datetime64(int(readings.under["dmy"][places[early[places].argmax()]]), "D")
+                self._early_serial = _first(early, cells, rows) | {"date": str(day)}
 
     def settle(self, findings: Findings) -> None:
-        super().settle(findings)
-        if self._has_short_years:
+        asked = len(findings.questions)
+        if self._header_decides():
+            self._convention = str(self._stated)
+            findings.conventions.append(_(self.sentences[self._convention]) % self._named())
+        else:
+            super().settle(findings)
+        if self._may_be_year_first and self._open_ended:
+            self._mention_year_first(findings, is_asked=len(findings.questions) > asked)
+        if self._has_short_years and self._year_first:
+            message = _("In the column “%(column)s”, a two-digit year comes first, as in 20/12/31.")
+            findings.conventions.append(message % self._named())
+        elif self._has_short_years:
             message = _(
                 "The column “%(column)s” ends in two-digit years. Each is put in the century that fits its policy."
             )
             findings.conventions.append(message % self._named())
+        if self._early_serial:
+            message = _(
+                "In the column “%(column)s”, the number %(value)s on row %(row)s is read as the Excel date %(date)s, "
+                "which is very early for a policy. If its digits are a day, month and year, write it as YYYY-MM-DD."
+            )
+            findings.warnings.append(message % self._named(**self._early_serial))
 
     def read(self, cells: Cells) -> Values:
         texts, places = cells.distinct
-        readings, short_year = date_readings(texts)
+        readings, short_year = dates.date_readings(texts, self._year_first)
         days, faults = self._chosen(Readings(readings.under, is_blank(texts)).take(places))
         return Values(days, faults, short_year[places] if short_year.any() else None)
 
+    def _header_decides(self) -> bool:
+        """A header's order gives way only to an answer that some of the cells bear out."""
+        if self._stated not in self.labels or not (self._evidence.votes or self._evidence.fits_both):
+            return False
+        return self.options.date_order == self._stated or self.options.date_order not in self._evidence.votes
+
     def _preferred(self) -> str | None:
-        hinted = (order for order, hint in _HEADER_HINTS.items() if hint.search(squashed(self.column.text)))
-        return self.options.date_order or next(hinted, None)
+        return self.options.date_order if self.options.date_order in self.labels else None
+
+    def _mention_year_first(self, findings: Findings, is_asked: bool) -> None:
+        if is_asked:
+            question = findings.questions.pop()
+            choices = (*question.choices, ("ymd", _("year first, as in 20/12/31")))
+            findings.questions.append(replace(question, choices=choices))
+            return
+        message = _(
+            "The column “%(column)s” is read with the year last and the %(order)s. Its dates, such as “%(value)s” on "
+            "row %(row)s, could also have the year first. If they do, choose the date order ymd."
+        )
+        findings.warnings.append(message % self._named(order=_(self.labels[self._convention]), **self._open_ended))
+
+
+def _first(chosen: Bools, cells: Cells, rows: Ints) -> dict[str, object]:
+    """The first cell whose distinct text is among those chosen."""
+    index = int(chosen[cells.distinct[1]].argmax())
+    return {"row": int(rows[index]), "value": printable(cells.text[index].as_py())}

@@ -27,6 +27,13 @@ def derive(read: dict[str, Values], length: int, plan: Plan) -> tuple[dict[str, 
             given[age] = _ages(birth, read[birth], issue, plan.options.age_rule == "nearest", faults)
     if "maturity_date" in read:
         given["term"] = _terms(read["maturity_date"], issue, given["product"] != WHOLE_LIFE, faults)
+    if "premium_term" in read and (once := read["premium_term"].once) is not None:
+        frequency = given["premium_frequency"]
+        if "premium_frequency" in plan.columns:
+            message = _("A single premium is paid once. Give the premium term in years, or change the frequency.")
+            repeated = ~np.isnan(frequency) & (frequency != 1) & (frequency != SINGLE_PREMIUM)
+            faults.append(Fault("premium_term", once & repeated, message))
+        given["premium_frequency"] = np.where(once, 1.0, frequency)
     if (single := given["premium_frequency"] == SINGLE_PREMIUM).any():
         if "premium_term" in plan.columns:
             message = _("A single premium is paid once. Leave the premium term empty, or change the frequency.")

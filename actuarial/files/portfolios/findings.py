@@ -18,3 +18,4 @@ class Findings:
     conventions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    footnotes: list[str] = field(default_factory=list)  # the text of the notes below the table

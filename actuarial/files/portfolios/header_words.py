@@ -1,11 +1,23 @@
 """The headers that files use for each field, in English and Indonesian. Case and spacing do not matter."""
 
+from itertools import product
+
 from actuarial.files.values.text import squashed
 
 
 def _listed(words: dict[str, str]) -> dict[str, str]:
     return {squashed(word): field for field, listed in words.items() for word in listed.split(",")}
 
+
+def _phrases(*parts: str) -> str:
+    """Every phrase made of one choice from each part."""
+    return ",".join(map(" ".join, product(*(part.split(",") for part in parts))))
+
+
+_PAYING = "bayar, byr, pembayaran, pemb"
+_PREMIUM = "premi, iuran, kontribusi"
+_OF_PREMIUMS = f"{_PAYING}, {_PREMIUM}, {_phrases(_PAYING, _PREMIUM)}"
+_PREMIUM_PAYING = "premium, prem, payment, pay, paying, premium payment, premium paying, prem pay, contribution"
 
 USUAL_HEADERS = _listed(
     {
@@ -43,6 +55,15 @@ USUAL_HEADERS = _listed(
         "banyak polis, jumlah peserta, jumlah tertanggung",
         "status": "status, policy status, status polis",
     }
+) | _listed(
+    {
+        "premium_term": _phrases("masa, lama, periode, jangka, jangka waktu", _OF_PREMIUMS)
+        + ","
+        + _phrases(_PREMIUM_PAYING, "term, period"),
+        "premium_frequency": _phrases("frekuensi, frekwensi, frek, freq, cara", _OF_PREMIUMS)
+        + ","
+        + _phrases(_PREMIUM_PAYING, "frequency, freq"),
+    }
 )
 
 # Used only where no column has a usual header for the field.
@@ -52,7 +73,13 @@ VAGUE_HEADERS = _listed(
         "name": "insured, tertanggung, peserta, policyholder, policyholder name, pemegang polis, nama pemegang polis",
         "product": "plan, plan code, product code, product name, kode produk, nama produk",
         "sum_assured": "death benefit, santunan, pertanggungan",
-        "premium_frequency": "payment mode, premium mode, mode bayar, mode pembayaran",
+        "premium_frequency": _phrases("mode, modus, metode, pola, sistem", _OF_PREMIUMS)
+        + ","
+        + _phrases(_PREMIUM_PAYING, "mode")
+        + ", mode of payment, billing mode, billing frequency, frek",
+        "premium_term": _phrases("tenor, durasi", _OF_PREMIUMS) + "," + _phrases(_PREMIUM_PAYING, "duration, tenor"),
+        "status": _phrases("status, sts, kode status, kd status", ", polis, kepesertaan, akhir, terakhir, kontrak")
+        + ", status pertanggungan, status code, policy status code, pol status, contract status, current status",
         "issue_date": "mulai",
     }
 )
@@ -60,6 +87,8 @@ ROW_NUMBER_HEADERS = _listed({"policy_id": "no, nomor, no urut, nomor urut"})
 
 # Used only once the user confirms it: a tenor is as often in months as in years, and the due date is often a premium's.
 DOUBTFUL_HEADERS = _listed({"term": "tenor", "maturity_date": "jatuh tempo, tanggal jatuh tempo, tgl jatuh tempo"})
+
+CURRENCY_WORDS = ("matauang", "currency", "valuta", "ccy")
 
 FILLER_WORDS = frozenset({"tertanggung", "ttg", "peserta", "insured", "life", "dasar", "basic", "utama", "main", "s"})
 FIRST_LIFE_WORDS = frozenset({"1", "i", "first", "pertama"})

@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 
 import numpy as np
 
 from actuarial.files.portfolios import units
 from actuarial.files.portfolios.claims import Claim, claim_of, whole_claim
+from actuarial.files.portfolios.fields import AMOUNT_FIELDS, PERIOD_FIELDS
 from actuarial.files.sheets.blocks import Sheet
 from actuarial.files.values.text import column_letter, squashed
 
@@ -24,6 +25,7 @@ class Column:
     text: str  # as the file has it
     header: str  # unique, and the same in every language
     claim: Claim | None
+    sample: tuple[str, ...] = field(default=(), compare=False)  # its cells in the first rows
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Layout:
     first_data_row: int
     header_width: int
     row_width: int  # the cells that each line of a text file should have
-    titles: list[str]
+    titles: list[str]  # one for each row above the header
     rows_like_data: list[int]  # among the titles
     has_data: bool
     recognised: int  # how many fields the header names
@@ -56,6 +58,8 @@ def layout_of(sheet: Sheet, mapped_headers: Collection[str]) -> Layout | None:
         return None
     wanted = {squashed(header) for header in mapped_headers} - {""}
     start, end, names = _header(rows, wanted)
+    if start < end < len(rows) and _holds_units(rows[end].cells):
+        names, end = _with_units(names, rows[end].cells), end + 1
     header, data = rows[start:end], rows[end:]
     if header and data and _underlines_header(data[0].cells):
         header, data = [*header, data[0]], data[1:]
@@ -71,7 +75,7 @@ def layout_of(sheet: Sheet, mapped_headers: Collection[str]) -> Layout | None:
         first_data_row=header[-1].number + 1 if header else data[0].number,
         header_width=header_width,
         row_width=header_width if overflows or usual_width < named_width else usual_width,
-        titles=[cell for row in rows[:start] for cell in row.cells if cell],
+        titles=[" ".join(filter(None, row.cells)) for row in rows[:start]],
         rows_like_data=[row.number for row in rows[:start] if sum(map(looks_like_figure, row.cells)) > 2],
         has_data=bool(data),
         recognised=_score(names, wanted),
@@ -105,17 +109,35 @@ def _header(rows: list[_Row], wanted: set[str]) -> tuple[int, int, _Names]:
         best = next(index for index, count in enumerate(filled) if 2 * count > max(filled))
         if not scores[best] and sum(map(looks_like_figure, rows[best].cells)) > 1:
             return best, best, []
+    chosen = best, best + 1, singles[best]
     if best + 1 < len(rows) and _could_end_header(below := rows[best + 1].cells):
         joined = _joined(rows[best].cells, below)
         names_more = _score(joined, wanted) > scores[best] or scores[best + 1] >= 2
-        if names_more or any(map(units.is_only_units, below)):
+        if names_more:
             return best, best + 2, joined
+        if _holds_units(below):
+            chosen = best, best + 2, joined
     if best and rows[best - 1].number + 1 == rows[best].number and _is_wordy(above := rows[best - 1].cells):
         joined = _joined(above, rows[best].cells)
         is_title = sum(map(bool, above)) == 1 and bool(above[0])
         if not is_title and _score(joined, wanted) >= scores[best] and _meanings(joined) != _meanings(singles[best]):
             return best - 1, best + 1, joined
-    return best, best + 1, singles[best]
+    return chosen
+
+
+def _holds_units(cells: list[str]) -> bool:
+    return _could_end_header(cells) and any(units.is_only_units(cell) or units.date_order(cell) for cell in cells)
+
+
+def _with_units(names: _Names, cells: list[str]) -> _Names:
+    extended: _Names = []
+    for index, unit in enumerate(cells + [""] * (len(names) - len(cells))):
+        name, claim = names[index] if index < len(names) else ("", None)
+        if unit and claim and claim.field in AMOUNT_FIELDS + PERIOD_FIELDS:
+            unclear = units.has_unclear_unit(unit) or not units.is_only_units(unit)
+            claim = whole_claim(f"{name} {unit}") or replace(claim, doubtful=claim.doubtful or unclear)
+        extended.append((f"{name} {unit}".strip(), claim))
+    return extended
 
 
 def _is_wordy(cells: list[str]) -> bool:
@@ -168,9 +190,10 @@ def _columns(names: _Names, data: list[_Row]) -> tuple[Column, ...]:
     uses = Counter(name for name, _ in names)
     columns = []
     for index, (name, claim) in enumerate(names):
-        if name or any(any(row.cells[index : index + 1]) for row in data):
+        sample = tuple("".join(row.cells[index : index + 1]) for row in data)
+        if name or any(sample):
             # A name that ends in a bracket could otherwise clash with one made here.
             is_unique = name and uses[name] == 1 and not re.search(r"\[[A-Z]\]$", name)
             header = name if is_unique else f"{name} [{column_letter(index)}]".lstrip()
-            columns.append(Column(index, name, header, claim))
+            columns.append(Column(index, name, header, claim, sample))
     return tuple(columns)

@@ -1,8 +1,10 @@
 """Which column becomes which field."""
 
+import re
 from collections.abc import Collection
 
 from actuarial.files.portfolios.claims import Rank, resembled_field
+from actuarial.files.portfolios.code_words import code_meaning
 from actuarial.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, REQUIRED_FIELDS, family
 from actuarial.files.portfolios.findings import Findings, Question
 from actuarial.files.portfolios.layout import Column
@@ -10,6 +12,9 @@ from actuarial.files.portfolios.options import ReadOptions
 from actuarial.files.values.text import squashed
 from actuarial.i18n import gettext as _
 from actuarial.problems import InputError, Problem, choices_hint, printable, refusal
+
+_LONGEST_CODE = 40
+_CHANNEL = re.compile(r"transfer|deb[ei]t|[ck]redit|tunai|cash|virtual|payroll|gaji|giro|bank", re.IGNORECASE)
 
 
 def map_columns(
@@ -19,6 +24,8 @@ def map_columns(
     chosen = {field: _column_named(columns, field, header) for field, header in options.columns.items() if header}
     claimed: dict[str, list[Column]] = {}
     for column in columns:
+        if _holds_payment_channels(column):
+            continue
         if column.claim and column.claim.field not in options.columns and column not in chosen.values():
             claimed.setdefault(column.claim.field, []).append(column)
     _refuse_overridden_columns(constants, claimed | {field: [column] for field, column in chosen.items()})
@@ -33,6 +40,42 @@ def map_columns(
         elif winner := chosen.get(field) or _winner(field, claimed[field], findings):
             mapped[field] = winner
     return mapped
+
+
+def ask_about_telling_values(
+    ignored: list[Column], given: Collection[str], options: ReadOptions, findings: Findings
+) -> None:
+    """A column of statuses or frequencies shows what it is, whatever its header says."""
+    settled = {*given, *options.columns, *(question.field for question in findings.questions)}
+    for field in ("premium_frequency", "status"):
+        if field not in settled and (likely := [column for column in ignored if _holds_words_of(field, column)]):
+            message = _(
+                "The values in %(columns)s look like %(field)s, but the header is not known. "
+                "Map the column to read it, or say that this field is not in the file."
+            )
+            findings.questions.append(
+                which_column(field, likely, message % {"field": field, "columns": _quoted(likely)})
+            )
+
+
+def _holds_words_of(field: str, column: Column) -> bool:
+    """Bare numbers could be anything, and "single" may be a marital status."""
+    texts = {text[:_LONGEST_CODE].lower() for text in column.sample if text.strip("-")} - {"single"}
+    known = [text for text in texts if any(map(str.isalpha, text)) and code_meaning(field, text)]
+    return bool(known) and 2 * len(known) >= len(texts)
+
+
+def _holds_payment_channels(column: Column) -> bool:
+    """A “Metode Bayar” is as often the way that premiums arrive as how often they do."""
+    if not column.claim or (column.claim.field, column.claim.rank) != ("premium_frequency", Rank.VAGUE):
+        return False
+    texts = [text[:_LONGEST_CODE] for text in column.sample]
+    return any(map(_CHANNEL.search, texts)) and not any(code_meaning("premium_frequency", text) for text in texts)
+
+
+def which_column(field: str, columns: list[Column], message: str) -> Question:
+    choices = (*((column.header, column.header) for column in columns), ("", _("Do not read this field from the file")))
+    return Question("columns", field, None, message, choices)
 
 
 def warn_of_near_misses(
@@ -93,10 +136,7 @@ def _winner(field: str, rivals: list[Column], findings: Findings) -> Column | No
             names = {"column": printable(best[0].header), "field": field, "others": _quoted(losers)}
             findings.warnings.append(message % names)
         return best[0]
-    choices = (*((column.header, column.header) for column in best), ("", _("Do not read this field from the file")))
-    findings.questions.append(
-        Question("columns", field, None, message % {"field": field, "columns": _quoted(best)}, choices)
-    )
+    findings.questions.append(which_column(field, best, message % {"field": field, "columns": _quoted(best)}))
     return None
 
 

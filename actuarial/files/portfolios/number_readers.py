@@ -10,6 +10,7 @@ from actuarial.files.portfolios.findings import Findings
 from actuarial.files.portfolios.layout import Column
 from actuarial.files.portfolios.options import ReadOptions
 from actuarial.files.portfolios.readers import ColumnReader, TwoWayReader, Values, is_blank
+from actuarial.files.portfolios.scale_notes import noted_scale
 from actuarial.files.sheets.blocks import Cells
 from actuarial.files.values.evidence import Readings
 from actuarial.files.values.numbers import number_readings, only_digits, small_numbers
@@ -19,7 +20,7 @@ from actuarial.i18n import gettext as _
 
 _NOT_A_NUMBER = gettext_noop("This is not a number. Write it in digits.")
 _FOR_LIFE = r"(?i)^(seumur ?hidup|whole[ _]?life|life|wl)$"
-_ONCE = r"(?i)^(sekaligus|tunggal|single)$"
+_ONCE = r"(?i)^(premi )?(sekaligus|tunggal|single)( premium)?$"
 _HUGE = 1e30  # far beyond every rule, yet safe to scale
 
 
@@ -38,10 +39,15 @@ class AmountReader(TwoWayReader):
     )
     unreadable = _NOT_A_NUMBER
 
-    def __init__(self, field: str, column: Column, options: ReadOptions, title_scale: int) -> None:
+    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
         super().__init__(field, column, options)
         self._header_scale = units.amount_scale(column.text)
-        self._scale = title_scale if self._header_scale == 1 and field != "count" else self._header_scale
+        self._scale = self._header_scale
+
+    def heed(self, notes: list[str], findings: Findings) -> None:
+        """Take account of the titles above the table and the notes below it."""
+        if self.field != "count":
+            self._scale = noted_scale(notes, self.field, self.column, self.field in self.options.columns, findings)
 
     def observe(self, cells: Cells, rows: Ints) -> None:
         if not only_digits(cells.text):
@@ -54,11 +60,7 @@ class AmountReader(TwoWayReader):
             findings.warnings.append(
                 _("The column “%(column)s” is multiplied by %(scale)s, as its header says.") % names
             )
-        elif self._scale != 1:
-            findings.warnings.append(
-                _("The column “%(column)s” is multiplied by %(scale)s, as the title says.") % names
-            )
-        else:
+        elif self._scale == 1:
             _warn_of_unclear_unit(self.column.text, names, findings)
 
     def read(self, cells: Cells) -> Values:
@@ -98,10 +100,11 @@ class PeriodReader(ColumnReader):
         empty = is_blank(texts)
         if self.field in ("term", "premium_term"):
             empty |= matching(texts, _FOR_LIFE)
-        if self.field == "premium_term":
-            numbers[matching(texts, _ONCE)] = 1
+        once = matching(texts, _ONCE) & (self.field == "premium_term")
+        numbers[once] = 1
         unreadable = np.isnan(numbers) & ~empty
-        return Values(numbers[places], [Fault(self.field, unreadable[places], _(_NOT_A_NUMBER))])
+        faults = [Fault(self.field, unreadable[places], _(_NOT_A_NUMBER))]
+        return Values(numbers[places], faults, once=once[places] if once.any() else None)
 
 
 def _warn_of_unclear_unit(header: str, names: dict[str, object], findings: Findings) -> None:

@@ -16,7 +16,6 @@ from actuarial.files.portfolios.layout import Column, Layout
 from actuarial.files.portfolios.number_readers import AmountReader, PeriodReader
 from actuarial.files.portfolios.options import AGE_RULES, ReadOptions
 from actuarial.files.portfolios.readers import ColumnReader, Values
-from actuarial.files.portfolios.units import title_scale
 from actuarial.files.sheets.blocks import cells_of
 from actuarial.i18n import gettext as _
 from actuarial.problems import InputError, Problem, printable
@@ -44,11 +43,8 @@ class Plan:
 
 
 def plan_of(options: ReadOptions, layout: Layout, columns: dict[str, Column], constants: dict[str, str]) -> Plan:
-    scale = title_scale(layout.titles)
     readers = {
-        field: _reader(field, column, options, scale)
-        for field, column in columns.items()
-        if field not in fields.TEXT_FIELDS
+        field: _reader(field, column, options) for field, column in columns.items() if field not in fields.TEXT_FIELDS
     }
     first, second = readers.get("sex"), readers.get("second_sex")
     if isinstance(first, CodeReader) and isinstance(second, CodeReader):
@@ -112,14 +108,14 @@ def _is_all_whole_life(plan: Plan) -> bool:
     return "product" in plan.constant_values and plan.constant_values["product"].numbers[0] == WHOLE_LIFE
 
 
-def _reader(field: str, column: Column, options: ReadOptions, scale: int) -> ColumnReader:
+def _reader(field: str, column: Column, options: ReadOptions) -> ColumnReader:
     if field in fields.CODE_FIELDS:
         return CodeReader(field, column, options)
     if field in fields.DATE_FIELDS:
         return DateReader(field, column, options)
     if field in fields.PERIOD_FIELDS:
         return PeriodReader(field, column, options)
-    return AmountReader(field, column, options, scale)
+    return AmountReader(field, column, options)
 
 
 def _constant_values(constants: dict[str, str], options: ReadOptions) -> dict[str, Values]:
@@ -127,7 +123,7 @@ def _constant_values(constants: dict[str, str], options: ReadOptions) -> dict[st
     values: dict[str, Values] = {}
     causes: dict[str, str] = {}
     for field in constants.keys() - fields.TEXT_FIELDS:
-        reader, cell, findings = _reader(field, _NO_COLUMN, options, 1), cells_of([constants[field]]), Findings()
+        reader, cell, findings = _reader(field, _NO_COLUMN, options), cells_of([constants[field]]), Findings()
         reader.observe(cell, np.array([1]))
         reader.settle(findings)
         values[field] = reader.read(cell)

@@ -22,6 +22,12 @@ class Values:
     numbers: Floats  # codes for words, days since 1970 for dates, NaN where empty or unreadable
     faults: list[Fault]
     short_year: Bools | None = None  # dates whose century is still to be settled
+    once: Bools | None = None  # premium terms written as "single"
+
+    def repeated(self, length: int) -> "Values":
+        """One fixed value, on every row."""
+        short_year, once = (None if marks is None else marks.repeat(length) for marks in (self.short_year, self.once))
+        return Values(self.numbers.repeat(length), [], short_year, once)
 
 
 def is_blank(texts: pa.Array) -> Bools:

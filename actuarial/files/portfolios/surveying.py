@@ -13,9 +13,12 @@ from actuarial.files.limits import MEGABYTE
 from actuarial.files.portfolios.batches import Batch, resized
 from actuarial.files.portfolios.body import DataRows, data_rows
 from actuarial.files.portfolios.conversion import convert
+from actuarial.files.portfolios.cross_checks import warn_of_disagreements
+from actuarial.files.portfolios.currencies import CurrencyWatch
 from actuarial.files.portfolios.findings import Findings, Question
 from actuarial.files.portfolios.layout import Layout
-from actuarial.files.portfolios.mapping import map_columns, warn_of_near_misses
+from actuarial.files.portfolios.mapping import ask_about_telling_values, map_columns, warn_of_near_misses
+from actuarial.files.portfolios.number_readers import AmountReader
 from actuarial.files.portfolios.options import ReadOptions
 from actuarial.files.portfolios.plan import Plan, ask_for_what_is_missing, plan_of
 from actuarial.files.portfolios.sheet_choice import chosen_sheet
@@ -93,15 +96,21 @@ def survey(
     plan = plan_of(options, layout, map_columns(layout.columns, options, constants, findings), constants)
     row_count, kept = _observe(sheet, plan, findings, progress, _MOST_BYTES_KEPT if keep else -1)
     for reader in plan.readers.values():
+        if isinstance(reader, AmountReader):
+            reader.heed([*layout.titles, *findings.footnotes], findings)
         reader.settle(findings)
     ask_for_what_is_missing(plan, findings)
-    ignored = [column for column in layout.columns if column not in plan.columns.values()]
+    doubted = {question.field for question in findings.questions if question.option == "columns"}
+    columns = {name: column for name, column in plan.columns.items() if name not in doubted}
+    ignored = [column for column in layout.columns if column not in columns.values()]
+    ask_about_telling_values(ignored, {*plan.columns, *constants}, options, findings)
+    warn_of_disagreements(plan, ignored, findings)
     warn_of_near_misses(ignored, {*plan.columns, *constants}, options, findings)
     return Survey(
         sheets=names,
         sheet=sheet.name or None,
         headers=tuple(column.header for column in layout.columns),
-        columns={name: column.header for name, column in plan.columns.items()},
+        columns={name: column.header for name, column in columns.items()},
         ignored=tuple(column.header for column in ignored),
         conventions=tuple(findings.conventions),
         warnings=tuple(findings.warnings),
@@ -118,7 +127,9 @@ def _observe(
     """Show every row to the readers. Returns the count, and the rows themselves if they all fit in `room` bytes."""
     row_count = 0
     kept: list[DataRows] = []
-    for data in data_rows(sheet, plan.layout, plan.columns, findings):
+    currencies = CurrencyWatch(plan.layout.columns)
+    for data in data_rows(sheet, plan.layout, plan.columns | currencies.columns, findings):
+        currencies.observe(data)
         row_count += len(data.rows)
         # The cells of a ragged row may belong to other columns, so they must not decide anything.
         sound = np.flatnonzero(~data.ragged) if data.ragged.any() else None
@@ -133,6 +144,7 @@ def _observe(
             progress(data.progress)
     if not row_count:
         raise refusal(None, _("The file has a header but no policies below it. Check that it is complete."))
+    currencies.settle(findings)
     return row_count, kept
 
 

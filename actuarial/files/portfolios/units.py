@@ -1,9 +1,9 @@
-"""Units named in a header or a title, such as "UP (juta Rp)" and "Masa (bulan)"."""
+"""Units named in a header, such as "UP (juta Rp)" and "Masa (bulan)"."""
 
 import math
 import re
 
-from actuarial.files.values.text import words
+from actuarial.files.values.text import squashed, words
 
 MONTH_WORDS = frozenset({"bulan", "bln", "month", "months", "mth", "mths", "mo"})
 YEAR_WORDS = frozenset({"tahun", "thn", "th", "year", "years", "yr", "yrs", "y"})
@@ -21,11 +21,12 @@ PERIOD_WORDS = UNCLEAR_WORDS.union(
 )
 
 _JOINED_UNIT = re.compile(r"(?<=..)(?=(?:jutaan|juta|ribuan|ribu|bulan|tahun|months|years)$)")
-_TITLE_UNIT = re.compile(
-    r"\b(?:dalam|dlm|in|satuan)\b:? *(?:rp|idr)?\.? *(?:ribu|juta|mil[iy]ar|thousand|million|billion|'?000)\w*"
-    r"|\((?:rp|idr)?[. ']*(?:ribu|juta|mil[iy]ar|thousand|million|billion|000)[\w .,]*\)",
-    re.IGNORECASE,
-)
+# Hari, bulan and tahun are H, B and T, but T is also tanggal: TT/BB/TT says nothing.
+_DATE_ORDERS = {
+    "ymd": re.compile("yy(mmm?|mon)dd|ttbbhh|ttttbb|(thn|tahun)(bln|bulan)(tgl|tanggal|hari)|ymd$"),
+    "dmy": re.compile("dd(mmm?|mon)yy|hhbbtt|bbtttt|(tgl|tanggal|hari)(bln|bulan)(thn|tahun)|dmy$"),
+    "mdy": re.compile("mmddyy|bbhhtt|(bln|bulan)(tgl|tanggal|hari)(thn|tahun)|mdy$"),
+}
 
 
 def header_words(header: str) -> list[str]:
@@ -42,9 +43,10 @@ def amount_scale(header: str) -> int:
     return max([zeros, *(_SCALES.get(word, 1) for word in found)])
 
 
-def title_scale(titles: list[str]) -> int:
-    found = _TITLE_UNIT.search(" | ".join(titles))
-    return amount_scale(found[0]) if found else 1
+def date_order(header: str) -> str | None:
+    """The order that a header such as "Tgl Mulai (YY/MM/DD)" states."""
+    key = squashed(header)
+    return next((order for order, pattern in _DATE_ORDERS.items() if pattern.search(key)), None)
 
 
 def months_in_unit(header: str) -> int | None:
