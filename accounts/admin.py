@@ -44,9 +44,21 @@ class UserAdmin(auth_admin.UserAdmin):
             help_text=_("Every active account can read, with or without a role."),
         )
 
-    def save_model(self, request: HttpRequest, user: User, form: Any, change: bool) -> None:
-        super().save_model(request, user, form, change)
-        audit.record(request.user.get_username(), audit.Action.EDITED if change else audit.Action.CREATED, user)
+    # Administrators cannot demote, deactivate or delete themselves, so there is always one left.
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return ("is_superuser", "is_active") if obj == request.user else ()
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return obj != request.user and super().has_delete_permission(request, obj)
+
+    def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> Any:
+        audit.record(request.user.get_username(), audit.Action.CREATED, obj)
+        return super().log_addition(request, obj, message)
+
+    def log_change(self, request: HttpRequest, obj: Any, message: Any) -> Any:
+        """A reset password comes this way too."""
+        audit.record(request.user.get_username(), audit.Action.EDITED, obj)
+        return super().log_change(request, obj, message)
 
     def delete_model(self, request: HttpRequest, user: User) -> None:
         audit.record(request.user.get_username(), audit.Action.DELETED, user)

@@ -1,6 +1,6 @@
 """Finding the table that a basis names."""
 
-from typing import Any
+from typing import Any, Self
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
@@ -23,6 +23,11 @@ class Finder:
         self.tables = MortalityTable.objects.all() if tables is None else tables
         self.found: dict[str, Table] = {}
         self.revisions: list[Revision] = []
+
+    @classmethod
+    def keeping_tables(cls) -> Self:
+        """For a transaction that will refer to what it finds: nobody can delete a table until it ends."""
+        return cls(MortalityTable.objects.select_for_update(no_key=True))
 
     def __call__(self, reference: str) -> Table:
         if reference not in self.found:

@@ -2,6 +2,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.core.validators import RegexValidator
 from django.utils.translation import gettext_lazy as _
 
 from actuarial.engine.basis import FRACTIONAL_AGES
@@ -94,10 +95,14 @@ class ReadingForm(forms.Form):
 
 
 class ImportForm(NameForm):
-    replaces = forms.ModelChoiceField(
-        MortalityTable.objects.all(),
-        required=False,
-        label=_("Store as"),
-        empty_label=_("A new table"),
+    replaces = CodeField(
+        _("Store as"),
         help_text=_("Or as a revision of an existing table, which keeps its name and any sex that the file lacks."),
+        validators=[RegexValidator(r"^[-\w]+:[0-9]{1,9}\Z")],
     )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # Each choice names the revision that the preview knew, so that a later edit is not overwritten.
+        tables = [(f"{table.slug}:{table.revision_number}", table.name) for table in MortalityTable.objects.all()]
+        self.fields["replaces"].widget.choices = [("", _("A new table")), *tables]

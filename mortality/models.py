@@ -41,6 +41,7 @@ class Revision(models.Model):
     table = models.ForeignKey(MortalityTable, models.CASCADE, related_name="revisions")
     number = models.PositiveIntegerField()
     content = models.JSONField()  # Table.to_json()
+    source = models.TextField(blank=True)
     author = models.CharField(max_length=150, blank=True)
     reason = models.CharField(max_length=500, blank=True)
     created_at = models.DateTimeField(auto_now_add=True)

@@ -27,7 +27,7 @@ def load_bundled_tables() -> None:
             table = MortalityTable.objects.create(
                 slug=slug, name=bundled.table.name, source=bundled.source, is_bundled=True
             )
-            table.revisions.create(number=1, content=bundled.table.to_json())
+            table.revisions.create(number=1, content=bundled.table.to_json(), source=bundled.source)
 
 
 def table_from(name: str, rates: Mapping[str, Rates], sex: str | None) -> Table:
@@ -45,7 +45,7 @@ def create_table(rates: Table, username: str, *, slug: str = "", source: str = "
     try:
         with transaction.atomic():
             table = MortalityTable.objects.create(slug=slug or _free_slug(rates.name), name=rates.name, source=source)
-            table.revisions.create(number=1, content=rates.to_json(), author=username, reason=reason)
+            table.revisions.create(number=1, content=rates.to_json(), source=source, author=username, reason=reason)
             audit.record(username, audit.Action.CREATED, table, table.slug)
     except IntegrityError:
         raise refusal("slug", _("Another table has this slug. Choose a different one."), slug) from None
@@ -60,34 +60,40 @@ def add_from_library(table_id: int, username: str) -> MortalityTable:
 
 
 @transaction.atomic
-def revise(
-    table: MortalityTable, rates: Table, username: str, *, after: int, reason: str, source: str | None = None
-) -> Revision:
+def revise(table: MortalityTable, rates: Table, username: str, *, after: int, reason: str, source: str) -> Revision:
     """Store `rates` as the revision that follows number `after`, unless someone else already has."""
-    source = table.source if source is None else source
     if after == table.revision_number and (rates, source) == (table.latest.rates, table.source):
         raise refusal(None, _("Nothing differs from the present revision, so nothing was saved."))
     unchanged = MortalityTable.objects.filter(pk=table.pk, revision_number=after)
     if not unchanged.update(revision_number=after + 1, name=rates.name, source=source):
-        table.refresh_from_db()
+        table = _locked(table)
         message = _(
             "%(author)s saved revision %(number)s while you were working, so yours was not saved. "
             "Open the table again in another tab, and repeat your changes there."
         )
         raise conflict(message % {"author": table.latest.author, "number": table.revision_number})
     audit.record(username, audit.Action.EDITED, table, f"{table.slug} revision {after + 1}")
-    return table.revisions.create(number=after + 1, content=rates.to_json(), author=username, reason=reason)
+    return table.revisions.create(
+        number=after + 1, content=rates.to_json(), source=source, author=username, reason=reason
+    )
 
 
 @transaction.atomic
 def delete_table(table: MortalityTable, username: str) -> None:
     if table.is_bundled:
         raise conflict(_("A bundled table cannot be deleted."))
+    table = _locked(table)
     audit.record(username, audit.Action.DELETED, table, table.slug)
     try:
         table.delete()
     except ProtectedError:
         raise conflict(_("A basis or a valuation uses this table, so it cannot be deleted.")) from None
+
+
+def _locked(table: MortalityTable) -> MortalityTable:
+    if found := MortalityTable.objects.select_for_update().filter(pk=table.pk).first():
+        return found
+    raise conflict(_("Someone has just deleted this."))
 
 
 def _free_slug(name: str) -> str:

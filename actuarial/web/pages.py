@@ -4,7 +4,10 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
+
+from actuarial.problems import InputError
 
 
 def message_page(request: HttpRequest, title: str, explanation: str, status: int) -> HttpResponse:
@@ -15,6 +18,13 @@ def deletion_page(request: HttpRequest, doomed: Any, explanation: str) -> HttpRe
     """Asks before deleting, and says what goes with it."""
     page = {"title": _("Delete %(name)s?") % {"name": doomed}, "explanation": explanation, "action": _("Delete")}
     return render(request, "form_page.html", {**page, "back": doomed.get_absolute_url(), "is_deletion": True})
+
+
+class RefusalMiddleware(MiddlewareMixin):
+    """Shows a refusal that no form was there to take, as when someone else has just deleted the thing."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return message_page(request, _("Not allowed"), str(error), 409) if isinstance(error, InputError) else None
 
 
 def forbidden(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:

@@ -79,7 +79,7 @@ def restore(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     if form.is_valid():
         try:
             rates = replace(revision.rates, name=table.name)
-            services.revise(table, rates, request.user.get_username(), **form.cleaned_data)
+            services.revise(table, rates, request.user.get_username(), source=revision.source, **form.cleaned_data)
             return redirect("admin:mortality_mortalitytable_history", pk)
         except InputError as error:
             show_problems(form, error)

@@ -90,12 +90,18 @@ def _read(waiting: TableUpload, options: TableOptions) -> TableReading:
 def _store(form: ImportForm, rates: Table, username: str, file_name: str) -> MortalityTable | None:
     given, reason = form.cleaned_data, _("Imported from %(file)s") % {"file": file_name}
     try:
-        if (table := given["replaces"]) is None:
+        if not given["replaces"]:
             rates = replace(rates, name=given["name"])
             return services.create_table(rates, username, slug=given["slug"], source=given["source"], reason=reason)
+        slug, _colon, seen = given["replaces"].partition(":")
+        table = get_object_or_404(MortalityTable, slug=slug)
         before = table.latest.rates
         merged = Table(table.name, rates.male or before.male, rates.female or before.female)
-        services.revise(table, merged, username, after=table.revision_number, reason=reason)
+        # The earlier source still holds only for a sex whose rates are kept.
+        sources = [table.source] * ((merged.male, merged.female) != (rates.male, rates.female)) + [
+            given["source"] or reason
+        ]
+        services.revise(table, merged, username, after=int(seen), reason=reason, source="\n".join(sources).strip())
         return table
     except InputError as error:
         show_problems(form, error)

@@ -101,6 +101,13 @@ def assumption_fields(basis: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if name in AssumptionsForm.base_fields and value is not None}
 
 
+def interest_doubts(interest: float) -> list[str]:
+    """Forms take percentages, so a very low rate is more often a fraction typed by mistake."""
+    message = _("The interest rate is below 0.2%. Forms take percentages: for 6%, type 6.")
+    return [str(message)] if 0 < interest < 0.002 else []
+
+
 class BasisForm(AssumptionsForm):
     name = forms.CharField(label=_("Name"), max_length=200)
+    seen = forms.DateTimeField(required=False, widget=forms.HiddenInput)
     survival = None  # type: ignore[assignment]

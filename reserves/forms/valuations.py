@@ -13,8 +13,13 @@ class NewDateForm(SubmissionForm):
     skip_invalid = forms.BooleanField(required=False, widget=forms.HiddenInput)
 
 
+class BasisField(forms.ModelChoiceField):
+    def label_from_instance(self, basis: Basis) -> str:
+        return f"{basis.name} (#{basis.pk})"  # two may have the same name
+
+
 class ValuationForm(SubmissionForm):
-    basis = forms.ModelChoiceField(Basis.objects.all(), label=_("Basis"), empty_label=None)
+    basis = BasisField(Basis.objects.all(), label=_("Basis"), empty_label=None)
     date = DateField(_("Valuation date"))
 
 

@@ -13,6 +13,7 @@ from actuarial.problems import InputError, Problem
 from reserves.jobs import analyses, exporting, queue, reading, valuing
 from reserves.jobs.claim import Claim, LeaseLostError
 from reserves.models import Job, Step
+from reserves.services.locks import lock_owner
 
 logger = logging.getLogger(__name__)
 
@@ -69,6 +70,7 @@ def conclude_if_complete(job: Job) -> None:
         return
     try:
         with translation.override(job.language), transaction.atomic():
+            lock_owner(job)
             active = Job.objects.filter(pk=job.pk, status__in=Job.ACTIVE)
             if active.update(status=Job.Status.DONE, finished_at=timezone.now()):
                 results = list(job.steps.order_by("index").values_list("result", flat=True))

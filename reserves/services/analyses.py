@@ -10,6 +10,7 @@ from actuarial.problems import conflict, refusal
 from reserves import storage
 from reserves.jobs import queue
 from reserves.models import Analysis, Job, Valuation
+from reserves.services.locks import lock_valuations
 
 ROWS_PER_COMPARISON_STEP = 500_000
 
@@ -25,7 +26,7 @@ def request(
 ) -> Analysis:
     """By default there is a step for each block of the portfolio."""
     require_finished(valuation)
-    Valuation.objects.select_for_update().only("pk").get(pk=valuation.pk)
+    lock_valuations(valuation, baseline or valuation)
     if existing := valuation.analyses.filter(kind=kind, variant=variant).first():
         return existing
     job = queue.enqueue(kind, range(steps) or storage.block_indexes(valuation.portfolio))
@@ -35,6 +36,7 @@ def request(
 @transaction.atomic
 def run(valuation: Valuation, kind: Job.Kind, username: str) -> Analysis:
     """Sensitivities, or a rerun, which is done afresh each time."""
+    lock_valuations(valuation)
     if kind == Job.Kind.RERUN:
         queue.discard(Job.objects.filter(analysis__valuation=valuation, kind=kind).exclude(status__in=Job.ACTIVE))
     audit.record(username, audit.Action.RAN, valuation, kind)

@@ -1,17 +1,23 @@
+from datetime import datetime
 from typing import Any
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from accounts import audit
+from actuarial.problems import conflict
 from actuarial.requests.basis import parse_portfolio_basis
 from mortality.finder import Finder
 from reserves.models import Basis
 
 
 @transaction.atomic
-def save_basis(basis: Basis, name: str, assumptions: Any, username: str) -> Basis:
-    finder = Finder()
+def save_basis(basis: Basis, name: str, assumptions: Any, username: str, *, seen: datetime | None = None) -> Basis:
+    """`seen` is when the basis had last been changed as the user began to edit it."""
+    finder = Finder.keeping_tables()
     parse_portfolio_basis(assumptions, finder)
+    if basis.pk and not Basis.objects.select_for_update().filter(pk=basis.pk, updated_at=seen or basis.updated_at):
+        raise conflict(_("Someone changed this basis meanwhile, so yours was not saved. Open it again in another tab."))
     action = audit.Action.EDITED if basis.pk else audit.Action.CREATED
     basis.name, basis.assumptions, basis.author = name, assumptions, username
     basis.save()
@@ -23,6 +29,14 @@ def save_basis(basis: Basis, name: str, assumptions: Any, username: str) -> Basi
 
 
 @transaction.atomic
+def find_or_create(name: str, assumptions: Any, username: str) -> Basis:
+    """For a button that may be pressed twice."""
+    same = (basis for basis in Basis.objects.filter(name=name) if basis.assumptions == assumptions)
+    return next(same, None) or save_basis(Basis(), name, assumptions, username)
+
+
+@transaction.atomic
 def delete_basis(basis: Basis, username: str) -> None:
+    list(Basis.objects.select_for_update().filter(pk=basis.pk))
     audit.record(username, audit.Action.DELETED, basis)
     basis.delete()

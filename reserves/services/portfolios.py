@@ -16,6 +16,7 @@ from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, UploadPart
 from reserves.services import bases
 from reserves.services.erasure import erase_on_commit
+from reserves.services.locks import lock_portfolio
 from reserves.services.submissions import fingerprint, new_key
 
 SAMPLE_FOLDER = Path(__file__).parents[1] / "sample"
@@ -57,6 +58,7 @@ def upload(
         for index, content in enumerate(file.chunks(UploadPart.BYTES)):
             portfolio.parts.create(index=index, content=content)
         with transaction.atomic():
+            lock_portfolio(portfolio)
             portfolio.job = queue.enqueue(Job.Kind.READING)
             portfolio.save(update_fields=["job"])
             audit.record(username, audit.Action.UPLOADED, portfolio, f"sha256 {portfolio.sha256}")
@@ -70,18 +72,17 @@ def load_sample(username: str, key: str) -> tuple[Portfolio, Basis]:
     """The Pekanbaru portfolio and its basis. The file has no product or terms, so they are supplied."""
     assumptions = json.loads((SAMPLE_FOLDER / "pekanbaru-basis.json").read_bytes())
     name = "Pekanbaru"
-    basis = next((basis for basis in Basis.objects.filter(name=name) if basis.assumptions == assumptions), None)
     options = ReadOptions(constants={"product": "term", "term": "10", "premium_term": "8"})
     with (SAMPLE_FOLDER / "pekanbaru-term.csv").open("rb") as file:
         portfolio = upload(
             File(file), username, name=name, options=options, confirmation=Portfolio.Confirmation.IF_CLEAN, key=key
         )
-    return portfolio, basis or bases.save_basis(Basis(), name, assumptions, username)
+    return portfolio, bases.find_or_create(name, assumptions, username)
 
 
 @transaction.atomic
 def read_again(portfolio: Portfolio, options: ReadOptions) -> Portfolio:
-    portfolio = _locked(portfolio)
+    portfolio = lock_portfolio(portfolio)
     if portfolio.status in (Portfolio.Status.READY, Portfolio.Status.UPLOADING):
         raise conflict(_("Only a draft whose upload has finished can be read again. Upload the file anew."))
     if portfolio.options.get("sheet") != options.sheet:
@@ -95,7 +96,7 @@ def read_again(portfolio: Portfolio, options: ReadOptions) -> Portfolio:
 @transaction.atomic
 def confirm(portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: int | None = None) -> Portfolio:
     """Turn a draft into a portfolio. `job_id` names the reading that the user saw, in case there is a newer one."""
-    portfolio = _locked(portfolio)
+    portfolio = lock_portfolio(portfolio)
     if portfolio.status == Portfolio.Status.READY:
         return portfolio
     if portfolio.status != Portfolio.Status.UNCONFIRMED or job_id not in (None, portfolio.job_id):
@@ -114,12 +115,9 @@ def confirm(portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: 
 @transaction.atomic
 def delete_portfolio(portfolio: Portfolio, username: str) -> None:
     """With its file, policies, valuations, downloads, and every comparison that one of them is part of."""
+    lock_portfolio(portfolio)
     audit.record(username, audit.Action.DELETED, portfolio)
     owners = ("portfolio", "valuation__portfolio", "analysis__valuation__portfolio", "analysis__baseline__portfolio")
     queue.discard(Job.objects.filter(Q(*((owner, portfolio) for owner in owners), _connector=Q.OR)))
     portfolio.delete()
     erase_on_commit()
-
-
-def _locked(portfolio: Portfolio) -> Portfolio:
-    return Portfolio.objects.select_for_update().get(pk=portfolio.pk)

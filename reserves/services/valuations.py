@@ -16,6 +16,7 @@ from reserves import storage
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, Valuation
 from reserves.services.erasure import erase_on_commit
+from reserves.services.locks import lock_portfolio, lock_valuations
 from reserves.services.submissions import fingerprint, new_key
 
 
@@ -24,7 +25,7 @@ def start(
     portfolio: Portfolio, basis: Basis, date: datetime.date, username: str, *, skip_invalid: bool = False, key: str = ""
 ) -> Valuation:
     """Value a portfolio on a copy of the basis, and of its tables as they are now."""
-    finder = Finder()
+    finder = Finder.keeping_tables()
     parse_portfolio_basis(basis.assumptions, finder)
     fields = {
         "basis_name": basis.name,
@@ -39,6 +40,7 @@ def start(
 @transaction.atomic
 def repeat(earlier: Valuation, date: datetime.date, username: str, *, skip_invalid: bool, key: str = "") -> Valuation:
     """The same portfolio, assumptions and table revisions, whatever has been edited since."""
+    lock_valuations(earlier)
     fields = {name: getattr(earlier, name) for name in ("basis_name", "assumptions", "tables")}
     fields |= {"date": date, "skip_invalid": skip_invalid}
     return _start(earlier.portfolio, fields, earlier.revisions.all(), username, key)
@@ -49,7 +51,7 @@ def _start(
 ) -> Valuation:
     parse_date(fields["date"])
     # The lock makes two presses of the button take turns, so the second one finds the first.
-    if not Portfolio.objects.select_for_update().filter(pk=portfolio.pk, imported_at__isnull=False).first():
+    if not lock_portfolio(portfolio).imported_at:
         raise conflict(_("This portfolio is still a draft. Finish importing it first."))
     asked = fingerprint(portfolio.pk, fields, username)
     submission = fingerprint(key or new_key(), asked)
@@ -71,6 +73,7 @@ def _start(
 
 @transaction.atomic
 def delete_valuation(valuation: Valuation, username: str) -> None:
+    lock_valuations(valuation)
     audit.record(username, audit.Action.DELETED, valuation)
     queue.discard(
         Job.objects.filter(Q(valuation=valuation) | Q(analysis__valuation=valuation) | Q(analysis__baseline=valuation))

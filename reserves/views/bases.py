@@ -1,4 +1,4 @@
-from typing import Any
+import re
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -12,8 +12,8 @@ from actuarial.problems import InputError
 from actuarial.web.forms import show_problems
 from actuarial.web.pages import deletion_page
 from mortality.models import MortalityTable
-from reserves.forms.assumptions import BasisForm, assumption_fields
-from reserves.models import Basis, Portfolio
+from reserves.forms.assumptions import BasisForm, assumption_fields, interest_doubts
+from reserves.models import Basis
 from reserves.reports.record import describe_mortality
 from reserves.services import bases
 
@@ -37,20 +37,29 @@ def basis_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if pk is None or request.method == "POST":
         require_role(request, Role.ACTUARY)
     basis = get_object_or_404(Basis, pk=pk) if pk else Basis(assumptions={"mortality": "tmi-2019"})
-    initial: dict[str, Any] = {"name": basis.name, **assumption_fields(basis.assumptions)}
+    initial = {"name": basis.name, "seen": pk and basis.updated_at.isoformat(), **assumption_fields(basis.assumptions)}
     form = BasisForm(request.POST or None, MortalityTable.objects.all(), initial=initial)
     if form.is_valid():
+        given = form.cleaned_data["name"], form.assumptions(), request.user.get_username()
         try:
-            bases.save_basis(basis, form.cleaned_data["name"], form.assumptions(), request.user.get_username())
+            saved = (
+                bases.save_basis(basis, *given, seen=form.cleaned_data["seen"]) if pk else bases.find_or_create(*given)
+            )
         except InputError as error:
             show_problems(form, error)
         else:
             messages.success(request, _("The basis was saved."))
-            came_from = request.GET.get("portfolio", "")
-            if came_from.isdecimal() and Portfolio.objects.filter(pk=int(came_from[:18])).exists():
-                return redirect(reverse("portfolio", args=[int(came_from[:18])], query={"basis": basis.pk}))
-            return redirect("bases")
+            for doubt in interest_doubts(saved.assumptions["interest"]):
+                messages.warning(request, doubt)
+            return redirect(_where_to_use(saved, request))
     return render(request, "reserves/basis.html", {"basis": basis, "form": form})
+
+
+def _where_to_use(basis: Basis, request: HttpRequest) -> str:
+    """The portfolio that the user came from, with the new basis chosen."""
+    if not re.fullmatch(r"[0-9]{1,18}", portfolio := request.GET.get("portfolio", "")):
+        return reverse("bases")
+    return reverse("portfolio", args=[portfolio], query={"basis": basis.pk, "date": request.GET.get("date", "")})
 
 
 @only_for(Role.ACTUARY)

@@ -15,6 +15,7 @@ from actuarial.web.downloads import download
 from actuarial.web.forms import show_problems
 from mortality.finder import Finder, tables_for
 from reserves.examples import EXAMPLES, OPENING_REQUEST
+from reserves.forms.assumptions import interest_doubts
 from reserves.forms.calculator import CalculatorForm, typed_request
 from reserves.reports.policy import policy_report
 
@@ -60,6 +61,4 @@ def _calculate(form: CalculatorForm, finder: Finder) -> Trajectory | None:
 def _remarks(result: Trajectory, finder: Finder) -> list[str]:
     edited = _("This uses %(revision)s, as edited in this installation.")
     remarks = [edited % {"revision": revision} for revision in finder.revisions if revision.number > 1]
-    if 0 < result.pricing.basis.interest < 0.002:
-        remarks.append(_("The interest rate is below 0.2%. This form takes percentages: for 6%, type 6."))
-    return remarks
+    return remarks + interest_doubts(result.pricing.basis.interest)

@@ -5,15 +5,18 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST
 
-from accounts.access import only_for
+from accounts.access import require_role
 from accounts.roles import Role
 from reserves.models import Job
+from reserves.services.jobs import retry
 
 
 @require_POST
-@only_for(Role.ACTUARY)
 def control(request: HttpRequest, pk: int, action: Callable[[Job, str], None]) -> HttpResponse:
     """Cancel or retry, then go back to the page that showed the job."""
-    action(get_object_or_404(Job, pk=pk), request.user.get_username())
+    job = get_object_or_404(Job, pk=pk)
+    if not (job.kind == Job.Kind.EXPORT and action is retry):  # whoever may download may ask again
+        require_role(request, Role.ACTUARY)
+    action(job, request.user.get_username())
     back = request.POST.get("next", "")
     return redirect(back if back.startswith("/") and url_has_allowed_host_and_scheme(back, None) else "valuations")

@@ -49,7 +49,7 @@ def test_every_error_has_the_one_format(stranger, viewer, actuary):
     assert fields_of(post(stranger, "calculations/", "{")) == [None]
     assert fields_of(post(actuary, "bases/", {"assumptions": BASIS})) == ["name"]
     assert fields_of(post(actuary, "bases/", {"name": "a", "assumptions": BASIS, "colour": 1})) == ["colour"]
-    assert fields_of(post(actuary, "valuations/", {"portfolio": 9, "basis": "x", "date": "1"})) == [
+    assert fields_of(post(actuary, "valuations/", {"portfolio": 9, "basis": 9, "date": "1"})) == [
         "portfolio",
         "basis",
         "date",
@@ -88,7 +88,7 @@ def test_a_large_parquet_file_answers_202_until_it_is_made(viewer, monkeypatch):
 def test_questions_are_answered_by_reading_again(actuary):
     draft = upload(actuary, csv_file(HEADER, GOOD.replace("2020-01-31", "01/02/2020")))
     assert (draft["status"], draft["reading"]["questions"][0]["option"]) == ("needs_answers", "date_order")
-    assert fields_of(post(actuary, f"portfolios/{draft['id']}/read/", {"options": {"date_order": "ymd"}})) == [
+    assert fields_of(post(actuary, f"portfolios/{draft['id']}/read/", {"options": {"date_order": "dym"}})) == [
         "date_order"
     ]
     post(actuary, f"portfolios/{draft['id']}/read/", {"options": {"date_order": "dmy"}})

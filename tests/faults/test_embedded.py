@@ -22,14 +22,16 @@ def test_the_server_killed_mid_import_shows_no_portfolio_until_it_is_whole(embed
     assert embedded.api("GET", "portfolios/")["results"] == []
     doomed.kill()
     doomed.wait()
+    (left_behind,) = embedded.folder.glob("home/spool/*/cadangan-*/file")
     embedded.serve()
+    assert not left_behind.exists()
     assert embedded.finished("portfolios", portfolio)["reading"]["good_rows"] == 400
     book.check(embedded, book.start_on(embedded, portfolio))
 
 
 def test_a_deleted_portfolio_leaves_no_trace_on_the_disk(embedded, tmp_path):
     def is_on_disk():
-        return any(b"Rahasia" in path.read_bytes() for path in (tmp_path / "home").iterdir())
+        return any(b"Rahasia" in path.read_bytes() for path in (tmp_path / "home").rglob("*") if path.is_file())
 
     path = tmp_path / "private.csv"
     path.write_text(f"{HEADER}\nRahasia-1,Peserta Rahasia,term,30,M,1000,10,2020-01-01")

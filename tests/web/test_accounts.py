@@ -3,7 +3,7 @@ from django.contrib.auth.models import Group, User
 from django.test import Client
 
 from accounts import keys
-from accounts.models import Token
+from accounts.models import Event, Token
 from accounts.roles import Role, has_role
 from tests.stored import text_of
 
@@ -86,3 +86,15 @@ def test_pages_carry_a_strict_content_security_policy_and_are_not_cached(viewer)
     assert "default-src 'self'" in headers["Content-Security-Policy"]
     assert "unsafe" not in headers["Content-Security-Policy"]
     assert "no-store" in headers["Cache-Control"]
+
+
+def test_administrators_cannot_lock_themselves_out(administrator):
+    url = f"/admin/auth/user/{administrator.user.pk}/"
+    assert administrator.post(f"{url}change/", {"username": "renamed"}).status_code == 302
+    assert administrator.post(f"{url}delete/", {"post": "yes"}).status_code == 403
+    assert User.objects.filter(username="renamed", is_superuser=True, is_active=True).exists()
+
+
+def test_a_password_reset_is_logged(administrator, viewer):
+    administrator.post(f"/admin/auth/user/{viewer.user.pk}/password/", PASSWORDS)
+    assert str(Event.objects.get()) == f"administrator edited user {viewer.user.pk}"

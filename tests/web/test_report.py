@@ -160,3 +160,13 @@ def test_a_large_download_is_made_in_the_background(viewer, valuation, monkeypat
     work()
     assert "The file is ready" in text_of(viewer.get(url, headers={"HX-Request": "true"}))
     pd.testing.assert_frame_equal(results(viewer, valuation), at_once)
+
+
+def test_a_viewer_can_ask_again_for_a_cancelled_download(viewer, actuary, valuation, monkeypatch):
+    monkeypatch.setitem(downloads.MOST_ROWS_AT_ONCE, "parquet", 10)
+    job = viewer.get(f"/valuations/{valuation.pk}/download/parquet/").context["export"].job
+    assert viewer.post(f"/jobs/{job.pk}/cancel/").status_code == 403
+    actuary.post(f"/jobs/{job.pk}/cancel/")
+    viewer.post(f"/jobs/{job.pk}/retry/")
+    work()
+    assert len(results(viewer, valuation)) == len(ROWS)

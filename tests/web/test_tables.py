@@ -171,9 +171,20 @@ def test_an_import_previews_asks_for_the_sex_and_then_stores(editor):
     assert not TableUpload.objects.exists()
 
     url = editor.post(f"{ADMIN}import/", {"file": csv_file("usia,pria", "60,0.6", "61,1")}).url
-    editor.post(url, {"name": "ignored", "replaces": table("own").pk})
+    editor.post(url, {"name": "ignored", "replaces": "own:1"})
     rates = table("own").latest.rates
     assert (rates.name, rates.male.ultimate, rates.female.ultimate) == ("Own", (0.6, 1), (0.4, 0.5, 1))
+
+
+def test_an_import_replaces_neither_a_newer_edit_nor_the_source_for_good(editor):
+    original = table("tmi-2019").source
+    url = editor.post(f"{ADMIN}import/", {"file": csv_file("usia,pria,wanita", "60,0.6,0.5", "61,1,1")}).url
+    edit(editor, "tmi-2019", 40, "1.9")
+    assert "while you were working" in text_of(editor.post(url, {"name": "a", "replaces": "tmi-2019:1"}))
+    editor.post(url, {"name": "a", "replaces": "tmi-2019:2", "source": "Own study"})
+    assert table("tmi-2019").source == "Own study"
+    editor.post(f"{ADMIN}{table('tmi-2019').pk}/history/1/restore/", {"after": 3, "reason": "A slip"})
+    assert table("tmi-2019").source == original
 
 
 def test_an_import_with_a_gap_cannot_be_stored(editor):

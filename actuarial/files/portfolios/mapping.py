@@ -108,7 +108,7 @@ def _refuse_overridden_columns(constants: Collection[str], offered: dict[str, li
             if relative in offered:
                 message = _(
                     "The file already gives this in the column “%(column)s”. Drop the fixed value, "
-                    "or leave that column unread by mapping %(field)s to an empty header."
+                    "or leave that column unread: set %(field)s to “Not in the file”, or map it to an empty header."
                 )
                 header = printable(offered[relative][0].header)
                 problems.append(Problem(field, message % {"column": header, "field": relative}))

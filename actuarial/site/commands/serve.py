@@ -13,12 +13,14 @@ from django.urls import reverse
 
 from actuarial.files.limits import MAX_FILE_BYTES, MEGABYTE
 from actuarial.site.environment import SetupError, data_folder
+from actuarial.site.spool import use_own_spool
 from actuarial.site.startup import prepare_database, start_django
 
 
 def run(options: Namespace) -> None:
     listener = _listen(options.host, options.port)
     start_django()
+    use_own_spool()
     prepare_database(always=True)
     from accounts.keys import new_first_account_secret
     from reserves.jobs.supervisor import start_embedded_worker

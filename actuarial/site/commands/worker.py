@@ -3,6 +3,7 @@ import sys
 from argparse import Namespace
 
 from actuarial.site.environment import SetupError
+from actuarial.site.spool import use_own_spool
 from actuarial.site.startup import prepare_database, start_django
 
 
@@ -10,6 +11,7 @@ def run(options: Namespace) -> None:
     if not os.environ.get("REDIS_URL"):
         raise SetupError("A worker needs REDIS_URL. Without it, `cadangan serve` does the work itself.")
     start_django()
+    use_own_spool()
     prepare_database()
     from actuarial.site.celery import app
     from reserves.jobs.supervisor import start_supervisor

@@ -45,3 +45,8 @@ grid.addEventListener("keydown", (event) => {
 });
 
 document.querySelector("[data-add-age]").addEventListener("click", () => addAge().querySelectorAll("input")[1].focus());
+
+// Switching the unit or the tab loads the grid afresh, which would lose what was typed or pasted.
+let isSaving = false;
+grid.closest("form").addEventListener("submit", () => (isSaving = true));
+window.addEventListener("beforeunload", (event) => !isSaving && grid.querySelector(".changed") && event.preventDefault());

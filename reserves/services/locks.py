@@ -1,0 +1,31 @@
+"""A portfolio's row is the one lock on all that belongs to it. Taking it first keeps transactions from deadlocking."""
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from actuarial.problems import conflict
+from reserves.models import Job, Portfolio, Valuation
+
+
+def _lock(*ids: int) -> list[Portfolio]:
+    # NO KEY, so that a worker that holds its step can still commit a row that points here.
+    return list(Portfolio.objects.select_for_update(no_key=True).filter(pk__in=ids).order_by("pk"))
+
+
+def lock_portfolio(portfolio: Portfolio) -> Portfolio:
+    """The portfolio as it is now."""
+    if not (found := _lock(portfolio.pk)):
+        raise conflict(_("Someone has just deleted this."))
+    return found[0]
+
+
+def lock_valuations(*valuations: Valuation) -> None:
+    _lock(*(valuation.portfolio_id for valuation in valuations))
+    ids = {valuation.pk for valuation in valuations}
+    if Valuation.objects.filter(pk__in=ids).count() < len(ids):
+        raise conflict(_("Someone has just deleted this."))
+
+
+def lock_owner(job: Job) -> None:
+    owners = Portfolio.objects.filter(Q(job=job) | Q(valuations__job=job) | Q(valuations__analyses__job=job))
+    _lock(*owners.values_list("pk", flat=True))

@@ -1,0 +1,43 @@
+"""Deleting something while someone else works on it gives each an answer, and leaves nothing behind."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.faults.conftest import DATE
+from tests.installation import Installation
+from tests.stored import BASIS
+
+
+@pytest.mark.parametrize("database", ["sqlite", "postgresql"])
+def test_deleting_races_with_other_work(request, tmp_path, book, database):
+    url = request.getfixturevalue("postgres").new_database() if database == "postgresql" else ""
+    with Installation(tmp_path, DATABASE_URL=url, CADANGAN_CHUNK_SIZE="50") as site, ThreadPoolExecutor(2) as both:
+        site.serve()
+        site.create_account()
+        api, form = f"{site.url}/api/v1", {"csrfmiddlewaretoken": site.session.cookies["csrftoken"]}
+
+        def race(deleted, other):
+            answers = [both.submit(other), both.submit(site.session.delete, f"{api}/{deleted}/")]
+            assert max(answer.result().status_code for answer in answers) < 500
+
+        def post(path, data):
+            return lambda: site.session.post(f"{api}/{path}/", json=data)
+
+        basis = site.api("POST", "bases/", json={"name": "Basis", "assumptions": BASIS})["id"]
+        for _round in range(5):
+            draft = site.upload(book.path, constants={"term": "5"})
+            race(f"portfolios/{draft}", post(f"portfolios/{draft}/read", {"options": {}}))
+            valuation = site.value(book.path, BASIS, DATE)
+            shocks = f"{site.url}/valuations/{valuation['id']}/sensitivities/"
+            race(
+                f"valuations/{valuation['id']}",
+                lambda shocks=shocks: site.session.post(shocks, form, allow_redirects=False),
+            )
+            portfolio = valuation["portfolio"]
+            race(f"portfolios/{portfolio}", post("valuations", {"portfolio": portfolio, "basis": basis, "date": DATE}))
+            slug = site.api("POST", "tables/", json={"name": "Ours", "male": [1]})["slug"]
+            race(f"tables/{slug}", post("bases", {"name": "Ours", "assumptions": BASIS | {"mortality": slug}}))
+
+        counted = site.run("manage", "shell", "-v0", "-c", "print(Job.objects.count(), Portfolio.objects.count())")
+        assert counted.stdout.split() == ["0", "0"]
