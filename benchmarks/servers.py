@@ -80,7 +80,7 @@ def _workers(installation: Installation, portfolio: int, runs: int) -> None:
         pk = installation.start_valuation(portfolio, BASIS, DATE)
         # Asked seldom, because the web server takes its answer from the workers' two cores.
         while installation.api("GET", f"valuations/{pk}/")["status"] != "done":
-            time.sleep(0.25)
+            time.sleep(0.1)
         taken = time.perf_counter() - started
         _wait_for_run_off(installation, pk)
         return taken

@@ -16,6 +16,7 @@ from actuarial.engine.dates import Elapsed, add_months, elapsed
 from actuarial.engine.methods import METHOD_NAMES, METHODS
 from actuarial.engine.policies import CONTINUOUS, IN_FORCE, Book
 from actuarial.engine.policy_year import GAUSS_POINTS, GAUSS_WEIGHTS
+from actuarial.engine.present_values import difference
 from actuarial.engine.pricing import Pricing
 from actuarial.engine.valuation import priced_rows, reserves_between_anniversaries, states
 
@@ -71,7 +72,7 @@ def _run_off(
         at_anniversary = running * radix[now] * np.exp(expected.of(undiscounted.log_discount) - log_origin[now])
         alive = at_anniversary * undiscounted.survival_within(contract.cohort, t, since.fraction) if year else count
         collected = (t < contract.premium_term) * _collected_this_year(undiscounted, contract, t, since)
-        due = at_anniversary * (expected.premiums - collected)
+        due = at_anniversary * difference(expected.premiums, collected)
         matured = maturing[now] * (was_running[now] & ~running)
         paid = (was_due[now] - due) * (year > 0)
 

@@ -39,6 +39,8 @@ def database() -> dict[str, Any]:
         raise SetupError("DATABASE_URL cannot be read. Percent-encode any special characters in it.") from None
     # A worker whose machine dies inside a transaction must not keep its row locks.
     options = {"connect_timeout": 5, "options": "-c idle_in_transaction_session_timeout=60000"}
+    # Parquet blocks then travel as they are, not as twice their size in hexadecimal.
+    options["server_side_binding"] = True
     return config | {"OPTIONS": options | config.get("OPTIONS", {}), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 
 

@@ -10,7 +10,7 @@ from tests.reference import SAMPLE
 from tests.tools import missing
 
 AXE = Path(sys.prefix, "node_modules/axe-core/axe.min.js")
-SERIOUS_FINDINGS = """async () => (await axe.run()).violations
+SERIOUS_FINDINGS = """async () => (await axe.run({ preload: false })).violations
   .filter(({ impact }) => ["serious", "critical"].includes(impact))
   .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`)"""
 TABLES = "/admin/mortality/mortalitytable/"

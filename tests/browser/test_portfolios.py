@@ -54,4 +54,5 @@ def test_the_report_prints_on_a4_with_its_charts(page, tmp_path):
     text = poppler("pdftotext", "report.pdf", "-")
     assert all(part in text for part in ("Reconciliation", "26,197,142.8", "SHA-256", "Year ending"))
     assert "Sign out" not in text
-    assert poppler("pdfimages", "-list", "report.pdf").count(" icc ") >= 6
+    # These words are only on the charts' axes, which Chromium prints as text.
+    assert (text.count("Reserve (Rp)"), text.count("Anniversary of the valuation date")) == (5, 2)

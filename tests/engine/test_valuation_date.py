@@ -109,5 +109,6 @@ def test_the_run_off_equals_a_sum_over_policies(day):
     expected = [expected_run_off(policy, basis, issued, date(day), years + 1) for policy, issued in rows]
     for name in expected[0]:
         assert [*projected[name], 0] == pytest.approx(sum(one[name] for one in expected), rel=1e-8, abs=1), name
+    assert min(projected["gross_premiums"] + projected["claims"]) >= 0
     totals = value_book(book, basis_of(basis), np.datetime64(day)).reserves.sum(axis=1)
     assert [projected[name][0] for name in METHOD_NAMES] == pytest.approx(totals, rel=1e-13)
