@@ -13,9 +13,10 @@ from tests.reference import ROOT, SAMPLE, SAMPLE_DATE, SAMPLE_TERMS, assert_matc
 from tests.tools import program
 
 # A schema cannot say that a table exists or that the premium term is within the term, so a 400 may follow valid data.
+# Its made-up passwords also set off the sign-in lock.
 SCHEMATHESIS_SETTINGS = """
 [checks.positive_data_acceptance]
-expected-statuses = ["2xx", "400", "401", "404", "409"]
+expected-statuses = ["2xx", "400", "401", "404", "409", "429"]
 """
 
 
