@@ -54,5 +54,5 @@ def test_the_report_prints_on_a4_with_its_charts(page, tmp_path):
     text = poppler("pdftotext", "report.pdf", "-")
     assert all(part in text for part in ("Reconciliation", "26,197,142.8", "SHA-256", "Year ending"))
     assert "Sign out" not in text
-    # These words are only on the charts' axes, which Chromium prints as text.
-    assert (text.count("Reserve (Rp)"), text.count("Anniversary of the valuation date")) == (5, 2)
+    # Chromium prints a chart's axis titles as text. Two charts have the first, a chart and a table the second.
+    assert (text.count("Anniversary of the valuation date"), text.count("Age at issue")) == (2, 2)
