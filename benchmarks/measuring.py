@@ -1,5 +1,6 @@
 """Timing, peak memory and printing. Memory is read from /proc, so the benchmarks need Linux."""
 
+import os
 import re
 import statistics
 import time
@@ -25,3 +26,9 @@ def peak_megabytes(pid: int) -> int:
 
 def show(what: str, figure: str) -> None:
     print(f"{what:<66}{figure}", flush=True)
+
+
+def busy_seconds() -> float:
+    """Processor time used so far by everything on the machine."""
+    user, nice, system, _idle, _waiting, *interrupts = map(int, Path("/proc/stat").read_text().split()[1:8])
+    return (user + nice + system + sum(interrupts)) / os.sysconf("SC_CLK_TCK")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.books import BASIS, DATE, book_file
 from benchmarks.commands import MILLION
-from benchmarks.measuring import peak_megabytes, seconds, show
+from benchmarks.measuring import busy_seconds, peak_megabytes, seconds, show
 from tests.installation import Installation
 from tests.servers import Postgres, Redis, postgres, wait_for
 
@@ -75,20 +75,23 @@ def _while_busy(installation: Installation, book: Path) -> None:
 
 
 def _workers(installation: Installation, portfolio: int, runs: int) -> None:
-    def valuation_time() -> float:
-        started = time.perf_counter()
+    def valuation_time() -> tuple[float, float]:
+        """Seconds, and how many cores were busy meanwhile."""
+        started, busy = time.perf_counter(), busy_seconds()
         pk = installation.start_valuation(portfolio, BASIS, DATE)
         # Asked seldom, because the web server takes its answer from the workers' two cores.
         while installation.api("GET", f"valuations/{pk}/")["status"] != "done":
             time.sleep(0.1)
         taken = time.perf_counter() - started
+        cores = (busy_seconds() - busy) / taken
         _wait_for_run_off(installation, pk)
-        return taken
+        return taken, cores
 
-    one = min(valuation_time() for _run in range(runs))
+    one, cores_of_one = min(valuation_time() for _run in range(runs))
     installation.worker()
-    two = min(valuation_time() for _run in range(runs))
+    two, cores_of_two = min(valuation_time() for _run in range(runs))
     show("  valuation alone: one worker, two workers", f"{one:.2f} s, {two:.2f} s, {one / two:.2f} times as fast")
+    show("  cores busy: one worker, two workers", f"{cores_of_one:.2f}, {cores_of_two:.2f}")
 
 
 def _recovery(installation: Installation, portfolio: int) -> None:
