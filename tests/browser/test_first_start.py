@@ -7,7 +7,8 @@ from tests.installation import PASSWORD
 from tests.reference import SAMPLE, SAMPLE_DATE, assert_matches_sample, sample_results
 
 
-def test_from_first_start_to_the_samples_report(open_page, installation):
+def test_from_first_start_to_the_samples_report(installation, open_page):
+    # In this order, the page closes before its server is killed.
     installation.serve()
     page = open_page(installation)
     page.goto(installation.first_account_link)
