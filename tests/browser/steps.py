@@ -1,5 +1,7 @@
 from playwright.sync_api import expect
 
+from tests.servers import wait_for
+
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
@@ -14,10 +16,16 @@ def value_the_sample(page):
     press(page, "Load the sample")
     press(page, "Run the valuation")
     expect(page.locator("#run-off-reserves canvas")).to_be_visible()
+    drawn(page, "run-off-flows")
     return page.url
+
+
+def from_chart(page, chart, expression):
+    """Waits for it: a chart is drawn a moment after its canvas appears."""
+    script = f"window.Chart?.getChart(document.querySelector('#{chart} canvas'))?.{expression}"
+    return wait_for(lambda: page.evaluate(script), f"the chart {chart}", seconds=20)
 
 
 def drawn(page, chart):
     """What the chart has on its canvas, by label."""
-    script = "id => Chart.getChart(document.querySelector(`#${id} canvas`)).data.datasets.map(d => [d.label, d.data])"
-    return dict(page.evaluate(script, chart))
+    return dict(from_chart(page, chart, "data.datasets.map((series) => [series.label, series.data])"))

@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import drawn, press
+from tests.browser.steps import drawn, from_chart, press
 
 
 @pytest.fixture
@@ -40,8 +40,7 @@ def test_the_chart_has_toggles_views_exact_values_and_a_picture(page):
     assert differences["Zillmer"][5] == plain["Zillmer"][5] - plain["Net level"][5]
 
     page.locator("#reserves canvas").hover()
-    tooltip = "() => Chart.getChart(document.querySelector('#reserves canvas')).tooltip.body?.[1].lines[0]"
-    assert re.fullmatch(r"Zillmer: -[\d,]+\.\d\d", page.wait_for_function(tooltip).json_value())
+    assert re.fullmatch(r"Zillmer: -[\d,]+\.\d\d", from_chart(page, "reserves", "tooltip.body?.[1]?.lines[0]"))
     with page.expect_download() as download:
         press(page, "Download PNG")
     assert download.value.path().read_bytes().startswith(b"\x89PNG")

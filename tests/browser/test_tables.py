@@ -9,11 +9,18 @@ PASTE = """(input, text) => {
 }"""
 
 
+def paste(page, label, text):
+    cell = page.get_by_label(label, exact=True)
+    cell.wait_for()
+    page.wait_for_load_state()  # the grid's script runs after its cells appear
+    cell.evaluate(PASTE, text)
+
+
 def test_a_copy_is_edited_by_pasting_a_column_and_then_restored(page):
     page.goto("/tables/tmi-2019/")
     follow(page, "Copy")
     press(page, "Copy")
-    page.get_by_label("Male, 40", exact=True).evaluate(PASTE, "1,8\r\n2,0\r\n")
+    paste(page, "Male, 40", "1,8\r\n2,0\r\n")
     page.get_by_label("Male, 41", exact=True).press("Enter")
     page.keyboard.type("2.2")
     page.get_by_label("Reason for the change").fill("Own experience")
@@ -27,7 +34,7 @@ def test_a_copy_is_edited_by_pasting_a_column_and_then_restored(page):
 
 def test_pasting_past_the_last_age_adds_rows(page):
     page.goto("/admin/mortality/mortalitytable/add/")
-    page.get_by_label("Male, 111", exact=True).evaluate(PASTE, "600\t500\n800\t700\n1000\t1000\n")
+    paste(page, "Male, 111", "600\t500\n800\t700\n1000\t1000\n")
     page.get_by_label("Name").fill("Very old")
     press(page, "Save")
     expect(page.get_by_role("heading", level=1)).to_have_text("Very old")
