@@ -18,9 +18,9 @@ from django.views.decorators.http import require_POST
 from accounts import keys
 from accounts.models import Token
 from accounts.roles import Role, has_role
-from actuarial.problems import Problem
 from actuarial.web.api import error_body
 from actuarial.web.pages import message_page
+from cadangan.problems import Problem
 
 
 class TokenForm(forms.Form):

@@ -10,18 +10,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from actuarial.engine.methods import METHODS
-from actuarial.engine.pricing import price
-from actuarial.engine.valuation import value_book
-from actuarial.files.policy_table import book_of
-from actuarial.files.portfolios import ReadOptions, survey
-from actuarial.requests.basis import parse_basis
-from actuarial.tables import builtin_table
 from benchmarks.books import BASIS, DATE, WORK, basis_file, book_file
 from benchmarks.measuring import peak_megabytes, seconds, show
+from cadangan.engine.methods import METHODS
+from cadangan.engine.pricing import price
+from cadangan.engine.valuation import value_book
+from cadangan.files.policy_table import book_of
+from cadangan.files.portfolios import ReadOptions, survey
+from cadangan.requests.basis import parse_basis
+from cadangan.tables import builtin_table
 from tests.installation import Installation
 
-RATES = Path(__file__).parents[1] / "actuarial/tables/data/tmi-2019.csv"
+RATES = Path(__file__).parents[1] / "cadangan/tables/data/tmi-2019.csv"
 MILLION = 1_000_000
 
 

@@ -1,6 +1,6 @@
 """Cadangan for notebooks and scripts. It needs no Django and stores nothing.
 
-These names are the whole public Python interface; every other package is internal. Tables are the bundled ones, as
+These names are the whole public Python interface; all the modules inside are internal. Tables are the bundled ones, as
 published, and those of the SOA library.
 """
 
@@ -9,12 +9,12 @@ import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from actuarial import __version__
-from actuarial.engine.methods import METHOD_NAMES
-from actuarial.problems import InputError, refusal
-from actuarial.requests import calculation
-from actuarial.requests.basis import parse_date, parse_portfolio_basis
-from actuarial.tables import builtin_table
+from cadangan.engine.methods import METHOD_NAMES
+from cadangan.problems import InputError, refusal
+from cadangan.requests import calculation
+from cadangan.requests.basis import parse_date, parse_portfolio_basis
+from cadangan.tables import builtin_table
+from cadangan.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,9 +42,9 @@ def value(policies: "pd.DataFrame", basis: Mapping[str, Any], date: datetime.dat
     """
     import pyarrow as pa
 
-    from actuarial.files.portfolios import ReadOptions, survey
-    from actuarial.portfolio.one_pass import OnePass
-    from actuarial.portfolio.reading import refuse_open_questions
+    from cadangan.files.portfolios import ReadOptions, survey
+    from cadangan.portfolio.one_pass import OnePass
+    from cadangan.portfolio.reading import refuse_open_questions
 
     day = parse_date(date)
     assumptions, found = parse_portfolio_basis(basis, builtin_table), survey(policies, ReadOptions(extract_date=day))

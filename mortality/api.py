@@ -8,10 +8,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.roles import Role
-from actuarial.engine.mortality import Table
-from actuarial.engine.rate_rules import OLDEST_AGE, checked_rates, table_warnings
-from actuarial.problems import refusal
 from actuarial.web.api import StrictSerializer, validated
+from cadangan.engine.mortality import Table
+from cadangan.engine.rate_rules import OLDEST_AGE, checked_rates, table_warnings
+from cadangan.problems import refusal
 from mortality import services
 from mortality.finder import tables_for
 from mortality.models import MortalityTable

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from actuarial.engine.arrays import Floats
-from actuarial.engine.mortality import Table
-from actuarial.i18n import NO_FIGURE, format_numbers
 from actuarial.web.charts import Chart, plain_series
 from actuarial.web.numbers import as_typed
 from actuarial.web.tables import FigureTable
+from cadangan.engine.arrays import Floats
+from cadangan.engine.mortality import Table
+from cadangan.i18n import NO_FIGURE, format_numbers
 from mortality.grid import cells_of, columns_of
 
 # Each column of `life_table`: its heading, and its decimals.

@@ -5,9 +5,9 @@ from typing import Any, Self
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from actuarial.engine.mortality import Table
-from actuarial.problems import choices_hint, refusal
-from actuarial.tables import builtin_table
+from cadangan.engine.mortality import Table
+from cadangan.problems import choices_hint, refusal
+from cadangan.tables import builtin_table
 from mortality.models import MortalityTable, Revision
 
 

@@ -5,10 +5,10 @@ from django import forms
 from django.core.validators import RegexValidator
 from django.utils.translation import gettext_lazy as _
 
-from actuarial.engine.basis import FRACTIONAL_AGES
-from actuarial.engine.policies import SEX_LABELS
-from actuarial.files.rates import TableOptions, TableReading
 from actuarial.web.forms import DECIMAL_MARKS, NOT_IN_FILE, CodeField, NumberField, as_choices, labelled, percent_field
+from cadangan.engine.basis import FRACTIONAL_AGES
+from cadangan.engine.policies import SEX_LABELS
+from cadangan.files.rates import TableOptions, TableReading
 from mortality.grid import SIDES
 from mortality.models import MortalityTable
 

@@ -8,10 +8,10 @@ from math import nan
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from actuarial.engine.mortality import Rates, Table
-from actuarial.engine.rate_rules import checked_rates, table_warnings
-from actuarial.problems import InputError, Problem, refusal
 from actuarial.web.numbers import as_typed
+from cadangan.engine.mortality import Rates, Table
+from cadangan.engine.rate_rules import checked_rates, table_warnings
+from cadangan.problems import InputError, Problem, refusal
 
 SIDES = {"male": gettext_noop("Male"), "female": gettext_noop("Female"), "unisex": gettext_noop("Both sexes")}
 UNIT_EXPONENTS = {"per_mille": -3, "qx": 0}

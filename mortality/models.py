@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from actuarial.engine.mortality import Table
+from cadangan.engine.mortality import Table
 
 
 class MortalityTable(models.Model):

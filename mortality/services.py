@@ -11,9 +11,9 @@ from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from accounts import audit
-from actuarial.engine.mortality import Rates, Table
-from actuarial.problems import conflict, refusal
-from actuarial.tables import BUNDLED_SLUGS, bundled_table, soa_table
+from cadangan.engine.mortality import Rates, Table
+from cadangan.problems import conflict, refusal
+from cadangan.tables import BUNDLED_SLUGS, bundled_table, soa_table
 from mortality.models import MortalityTable, Revision
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from actuarial.files.portfolios import problems_of
-from actuarial.files.writing import from_parquet_bytes
-from actuarial.problems import Problem
+from cadangan.files.portfolios import problems_of
+from cadangan.files.writing import from_parquet_bytes
+from cadangan.problems import Problem
 from reserves.models import Portfolio, Valuation
 
 

@@ -5,11 +5,11 @@ import random
 
 import numpy as np
 
-from actuarial.engine.policies import Book, Policies
-from actuarial.engine.policy_rules import POLICY_FIELDS
-from actuarial.requests.basis import parse_basis
-from actuarial.requests.policy import parse_policy
-from actuarial.tables import builtin_table
+from cadangan.engine.policies import Book, Policies
+from cadangan.engine.policy_rules import POLICY_FIELDS
+from cadangan.requests.basis import parse_basis
+from cadangan.requests.policy import parse_policy
+from cadangan.tables import builtin_table
 
 EXPENSES = {
     "acquisition": 0.025,

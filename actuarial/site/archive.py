@@ -19,8 +19,8 @@ from django.core.management.color import no_style
 from django.db import connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from actuarial import __version__
-from actuarial.problems import refusal
+from cadangan.problems import refusal
+from cadangan.version import __version__
 
 FORMAT = 1
 _OWN_APPS = ("accounts", "mortality", "reserves")

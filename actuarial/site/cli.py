@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from actuarial import __version__
-from actuarial.problems import InputError
 from actuarial.site.environment import SetupError
+from cadangan.problems import InputError
+from cadangan.version import __version__
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import environ
 
-from actuarial import __version__
 from actuarial.site import environment
+from cadangan.version import __version__
 
 env = environ.Env()
 

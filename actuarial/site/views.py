@@ -12,9 +12,9 @@ from drf_spectacular.views import SpectacularJSONAPIView
 from accounts.access import open_to_strangers
 from accounts.api_access import ByRole
 from accounts.roles import Role
-from actuarial.problems import Problem
 from actuarial.web import pages
 from actuarial.web.api import error_body
+from cadangan.problems import Problem
 from reserves.jobs.supervisor import a_worker_is_running
 
 

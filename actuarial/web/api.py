@@ -12,8 +12,8 @@ from rest_framework import exceptions, negotiation, pagination, parsers, rendere
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from actuarial.problems import ConflictError, InputError, Problem, printable, refusal
-from actuarial.requests.reading import Fields, load_json
+from cadangan.problems import ConflictError, InputError, Problem, printable, refusal
+from cadangan.requests.reading import Fields, load_json
 
 LARGEST_JSON_BYTES = 5_000_000
 _JSON_TYPES: dict[type, tuple[type, ...]] = {

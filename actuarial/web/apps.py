@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.utils import translation
 
-from actuarial import i18n
+from cadangan import i18n
 
 
 class WebConfig(AppConfig):

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from actuarial.engine.methods import METHODS, METHODS_BY_NAME
+from cadangan.engine.methods import METHODS, METHODS_BY_NAME
 
 _SAME_TO_THE_SEN = 0.005
 

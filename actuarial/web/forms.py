@@ -1,4 +1,4 @@
-"""Form fields that read numbers and leave the rules on them to `actuarial`, whose refusals the form then shows."""
+"""Form fields that read numbers and leave the rules on them to `cadangan`, whose refusals the form then shows."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -10,8 +10,8 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy
 
-from actuarial.problems import InputError
 from actuarial.web.numbers import as_typed, read_typed
+from cadangan.problems import InputError
 
 Choices = list[tuple[str, Any]]
 

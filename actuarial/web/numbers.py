@@ -5,9 +5,9 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from actuarial.files.values.numbers import read_numbers
-from actuarial.i18n import format_number, uses_decimal_comma
-from actuarial.problems import refusal
+from cadangan.files.values.numbers import read_numbers
+from cadangan.i18n import format_number, uses_decimal_comma
+from cadangan.problems import refusal
 
 
 def read_typed(text: str, *, exponent: int = 0, has_thousands: bool = True) -> float:

@@ -7,7 +7,7 @@ from django.shortcuts import render
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
-from actuarial.problems import InputError
+from cadangan.problems import InputError
 
 
 def message_page(request: HttpRequest, title: str, explanation: str, status: int) -> HttpResponse:

@@ -7,7 +7,7 @@ from html import escape
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from actuarial.i18n import NO_FIGURE, format_number
+from cadangan.i18n import NO_FIGURE, format_number
 
 
 def money(amount: float | None) -> str:

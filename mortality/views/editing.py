@@ -8,11 +8,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from actuarial.engine.mortality import Table
-from actuarial.problems import InputError
 from actuarial.web.forms import show_problems
 from actuarial.web.pages import deletion_page
 from actuarial.web.tables import FigureTable
+from cadangan.engine.mortality import Table
+from cadangan.problems import InputError
 from mortality import grid, services
 from mortality.display import per_mille
 from mortality.forms import EditForm, NameForm, RestoreForm

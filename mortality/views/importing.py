@@ -12,13 +12,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from actuarial.engine.mortality import Table
-from actuarial.files.limits import MAX_SMALL_FILE_BYTES, check_file_size
-from actuarial.files.rates import TableOptions, TableReading, read_table
-from actuarial.problems import InputError
-from actuarial.tables import soa
 from actuarial.web.downloads import on_disk
 from actuarial.web.forms import show_problems
+from cadangan.engine.mortality import Table
+from cadangan.files.limits import MAX_SMALL_FILE_BYTES, check_file_size
+from cadangan.files.rates import TableOptions, TableReading, read_table
+from cadangan.problems import InputError
+from cadangan.tables import soa
 from mortality import display, services
 from mortality.forms import FileForm, ImportForm, ReadingForm
 from mortality.models import MortalityTable, TableUpload

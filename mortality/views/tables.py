@@ -5,17 +5,17 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from accounts.access import open_to_strangers
-from actuarial.engine.arrays import Floats
-from actuarial.engine.life_table import life_table
-from actuarial.engine.mortality import Table
-from actuarial.engine.rate_rules import table_warnings
-from actuarial.files.rates import rates_csv
-from actuarial.files.writing import write_tables
-from actuarial.problems import InputError
-from actuarial.requests.calculation import parse_request
-from actuarial.requests.policy import parse_policy
 from actuarial.web.downloads import download, on_disk
 from actuarial.web.forms import show_problems
+from cadangan.engine.arrays import Floats
+from cadangan.engine.life_table import life_table
+from cadangan.engine.mortality import Table
+from cadangan.engine.rate_rules import table_warnings
+from cadangan.files.rates import rates_csv
+from cadangan.files.writing import write_tables
+from cadangan.problems import InputError
+from cadangan.requests.calculation import parse_request
+from cadangan.requests.policy import parse_policy
 from mortality import display
 from mortality.finder import tables_for
 from mortality.forms import ColumnsForm

@@ -8,11 +8,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.roles import Role
-from actuarial.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS
-from actuarial.engine.methods import METHOD_NAMES, METHODS
-from actuarial.engine.policies import OLDEST_ISSUE_AGE, PRODUCTS, SEXES
-from actuarial.requests.basis import BASIS_KEYS, EXPENSE_KEYS, LAW_KEYS
-from actuarial.requests.calculation import calculate, response
+from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS
+from cadangan.engine.methods import METHOD_NAMES, METHODS
+from cadangan.engine.policies import OLDEST_ISSUE_AGE, PRODUCTS, SEXES
+from cadangan.requests.basis import BASIS_KEYS, EXPENSE_KEYS, LAW_KEYS
+from cadangan.requests.calculation import calculate, response
 from mortality.finder import Finder, tables_for
 from reserves.examples import OPENING_REQUEST
 

@@ -11,10 +11,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from actuarial.files.portfolios import ReadOptions
-from actuarial.problems import refusal
-from actuarial.requests.reading import load_json
 from actuarial.web.api import StrictSerializer, validated
+from cadangan.files.portfolios import ReadOptions
+from cadangan.problems import refusal
+from cadangan.requests.reading import load_json
 from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
 from reserves.models import Portfolio
 from reserves.services import downloads, portfolios

@@ -15,13 +15,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts import audit
-from actuarial.engine.methods import METHOD_NAMES
-from actuarial.engine.policies import STATES
-from actuarial.files.writing import FORMATS
-from actuarial.portfolio.totals import adjustment_warnings
-from actuarial.problems import ConflictError
 from actuarial.web.api import StrictSerializer, validated
 from actuarial.web.downloads import CONTENT_TYPES
+from cadangan.engine.methods import METHOD_NAMES
+from cadangan.engine.policies import STATES
+from cadangan.files.writing import FORMATS
+from cadangan.portfolio.totals import adjustment_warnings
+from cadangan.problems import ConflictError
 from reserves.api.calculations import AssumptionsField
 from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
 from reserves.jobs import queue

@@ -6,9 +6,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from actuarial.engine.basis import DEATH_TIMINGS, EXPENSE_LABELS, FRACTIONAL_AGES, SURVIVALS
-from actuarial.requests.basis import BASIS_KEYS, EXPENSE_KEYS, LAW_KEYS
 from actuarial.web.forms import CodeField, NumberField, amount_field, labelled, percent_field
+from cadangan.engine.basis import DEATH_TIMINGS, EXPENSE_LABELS, FRACTIONAL_AGES, SURVIVALS
+from cadangan.requests.basis import BASIS_KEYS, EXPENSE_KEYS, LAW_KEYS
 from mortality.models import MortalityTable
 
 LAWS = {"law:gompertz": _("Gompertz's law"), "law:makeham": _("Makeham's law")}

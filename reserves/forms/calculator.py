@@ -3,9 +3,9 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from actuarial.engine.policies import CONTINUOUS, FREQUENCY_LABELS, PRODUCT_LABELS, SEX_LABELS
-from actuarial.engine.policy_rules import POLICY_FIELDS
 from actuarial.web.forms import CodeField, NumberField, amount_field, labelled
+from cadangan.engine.policies import CONTINUOUS, FREQUENCY_LABELS, PRODUCT_LABELS, SEX_LABELS
+from cadangan.engine.policy_rules import POLICY_FIELDS
 from reserves.forms.assumptions import AssumptionsForm, assumption_fields
 
 _FREQUENCIES = {"continuous" if code == CONTINUOUS else code: label for code, label in FREQUENCY_LABELS.items()}

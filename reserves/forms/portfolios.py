@@ -7,11 +7,11 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from actuarial.files.portfolios import FIELD_LABELS, Question, ReadOptions
-from actuarial.files.portfolios.code_words import code_labels
-from actuarial.files.portfolios.fields import CODE_FIELDS, DATE_FIELDS, TEXT_FIELDS
-from actuarial.files.portfolios.options import AGE_RULES
 from actuarial.web.forms import DECIMAL_MARKS, NOT_IN_FILE, CodeField, DateField, as_choices, labelled
+from cadangan.files.portfolios import FIELD_LABELS, Question, ReadOptions
+from cadangan.files.portfolios.code_words import code_labels
+from cadangan.files.portfolios.fields import CODE_FIELDS, DATE_FIELDS, TEXT_FIELDS
+from cadangan.files.portfolios.options import AGE_RULES
 from reserves.forms.submission import SubmissionForm
 
 _UNREAD = "-"

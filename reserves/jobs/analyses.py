@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from actuarial import __version__
-from actuarial.engine.projection import project
-from actuarial.files.policy_table import book_of
-from actuarial.portfolio import comparison
-from actuarial.portfolio.results import value_policies
-from actuarial.portfolio.sensitivities import shocked
-from actuarial.portfolio.totals import add_up, totals
-from actuarial.problems import InputError
+from cadangan.engine.projection import project
+from cadangan.files.policy_table import book_of
+from cadangan.portfolio import comparison
+from cadangan.portfolio.results import value_policies
+from cadangan.portfolio.sensitivities import shocked
+from cadangan.portfolio.totals import add_up, totals
+from cadangan.problems import InputError
+from cadangan.version import __version__
 from reserves import storage
 from reserves.jobs.claim import Claim
 from reserves.models import Analysis, Job

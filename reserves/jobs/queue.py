@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 from django.db.models.functions import Now
 from django.utils import timezone, translation
 
-from actuarial.problems import Problem
+from cadangan.problems import Problem
 from reserves.models import Job, Step
 
 logger = logging.getLogger(__name__)

@@ -5,10 +5,10 @@ from typing import Any
 
 from django.conf import settings
 
-from actuarial.files.portfolios import ReadOptions, Survey, survey
-from actuarial.files.writing import parquet_bytes
-from actuarial.portfolio.reading import ControlTotals
 from actuarial.web.downloads import on_disk
+from cadangan.files.portfolios import ReadOptions, Survey, survey
+from cadangan.files.writing import parquet_bytes
+from cadangan.portfolio.reading import ControlTotals
 from reserves import storage
 from reserves.jobs.claim import Claim
 from reserves.models import Job, Portfolio

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from actuarial.problems import InputError, Problem
+from cadangan.problems import InputError, Problem
 from reserves.jobs import analyses, exporting, queue, reading, valuing
 from reserves.jobs.claim import Claim, LeaseLostError
 from reserves.models import Job, Step

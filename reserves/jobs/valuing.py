@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from actuarial.files.writing import parquet_bytes
-from actuarial.portfolio.results import value_policies
-from actuarial.portfolio.totals import add_up, breakdowns, totals
-from actuarial.problems import InputError
+from cadangan.files.writing import parquet_bytes
+from cadangan.portfolio.results import value_policies
+from cadangan.portfolio.totals import add_up, breakdowns, totals
+from cadangan.problems import InputError
 from reserves import storage
 from reserves.jobs.claim import Claim
 from reserves.models import Job

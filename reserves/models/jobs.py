@@ -3,7 +3,7 @@ from django.db.models import Avg
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from actuarial.problems import Problem
+from cadangan.problems import Problem
 
 
 class Job(models.Model):

@@ -4,9 +4,9 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
-from actuarial.engine.basis import Basis
-from actuarial.engine.mortality import Table
-from actuarial.requests.basis import parse_portfolio_basis
+from cadangan.engine.basis import Basis
+from cadangan.engine.mortality import Table
+from cadangan.requests.basis import parse_portfolio_basis
 from mortality.models import Revision
 from reserves.models.jobs import Job
 from reserves.models.parts import FilePart

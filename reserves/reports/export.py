@@ -7,9 +7,9 @@ from typing import Any
 import pyarrow as pa
 from django.utils.translation import gettext as _
 
-from actuarial.files.workbook import Heading, Workbook
-from actuarial.files.writing import write_tables
-from actuarial.portfolio.totals import adjustment_warnings
+from cadangan.files.workbook import Heading, Workbook
+from cadangan.files.writing import write_tables
+from cadangan.portfolio.totals import adjustment_warnings
 from reserves import storage
 from reserves.models import Valuation
 from reserves.reports import record

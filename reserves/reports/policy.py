@@ -5,12 +5,12 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from actuarial.engine.methods import METHODS_BY_NAME
-from actuarial.engine.trajectory import MethodTrajectory, Trajectory
-from actuarial.files.live_workbook import fits_a_workbook
-from actuarial.i18n import format_number, format_numbers
 from actuarial.web.charts import Chart, method_series
 from actuarial.web.tables import FigureTable
+from cadangan.engine.methods import METHODS_BY_NAME
+from cadangan.engine.trajectory import MethodTrajectory, Trajectory
+from cadangan.files.live_workbook import fits_a_workbook
+from cadangan.i18n import format_number, format_numbers
 from reserves.reports.working import working
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from actuarial.engine.arrays import Ints
-from actuarial.engine.policies import NO_LIFE, PRODUCTS, SEXES
+from cadangan.engine.arrays import Ints
+from cadangan.engine.policies import NO_LIFE, PRODUCTS, SEXES
 from reserves import storage
 from reserves.models import Valuation
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from actuarial.engine.policies import FREQUENCY_LABELS, PRODUCT_LABELS, SEX_LABELS, STATE_LABELS, STATUSES
-from actuarial.files.portfolios import FIELD_LABELS
-from actuarial.i18n import NO_FIGURE
 from actuarial.web.tables import money, quantity
+from cadangan.engine.policies import FREQUENCY_LABELS, PRODUCT_LABELS, SEX_LABELS, STATE_LABELS, STATUSES
+from cadangan.files.portfolios import FIELD_LABELS
+from cadangan.i18n import NO_FIGURE
 from reserves import storage
 from reserves.models import Portfolio
 from reserves.reports.policy_rows import readable

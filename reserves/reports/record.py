@@ -6,9 +6,9 @@ from typing import Any
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
-from actuarial.engine.basis import Basis
-from actuarial.requests.basis import EXPENSE_KEYS
 from actuarial.web.forms import NumberField
+from cadangan.engine.basis import Basis
+from cadangan.requests.basis import EXPENSE_KEYS
 from reserves.forms.assumptions import LAWS, AssumptionsForm
 from reserves.models import Valuation
 

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from django.utils.translation import gettext as _
 
-from actuarial.engine.dates import add_months
-from actuarial.engine.methods import METHODS_BY_NAME, Method
-from actuarial.engine.policies import PRODUCT_LABELS, SEX_LABELS, STATE_LABELS
-from actuarial.i18n import NO_FIGURE, format_number
-from actuarial.portfolio.sensitivities import SCENARIOS
-from actuarial.portfolio.totals import AGE_BAND
 from actuarial.web.charts import Chart, method_series, plain_series
 from actuarial.web.tables import FigureTable, money, quantity
+from cadangan.engine.dates import add_months
+from cadangan.engine.methods import METHODS_BY_NAME, Method
+from cadangan.engine.policies import PRODUCT_LABELS, SEX_LABELS, STATE_LABELS
+from cadangan.i18n import NO_FIGURE, format_number
+from cadangan.portfolio.sensitivities import SCENARIOS
+from cadangan.portfolio.totals import AGE_BAND
 from reserves.models import Valuation
 
 _SET_ASIDE = ("lapsed", "surrendered", "terminated", "not_valued")

@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts import audit
-from actuarial.problems import conflict, refusal
+from cadangan.problems import conflict, refusal
 from reserves import storage
 from reserves.jobs import queue
 from reserves.models import Analysis, Job, Valuation

@@ -5,8 +5,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from accounts import audit
-from actuarial.problems import conflict
-from actuarial.requests.basis import parse_portfolio_basis
+from cadangan.problems import conflict
+from cadangan.requests.basis import parse_portfolio_basis
 from mortality.finder import Finder
 from reserves.models import Basis
 

@@ -6,9 +6,9 @@ from django.http import StreamingHttpResponse
 from django.utils.translation import get_language
 
 from accounts import audit
-from actuarial.files.portfolios import PROBLEM_SCHEMA
-from actuarial.files.writing import csv_parts
 from actuarial.web.downloads import download, on_disk
+from cadangan.files.portfolios import PROBLEM_SCHEMA
+from cadangan.files.writing import csv_parts
 from reserves import storage
 from reserves.models import Analysis, Job, Portfolio, Valuation
 from reserves.reports.export import write_results

@@ -3,7 +3,7 @@
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from actuarial.problems import conflict
+from cadangan.problems import conflict
 from reserves.models import Job, Portfolio, Valuation
 
 

@@ -9,9 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts import audit
-from actuarial.files.limits import MAX_FILE_BYTES, check_file_size
-from actuarial.files.portfolios import ReadOptions
-from actuarial.problems import conflict
+from cadangan.files.limits import MAX_FILE_BYTES, check_file_size
+from cadangan.files.portfolios import ReadOptions
+from cadangan.problems import conflict
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, UploadPart
 from reserves.services import bases

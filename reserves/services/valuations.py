@@ -7,9 +7,9 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from accounts import audit
-from actuarial import __version__
-from actuarial.problems import conflict
-from actuarial.requests.basis import parse_date, parse_portfolio_basis
+from cadangan.problems import conflict
+from cadangan.requests.basis import parse_date, parse_portfolio_basis
+from cadangan.version import __version__
 from mortality.finder import Finder
 from mortality.models import Revision
 from reserves import storage

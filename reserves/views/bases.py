@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from accounts.access import only_for, require_role
 from accounts.roles import Role
-from actuarial.problems import InputError
 from actuarial.web.forms import show_problems
 from actuarial.web.pages import deletion_page
+from cadangan.problems import InputError
 from mortality.models import MortalityTable
 from reserves.forms.assumptions import BasisForm, assumption_fields, interest_doubts
 from reserves.models import Basis

@@ -6,13 +6,13 @@ from django.utils.cache import patch_vary_headers
 from django.utils.translation import gettext as _
 
 from accounts.access import open_to_strangers
-from actuarial.engine.trajectory import Trajectory
-from actuarial.files.live_workbook import fits_a_workbook, live_workbook
-from actuarial.problems import InputError, Problem
-from actuarial.requests.calculation import calculate
-from actuarial.requests.reading import Fields
 from actuarial.web.downloads import download
 from actuarial.web.forms import show_problems
+from cadangan.engine.trajectory import Trajectory
+from cadangan.files.live_workbook import fits_a_workbook, live_workbook
+from cadangan.problems import InputError, Problem
+from cadangan.requests.calculation import calculate
+from cadangan.requests.reading import Fields
 from mortality.finder import Finder, tables_for
 from reserves.examples import EXAMPLES, OPENING_REQUEST
 from reserves.forms.assumptions import interest_doubts

@@ -3,8 +3,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.access import require_role
 from accounts.roles import Role
-from actuarial.problems import InputError
 from actuarial.web.forms import show_problems
+from cadangan.problems import InputError
 from reserves.forms.valuations import ComparisonForm
 from reserves.models import Job
 from reserves.reports import comparison as report

@@ -9,16 +9,16 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from accounts import audit
-from actuarial.engine.contracts import basis_faults
-from actuarial.engine.dates import elapsed
-from actuarial.engine.policies import PRODUCT_LABELS, STATE_LABELS
-from actuarial.engine.trajectory import trajectory
-from actuarial.files.live_workbook import fits_a_workbook, live_workbook
-from actuarial.files.policy_table import book_of
-from actuarial.files.portfolios import FIELD_LABELS
-from actuarial.i18n import NO_FIGURE
 from actuarial.web.downloads import download
 from actuarial.web.tables import money
+from cadangan.engine.contracts import basis_faults
+from cadangan.engine.dates import elapsed
+from cadangan.engine.policies import PRODUCT_LABELS, STATE_LABELS
+from cadangan.engine.trajectory import trajectory
+from cadangan.files.live_workbook import fits_a_workbook, live_workbook
+from cadangan.files.policy_table import book_of
+from cadangan.files.portfolios import FIELD_LABELS
+from cadangan.i18n import NO_FIGURE
 from reserves import storage
 from reserves.reports.policy import chosen_method, policy_report
 from reserves.reports.policy_rows import PolicyRows, with_results

@@ -10,12 +10,12 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import only_for, require_role
 from accounts.roles import Role
-from actuarial.files.portfolios import template_csv
-from actuarial.problems import InputError
 from actuarial.web.downloads import download
 from actuarial.web.forms import show_problems
 from actuarial.web.pages import deletion_page
 from actuarial.web.tables import quantity
+from cadangan.files.portfolios import template_csv
+from cadangan.problems import InputError
 from reserves.forms.portfolios import ReadingForm, UploadForm
 from reserves.forms.valuations import ValuationForm
 from reserves.models import Portfolio

@@ -10,11 +10,11 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import only_for
 from accounts.roles import Role
-from actuarial.files.writing import FORMATS
-from actuarial.portfolio.totals import adjustment_warnings
-from actuarial.problems import InputError
 from actuarial.web.forms import show_problems
 from actuarial.web.pages import deletion_page
+from cadangan.files.writing import FORMATS
+from cadangan.portfolio.totals import adjustment_warnings
+from cadangan.problems import InputError
 from reserves.forms.assumptions import interest_doubts
 from reserves.forms.valuations import NewDateForm
 from reserves.models import Job, Valuation

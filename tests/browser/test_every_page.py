@@ -36,7 +36,7 @@ def addresses(page):
     expect(page.get_by_role("heading", name="What the file leaves open")).to_be_visible()
     found["draft"] = page.url
     page.goto(f"{TABLES}import/")
-    page.get_by_label("File", exact=True).set_input_files(SAMPLE.parents[2] / "actuarial/tables/data/tmi-2011.csv")
+    page.get_by_label("File", exact=True).set_input_files(SAMPLE.parents[2] / "cadangan/tables/data/tmi-2011.csv")
     press(page, "Preview")
     return found | {
         "table-preview": page.url,

@@ -3,7 +3,7 @@
 import math
 from functools import cache
 
-from actuarial.tables import builtin_table
+from cadangan.tables import builtin_table
 
 
 def integrate(function, low=0.0, high=1.0):

@@ -1,7 +1,7 @@
 import pytest
 
-from actuarial.engine.life_table import life_table
-from actuarial.requests.policy import parse_policy
+from cadangan.engine.life_table import life_table
+from cadangan.requests.policy import parse_policy
 from tests.books import MAKEHAM, basis_of
 
 ILLUSTRATIVE = {"law": "makeham", "A": 0.0007, "B": 5e-05, "c": 10**0.04}

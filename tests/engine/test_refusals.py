@@ -1,7 +1,7 @@
 import pytest
 
 import cadangan
-from actuarial.requests.reading import load_json
+from cadangan.requests.reading import load_json
 
 POLICY = {"product": "endowment", "age": 40, "sex": "M", "sum_assured": 1e8, "term": 30}
 BASIS = {"mortality": "tmi-2019", "interest": 0.06}

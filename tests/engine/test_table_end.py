@@ -1,8 +1,8 @@
 import pytest
 
 import cadangan
-from actuarial.engine.mortality import Rates, Table
-from actuarial.requests.calculation import calculate, response
+from cadangan.engine.mortality import Rates, Table
+from cadangan.requests.calculation import calculate, response
 from tests.books import MAKEHAM
 
 POLICY = {"product": "whole_life", "age": 111, "sex": "M", "sum_assured": 1000}

@@ -7,10 +7,10 @@ import random
 import numpy as np
 import pytest
 
-from actuarial.engine.methods import METHOD_NAMES
-from actuarial.engine.policies import STATES
-from actuarial.engine.projection import project
-from actuarial.engine.valuation import value_book
+from cadangan.engine.methods import METHOD_NAMES
+from cadangan.engine.policies import STATES
+from cadangan.engine.projection import project
+from cadangan.engine.valuation import value_book
 from tests.books import EXPENSES, basis_of, book_from, random_basis, random_rows
 from tests.engine.summation import Summed, integrate
 

@@ -11,8 +11,8 @@ import pyarrow.parquet as pq
 import xlwt
 from odf import opendocument, table, text
 
-from actuarial.files.portfolios import ReadOptions, Survey, problems_of, survey
-from actuarial.problems import Problem
+from cadangan.files.portfolios import ReadOptions, Survey, problems_of, survey
+from cadangan.problems import Problem
 
 ONE_POLICY = {
     "product": "endowment",

@@ -7,10 +7,10 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from actuarial.engine.mortality import Table
-from actuarial.files.live_workbook import fits_a_workbook, live_workbook
-from actuarial.requests.calculation import calculate
-from actuarial.tables import builtin_table
+from cadangan.engine.mortality import Table
+from cadangan.files.live_workbook import fits_a_workbook, live_workbook
+from cadangan.requests.calculation import calculate
+from cadangan.tables import builtin_table
 from tests.books import random_request
 from tests.reference import CASES
 from tests.tools import program

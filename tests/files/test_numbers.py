@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from actuarial.files.values.numbers import read_numbers
+from cadangan.files.values.numbers import read_numbers
 
 
 @pytest.mark.parametrize(

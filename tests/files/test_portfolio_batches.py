@@ -7,10 +7,10 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from actuarial.files.policy_table import POLICY_SCHEMA
-from actuarial.files.portfolios import PROBLEM_SCHEMA, ReadOptions, RepeatFinder, survey, template_csv
-from actuarial.files.sheets import delimited
-from actuarial.problems import InputError
+from cadangan.files.policy_table import POLICY_SCHEMA
+from cadangan.files.portfolios import PROBLEM_SCHEMA, ReadOptions, RepeatFinder, survey, template_csv
+from cadangan.files.sheets import delimited
+from cadangan.problems import InputError
 from tests.files.portfolio_files import read, rows_with, write_csv
 
 HEADER = "name,product,age,sex,sum_assured,term,issue_date\n"

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from actuarial.problems import InputError
+from cadangan.problems import InputError
 from tests.files.portfolio_files import read, rows_with, write_csv, write_xlsx
 
 ROWS = rows_with({"age": ["30", "40"]})

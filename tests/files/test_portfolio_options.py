@@ -3,8 +3,8 @@ from datetime import date
 
 import pytest
 
-from actuarial.files.portfolios import ReadOptions
-from actuarial.problems import InputError
+from cadangan.files.portfolios import ReadOptions
+from cadangan.problems import InputError
 from tests.files.portfolio_files import read, rows_with, write_csv
 
 

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from actuarial.engine import policies
-from actuarial.engine.policies import PRODUCTS, STATUSES
+from cadangan.engine import policies
+from cadangan.engine.policies import PRODUCTS, STATUSES
 from tests.files.portfolio_files import WORKBOOK_WRITERS, read, rows_with, write_csv
 
 

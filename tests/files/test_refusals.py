@@ -7,9 +7,9 @@ from contextlib import suppress
 import openpyxl
 import pytest
 
-from actuarial.files import limits
-from actuarial.files.sheets import read_grids
-from actuarial.problems import InputError
+from cadangan.files import limits
+from cadangan.files.sheets import read_grids
+from cadangan.problems import InputError
 from tests.files import portfolio_files as files
 from tests.files.portfolio_files import read, rows_with
 

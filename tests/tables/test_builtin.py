@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 from pymort import MortXML
 
-from actuarial.problems import InputError
-from actuarial.tables import BUNDLED_SLUGS, builtin_table, bundled_table
-from actuarial.tables.soa import search, soa_table
+from cadangan.problems import InputError
+from cadangan.tables import BUNDLED_SLUGS, builtin_table, bundled_table
+from cadangan.tables.soa import search, soa_table
 
 ROOT = Path(__file__).parents[2]
 LIBRARY = files("pymort") / "table_xml"
@@ -103,5 +103,5 @@ def test_search_puts_mortality_first():
 
 
 def test_a_builtin_table_loads_without_the_heavy_libraries():
-    code = "import sys, actuarial.tables as t; t.builtin_table('soa:42'); print({'pandas', 'pyarrow'} & {*sys.modules})"
+    code = "import sys, cadangan.tables as t; t.builtin_table('soa:42'); print({'pandas', 'pyarrow'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == "set()"

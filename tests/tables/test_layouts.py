@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from actuarial.files.rates import TableOptions, read_table
-from actuarial.problems import InputError
+from cadangan.files.rates import TableOptions, read_table
+from cadangan.problems import InputError
 from tests.tables.samples import AGES, FEMALE, MALE, asked, both, lines, read, single, ultimate
 
 BOTH = {"male": MALE, "female": FEMALE}

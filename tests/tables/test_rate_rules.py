@@ -2,10 +2,10 @@ from math import inf, nan
 
 import pytest
 
-from actuarial.engine.mortality import Rates, Table
-from actuarial.engine.rate_rules import checked_rates, table_warnings
-from actuarial.problems import InputError
-from actuarial.tables import BUNDLED_SLUGS, builtin_table
+from cadangan.engine.mortality import Rates, Table
+from cadangan.engine.rate_rules import checked_rates, table_warnings
+from cadangan.problems import InputError
+from cadangan.tables import BUNDLED_SLUGS, builtin_table
 from tests.tables.samples import FEMALE, MALE
 
 

@@ -1,9 +1,9 @@
 import pytest
 
-from actuarial.engine.mortality import Rates
-from actuarial.files.rates import rates_csv
-from actuarial.files.rates.xtbml import Xtbml, read_xtbml
-from actuarial.problems import InputError
+from cadangan.engine.mortality import Rates
+from cadangan.files.rates import rates_csv
+from cadangan.files.rates.xtbml import Xtbml, read_xtbml
+from cadangan.problems import InputError
 from tests.tables.samples import part, read, xtbml
 
 ULTIMATE = {40: 0.002, 41: 0.003, 42: 0.004, 43: 1}

@@ -5,7 +5,7 @@ import pyarrow.compute as pc
 import pytest
 
 import cadangan
-from actuarial.files.writing import from_parquet_bytes, parquet_bytes
+from cadangan.files.writing import from_parquet_bytes, parquet_bytes
 from reserves.models import Valuation
 from reserves.services import analyses
 from tests.books import EXPENSES, csv_lines, random_rows

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import cadangan
-from actuarial.files import workbook
+from cadangan.files import workbook
 from reserves.models import Valuation
 from reserves.services import downloads
 from tests.books import csv_lines, random_rows

@@ -4,7 +4,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from actuarial.tables import builtin_table
+from cadangan.tables import builtin_table
 from mortality.models import MortalityTable, TableUpload
 from tests.stored import BASIS, csv_file, form_values, rows_of, save_basis, text_of, value_sample, work
 

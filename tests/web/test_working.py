@@ -4,8 +4,8 @@ import datetime
 
 import pytest
 
-from actuarial.requests.calculation import calculate
-from actuarial.tables import builtin_table
+from cadangan.requests.calculation import calculate
+from cadangan.tables import builtin_table
 from reserves.reports.working import working
 from tests.books import csv_lines, random_request, random_rows
 from tests.reference import CASES

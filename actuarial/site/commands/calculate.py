@@ -5,9 +5,9 @@ from typing import Any
 
 from tqdm import tqdm
 
-from actuarial.problems import InputError, Problem
-from actuarial.requests.calculation import calculate, response
 from actuarial.site.commands.shared import find_table, read_json, warn
+from cadangan.problems import InputError, Problem
+from cadangan.requests.calculation import calculate, response
 
 
 def run(options: Namespace) -> None:

@@ -1,9 +1,9 @@
 import sys
 from argparse import Namespace
 
-from actuarial.files.rates import TableOptions, rates_csv, read_table
-from actuarial.problems import InputError, Problem
 from actuarial.site.commands.shared import once_each, warn
+from cadangan.files.rates import TableOptions, rates_csv, read_table
+from cadangan.problems import InputError, Problem
 
 _HINTS = {
     "sheet": "Use --sheet NAME.",

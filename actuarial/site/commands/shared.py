@@ -6,12 +6,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from actuarial.engine.mortality import Table
-from actuarial.problems import InputError, Problem, printable, refusal
-from actuarial.requests.basis import TableFinder
-from actuarial.requests.reading import load_json
 from actuarial.site import environment
-from actuarial.tables import builtin_table
+from cadangan.engine.mortality import Table
+from cadangan.problems import InputError, Problem, printable, refusal
+from cadangan.requests.basis import TableFinder
+from cadangan.requests.reading import load_json
+from cadangan.tables import builtin_table
 
 
 def read_json(name: str) -> Any:

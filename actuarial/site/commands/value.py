@@ -8,14 +8,14 @@ from pathlib import Path
 import pyarrow as pa
 from tqdm import tqdm
 
-from actuarial.files.portfolios import ReadOptions, Survey, survey
-from actuarial.files.replacing import replacing
-from actuarial.files.writing import FORMATS, write_tables
-from actuarial.portfolio.one_pass import OnePass
-from actuarial.portfolio.reading import answer_hint, refuse_open_questions
-from actuarial.problems import InputError, Problem, printable, refusal
-from actuarial.requests.basis import parse_date, parse_portfolio_basis
 from actuarial.site.commands.shared import find_table, once_each, read_json, warn
+from cadangan.files.portfolios import ReadOptions, Survey, survey
+from cadangan.files.replacing import replacing
+from cadangan.files.writing import FORMATS, write_tables
+from cadangan.portfolio.one_pass import OnePass
+from cadangan.portfolio.reading import answer_hint, refuse_open_questions
+from cadangan.problems import InputError, Problem, printable, refusal
+from cadangan.requests.basis import parse_date, parse_portfolio_basis
 
 _HINTS = {
     "sheet": "Use --sheet NAME.",

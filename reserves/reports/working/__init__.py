@@ -2,9 +2,9 @@
 
 from django.utils.translation import gettext as _
 
-from actuarial.engine.dates import Elapsed
-from actuarial.engine.trajectory import MethodTrajectory, Trajectory
 from actuarial.web.tables import money
+from cadangan.engine.dates import Elapsed
+from cadangan.engine.trajectory import MethodTrajectory, Trajectory
 from reserves.reports.working.notation import Line, Symbols, Term, equation, factor
 from reserves.reports.working.rules import premium_lines, reserve_formula
 from reserves.reports.working.terms import Terms, duration_terms, policy_terms

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from django.utils.safestring import SafeString, mark_safe
 
-from actuarial.engine.policies import CONTINUOUS, NO_LIFE
-from actuarial.engine.trajectory import Trajectory
-from actuarial.i18n import format_number
+from cadangan.engine.policies import CONTINUOUS, NO_LIFE
+from cadangan.engine.trajectory import Trajectory
+from cadangan.i18n import format_number
 
 _FACTOR_DECIMALS = 10
 

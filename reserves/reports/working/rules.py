@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from actuarial.engine.trajectory import MethodTrajectory, Trajectory
+from cadangan.engine.trajectory import MethodTrajectory, Trajectory
 from reserves.reports.working.notation import Line, Term, equation
 from reserves.reports.working.terms import Terms
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from actuarial.engine.trajectory import MethodTrajectory, Trajectory
+from cadangan.engine.trajectory import MethodTrajectory, Trajectory
 from reserves.reports.working.notation import Symbols, Term, factor
 
 Terms = dict[str, Term]

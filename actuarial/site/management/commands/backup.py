@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from actuarial.files.replacing import replacing
 from actuarial.site.archive import write_backup
+from cadangan.files.replacing import replacing
 
 
 class Command(BaseCommand):

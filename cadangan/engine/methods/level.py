@@ -1,0 +1,39 @@
+"""Methods whose premium is level from the first year: net level and Zillmer."""
+
+import numpy as np
+
+from cadangan.engine.methods.plan import OWN_RULE, Plan
+from cadangan.engine.pricing import Pricing
+from cadangan.i18n import format_number
+from cadangan.i18n import gettext as _
+
+
+def net_level(pricing: Pricing) -> Plan:
+    """P in every premium year."""
+    premium = pricing.net_premium
+    nothing = np.zeros_like(premium)
+    return Plan(
+        first=premium,
+        level=premium,
+        extra=nothing,
+        period=pricing.contracts.premium_term,
+        opening_reserve=nothing,
+        fallback=np.full(len(premium), OWN_RULE),
+        explain=lambda: _("The net premium is the same in every premium year, with no allowance for expenses."),
+    )
+
+
+def zillmer(pricing: Pricing) -> Plan:
+    """P + z/a(0,h) for h years, then P; 0V = −z."""
+    contracts, basis, premium = pricing.contracts, pricing.basis, pricing.net_premium
+    allowance = basis.zillmer_allowance * contracts.sum_assured
+    years = np.minimum(contracts.premium_term, basis.zillmer_term or contracts.premium_term)
+    extra = allowance / pricing.at_issue.annuity(years)
+
+    def explain() -> str:
+        if not allowance.item():
+            return _("With no Zillmer rate and no acquisition expense, this equals the net level reserve.")
+        figures = {"allowance": format_number(allowance.item()), "years": years.item()}
+        return _("An allowance of %(allowance)s at issue is repaid from the premiums up to year %(years)s.") % figures
+
+    return Plan(premium + extra, premium, extra, years, 0.0 - allowance, np.full(len(premium), OWN_RULE), explain)

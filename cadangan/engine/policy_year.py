@@ -1,0 +1,64 @@
+"""The three values at the start of a policy year from which everything else follows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cadangan.engine.arrays import Floats, Ints
+from cadangan.engine.lives import Lives
+from cadangan.engine.policies import CONTINUOUS
+
+_points, _weights = np.polynomial.legendre.leggauss(16)
+GAUSS_POINTS, GAUSS_WEIGHTS = (_points + 1) / 2, _weights / 2
+# With a rate near 1, survival collapses in the year's first instants, so the panels shrink towards 0.
+_GRADED_EDGES = np.append(0.0, 4.0 ** np.arange(-20, 1))
+
+
+@dataclass(frozen=True)
+class YearValues:
+    survival: Floats  # e = v·p(1)
+    premium: Floats  # u, a premium at the rate of 1 a year
+    death: Floats  # 1 paid on death within the year
+
+
+def year_values(lives: Lives, first: Ints, second: Ints, frequency: Ints, interest: float, timing: str) -> YearValues:
+    """Values for pairs of cells, the first death ending the contract."""
+    v = 1 / (1 + interest)
+    survives = lives.survival(first, 1.0) * lives.survival(second, 1.0)
+    death = (np.sqrt(v) if timing == "mid_year" else v) * (1 - survives)
+    premium = np.ones(len(first))
+    for instalments in np.unique(frequency[frequency > 1]):
+        rows = frequency == instalments
+        times = np.arange(instalments) / instalments
+        premium[rows] = (v**times * _joint_survival(lives, first[rows], second[rows], times)).mean(axis=1)
+
+    needs_integral = (frequency == CONTINUOUS) | (timing == "moment")
+    if needs_integral.any():
+        alive, dead = _integrals(lives, first[needs_integral], second[needs_integral], v)
+        premium[frequency == CONTINUOUS] = alive[frequency[needs_integral] == CONTINUOUS]
+        if timing == "moment":
+            # Equal to 1 − δ·∫v^s·p(s) ds − e, without subtracting nearly equal numbers.
+            death += np.log1p(interest) * dead
+    return YearValues(v * survives, premium, death)
+
+
+def _joint_survival(lives: Lives, first: Ints, second: Ints, times: Floats) -> Floats:
+    by_cell = lives.survival(np.arange(lives.cells.max() + 1)[:, None], times)
+    return by_cell[first] * by_cell[second]
+
+
+def quadrature(lives: Lives) -> tuple[Floats, Floats]:
+    """Gauss–Legendre points and weights over one year, a row for each panel."""
+    edges = np.array([0.0, 1.0]) if lives.is_linear else _GRADED_EDGES
+    widths = np.diff(edges)[:, None]
+    return edges[:-1, None] + widths * GAUSS_POINTS, widths * GAUSS_WEIGHTS
+
+
+def _integrals(lives: Lives, first: Ints, second: Ints, v: float) -> tuple[Floats, Floats]:
+    """∫v^s·p(s) ds and ∫v^s·(1 − p(s)) ds over the year."""
+    alive, dead = np.zeros(len(first)), np.zeros(len(first))
+    for times, weights in zip(*quadrature(lives), strict=True):
+        survival, discounted = _joint_survival(lives, first, second, times), weights * v**times
+        alive += (discounted * survival).sum(axis=1)
+        dead += (discounted * (1 - survival)).sum(axis=1)
+    return alive, dead

@@ -1,0 +1,30 @@
+"""One policy as an Excel workbook whose formulas run from qx and the interest cell to every reserve."""
+
+import io
+
+import xlsxwriter
+
+from cadangan.engine.trajectory import Trajectory
+from cadangan.files.live_workbook.commutation import write_columns
+from cadangan.files.live_workbook.premiums import write_inputs, write_premiums
+from cadangan.files.live_workbook.reserves import write_reserves
+from cadangan.files.live_workbook.sheet import Sheet
+from cadangan.i18n import gettext as _
+
+_LOG_OF_SMALLEST_CELL = -650.0
+
+
+def fits_a_workbook(result: Trajectory) -> bool:
+    """Hyperbolic survival has no single set of columns, and under an extreme law D falls below what a cell holds."""
+    lowest = result.values.of(result.pricing.columns.log_discount)[:-1].min()
+    return not result.pricing.basis.is_hyperbolic and bool(lowest > _LOG_OF_SMALLEST_CELL)
+
+
+def live_workbook(result: Trajectory) -> bytes:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        write_inputs(Sheet(book, _("Inputs")), result)
+        write_columns(Sheet(book, _("Columns")), result)
+        write_premiums(Sheet(book, _("Premiums")), result)
+        write_reserves(Sheet(book, _("Reserves")), result)
+    return content.getvalue()

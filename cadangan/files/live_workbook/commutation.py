@@ -1,0 +1,85 @@
+"""The sheet that goes from qx to the commutation columns."""
+
+import numpy as np
+
+from cadangan.engine.basis import Basis
+from cadangan.engine.contracts import life_indexes
+from cadangan.engine.life_table import RADIX
+from cadangan.engine.mortality import Law
+from cadangan.engine.policies import CONTINUOUS, NO_LIFE
+from cadangan.engine.policy_year import quadrature
+from cadangan.engine.trajectory import Trajectory
+from cadangan.files.live_workbook.sheet import FACTOR, PLAIN, Column, Sheet
+from cadangan.i18n import gettext as _
+
+_SURVIVAL = {"udd": "(1-S*Q)", "constant_force": "(1-Q)^S", "balducci": "(1-Q)/(1-Q+S*Q)"}
+_LAW_SURVIVAL = "EXP(-law_multiplier*(law_a*{s}+law_b*law_c^{age}*(law_c^{s}-1)/LN(law_c)))"
+
+
+def write_columns(sheet: Sheet, result: Trajectory) -> None:
+    pricing, policy = result.pricing, result.policy
+    basis, engine, horizon = pricing.basis, pricing.columns, pricing.contracts.horizon.item()
+    t, frequency = np.arange(horizon + 1), policy.premium_frequency.item()
+    ages = {"x": policy.age.item()} | ({} if policy.second_age == NO_LIFE else {"y": policy.second_age.item()})
+
+    columns = [Column("t", "t", PLAIN, figures=t.tolist())]
+    for (life, age), index in zip(ages.items(), life_indexes(policy), strict=False):
+        rates = (1 - basis.lives.survival(basis.lives.cells[index.item(), :horizon], 1.0)).round(15).tolist()
+        formula = "1-" + _survival(basis, life, "1") if isinstance(basis.mortality, Law) else ""
+        columns.append(Column(life, life, PLAIN, figures=(age + t).tolist()))
+        columns.append(Column(f"q{life}", f"q{life}", FACTOR, formula, rates, last="", is_input=not formula))
+
+    def survival(times: str) -> str:
+        return "*".join(_survival(basis, life, times) for life in ages)
+
+    integrand = "column_weight*discount^column_point"
+    premium = {1: "1", CONTINUOUS: f"SUMPRODUCT({integrand}*{survival('column_point')})"}.get(
+        frequency, f"(1+SUMPRODUCT(discount^column_instalment*{survival('column_instalment')}))/{frequency}"
+    )
+    death = {
+        "end_of_year": "discount*(1-{p})",
+        "mid_year": "SQRT(discount)*(1-{p})",
+        "moment": f"discount*(1-{{p}})+LN(1+interest)*SUMPRODUCT({integrand}*(1-{survival('column_point')}))",
+    }[basis.death_timing]
+    whole_year = survival("1") if isinstance(basis.mortality, Law) else "*".join(f"(1-{{q{life}}})" for life in ages)
+
+    growth = 1 + basis.interest
+    discounted = RADIX * np.exp(engine.log_discount[:, 0])
+
+    def times_d(column: np.ndarray) -> list[float]:
+        return (discounted * column[:, 0]).tolist()
+
+    columns += [
+        Column("p", "p", FACTOR, whole_year, (growth * engine.year_survival[:, 0]).tolist(), last=""),
+        Column("l", "l", PLAIN, "{l_above}*{p_above}", (discounted * growth**t).tolist(), first=RADIX),
+        Column("u", _("u: premium of 1 a year"), FACTOR, premium, engine.year_premium[:, 0].tolist(), last=""),
+        Column("d", _("d: 1 on death"), FACTOR, death, engine.year_death[:, 0].tolist(), last=""),
+        Column("D", "D = l·v^t", PLAIN, "{l}*discount^{t}", discounted.tolist()),
+        Column("N", "N = Σ D", PLAIN, "{D}+{N_below}", times_d(engine.annuity_due), last=0),
+        Column("Nu", "Nu = Σ D·u", PLAIN, "{D}*{u}+{Nu_below}", times_d(engine.annuity), last=0),
+        Column("C", "C = D·d", PLAIN, "{D}*{d}", times_d(engine.year_death), last=0),
+        Column("M", "M = Σ C", PLAIN, "{C}+{M_below}", times_d(engine.insurance), last=0),
+    ]
+    sheet.table(columns, horizon + 1, names=("u", "D", "N", "Nu", "M", "C"))
+    _write_times(sheet, basis, frequency)
+
+
+def _survival(basis: Basis, life: str, times: str) -> str:
+    """p(s) for one life, where `times` is 1 or a named column of moments within the year."""
+    if isinstance(basis.mortality, Law):
+        return _LAW_SURVIVAL.format(s=times, age=f"{{{life}}}")
+    return _SURVIVAL[basis.fractional_age].replace("S", times).replace("Q", f"{{q{life}}}")
+
+
+def _write_times(after: Sheet, basis: Basis, frequency: int) -> None:
+    if frequency > 1:
+        times = [instalment / frequency for instalment in range(1, frequency)]
+        column = Column("instalment", _("Time (years)"), FACTOR, figures=times)
+        Sheet(after.book, _("Instalments")).table([column], len(times), names=["instalment"])
+    if frequency == CONTINUOUS or basis.death_timing == "moment":
+        points, weights = (values.ravel().tolist() for values in quadrature(basis.lives))
+        columns = [
+            Column("point", _("Time (years)"), PLAIN, figures=points),
+            Column("weight", _("Weight"), PLAIN, "", weights),
+        ]
+        Sheet(after.book, _("Integration")).table(columns, len(points), names=["point", "weight"])

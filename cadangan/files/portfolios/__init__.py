@@ -1,0 +1,22 @@
+"""A portfolio file in two passes: `survey` finds how it is written, and `Survey.batches` reads its policies."""
+
+from cadangan.files.portfolios.batches import PROBLEM_SCHEMA, Batch, problems_of
+from cadangan.files.portfolios.fields import FIELD_LABELS
+from cadangan.files.portfolios.findings import Question
+from cadangan.files.portfolios.options import ReadOptions
+from cadangan.files.portfolios.repeats import RepeatFinder
+from cadangan.files.portfolios.surveying import Survey, survey
+from cadangan.files.portfolios.template import template_csv
+
+__all__ = [
+    "FIELD_LABELS",
+    "PROBLEM_SCHEMA",
+    "Batch",
+    "Question",
+    "ReadOptions",
+    "RepeatFinder",
+    "Survey",
+    "problems_of",
+    "survey",
+    "template_csv",
+]

@@ -1,0 +1,59 @@
+"""Policies and problems in batches of the size that the caller wants."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from cadangan.engine.arrays import Ints
+from cadangan.problems import Problem
+
+PROBLEM_SCHEMA = pa.schema(
+    [("row", pa.int64()), *((name, pa.string()) for name in ("policy_id", "field", "column", "value", "message"))]
+)
+
+
+@dataclass(frozen=True)
+class Batch:
+    policies: pa.Table  # POLICY_SCHEMA: the good rows
+    problems: pa.Table  # PROBLEM_SCHEMA, sorted by row; a row may have several. Text that does not apply is ""
+    bad_rows: int
+
+
+def problems_of(table: pa.Table) -> list[Problem]:
+    return [
+        Problem(found["field"] or None, found["message"], found["row"], found["column"] or None, found["value"] or None)
+        for found in table.to_pylist()
+    ]
+
+
+def resized(pieces: Iterable[tuple[Ints, Batch]], size: int) -> Iterator[Batch]:
+    """Batches of `size` data rows, from pieces of any size that come with their row numbers."""
+    held: list[Batch] = []
+    room = size
+    for rows, piece in pieces:
+        policy_rows, problem_rows = piece.policies["row"].to_numpy(), piece.problems["row"].to_numpy()
+        while len(rows):
+            taken, rows = rows[:room], rows[room:]
+            policies, problems = _among(piece.policies, policy_rows, taken), _among(piece.problems, problem_rows, taken)
+            held.append(Batch(policies, problems, len(taken) - len(policies)))
+            room -= len(taken)
+            if not room:
+                yield _joined(held)
+                held, room = [], size
+    if held:
+        yield _joined(held)
+
+
+def _among(table: pa.Table, table_rows: Ints, wanted: Ints) -> pa.Table:
+    start, end = np.searchsorted(table_rows, [wanted[0], wanted[-1] + 1])
+    return table.slice(start, end - start)
+
+
+def _joined(batches: list[Batch]) -> Batch:
+    return Batch(
+        pa.concat_tables(batch.policies for batch in batches).combine_chunks(),
+        pa.concat_tables(batch.problems for batch in batches).combine_chunks(),
+        sum(batch.bad_rows for batch in batches),
+    )

@@ -1,0 +1,92 @@
+"""Which field a header lays claim to, and how firmly."""
+
+import re
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from enum import IntEnum
+
+from cadangan.files.portfolios import header_words as known
+from cadangan.files.portfolios import units
+from cadangan.files.portfolios.fields import AMOUNT_FIELDS, FIELD_LABELS, PERIOD_FIELDS
+from cadangan.files.values.text import squashed
+
+_LONGEST_HEADER = 200
+_BRACKETS = re.compile(r"[(\[].*?(?:[)\]]|$)")
+_LIFE_FIELDS = ("age", "sex", "birth_date")
+_SHORTEST_TELLING_WORD = 7
+
+
+class Rank(IntEnum):
+    ROW_NUMBER = 0
+    VAGUE = 1
+    USUAL = 2
+    CANONICAL = 3
+
+
+@dataclass(frozen=True)
+class Claim:
+    field: str
+    rank: Rank
+    doubtful: bool = False  # the header says something more, which could change what its values mean
+
+
+def claim_of(header: str) -> Claim | None:
+    if not header or len(header) > _LONGEST_HEADER:
+        return None
+    if header.lower() in FIELD_LABELS:
+        return Claim(header.lower(), Rank.CANONICAL)
+    if claim := whole_claim(header):
+        return claim
+    # "Usia / Age" and "Usia (Age)" say the same in two languages.
+    halves = [whole_claim(half) for half in re.split(r"[/()]", header) if half.strip()]
+    if halves and halves[0] and all(half == halves[0] for half in halves):
+        return halves[0]
+    outside = whole_claim(_BRACKETS.sub(" ", header))
+    return outside and replace(outside, doubtful=outside.doubtful or outside.field in AMOUNT_FIELDS + PERIOD_FIELDS)
+
+
+def whole_claim(header: str) -> Claim | None:
+    """A claim that accounts for every word of the header."""
+    words = units.header_words(header[:_LONGEST_HEADER])
+    if claim := _named(words):
+        return claim
+    if (claim := _named([word for word in words if word not in units.AMOUNT_WORDS])) and claim.field in AMOUNT_FIELDS:
+        return replace(claim, doubtful=units.has_unclear_unit(header))
+    if (claim := _named([word for word in words if word not in units.PERIOD_WORDS])) and claim.field in PERIOD_FIELDS:
+        months = units.months_in_unit(header)
+        field = "duration_months" if claim.field == "duration_years" and months == 1 else claim.field
+        return Claim(field, claim.rank, units.has_unclear_unit(header) or (claim.doubtful and months is None))
+    return None
+
+
+def resembled_field(header: str) -> str | None:
+    """The field that an unrecognised header may have been meant for."""
+    key = squashed(header[:_LONGEST_HEADER])
+    names = known.USUAL_HEADERS | {squashed(field): field for field in FIELD_LABELS}
+    inside = [name for name in names if len(name) >= _SHORTEST_TELLING_WORD and name in key]
+    close = get_close_matches(key, names, n=1, cutoff=0.8) or sorted(inside, key=len, reverse=True)
+    return names[close[0]] if close else None
+
+
+def _named(words: list[str]) -> Claim | None:
+    bare = [word for word in words if word not in known.FILLER_WORDS]
+    if claim := _listed(words) or _listed(bare):
+        return claim
+    for marks, prefix in ((known.FIRST_LIFE_WORDS, ""), (known.SECOND_LIFE_WORDS, "second_")):
+        claim = _listed([word for word in bare if word not in marks])
+        if claim and (claim.field in _LIFE_FIELDS or (claim.field == "name" and not prefix)):
+            return replace(claim, field=prefix + claim.field)
+    return None
+
+
+def _listed(words: list[str]) -> Claim | None:
+    key = "".join(words)
+    ranked = {
+        Rank.USUAL: known.USUAL_HEADERS,
+        Rank.VAGUE: known.VAGUE_HEADERS,
+        Rank.ROW_NUMBER: known.ROW_NUMBER_HEADERS,
+    }
+    for rank, headers in ranked.items():
+        if key in headers:
+            return Claim(headers[key], rank)
+    return Claim(known.DOUBTFUL_HEADERS[key], Rank.VAGUE, doubtful=True) if key in known.DOUBTFUL_HEADERS else None

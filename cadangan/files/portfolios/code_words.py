@@ -1,0 +1,76 @@
+"""The words that files use for sex, product, premium frequency and status, and the numbers they stand for."""
+
+import re
+
+from cadangan.engine import policies
+from cadangan.files.values.text import squashed
+from cadangan.i18n import gettext as _
+
+SINGLE_PREMIUM = -1  # not a frequency of the engine: it becomes one yearly premium
+
+_SEX_WORDS = {
+    "M": "male, man, men, l, lk, laki, laki-laki, laki2, lelaki, pria",
+    "F": "female, woman, women, w, wanita, perempuan",
+}
+_WORDS = {
+    "sex": _SEX_WORDS,
+    "second_sex": _SEX_WORDS,
+    "product": {
+        "term": "term life, temporary, berjangka, jangka warsa, ekawarsa",
+        "pure_endowment": "pure endow, pure endw, dwiguna murni, endowment murni, endowmen murni",
+        "endowment": "endw, endow, endowmen, dwiguna",
+        "whole_life": "wl, whole of life, seumur hidup",
+    },
+    "premium_frequency": {
+        "1": "tahunan, per tahun, annual, annually, yearly",
+        "2": "semesteran, semester, per semester, setengah tahunan, enam bulanan, 6 bulanan, half-yearly, "
+        "semi-annual, semi-annually",
+        "4": "triwulanan, triwulan, per triwulan, kuartalan, kwartalan, kuartal, tiga bulanan, 3 bulanan, quarterly",
+        "12": "bulanan, per bulan, monthly",
+        "continuous": "kontinu, kontinyu",
+        "single": "sekaligus, tunggal, premi tunggal, premi sekaligus, single premium, lump sum",
+    },
+    "status": {
+        "in_force": "aktif, active, if, berlaku, berjalan, masih berlaku",
+        "lapsed": "lapse, laps, batal, lewat waktu, kedaluwarsa, kadaluarsa, kadaluwarsa",
+        "surrendered": "surrender, tebus, ditebus, penebusan, tutup polis",
+        "terminated": "meninggal, meninggal dunia, wafat, klaim, klaim meninggal, death, dead, deceased, claim, "
+        "claimed, death claim, matured, maturity, expired, jatuh tempo, habis kontrak, berakhir, cancelled, canceled, "
+        "tidak aktif, nonaktif, inactive",
+    },
+}
+_MEANINGS = {
+    field: {squashed(word): meaning for meaning, listed in words.items() for word in (meaning, *listed.split(","))}
+    for field, words in _WORDS.items()
+}
+_PRODUCT_FILLER = re.compile(r"^asuransi(jiwa)?|(insurance|assurance)$")
+_WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0+| ?[xX])?")
+
+
+def code_key(text: str) -> str:
+    """Equal for two spellings of one code. Signs and fractions count, so that 1.2 and -12 are not 12."""
+    if whole := _WHOLE_NUMBER.fullmatch(text.strip()):
+        return whole[1].lstrip("0") or "0"
+    return squashed(text) if re.fullmatch(r"[\w .-]*", text) and re.search(r"[^\W\d]", text) else text.strip().lower()
+
+
+def code_meaning(field: str, text: str) -> str | None:
+    """The canonical word, if the text can mean only one thing."""
+    key = code_key(text)
+    return _MEANINGS[field].get(_PRODUCT_FILLER.sub("", key) if field == "product" else key)
+
+
+def code_number(field: str, meaning: str) -> int:
+    if field == "premium_frequency":
+        return int({"continuous": policies.CONTINUOUS, "single": SINGLE_PREMIUM}.get(meaning, meaning))
+    return {"product": policies.PRODUCTS, "status": policies.STATUSES}.get(field, policies.SEXES).index(meaning)
+
+
+def code_labels(field: str) -> dict[str, str]:
+    """Each canonical word of the field, with its label in the reader's language."""
+    if field == "premium_frequency":
+        labels = {code: _(label) for code, label in policies.FREQUENCY_LABELS.items()}
+        labels[SINGLE_PREMIUM] = _("Single premium")
+        return {meaning: labels[code_number(field, meaning)] for meaning in _WORDS[field]}
+    named = {"product": policies.PRODUCT_LABELS, "status": policies.STATE_LABELS}.get(field, policies.SEX_LABELS)
+    return {meaning: _(named[meaning]) for meaning in _WORDS[field]}

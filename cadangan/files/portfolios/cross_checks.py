@@ -1,0 +1,66 @@
+"""Ages and terms in the first rows, compared with the dates that a file gives beside them."""
+
+import numpy as np
+
+from cadangan.engine.arrays import Floats
+from cadangan.engine.policies import WHOLE_LIFE
+from cadangan.files.portfolios.date_reader import DateReader
+from cadangan.files.portfolios.derivation import derive
+from cadangan.files.portfolios.fields import DATE_FIELDS, family
+from cadangan.files.portfolios.findings import Findings
+from cadangan.files.portfolios.layout import Column
+from cadangan.files.portfolios.plan import Plan
+from cadangan.files.sheets.blocks import cells_of
+from cadangan.i18n import gettext as _
+from cadangan.problems import printable
+
+_DAYS_IN_YEAR = 365.25
+_SLACK = 0.01  # of a year, for leap days
+
+
+def warn_of_disagreements(plan: Plan, ignored: list[Column], findings: Findings) -> None:
+    """An age column may hold today's age, and a term column the years that remain."""
+    if any(question.blocking for question in findings.questions):
+        return
+    for column in ignored:
+        stand_in = column.claim.field if column.claim and not column.claim.doubtful else ""
+        direct = family(stand_in)[0]
+        if stand_in not in DATE_FIELDS or direct == stand_in or direct not in plan.columns:
+            continue
+        if stand_in in plan.options.columns:
+            continue
+        given = _first_rows(plan, len(column.sample))
+        years = _years_from_issue(stand_in, column, given["issue_date"], plan)
+        if direct == "term":
+            differs = (np.abs(given[direct] - years) > 1 + _SLACK) & (given["product"] != WHOLE_LIFE)
+        else:
+            differs = (given[direct] < np.floor(years - _SLACK) - 1) | (given[direct] > np.round(years + _SLACK) + 1)
+        if differs.any():
+            first = differs.argmax()
+            message = _(
+                "The columns “%(column)s” and “%(other)s” disagree by more than a year in %(count)s of the first rows: "
+                "one has %(stated)s where the dates give %(years)s. “%(column)s” is read. To read the dates instead, "
+                "map “%(other)s” to %(field)s."
+            )
+            names = {"column": printable(plan.columns[direct].header), "other": printable(column.header)}
+            figures = {
+                "count": differs.sum(),
+                "stated": f"{given[direct][first]:g}",
+                "years": int(years[first] + _SLACK),
+            }
+            findings.warnings.append(message % {**names, **figures, "field": stand_in})
+
+
+def _first_rows(plan: Plan, length: int) -> dict[str, Floats]:
+    read = {field: reader.read(cells_of(plan.columns[field].sample)) for field, reader in plan.readers.items()}
+    read |= {field: values.repeated(length) for field, values in plan.constant_values.items()}
+    return derive(read, length, plan)[0]
+
+
+def _years_from_issue(field: str, column: Column, issue_days: Floats, plan: Plan) -> Floats:
+    reader, cells = DateReader(field, column, plan.options), cells_of(column.sample)
+    reader.observe(cells, np.arange(len(column.sample)))
+    reader.settle(Findings())
+    values = reader.read(cells)
+    years = (values.numbers - issue_days) / _DAYS_IN_YEAR * (1 if field == "maturity_date" else -1)
+    return years if values.short_year is None else np.where(values.short_year, years % 100, years)

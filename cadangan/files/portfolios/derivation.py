@@ -1,0 +1,111 @@
+"""Fields that follow from others: the issue date from a duration, ages from births, the term from a maturity date."""
+
+import numpy as np
+
+from cadangan.engine.arrays import Bools, Dates, Floats
+from cadangan.engine.dates import EARLIEST_DATE, LATEST_DATE, add_months, completed_months
+from cadangan.engine.policies import WHOLE_LIFE
+from cadangan.engine.policy_rules import POLICY_FIELDS, Fault
+from cadangan.files.portfolios.code_words import SINGLE_PREMIUM
+from cadangan.files.portfolios.plan import Plan
+from cadangan.files.portfolios.readers import Values
+from cadangan.i18n import gettext as _
+
+_CENTURY_MONTHS = 1200
+_FAR_MONTHS = 12_000  # beyond every allowed date, yet safe to count with
+_ONE_DAY = np.timedelta64(1, "D")
+
+
+def derive(read: dict[str, Values], length: int, plan: Plan) -> tuple[dict[str, Floats], list[Fault]]:
+    """Every policy field with issue_date, count and status, and the faults of the cells they came from."""
+    nothing = np.full(length, np.nan)
+    given = {field: read[field].numbers if field in read else nothing for field in (*POLICY_FIELDS, "count", "status")}
+    faults = [fault for field, values in read.items() if field != "maturity_date" for fault in values.faults]
+    issue = given["issue_date"] = _issue_days(read, plan, faults)
+    for age, birth in (("age", "birth_date"), ("second_age", "second_birth_date")):
+        if birth in read:
+            given[age] = _ages(birth, read[birth], issue, plan.options.age_rule == "nearest", faults)
+    if "maturity_date" in read:
+        given["term"] = _terms(read["maturity_date"], issue, given["product"] != WHOLE_LIFE, faults)
+    if "premium_term" in read and (once := read["premium_term"].once) is not None:
+        frequency = given["premium_frequency"]
+        if "premium_frequency" in plan.columns:
+            message = _("A single premium is paid once. Give the premium term in years, or change the frequency.")
+            repeated = ~np.isnan(frequency) & (frequency != 1) & (frequency != SINGLE_PREMIUM)
+            faults.append(Fault("premium_term", once & repeated, message))
+        given["premium_frequency"] = np.where(once, 1.0, frequency)
+    if (single := given["premium_frequency"] == SINGLE_PREMIUM).any():
+        if "premium_term" in plan.columns:
+            message = _("A single premium is paid once. Leave the premium term empty, or change the frequency.")
+            stated = given["premium_term"]
+            faults.append(Fault("premium_term", single & ~np.isnan(stated) & (stated != 0) & (stated != 1), message))
+        given |= {field: np.where(single, 1.0, given[field]) for field in ("premium_term", "premium_frequency")}
+    return given, faults
+
+
+def as_dates(days: Floats) -> Dates:
+    """A missing day becomes 1970, so that the calendar can be counted on; callers mask those rows."""
+    return np.where(np.isnan(days), 0, days).astype(np.int64).view("datetime64[D]")
+
+
+def _issue_days(read: dict[str, Values], plan: Plan, faults: list[Fault]) -> Floats:
+    field = next(field for field in ("issue_date", "duration_years", "duration_months") if field in read)
+    values = read[field]
+    missing = np.isnan(values.numbers)
+    faults.append(Fault(field, missing, _("This is required. Fill it in.")))
+    if field == "issue_date":
+        dates = as_dates(values.numbers)
+        if values.short_year is not None:
+            too_late = dates >= np.datetime64(str(plan.latest_short_year + 1), "D")
+            dates = add_months(dates, -_CENTURY_MONTHS * (values.short_year & too_late))
+    else:
+        months = np.clip(
+            np.nan_to_num(values.numbers) * (12 if field == "duration_years" else 1), -_FAR_MONTHS, _FAR_MONTHS
+        )
+        # A month is 0.0833 of a year, so durations in years are allowed the rounding of two decimals.
+        partial = np.abs(months - np.round(months)) > (0.061 if field == "duration_years" else 1e-6)
+        faults.append(Fault(field, partial, _("This is not a whole number of months. Give the issue date instead.")))
+        missing |= partial
+        extract = np.full(len(months), plan.options.extract_date, "datetime64[D]")
+        dates = add_months(extract, -np.round(months).astype(np.int64))
+    return np.where(missing | _out_of_range(field, dates, ~missing, faults), np.nan, dates.view(np.int64))
+
+
+def _ages(field: str, values: Values, issue_days: Floats, nearest: bool, faults: list[Fault]) -> Floats:
+    births, issues = as_dates(values.numbers), as_dates(issue_days)
+    known = ~np.isnan(values.numbers + issue_days)
+    if values.short_year is not None:
+        births = add_months(
+            births, _CENTURY_MONTHS * values.short_year * (completed_months(births, issues) // _CENTURY_MONTHS)
+        )
+    known &= ~_out_of_range(field, births, known, faults)
+    unborn = known & (births > issues)
+    faults.append(Fault(field, unborn, _("The date of birth is after the issue date. Correct one of them.")))
+    return np.where(known & ~unborn, (completed_months(births, issues) + 6 * nearest) // 12, np.nan)
+
+
+def _terms(values: Values, issue_days: Floats, has_term: Bools, faults: list[Fault]) -> Floats:
+    """Whole life runs to the table's end, so whatever its maturity cell says, often 31/12/9999, is passed over."""
+    faults += [Fault(fault.field, fault.rows & has_term, fault.message) for fault in values.faults]
+    ends, issues = as_dates(values.numbers), as_dates(issue_days)
+    known = has_term & ~np.isnan(values.numbers + issue_days)
+    if values.short_year is not None:
+        ends = add_months(
+            ends, -_CENTURY_MONTHS * values.short_year * (completed_months(issues, ends) // _CENTURY_MONTHS)
+        )
+    known &= ~_out_of_range("maturity_date", ends, known, faults)
+    years = completed_months(issues, ends + _ONE_DAY) // 12
+    anniversaries = add_months(issues, 12 * years)
+    whole = (years >= 1) & ((ends == anniversaries) | (ends + _ONE_DAY == anniversaries))
+    message = _(
+        "The term is not a whole number of years. Give a later anniversary of the issue date, or the day before."
+    )
+    faults.append(Fault("maturity_date", known & ~whole, message))
+    return np.where(known & whole, years, np.nan)
+
+
+def _out_of_range(field: str, dates: Dates, known: Bools, faults: list[Fault]) -> Bools:
+    outside = known & ((dates < EARLIEST_DATE) | (dates > LATEST_DATE))
+    message = _("This gives a date outside %(earliest)s to %(latest)s. Correct it.")
+    faults.append(Fault(field, outside, message % {"earliest": EARLIEST_DATE, "latest": LATEST_DATE}))
+    return outside

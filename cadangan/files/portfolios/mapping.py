@@ -1,0 +1,155 @@
+"""Which column becomes which field."""
+
+import re
+from collections.abc import Collection
+
+from cadangan.files.portfolios.claims import Rank, resembled_field
+from cadangan.files.portfolios.code_words import code_meaning
+from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, REQUIRED_FIELDS, family
+from cadangan.files.portfolios.findings import Findings, Question
+from cadangan.files.portfolios.layout import Column
+from cadangan.files.portfolios.options import ReadOptions
+from cadangan.files.values.text import squashed
+from cadangan.i18n import gettext as _
+from cadangan.problems import InputError, Problem, choices_hint, printable, refusal
+
+_LONGEST_CODE = 40
+_CHANNEL = re.compile(r"transfer|deb[ei]t|[ck]redit|tunai|cash|virtual|payroll|gaji|giro|bank", re.IGNORECASE)
+
+
+def map_columns(
+    columns: tuple[Column, ...], options: ReadOptions, constants: Collection[str], findings: Findings
+) -> dict[str, Column]:
+    """The user's choices, then the headers' claims. A field that has to be asked about is left out."""
+    chosen = {field: _column_named(columns, field, header) for field, header in options.columns.items() if header}
+    claimed: dict[str, list[Column]] = {}
+    for column in columns:
+        if _holds_payment_channels(column):
+            continue
+        if column.claim and column.claim.field not in options.columns and column not in chosen.values():
+            claimed.setdefault(column.claim.field, []).append(column)
+    _refuse_overridden_columns(constants, claimed | {field: [column] for field, column in chosen.items()})
+    mapped = {}
+    for fields in dict.fromkeys(map(family, FIELD_LABELS)):
+        offered = [field for field in fields if field in chosen] or [field for field in fields if field in claimed]
+        if not offered:
+            continue
+        field = offered[0]
+        if tuple(offered) == DURATION_FIELDS:
+            findings.questions.append(_which_duration(*(chosen.get(name) or claimed[name][0] for name in offered)))
+        elif winner := chosen.get(field) or _winner(field, claimed[field], findings):
+            mapped[field] = winner
+    return mapped
+
+
+def ask_about_telling_values(
+    ignored: list[Column], given: Collection[str], options: ReadOptions, findings: Findings
+) -> None:
+    """A column of statuses or frequencies shows what it is, whatever its header says."""
+    settled = {*given, *options.columns, *(question.field for question in findings.questions)}
+    for field in ("premium_frequency", "status"):
+        if field not in settled and (likely := [column for column in ignored if _holds_words_of(field, column)]):
+            message = _(
+                "The values in %(columns)s look like %(field)s, but the header is not known. "
+                "Map the column to read it, or say that this field is not in the file."
+            )
+            findings.questions.append(
+                which_column(field, likely, message % {"field": field, "columns": _quoted(likely)})
+            )
+
+
+def _holds_words_of(field: str, column: Column) -> bool:
+    """Bare numbers could be anything, and "single" may be a marital status."""
+    texts = {text[:_LONGEST_CODE].lower() for text in column.sample if text.strip("-")} - {"single"}
+    known = [text for text in texts if any(map(str.isalpha, text)) and code_meaning(field, text)]
+    return bool(known) and 2 * len(known) >= len(texts)
+
+
+def _holds_payment_channels(column: Column) -> bool:
+    """A “Metode Bayar” is as often the way that premiums arrive as how often they do."""
+    if not column.claim or (column.claim.field, column.claim.rank) != ("premium_frequency", Rank.VAGUE):
+        return False
+    texts = [text[:_LONGEST_CODE] for text in column.sample]
+    return any(map(_CHANNEL.search, texts)) and not any(code_meaning("premium_frequency", text) for text in texts)
+
+
+def which_column(field: str, columns: list[Column], message: str) -> Question:
+    choices = (*((column.header, column.header) for column in columns), ("", _("Do not read this field from the file")))
+    return Question("columns", field, None, message, choices)
+
+
+def warn_of_near_misses(
+    ignored: list[Column], given: Collection[str], options: ReadOptions, findings: Findings
+) -> None:
+    """A mistyped optional header would otherwise give every policy the default without a word."""
+    for column in ignored:
+        field = None if column.claim else resembled_field(column.header)
+        if not field or field in options.columns or family(field)[0] in REQUIRED_FIELDS:
+            continue
+        if not any(relative in given for relative in family(field)):
+            message = _("The column “%(column)s” is ignored. If it holds %(field)s, map it to that field.")
+            findings.warnings.append(message % {"column": printable(column.header), "field": field})
+
+
+def _column_named(columns: tuple[Column, ...], field: str, header: str) -> Column:
+    exact = [column for column in columns if column.header == header]
+    found = exact or [column for column in columns if squashed(column.header) == squashed(header) != ""]
+    if len(found) == 1:
+        return found[0]
+    cause = _("Several columns have nearly this header.") if found else _("The file has no column with this header.")
+    hint = choices_hint(header, [printable(column.header) for column in found or columns])
+    raise refusal(field, f"{cause} {hint}", header)
+
+
+def _refuse_overridden_columns(constants: Collection[str], offered: dict[str, list[Column]]) -> None:
+    problems = []
+    for field in constants:
+        for relative in family(field):
+            if relative in offered:
+                message = _(
+                    "The file already gives this in the column “%(column)s”. Drop the fixed value, "
+                    "or leave that column unread: set %(field)s to “Not in the file”, or map it to an empty header."
+                )
+                header = printable(offered[relative][0].header)
+                problems.append(Problem(field, message % {"column": header, "field": relative}))
+            elif relative in constants and relative < field:
+                message = _("This and %(other)s give the same fact. Keep only one of them.")
+                problems.append(Problem(field, message % {"other": relative}))
+    if problems:
+        raise InputError(problems)
+
+
+def _winner(field: str, rivals: list[Column], findings: Findings) -> Column | None:
+    claims = {column: column.claim for column in rivals if column.claim}
+    top = max(claim.rank for claim in claims.values())
+    best = [column for column, claim in claims.items() if claim.rank == top]
+    if len(best) > 1:
+        message = _("Each of these columns could hold %(field)s: %(columns)s. Choose one.")
+    elif claims[best[0]].doubtful:
+        message = _(
+            "The column %(columns)s may hold %(field)s, but its header leaves the unit or the meaning open. Map it "
+            "to confirm that it can be read as it stands, or name a unit such as juta or bulan in the header."
+        )
+    else:
+        if losers := [column for column, claim in claims.items() if top > claim.rank >= Rank.USUAL]:
+            message = _("The column “%(column)s” is read as %(field)s, and %(others)s is ignored.")
+            names = {"column": printable(best[0].header), "field": field, "others": _quoted(losers)}
+            findings.warnings.append(message % names)
+        return best[0]
+    findings.questions.append(which_column(field, best, message % {"field": field, "columns": _quoted(best)}))
+    return None
+
+
+def _which_duration(years: Column, months: Column) -> Question:
+    message = _(
+        "The duration is given both in years, in “%(years)s”, and in months, in “%(months)s”. "
+        "Only one is read, and they are not added. Choose the one that holds the whole duration."
+    )
+    names = {"years": printable(years.header), "months": printable(months.header)}
+    return Question(
+        "columns", "duration_months", None, message % names, ((months.header, months.header), ("", years.header))
+    )
+
+
+def _quoted(columns: list[Column]) -> str:
+    return ", ".join(f"“{printable(column.header)}”" for column in columns)

@@ -1,0 +1,113 @@
+"""Columns of amounts, counts, ages and periods."""
+
+import numpy as np
+import pyarrow.compute as pc
+
+from cadangan.engine.arrays import Ints
+from cadangan.engine.policy_rules import Fault
+from cadangan.files.portfolios import units
+from cadangan.files.portfolios.findings import Findings
+from cadangan.files.portfolios.layout import Column
+from cadangan.files.portfolios.options import ReadOptions
+from cadangan.files.portfolios.readers import ColumnReader, TwoWayReader, Values, is_blank
+from cadangan.files.portfolios.scale_notes import noted_scale
+from cadangan.files.sheets.blocks import Cells
+from cadangan.files.values.evidence import Readings
+from cadangan.files.values.numbers import number_readings, only_digits, small_numbers
+from cadangan.files.values.text import matching
+from cadangan.i18n import format_number, gettext_noop
+from cadangan.i18n import gettext as _
+
+_NOT_A_NUMBER = gettext_noop("This is not a number. Write it in digits.")
+_FOR_LIFE = r"(?i)^(seumur ?hidup|whole[ _]?life|life|wl)$"
+_ONCE = r"(?i)^(premi )?(sekaligus|tunggal|single)( premium)?$"
+_HUGE = 1e30  # far beyond every rule, yet safe to scale
+
+
+class AmountReader(TwoWayReader):
+    """Money and counts, which can be large enough to have thousands separators."""
+
+    option = "decimal"
+    labels = {".": gettext_noop("decimal point, as in 1,234.50"), ",": gettext_noop("decimal comma, as in 1.234,50")}
+    sentences = {
+        ".": gettext_noop("The column “%(column)s” has a decimal point, as in 1,234.50."),
+        ",": gettext_noop("The column “%(column)s” has a decimal comma, as in 1.234,50."),
+    }
+    either_way = gettext_noop(
+        "In the column “%(column)s”, the mark in “%(value)s” on row %(row)s could separate thousands or decimals. "
+        "Say which decimal mark the file uses."
+    )
+    unreadable = _NOT_A_NUMBER
+
+    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+        super().__init__(field, column, options)
+        self._header_scale = units.amount_scale(column.text)
+        self._scale = self._header_scale
+
+    def heed(self, notes: list[str], findings: Findings) -> None:
+        """Take account of the titles above the table and the notes below it."""
+        if self.field != "count":
+            self._scale = noted_scale(notes, self.field, self.column, self.field in self.options.columns, findings)
+
+    def observe(self, cells: Cells, rows: Ints) -> None:
+        if not only_digits(cells.text):
+            self._weigh(number_readings(cells.text, cells.typed), cells, rows)
+
+    def settle(self, findings: Findings) -> None:
+        super().settle(findings)
+        names = self._named(scale=format_number(self._scale, 0))
+        if self._header_scale != 1:
+            findings.warnings.append(
+                _("The column “%(column)s” is multiplied by %(scale)s, as its header says.") % names
+            )
+        elif self._scale == 1:
+            _warn_of_unclear_unit(self.column.text, names, findings)
+
+    def read(self, cells: Cells) -> Values:
+        readings = number_readings(cells.text, cells.typed)
+        if self.field != "count" and np.isnan(readings.under["."]).any():
+            # A dash is "none" among amounts. As a count it could be 0 or the default of 1.
+            texts, places = cells.distinct
+            readings = Readings(readings.under, is_blank(texts)[places])
+        numbers, faults = self._chosen(readings)
+        if self._scale != 1:
+            # Rounded, so that 42.1 million is the very number that 42100000 is.
+            numbers = np.round(np.clip(numbers, -_HUGE, _HUGE) * self._scale, 4)
+        return Values(np.clip(numbers, -_HUGE, _HUGE), faults)
+
+
+class PeriodReader(ColumnReader):
+    """Ages, terms and durations, in the field's own unit."""
+
+    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+        super().__init__(field, column, options)
+        self._field_months = 1 if field == "duration_months" else 12
+        self._column_months = units.months_in_unit(column.text) or self._field_months
+
+    def settle(self, findings: Findings) -> None:
+        if self._column_months < self._field_months:
+            findings.warnings.append(_("The column “%(column)s” is in months, and is divided by 12.") % self._named())
+        elif self._column_months > self._field_months:
+            findings.warnings.append(_("The column “%(column)s” is in years, and is multiplied by 12.") % self._named())
+        else:
+            _warn_of_unclear_unit(self.column.text, self._named(), findings)
+
+    def read(self, cells: Cells) -> Values:
+        texts, places = cells.distinct
+        unit = "|".join(units.MONTH_WORDS if self._column_months == 1 else units.YEAR_WORDS)
+        numbers = small_numbers(pc.replace_substring_regex(texts, rf"(?i)(\d) *(?:{unit})\.?$", r"\1"))
+        numbers = np.clip(numbers, -_HUGE, _HUGE) * self._column_months / self._field_months
+        empty = is_blank(texts)
+        if self.field in ("term", "premium_term"):
+            empty |= matching(texts, _FOR_LIFE)
+        once = matching(texts, _ONCE) & (self.field == "premium_term")
+        numbers[once] = 1
+        unreadable = np.isnan(numbers) & ~empty
+        faults = [Fault(self.field, unreadable[places], _(_NOT_A_NUMBER))]
+        return Values(numbers[places], faults, once=once[places] if once.any() else None)
+
+
+def _warn_of_unclear_unit(header: str, names: dict[str, object], findings: Findings) -> None:
+    if units.has_unclear_unit(header):
+        message = _("The unit in the header “%(column)s” is not understood, so the column is read as it stands.")
+        findings.warnings.append(message % names)

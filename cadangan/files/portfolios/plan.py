@@ -1,0 +1,144 @@
+"""Where each field of a policy comes from: a column, a fixed value, or another field."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from cadangan.engine.policies import WHOLE_LIFE
+from cadangan.engine.policy_rules import POLICY_FIELDS, count_faults, policy_faults
+from cadangan.files.portfolios import fields
+from cadangan.files.portfolios.code_reader import CodeReader
+from cadangan.files.portfolios.code_words import SINGLE_PREMIUM, code_labels
+from cadangan.files.portfolios.date_reader import DateReader
+from cadangan.files.portfolios.findings import Findings, Question
+from cadangan.files.portfolios.layout import Column, Layout
+from cadangan.files.portfolios.number_readers import AmountReader, PeriodReader
+from cadangan.files.portfolios.options import AGE_RULES, ReadOptions
+from cadangan.files.portfolios.readers import ColumnReader, Values
+from cadangan.files.sheets.blocks import cells_of
+from cadangan.i18n import gettext as _
+from cadangan.problems import InputError, Problem, printable
+
+_YEARS_AHEAD = 10
+_NO_COLUMN = Column(0, "", "", None)
+
+
+@dataclass(frozen=True)
+class Plan:
+    options: ReadOptions
+    layout: Layout
+    columns: dict[str, Column]
+    readers: dict[str, ColumnReader]
+    constants: dict[str, str]
+    constant_values: dict[str, Values]
+
+    def gives(self, field: str) -> bool:
+        return field in self.columns or field in self.constants
+
+    @property
+    def latest_short_year(self) -> int:
+        """The last year that a two-digit year of issue can mean."""
+        return max(date.today(), self.options.extract_date or date.min).year + _YEARS_AHEAD
+
+
+def plan_of(options: ReadOptions, layout: Layout, columns: dict[str, Column], constants: dict[str, str]) -> Plan:
+    readers = {
+        field: _reader(field, column, options) for field, column in columns.items() if field not in fields.TEXT_FIELDS
+    }
+    first, second = readers.get("sex"), readers.get("second_sex")
+    if isinstance(first, CodeReader) and isinstance(second, CodeReader):
+        first.partner, second.partner = second, first
+    return Plan(options, layout, columns, readers, constants, _constant_values(constants, options))
+
+
+def ask_for_what_is_missing(plan: Plan, findings: Findings) -> None:
+    asked = {question.field for question in findings.questions}
+    for field in fields.REQUIRED_FIELDS:
+        if any(plan.gives(relative) or relative in asked for relative in fields.family(field)):
+            continue
+        if field == "term" and _is_all_whole_life(plan):
+            continue
+        message = _(
+            "No column was recognised as %(field)s. Say which column holds it, or give one value for every row."
+        )
+        choices = tuple(code_labels(field).items()) if field in fields.CODE_FIELDS else ()
+        findings.questions.append(Question("constants", field, None, message % {"field": field}, choices))
+    _settle_stand_ins(plan, findings)
+
+
+def _settle_stand_ins(plan: Plan, findings: Findings) -> None:
+    options = plan.options
+
+    def source(*candidates: str) -> tuple[str, dict[str, object]] | None:
+        for field in filter(plan.gives, candidates):
+            return field, {"column": printable(plan.columns[field].header) if field in plan.columns else field}
+        return None
+
+    if births := source("birth_date", "second_birth_date"):
+        if options.age_rule is None:
+            message = _(
+                "Ages come from the dates in “%(column)s”. Say whether to count to the nearest or last birthday."
+            )
+            choices = tuple((rule, _(label)) for rule, label in AGE_RULES.items())
+            findings.questions.append(Question("age_rule", births[0], None, message % births[1], choices))
+        elif options.age_rule == "nearest":
+            findings.conventions.append(_("Ages are counted to the birthday nearest the issue date."))
+        else:
+            findings.conventions.append(_("Ages are counted to the last birthday on or before the issue date."))
+    if durations := source(*fields.DURATION_FIELDS):
+        if options.extract_date is None:
+            message = _(
+                "Issue dates come from the durations in “%(column)s”. Give the date at which they were measured."
+            )
+            findings.questions.append(Question("extract_date", durations[0], None, message % durations[1]))
+        else:
+            message = _("Issue dates are counted back from %(date)s by the durations in “%(column)s”.")
+            findings.conventions.append(message % (durations[1] | {"date": options.extract_date.isoformat()}))
+    if maturities := source("maturity_date"):
+        message = _(
+            "Terms come from “%(column)s”. Cover that ends the day before an anniversary counts as whole years."
+        )
+        findings.conventions.append(message % maturities[1])
+
+
+def _is_all_whole_life(plan: Plan) -> bool:
+    if isinstance(reader := plan.readers.get("product"), CodeReader):
+        return reader.meanings_seen() == {"whole_life"}
+    return "product" in plan.constant_values and plan.constant_values["product"].numbers[0] == WHOLE_LIFE
+
+
+def _reader(field: str, column: Column, options: ReadOptions) -> ColumnReader:
+    if field in fields.CODE_FIELDS:
+        return CodeReader(field, column, options)
+    if field in fields.DATE_FIELDS:
+        return DateReader(field, column, options)
+    if field in fields.PERIOD_FIELDS:
+        return PeriodReader(field, column, options)
+    return AmountReader(field, column, options)
+
+
+def _constant_values(constants: dict[str, str], options: ReadOptions) -> dict[str, Values]:
+    """Each fixed value is read as a column of one cell. A wrong one is refused once, not on every row."""
+    values: dict[str, Values] = {}
+    causes: dict[str, str] = {}
+    for field in constants.keys() - fields.TEXT_FIELDS:
+        reader, cell, findings = _reader(field, _NO_COLUMN, options), cells_of([constants[field]]), Findings()
+        reader.observe(cell, np.array([1]))
+        reader.settle(findings)
+        values[field] = reader.read(cell)
+        causes |= {fault.field: fault.message for fault in values[field].faults if fault.rows.any()}
+        if any(question.blocking for question in findings.questions):
+            causes[field] = _("This can be read in two ways. Write it in the plain form: 42000, 2020-12-31, M or F.")
+    given = {
+        field: values[field].numbers if field in values else np.array([np.nan]) for field in (*POLICY_FIELDS, "count")
+    }
+    if given["premium_frequency"][0] == SINGLE_PREMIUM:
+        given["premium_frequency"] = np.ones(1)
+    broken = [fault for fault in (*policy_faults(given), *count_faults(given["count"])) if fault.field in values]
+    causes = {fault.field: fault.message for fault in broken} | causes
+    if causes:
+        raise InputError(
+            Problem(field, causes[field], value=constants[field]) for field in constants if field in causes
+        )
+    return values

@@ -1,0 +1,157 @@
+"""The first pass over a portfolio file, which decides how to read it, and the second, which reads it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cadangan.engine.arrays import Ints
+from cadangan.files.limits import MEGABYTE
+from cadangan.files.portfolios.batches import Batch, resized
+from cadangan.files.portfolios.body import DataRows, data_rows
+from cadangan.files.portfolios.conversion import convert
+from cadangan.files.portfolios.cross_checks import warn_of_disagreements
+from cadangan.files.portfolios.currencies import CurrencyWatch
+from cadangan.files.portfolios.findings import Findings, Question
+from cadangan.files.portfolios.layout import Layout
+from cadangan.files.portfolios.mapping import ask_about_telling_values, map_columns, warn_of_near_misses
+from cadangan.files.portfolios.number_readers import AmountReader
+from cadangan.files.portfolios.options import ReadOptions
+from cadangan.files.portfolios.plan import Plan, ask_for_what_is_missing, plan_of
+from cadangan.files.portfolios.sheet_choice import chosen_sheet
+from cadangan.files.sheets import open_sheets
+from cadangan.files.sheets.blocks import Sheet
+from cadangan.files.sheets.columnar import frame_sheet
+from cadangan.i18n import gettext as _
+from cadangan.problems import InputError, Problem, refusal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_BYTES_KEPT = 150 * MEGABYTE
+
+
+@dataclass(frozen=True)
+class Survey:
+    sheets: tuple[str, ...]  # none unless the file is a workbook
+    sheet: str | None
+    headers: tuple[str, ...]
+    columns: dict[str, str]  # field to header
+    ignored: tuple[str, ...]
+    conventions: tuple[str, ...]
+    warnings: tuple[str, ...]  # to be shown wherever the file is read
+    questions: tuple[Question, ...]
+    row_count: int  # data rows, good and bad
+    _plan: Plan = field(repr=False)
+    _data: Callable[[], Iterable[DataRows]] = field(repr=False)
+
+    @property
+    def ready(self) -> bool:
+        return not any(question.blocking for question in self.questions)
+
+    def batches(self, size: int) -> Iterator[Batch]:
+        """Each covers `size` data rows, and the last what is left. Raises InputError unless the survey is ready."""
+        if size < 1:
+            raise ValueError("size must be at least 1")
+        if not self.ready:
+            raise InputError(Problem(asked.field, asked.message) for asked in self.questions if asked.blocking)
+        return resized(self._pieces(), size)
+
+    def _pieces(self) -> Iterator[tuple[Ints, Batch]]:
+        done = 0
+        for data in self._data():
+            yield data.rows, convert(data, done, self._plan)
+            done += len(data.rows)
+        if done != self.row_count:
+            raise refusal(None, _("The file changed while it was being read. Try again."))
+
+
+def survey(
+    source: "Path | pd.DataFrame",
+    options: ReadOptions,
+    progress: Callable[[float], None] | None = None,
+    *,
+    keep: bool = False,
+) -> Survey:
+    """Look through the whole file. Raises InputError if it cannot be read at all, or if the options do not fit it.
+
+    `progress` is told the part done, from 0 to 1. With `keep`, a file of moderate size stays in memory, so that
+    `batches` need not split it into cells again.
+    """
+    is_file = isinstance(source, str | PathLike)
+    sheets = open_sheets(Path(source), options.encoding) if is_file else [frame_sheet(source)]  # type: ignore[arg-type]
+    findings = Findings()
+    sheet, layout = chosen_sheet(sheets, options, findings)
+    names = tuple(other.name for other in sheets if other.name)
+    if findings.questions:
+        # Every other question, and whether the options fit, depends on the sheet.
+        unread = plan_of(options, layout, {}, {})
+        return Survey(names, None, (), {}, (), (), (), tuple(findings.questions), 0, unread, tuple)
+    findings.conventions += [*sheet.conventions, _header_sentence(layout)]
+    findings.warnings += sheet.warnings
+    constants = {name: text for name, text in options.constants.items() if text.strip()}
+    plan = plan_of(options, layout, map_columns(layout.columns, options, constants, findings), constants)
+    row_count, kept = _observe(sheet, plan, findings, progress, _MOST_BYTES_KEPT if keep else -1)
+    for reader in plan.readers.values():
+        if isinstance(reader, AmountReader):
+            reader.heed([*layout.titles, *findings.footnotes], findings)
+        reader.settle(findings)
+    ask_for_what_is_missing(plan, findings)
+    doubted = {question.field for question in findings.questions if question.option == "columns"}
+    columns = {name: column for name, column in plan.columns.items() if name not in doubted}
+    ignored = [column for column in layout.columns if column not in columns.values()]
+    ask_about_telling_values(ignored, {*plan.columns, *constants}, options, findings)
+    warn_of_disagreements(plan, ignored, findings)
+    warn_of_near_misses(ignored, {*plan.columns, *constants}, options, findings)
+    return Survey(
+        sheets=names,
+        sheet=sheet.name or None,
+        headers=tuple(column.header for column in layout.columns),
+        columns={name: column.header for name, column in columns.items()},
+        ignored=tuple(column.header for column in ignored),
+        conventions=tuple(findings.conventions),
+        warnings=tuple(findings.warnings),
+        questions=tuple(findings.questions),
+        row_count=row_count,
+        _plan=plan,
+        _data=lambda: kept or data_rows(sheet, layout, plan.columns, Findings()),
+    )
+
+
+def _observe(
+    sheet: Sheet, plan: Plan, findings: Findings, progress: Callable[[float], None] | None, room: int
+) -> tuple[int, list[DataRows]]:
+    """Show every row to the readers. Returns the count, and the rows themselves if they all fit in `room` bytes."""
+    row_count = 0
+    kept: list[DataRows] = []
+    currencies = CurrencyWatch(plan.layout.columns)
+    for data in data_rows(sheet, plan.layout, plan.columns | currencies.columns, findings):
+        currencies.observe(data)
+        row_count += len(data.rows)
+        # The cells of a ragged row may belong to other columns, so they must not decide anything.
+        sound = np.flatnonzero(~data.ragged) if data.ragged.any() else None
+        for name, reader in plan.readers.items():
+            if sound is None:
+                reader.observe(data.cells[name], data.rows)
+            else:
+                reader.observe(data.cells[name].take(sound), data.rows[sound])
+        room -= data.rows.nbytes + sum(cells.text.nbytes for cells in data.cells.values())
+        kept = [*kept, data] if room >= 0 else []
+        if progress:
+            progress(data.progress)
+    if not row_count:
+        raise refusal(None, _("The file has a header but no policies below it. Check that it is complete."))
+    currencies.settle(findings)
+    return row_count, kept
+
+
+def _header_sentence(layout: Layout) -> str:
+    if not layout.header_rows:
+        return _("No header was found, so the columns are named by their letters.")
+    first, last = layout.header_rows[0], layout.header_rows[-1]
+    if first == last:
+        return _("The header is on row %(row)s.") % {"row": first}
+    return _("The header is on rows %(first)s to %(last)s.") % {"first": first, "last": last}

@@ -1,0 +1,158 @@
+"""Which columns hold the ages and the rates: as the user says, or as the headers leave no doubt."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from cadangan.files.rates.cells import age_in, is_number
+from cadangan.files.rates.columns import Column, counts_up
+from cadangan.files.rates.headers import LETTER_PAIRS, words_of
+from cadangan.files.rates.reading import RATE_FIELDS, Findings, quoted
+from cadangan.i18n import gettext as _
+from cadangan.problems import Problem, refusal
+
+
+def choose_columns(columns: list[Column], asked: Mapping[str, str], findings: Findings) -> dict[str, Column]:
+    """The column of each field, as far as it can be told."""
+    chosen = {field: _named(columns, header) for field, header in asked.items() if header}
+    if "age" in chosen and any(chosen.get(field) is chosen["age"] for field in RATE_FIELDS):
+        raise refusal("columns", _("The ages and the rates cannot be the same column. Choose a column for each."))
+    if not chosen.keys() & set(RATE_FIELDS):
+        chosen |= _guess_rates([column for column in columns if column is not chosen.get("age")], asked, findings)
+    if "age" not in chosen:
+        free = [column for column in columns if column not in chosen.values()]
+        chosen = _guess_age(free, findings) | chosen
+    return chosen
+
+
+def ages_for(rates: Column, chosen: Column, columns: list[Column]) -> Column:
+    """Blocks side by side may start at different ages, so a later block is read against its own."""
+    first_rates = next((other.index for other in rate_candidates(columns) if other.index > chosen.index), rates.index)
+    own = [
+        column
+        for column in columns
+        if first_rates < column.index < rates.index
+        and (column.meaning.role == "age" or column.label in ("", chosen.label))
+        and counts_up(list(column.cells.values()))
+    ]
+    return own[-1] if own else chosen
+
+
+def rate_candidates(columns: list[Column]) -> list[Column]:
+    """Columns of numbers that are not ages and that no header rules out."""
+    return [
+        column
+        for column in _with_letters_read([column for column in columns if _is_numeric(column)])
+        if column.meaning.role in ("q", "l")
+        or (column.meaning.role is None and not counts_up(list(column.cells.values())))
+    ]
+
+
+def _named(columns: list[Column], header: str) -> Column:
+    typed = words_of(header)
+    for matches in (
+        [column for column in columns if column.name == header.strip()],
+        [column for column in columns if column.label == header.strip()],
+        [column for column in columns if typed and words_of(column.name) == typed],
+        [column for column in columns if typed and words_of(column.label) == typed],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            message = _("Several columns have that header. Use one of: %(choices)s.")
+            raise refusal("columns", message % {"choices": quoted(column.name for column in matches)}, header)
+    message = _("The table has no such column. Use one of: %(choices)s.")
+    raise refusal("columns", message % {"choices": quoted(column.name for column in columns)}, header)
+
+
+def _guess_age(columns: list[Column], findings: Findings) -> dict[str, Column]:
+    with_ages = [column for column in columns if any(age_in(cell) is not None for cell in column.cells.values())]
+    running = [column for column in with_ages if counts_up(list(column.cells.values()))]
+    named = [column for column in with_ages if column.meaning.role == "age"]
+    found = named or [column for column in running if column.meaning.role is None]
+    if found and not any(other.index == found[0].index + 1 and other.cells != found[0].cells for other in found):
+        if named:
+            return {"age": found[0]}
+        # An unnamed count from 1 may as well be the row's number.
+        first = next(age for cell in found[0].cells.values() if (age := age_in(cell)) is not None)
+        if first != 1:
+            note = _("Column %(column)s is taken as the age, because it counts up by one from %(first)s.")
+            findings.notes.append(note % {"column": quoted([found[0].name]), "first": first})
+            return {"age": found[0]}
+    message = _("It is not clear which column holds the ages. Choose it from: %(choices)s.")
+    choices = quoted(column.name for column in named or running or columns)
+    findings.questions.append(Problem("columns", message % {"choices": choices}))
+    return {}
+
+
+def _guess_rates(columns: list[Column], asked: Mapping[str, str], findings: Findings) -> dict[str, Column]:
+    candidates = rate_candidates(columns)
+    pool = candidates
+    if covered := {column.meaning.sex for column in candidates if column.meaning.role == "q"}:
+        pool = [column for column in candidates if column.meaning.role == "q" or _rivals_qx(column, covered)]
+    chosen = {field: column for field, column in _by_sex(pool, findings).items() if field not in asked}
+    if not chosen:
+        message = _(
+            "It is not clear which columns hold the rates. Choose one for each sex, or a single one, from: %(choices)s."
+        )
+        numeric = [column for column in columns if _is_numeric(column) and column.meaning.role != "age"]
+        choices = quoted(column.name for column in candidates or numeric or columns)
+        findings.questions.append(Problem("columns", message % {"choices": choices}))
+    elif unused := [column.name for column in pool if column not in chosen.values()]:
+        findings.notes.append(
+            _("Other columns that may hold rates were not read: %(names)s.") % {"names": quoted(unused)}
+        )
+    if chosen and any({"select", "seleksi"} & set(column.meaning.rest) for column in columns):
+        findings.warnings.append(_("Select rates are read from XTbML only. This table is read by attained age alone."))
+    return chosen
+
+
+def _by_sex(pool: list[Column], findings: Findings) -> dict[str, Column]:
+    if len(pool) == 1:
+        return {pool[0].meaning.sex or "qx": pool[0]}
+    males, females, unsexed = ([c for c in pool if c.meaning.sex == sex] for sex in ("male", "female", None))
+    if [words_of(column.label) for column in unsexed] == [["qx"], ["qy"]] and len(pool) == 2:
+        findings.notes.append(_("qx is taken as the male rates and qy as the female, as is the custom."))
+        return {"male": pool[0], "female": pool[1]}
+    # A heading centred over a block by eye reaches the wrong columns, and leaves one of the same label without.
+    if {column.label for column in unsexed} & {column.label for column in males + females}:
+        return {}
+    pairs = [(male, female) for male in males for female in females]
+    # Several columns for each sex are several tables. Several for one sex leave the one that has a partner.
+    if len(pairs) > 1 and 1 in (len(males), len(females)):
+        pairs = [(male, female) for male, female in pairs if male.meaning.rest == female.meaning.rest]
+    return {"male": pairs[0][0], "female": pairs[0][1]} if len(pairs) == 1 else {}
+
+
+def _with_letters_read(columns: list[Column]) -> list[Column]:
+    """Headers that differ only by a pair of letters, such as qx_L and qx_P, are the two sexes."""
+    read = {column.name: column for column in columns}
+    by_rest = {column.meaning.rest: column for column in columns if column.meaning.sex is None}
+    for rest, column in by_rest.items():
+        for male, female in LETTER_PAIRS:
+            partner = by_rest.get(tuple(female if word == male else word for word in rest))
+            if male not in rest or partner is None or _is_lx_and_px(column, partner):
+                continue
+            for sex, letter, one in (("male", male, column), ("female", female, partner)):
+                others = tuple(word for word in one.meaning.rest if word != letter)
+                role = one.meaning.role if len(words_of(one.label)) > 1 else None
+                read[one.name] = replace(one, meaning=replace(one.meaning, sex=sex, rest=others, role=role))
+    return list(read.values())
+
+
+def _is_lx_and_px(first: Column, second: Column) -> bool:
+    """Bare l and p are symbols, not Laki-laki and Perempuan, where p starts near 1."""
+    start = next(cell for cell in second.cells.values() if is_number(cell))
+    return words_of(first.label) == ["l"] and start.replace(",", ".").startswith(("0.8", "0.9"))
+
+
+def _rivals_qx(column: Column, sexes_with_qx: set[str | None]) -> bool:
+    """A column headed by a sex may be rates too; its lx matters only if that sex has no qx."""
+    sex = column.meaning.sex
+    return sex is not None and (column.meaning.role is None or not sexes_with_qx & {sex, None})
+
+
+def _is_numeric(column: Column) -> bool:
+    filled = [cell for cell in column.cells.values() if cell]
+    numbers = sum(map(is_number, filled))
+    # A single number beside a long table is a setting, such as the interest rate.
+    return numbers >= len(filled) / 2 and numbers > (len(column.cells) > 5)

@@ -1,0 +1,25 @@
+"""Writing a file so that it appears whole or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from cadangan.i18n import gettext as _
+from cadangan.problems import refusal
+
+
+@contextmanager
+def replacing(path: Path, mode: int = 0o666) -> Iterator[Path]:
+    """A draft beside `path`, which takes its place only if all goes well."""
+    draft = path.parent / f".{path.name}.{os.getpid()}"
+    try:
+        draft.touch(mode)
+        try:
+            yield draft
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        message = _("%(path)s cannot be written: %(cause)s. Choose another place.")
+        raise refusal(None, message % {"path": path, "cause": error.strerror or error}) from None

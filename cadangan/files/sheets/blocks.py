@@ -1,0 +1,108 @@
+"""The shape that every format is turned into: sheets that yield blocks of rows, held as columns of text."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from itertools import zip_longest
+from numbers import Number
+
+import numpy as np
+import pyarrow as pa
+
+from cadangan.engine.arrays import Bools, Ints
+from cadangan.files import limits
+from cadangan.files.values.text import clean, distinct_cells, is_empty
+
+BLOCK_CELLS = 500_000
+UNCLOSED_QUOTE = -1  # in place of a row's width
+_LARGEST_EXACT_WHOLE = 2.0**53
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Part of one column. Stored numbers are written with a decimal point, and stored dates as ISO."""
+
+    text: pa.Array  # no nulls; not yet cleaned
+    typed: Bools | None = None  # the cells that the file stores as numbers
+
+    @cached_property
+    def distinct(self) -> tuple[pa.Array, Ints]:
+        return distinct_cells(self.text)
+
+    def take(self, rows: Ints) -> "Cells":
+        return Cells(self.text.take(rows), None if self.typed is None else self.typed[rows])
+
+
+@dataclass(frozen=True)
+class Block:
+    rows: Ints  # the numbers that a spreadsheet would show
+    columns: Sequence[Cells]
+    widths: Ints | None = None  # cells on each line; only text files can be ragged
+    progress: float = 1.0  # the part of the sheet read so far
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def column(self, index: int) -> Cells:
+        return self.columns[index] if index < len(self.columns) else Cells(pa.repeat("", len(self)))
+
+    def take(self, rows: Ints) -> "Block":
+        widths = None if self.widths is None else self.widths[rows]
+        return Block(self.rows[rows], [cells.take(rows) for cells in self.columns], widths, self.progress)
+
+    def where(self, kept: Bools) -> "Block":
+        return self if kept.all() else self.take(np.flatnonzero(kept))
+
+    def without_blank_rows(self) -> "Block":
+        blank = np.ones(len(self), bool)
+        for cells in self.columns:
+            if not blank.any():
+                break
+            blank[blank] = is_empty(clean(cells.text if blank.all() else cells.text.filter(blank)))
+        return self.where(~blank)
+
+    def grid(self) -> list[list[str]]:
+        """Rows of cleaned text."""
+        columns = [clean(cells.text).to_pylist() for cells in self.columns] or [[""] * len(self)]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    blocks: Callable[[], Iterator[Block]]  # from row 1, blank rows included; can be called again
+    hidden: bool = False
+    conventions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def blocks_of(rows: Iterable[Sequence[object]], height: int) -> Iterator[Block]:
+    """Blocks from a workbook's rows of Python values."""
+    first_row, widest = 1, 1
+    held: list[Sequence[object]] = []
+    for number, row in enumerate(rows, 1):
+        held.append(row)
+        widest = max(widest, len(row))
+        if len(held) * widest >= BLOCK_CELLS or number == height:
+            limits.check_columns(widest)
+            columns = [cells_of(values) for values in zip_longest(*held, fillvalue="")]
+            yield Block(np.arange(first_row, number + 1), columns, progress=number / height)
+            first_row, held = number + 1, []
+
+
+def cells_of(values: Sequence[object]) -> Cells:
+    kinds = set(map(type, values))
+    if kinds == {str}:
+        return Cells(pa.array(values, pa.string()))
+    numeric = {kind for kind in kinds if issubclass(kind, Number) and kind not in (bool, complex)}
+    typed = np.array([type(value) in numeric for value in values]) if numeric else None
+    return Cells(pa.array([_text_of(value) for value in values], pa.string()), typed)
+
+
+def _text_of(value: object) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) <= _LARGEST_EXACT_WHOLE:
+        return str(int(value))
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    return str(value)

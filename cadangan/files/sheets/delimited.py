@@ -1,0 +1,102 @@
+"""CSV and its relatives, read a piece at a time."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from io import TextIOWrapper
+from pathlib import Path
+
+from cadangan.files import limits
+from cadangan.files.sheets.blocks import Block, Sheet
+from cadangan.files.sheets.encodings import Encoding, encoding_of
+from cadangan.files.sheets.formats import empty_file, plain_errors, refuse_foreign, wrong_type
+from cadangan.files.sheets.records import irregular_blocks, regular_block
+from cadangan.files.sheets.separators import SEPARATOR_SENTENCES, separator_of
+from cadangan.i18n import format_number
+from cadangan.i18n import gettext as _
+from cadangan.problems import refusal
+
+# Titles make the top of a file irregular, and so slow to split. A short first piece keeps that cost small.
+_FIRST_PIECE = 1 << 16
+_PIECE = 1 << 22
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
+_MARKUP = re.compile(r"\s*(<[?!]|<(html|table|head|body|meta|div|style)\b|MIME-Version:)", re.IGNORECASE)
+_OTHER_TEXT = re.compile(r'\s*(\{\\rtf|\[?\s*\{\s*")')
+
+
+def text_sheet(path: Path, chosen_encoding: str | None) -> Sheet:
+    with path.open("rb") as file:
+        refuse_foreign(file.read(16))
+    encoding = encoding_of(path, chosen_encoding)
+    sample = next(_pieces(path, encoding), ("", 1.0))[0]
+    _refuse_other_text(sample, whole=path.stat().st_size <= _FIRST_PIECE)
+    separator = separator_of(sample)
+    named = {"encoding": encoding.name}
+    guess = _("The file is not valid UTF-8. It was read as %(encoding)s; if names look wrong, give its encoding.")
+    return Sheet(
+        "",
+        lambda: _blocks(path, encoding, separator),
+        conventions=(_("The text is encoded as %(encoding)s.") % named, _(SEPARATOR_SENTENCES[separator])),
+        warnings=(guess % named,) if encoding.guessed else (),
+    )
+
+
+def _refuse_other_text(sample: str, *, whole: bool) -> None:
+    if whole and not sample.strip():
+        raise empty_file()
+    if _MARKUP.match(sample):
+        message = _("This is a web page or XML, whatever its name says. Open it in a spreadsheet and save it as xlsx.")
+        raise refusal(None, message)
+    if _OTHER_TEXT.match(sample) or len(_CONTROL.findall(sample)) > max(2, len(sample) / 50):
+        raise wrong_type()
+
+
+def _blocks(path: Path, encoding: Encoding, separator: str) -> Iterator[Block]:
+    next_row, unfinished = 1, ""
+    with plain_errors():
+        for piece, progress in _pieces(path, encoding):
+            text = unfinished + piece
+            if regular := regular_block(text, separator, next_row):
+                blocks, unfinished = iter([regular]), ""
+            else:
+                blocks, unfinished = irregular_blocks(text, separator, next_row, last=False)
+                # A stray quote is given up by the csv module before this, so only an endless row is refused.
+                _check_line(len(unfinished) // 2)
+            for block in blocks:
+                next_row += len(block)
+                limits.check_rows(next_row - 1)
+                yield replace(block, progress=progress)
+        yield from irregular_blocks(unfinished, separator, next_row, last=True)[0]
+
+
+def _pieces(path: Path, encoding: Encoding) -> Iterator[tuple[str, float]]:
+    """Whole lines, each ending in a line feed, with the part of the file read so far."""
+    file_size, size = path.stat().st_size, _FIRST_PIECE
+    try:
+        errors = "replace" if encoding.guessed else "strict"
+        with path.open("rb") as raw, TextIOWrapper(raw, encoding.name, errors) as file:
+            while text := file.read(size):
+                text += file.readline(limits.MAX_LINE_CHARACTERS + 1)
+                _check_lines(text)
+                text = text.replace("\0", "")
+                if size == _FIRST_PIECE:
+                    text, size = text.lstrip("\ufeff"), _PIECE
+                yield text if text.endswith("\n") else text + "\n", min(raw.tell() / file_size, 1.0)
+    except UnicodeError as error:
+        message = _("The file is not valid %(encoding)s text. Give its real encoding, or save it again as UTF-8.")
+        raise refusal(None, message % {"encoding": encoding.name}) from error
+
+
+def _check_lines(text: str) -> None:
+    start = 0
+    while len(text) - start > limits.MAX_LINE_CHARACTERS:
+        end = text.rfind("\n", start, start + limits.MAX_LINE_CHARACTERS + 1)
+        if end < 0:
+            _check_line(len(text) - start)
+        start = end + 1
+
+
+def _check_line(length: int) -> None:
+    if length > limits.MAX_LINE_CHARACTERS:
+        message = _("A line is longer than %(limit)s characters. Save the file as CSV with one row on each line.")
+        raise refusal(None, message % {"limit": format_number(limits.MAX_LINE_CHARACTERS, 0)})

@@ -1,0 +1,69 @@
+"""Reading and valuing a portfolio in one go, with nothing stored."""
+
+import datetime
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain
+
+import pyarrow as pa
+
+from cadangan.engine.basis import Basis
+from cadangan.engine.policies import NOT_VALUED
+from cadangan.files.portfolios import Batch, Survey, problems_of
+from cadangan.i18n import format_number
+from cadangan.i18n import gettext as _
+from cadangan.portfolio.reading import ControlTotals
+from cadangan.portfolio.results import ValuedPolicies, value_policies
+from cadangan.portfolio.totals import Totals, add_up, adjustment_warnings, totals
+from cadangan.problems import InputError, Problem, refusal
+
+_BATCH_ROWS = 65_536
+_BATCHES_AHEAD = 2
+_MOST_PROBLEMS_RAISED = 100
+
+
+class OnePass:
+    """With `on_bad_row`, bad rows are handed to it and left out. Without, any bad row refuses the portfolio."""
+
+    def __init__(
+        self, survey: Survey, basis: Basis, date: datetime.date, on_bad_row: Callable[[Problem], None] | None = None
+    ) -> None:
+        self._survey, self._basis, self._date, self._on_bad_row = survey, basis, date, on_bad_row
+        self._controls = ControlTotals()
+        self.totals: Totals = {}
+        self.left_out = 0
+
+    def results(self) -> Iterator[pa.Table]:
+        """The totals are complete, or the refusal is raised, once the last batch has been taken."""
+        refused: list[Problem] = []
+        limit = None if self._on_bad_row else _MOST_PROBLEMS_RAISED
+        for batch, valued in self._valued_batches():
+            self._controls.add(batch)
+            self.totals = add_up([self.totals, totals(valued)])
+            self.left_out = self._controls.bad_rows + self.totals["rows"]["not_valued"]
+            problems = problems_of(batch.problems[:limit]) + valued.problems(limit)
+            for problem in sorted(problems, key=lambda problem: problem.row or 0):
+                (self._on_bad_row or refused.append)(problem)
+            if not refused:
+                results = valued.results()
+                yield results.filter(valued.values.state != NOT_VALUED) if valued.values.faults else results
+        if refused:
+            summary = _("Rows that cannot be valued: %(count)s.") % {"count": format_number(self.left_out, 0)}
+            raise InputError([*refused[:limit], Problem(None, summary)])
+        if self.left_out == self._survey.row_count:
+            raise refusal(None, _("No row can be valued."))
+
+    def _valued_batches(self) -> Iterator[tuple[Batch, ValuedPolicies]]:
+        """Other threads value batches while this one reads and writes. NumPy and Arrow let them run together."""
+        with ThreadPoolExecutor(_BATCHES_AHEAD) as engine:
+            ahead: deque[tuple[Batch, Future[ValuedPolicies]]] = deque()
+            for batch in chain(self._survey.batches(_BATCH_ROWS), [None]):
+                if batch:
+                    ahead.append((batch, engine.submit(value_policies, batch.policies, self._basis, self._date)))
+                while len(ahead) > (_BATCHES_AHEAD if batch else 0):
+                    ready, valued = ahead.popleft()
+                    yield ready, valued.result()
+
+    def warnings(self) -> list[str]:
+        return [*self._survey.warnings, *self._controls.warnings(), *adjustment_warnings(self.totals)]

@@ -1,0 +1,49 @@
+"""What is learnt about a portfolio file while its batches go by."""
+
+from collections.abc import Mapping
+
+from cadangan.files.portfolios import Batch, Question, RepeatFinder, Survey
+from cadangan.i18n import format_number
+from cadangan.i18n import gettext as _
+from cadangan.problems import InputError, Problem, printable
+
+
+def answer_hint(question: Question, hints: Mapping[str, str]) -> str:
+    """The question, and how to answer it. `hints` says how the caller's users set each reading option."""
+    answers = "|".join(value for value, _label in question.choices if value) or "VALUE"
+    hint = hints.get(question.option, "").format(
+        field=question.field, code=printable(question.code or ""), answer=answers
+    )
+    return f"{question.message} {hint}".strip()
+
+
+def refuse_open_questions(survey: Survey, hints: Mapping[str, str]) -> None:
+    """For callers that cannot stop to ask."""
+    if not survey.ready:
+        raise InputError(Problem(question.field, answer_hint(question, hints)) for question in survey.questions)
+
+
+class ControlTotals:
+    def __init__(self) -> None:
+        self.good_rows = self.bad_rows = 0
+        self.policies = self.sum_assured = 0.0
+        self._repeats = RepeatFinder()
+
+    def add(self, batch: Batch) -> None:
+        count = batch.policies["count"].to_numpy()
+        self.good_rows += len(count)
+        self.bad_rows += batch.bad_rows
+        self.policies += float(count.sum())
+        self.sum_assured += float((count * batch.policies["sum_assured"].to_numpy()).sum())
+        self._repeats.add(batch.policies)
+
+    def warnings(self) -> list[str]:
+        repeated, examples = self._repeats.repeats()
+        if not repeated:
+            return []
+        message = _(
+            "Rows that repeat an earlier policy number: %(count)s. All are kept, so check that no policy is counted "
+            "twice. These rows share a number: %(rows)s."
+        )
+        rows = "; ".join(", ".join(map(str, rows)) for rows in examples)
+        return [message % {"count": format_number(repeated, 0), "rows": rows}]

@@ -1,0 +1,72 @@
+"""The one way in which bad input is refused, whether it came from a form, a command, a file or the API."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from cadangan.i18n import gettext as _
+
+_LONGEST_VALUE_SHOWN = 60
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing that is wrong. The message says what, and how to cure it."""
+
+    field: str | None
+    message: str
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+
+    def __str__(self) -> str:
+        place = []
+        if self.row is not None:
+            place.append(_("row %(row)s") % {"row": self.row})
+        if self.column and self.column != self.field:
+            place.append(_("column “%(column)s”") % {"column": printable(self.column)})
+        if self.field:
+            place.append(printable(self.field))
+        where = ", ".join(place)
+        if self.value:
+            where += f" = {printable(self.value)}" if where else printable(self.value)
+        return f"{where}: {self.message}" if where else self.message
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `problems` lists every cause found."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(str(problem) for problem in self.problems)
+
+
+class ConflictError(InputError):
+    """The request is sound, but the present state of things does not allow it."""
+
+
+def conflict(message: str) -> ConflictError:
+    return ConflictError([Problem(None, message)])
+
+
+def refusal(field: str | None, message: str, value: object = None) -> InputError:
+    """An error with a single cause."""
+    return InputError([Problem(field, message, value=None if value is None else str(value))])
+
+
+def printable(text: str) -> str:
+    """Users' text, made short and free of characters that a terminal would obey."""
+    shown = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text[:_LONGEST_VALUE_SHOWN])
+    return shown + "…" * (len(text) > _LONGEST_VALUE_SHOWN)
+
+
+def choices_hint(typed: str, choices: Iterable[str]) -> str:
+    """The cure for a name that is not among the choices."""
+    known = list(choices)
+    hint = _("Use one of: %(choices)s.") % {"choices": ", ".join(known)}
+    if close := get_close_matches(typed.lower(), known, n=1, cutoff=0.75):
+        return _("Did you mean %(choice)s?") % {"choice": close[0]} + " " + hint
+    return hint

@@ -1,0 +1,81 @@
+"""Reading one JSON object strictly, gathering every problem instead of stopping at the first."""
+
+import json
+import math
+from collections.abc import Collection, Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+from cadangan.i18n import gettext as _
+from cadangan.problems import InputError, Problem, choices_hint, refusal
+
+
+def load_json(content: bytes) -> Any:
+    try:
+        return json.loads(content, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        message = _("This is not valid JSON: see line %(line)s, column %(column)s.")
+        raise refusal(None, message % {"line": error.lineno, "column": error.colno}) from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise refusal(None, _("This cannot be read as JSON. Save it as UTF-8 text.")) from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise refusal(key, _("This key is given twice. Keep one."))
+        data[key] = value
+    return data
+
+
+def shown(value: object) -> str:
+    """A value as its owner would have typed it."""
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+class Fields:
+    """The keys of an object. A key that is absent or null reads as None."""
+
+    def __init__(self, data: object, name: str, known: Iterable[str], problems: list[Problem]) -> None:
+        self.problems = problems
+        self.is_object = isinstance(data, Mapping)
+        self.data: Mapping[str, Any] = data if isinstance(data, Mapping) else {}
+        known = list(known)
+        if not self.is_object:
+            message = _("Give an object. Its keys can be: %(keys)s.") % {"keys": ", ".join(known)}
+            problems.append(Problem(name, message))
+        for key in self.data:
+            if key not in known:
+                message = _("This key is not known in %(name)s.") % {"name": name}
+                problems.append(Problem(str(key), f"{message} {choices_hint(str(key), known)}"))
+
+    def refuse(self, key: str, message: str) -> None:
+        value = self.data.get(key)
+        self.problems.append(Problem(key, message, value=None if value is None else shown(value)))
+
+    def require(self, *keys: str) -> None:
+        for key in keys:
+            if self.is_object and self.data.get(key) is None:
+                self.refuse(key, _("This is required. Fill it in."))
+
+    def number(self, key: str) -> float | None:
+        value = self.data.get(key)
+        if value is None:
+            return None
+        if isinstance(value, bool) or not isinstance(value, Real):
+            self.refuse(key, _("Give a number, without quotes."))
+        elif not -1e300 < value < 1e300 or math.isnan(value):  # type: ignore[operator]
+            self.refuse(key, _("Give a finite number."))
+        else:
+            return float(value)
+        return None
+
+    def choice(self, key: str, choices: Collection[str]) -> str | None:
+        value = self.data.get(key)
+        if value is None or (isinstance(value, str) and value in choices):
+            return value
+        self.refuse(key, _("This code is not known.") + " " + choices_hint(str(value), choices))
+        return None

@@ -1,0 +1,17 @@
+"""Internal: the mortality tables that need no database, namely the bundled ones and the SOA library."""
+
+import re
+
+from cadangan.engine.mortality import Table
+from cadangan.tables.bundled import BUNDLED_SLUGS, bundled_table
+from cadangan.tables.soa import soa_table
+from cadangan.tables.sourced import SourcedTable
+
+__all__ = ["BUNDLED_SLUGS", "SourcedTable", "builtin_table", "bundled_table", "soa_table"]
+
+
+def builtin_table(reference: str) -> Table:
+    """The table named by a bundled slug or by `soa:<id>`."""
+    if match := re.fullmatch(r"soa:([0-9]{1,12})", reference):
+        return soa_table(int(match[1])).table
+    return bundled_table(reference).table

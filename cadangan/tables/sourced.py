@@ -1,0 +1,11 @@
+"""A table that comes with the software, and the credit it must carry."""
+
+from dataclasses import dataclass
+
+from cadangan.engine.mortality import Table
+
+
+@dataclass(frozen=True)
+class SourcedTable:
+    table: Table
+    source: str
