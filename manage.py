@@ -3,7 +3,7 @@
 
 import sys
 
-from actuarial.site.cli import main
+from actuarial.commands.cli import main
 
 if __name__ == "__main__":
     sys.exit(main(["manage", *sys.argv[1:]]))

@@ -6,7 +6,8 @@ import sys
 import time
 from itertools import count
 
-from actuarial.site import cli, startup
+from actuarial import startup
+from actuarial.commands import cli
 
 STALLED = "stalled in mid-step"
 

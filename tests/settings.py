@@ -15,7 +15,7 @@ os.environ["DATABASE_URL"] = os.environ.get("CADANGAN_TEST_DATABASE_URL", "")
 os.environ["REDIS_URL"] = ""
 atexit.register(shutil.rmtree, os.environ["CADANGAN_HOME"], ignore_errors=True)
 
-from actuarial.site.settings import *  # noqa: E402, F403
+from actuarial.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # No heartbeat falls within a test, whose transaction another thread could not see.

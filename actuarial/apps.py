@@ -4,9 +4,9 @@ from django.apps import AppConfig
 from django.conf import settings
 
 
-class SiteConfig(AppConfig):
-    name = "actuarial.site"
+class ProjectConfig(AppConfig):
+    name = "actuarial"
 
     def ready(self) -> None:
         if settings.REDIS_URL:
-            import_module("actuarial.site.celery")
+            import_module("actuarial.celery")

@@ -5,7 +5,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from actuarial.site.commands.shared import find_table, read_json, warn
+from actuarial.commands.shared import find_table, read_json, warn
 from cadangan.problems import InputError, Problem
 from cadangan.requests.calculation import calculate, response
 

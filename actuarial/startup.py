@@ -7,13 +7,13 @@ from contextlib import contextmanager
 import django
 from django.db import DatabaseError, connection
 
-from actuarial.site.environment import SetupError
+from actuarial.environment import SetupError
 
 _MIGRATION_LOCK = 0x63616461
 
 
 def start_django() -> None:
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "actuarial.site.settings")
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "actuarial.settings")
     try:
         django.setup()
     except ValueError as error:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 from tqdm import tqdm
 
-from actuarial.site.commands.shared import find_table, once_each, read_json, warn
+from actuarial.commands.shared import find_table, once_each, read_json, warn
 from cadangan.files.portfolios import ReadOptions, Survey, survey
 from cadangan.files.replacing import replacing
 from cadangan.files.writing import FORMATS, write_tables

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import environ
 
-from actuarial.site import environment
+from actuarial import environment
 from cadangan.version import __version__
 
 env = environ.Env()
@@ -15,7 +15,7 @@ DEBUG = False
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("CADANGAN_ALLOWED_HOSTS", default=[])]
 DATABASES = {"default": environment.database()}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-ROOT_URLCONF = "actuarial.site.urls"
+ROOT_URLCONF = "actuarial.urls"
 
 REDIS_URL = env.str("REDIS_URL", default="")
 CHUNK_SIZE = env.int("CADANGAN_CHUNK_SIZE", default=50_000)
@@ -25,7 +25,7 @@ PUBLIC_REQUESTS_PER_MINUTE = env.int("CADANGAN_PUBLIC_REQUESTS_PER_MINUTE", defa
 TRUSTED_PROXY = env.str("CADANGAN_TRUSTED_PROXY", default="")
 
 INSTALLED_APPS = [
-    "actuarial.site",
+    "actuarial",
     "actuarial.web",
     "reserves",
     "mortality",
@@ -71,7 +71,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "accounts.roles.template_context",
-                "actuarial.site.navigation.template_context",
+                "actuarial.navigation.template_context",
             ],
         },
     }
@@ -87,7 +87,7 @@ WHITENOISE_USE_FINDERS = True
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("id", "Bahasa Indonesia")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
-LOCALE_PATHS = [Path(__file__).parents[1] / "locale"]
+LOCALE_PATHS = [Path(__file__).parent / "locale"]
 FORMAT_MODULE_PATH = "actuarial.web.formats"
 TIME_ZONE = env.str("CADANGAN_TIME_ZONE", default="Asia/Jakarta")
 

@@ -1,7 +1,7 @@
 import sys
 from argparse import Namespace
 
-from actuarial.site.commands.shared import once_each, warn
+from actuarial.commands.shared import once_each, warn
 from cadangan.files.rates import TableOptions, rates_csv, read_table
 from cadangan.problems import InputError, Problem
 

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from actuarial.site.archive import restore_backup
+from actuarial.archive import restore_backup
 
 
 class Command(BaseCommand):

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from actuarial.site import environment
+from actuarial import environment
 from cadangan.engine.mortality import Table
 from cadangan.problems import InputError, Problem, printable, refusal
 from cadangan.requests.basis import TableFinder
@@ -48,7 +48,7 @@ def _stored_tables() -> TableFinder:
     from django.conf import settings
     from django.db import connection
 
-    from actuarial.site.startup import reaching_the_database
+    from actuarial.startup import reaching_the_database
 
     # Only the one app: starting the whole site would take longer than most calculations.
     settings.configure(DATABASES={"default": environment.database()}, INSTALLED_APPS=["mortality"], USE_I18N=False)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from actuarial.site.environment import SetupError
+from actuarial.environment import SetupError
 from cadangan.problems import InputError
 from cadangan.version import __version__
 
@@ -23,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     else:
         options = _parser().parse_args(arguments)
     try:
-        import_module(f"actuarial.site.commands.{options.command.replace('-', '_')}").run(options)
+        import_module(f"actuarial.commands.{options.command.replace('-', '_')}").run(options)
         sys.stdout.flush()
     except (InputError, SetupError) as error:
         print(error, file=sys.stderr)

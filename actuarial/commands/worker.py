@@ -2,9 +2,9 @@ import os
 import sys
 from argparse import Namespace
 
-from actuarial.site.environment import SetupError
-from actuarial.site.spool import use_own_spool
-from actuarial.site.startup import prepare_database, start_django
+from actuarial.environment import SetupError
+from actuarial.spool import use_own_spool
+from actuarial.startup import prepare_database, start_django
 
 
 def run(options: Namespace) -> None:
@@ -13,7 +13,7 @@ def run(options: Namespace) -> None:
     start_django()
     use_own_spool()
     prepare_database()
-    from actuarial.site.celery import app
+    from actuarial.celery import app
     from reserves.jobs.supervisor import start_supervisor
 
     start_supervisor()

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from actuarial.site.archive import write_backup
+from actuarial.archive import write_backup
 from cadangan.files.replacing import replacing
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from actuarial.site.environment import data_folder
+from actuarial.environment import data_folder
 
 _held: list[FileLock] = []
 

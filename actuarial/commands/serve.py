@@ -11,9 +11,9 @@ from django.core.wsgi import get_wsgi_application
 from django.db import connection
 from django.urls import reverse
 
-from actuarial.site.environment import SetupError, data_folder
-from actuarial.site.spool import use_own_spool
-from actuarial.site.startup import prepare_database, start_django
+from actuarial.environment import SetupError, data_folder
+from actuarial.spool import use_own_spool
+from actuarial.startup import prepare_database, start_django
 from cadangan.files.limits import MAX_FILE_BYTES, MEGABYTE
 
 

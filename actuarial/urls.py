@@ -5,7 +5,7 @@ from django.views.i18n import set_language
 from rest_framework.routers import SimpleRouter
 
 from accounts.api import TokenViewSet
-from actuarial.site import views
+from actuarial import views
 from actuarial.web import pages
 from mortality.api import TableViewSet
 from reserves.api.bases import BasisViewSet

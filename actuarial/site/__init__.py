@@ -1,1 +1,0 @@
-"""Internal: settings, routes, the Celery application and the `cadangan` command."""
