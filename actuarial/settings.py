@@ -10,6 +10,10 @@ from cadangan.version import __version__
 
 env = environ.Env()
 
+# Templates, static files and translations lie at the top of a checkout, and inside this package once installed.
+_PACKAGE = Path(__file__).parent
+_ASSETS = _PACKAGE if (_PACKAGE / "templates" / "base.html").exists() else _PACKAGE.parent
+
 SECRET_KEY = environment.secret_key()
 DEBUG = False
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("CADANGAN_ALLOWED_HOSTS", default=[])]
@@ -59,6 +63,7 @@ MIDDLEWARE = [
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": [
@@ -80,14 +85,15 @@ FORM_RENDERER = "actuarial.web.forms.Renderer"
 # The grid of a select table has a field for each age and select year.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
 
-# Files are served from the installed packages, so there is no collectstatic step.
+# Files are served from where they lie, so there is no collectstatic step.
 STATIC_URL = "static/"
+STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("id", "Bahasa Indonesia")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
-LOCALE_PATHS = [Path(__file__).parent / "locale"]
+LOCALE_PATHS = [_ASSETS / "locale"]
 FORMAT_MODULE_PATH = "actuarial.web.formats"
 TIME_ZONE = env.str("CADANGAN_TIME_ZONE", default="Asia/Jakarta")
 

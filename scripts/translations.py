@@ -14,15 +14,15 @@ from django.conf import settings
 from django.core.management import call_command
 
 ROOT = Path(__file__).resolve().parents[1]
-CATALOGUE = ROOT / "actuarial/locale/id/LC_MESSAGES/django.po"
+CATALOGUE = ROOT / "locale/id/LC_MESSAGES/django.po"
 
 
 def extract() -> polib.POFile:
     settings.configure()
     django.setup()
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for package in ("accounts", "actuarial", "cadangan", "mortality", "reserves"):
-            shutil.copytree(ROOT / package, package, ignore=shutil.ignore_patterns("locale", "static"))
+        for source in ("accounts", "actuarial", "cadangan", "mortality", "reserves", "templates"):
+            shutil.copytree(ROOT / source, source)
         Path("locale").mkdir()
         call_command("makemessages", locale=["id"], no_location=True, verbosity=0)
         return polib.pofile("locale/id/LC_MESSAGES/django.po")

@@ -9,7 +9,7 @@ from tests.reference import ROOT
 from tests.stored import text_of, value_sample
 from tests.tools import program
 
-CATALOGUE = ROOT / "actuarial/locale/id/LC_MESSAGES/django.po"
+CATALOGUE = ROOT / "locale/id/LC_MESSAGES/django.po"
 TRANSLATIONS = {entry.msgid: entry.msgstr for entry in polib.pofile(str(CATALOGUE))}
 
 
