@@ -9,7 +9,7 @@ from cadangan.engine.basis import Basis
 from cadangan.engine.contracts import adjustment_note, adjustments
 from cadangan.engine.hyperbolic import stretched
 from cadangan.engine.methods import METHODS, Method
-from cadangan.engine.methods.plan import Plan
+from cadangan.engine.methods.pattern import Plan
 from cadangan.engine.policies import Policies
 from cadangan.engine.present_values import PresentValues, yearly_maintenance
 from cadangan.engine.pricing import Pricing, price

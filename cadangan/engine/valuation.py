@@ -12,7 +12,7 @@ from cadangan.engine.basis import Basis
 from cadangan.engine.contracts import adjustments, basis_faults
 from cadangan.engine.dates import Elapsed, elapsed
 from cadangan.engine.methods import METHODS
-from cadangan.engine.methods.plan import Plan
+from cadangan.engine.methods.pattern import Plan
 from cadangan.engine.policies import Book
 from cadangan.engine.policy_rules import Fault
 from cadangan.engine.present_values import yearly_maintenance

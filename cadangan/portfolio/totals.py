@@ -11,7 +11,7 @@ from cadangan.engine import policies as codes
 from cadangan.engine.arrays import Ints
 from cadangan.engine.contracts import adjustment_note
 from cadangan.engine.methods import METHOD_NAMES
-from cadangan.engine.methods.plan import FPT_INSTEAD, NET_LEVEL_INSTEAD
+from cadangan.engine.methods.pattern import FPT_INSTEAD, NET_LEVEL_INSTEAD
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
 from cadangan.portfolio.results import ValuedPolicies

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cadangan.engine.projection import project
+from cadangan.engine.run_off import project
 from cadangan.files.policy_table import book_of
 from cadangan.portfolio import comparison
 from cadangan.portfolio.results import value_policies
@@ -14,7 +14,7 @@ from cadangan.portfolio.totals import add_up, totals
 from cadangan.problems import InputError
 from cadangan.version import __version__
 from reserves import storage
-from reserves.jobs.claim import Claim
+from reserves.jobs.lease import Claim
 from reserves.models import Analysis, Job
 
 # Another processor or NumPy release may round the last bits differently.

@@ -1,7 +1,7 @@
 """Making a large download."""
 
 from actuarial.web.downloads import on_disk
-from reserves.jobs.claim import Claim
+from reserves.jobs.lease import Claim
 from reserves.models import ExportPart
 from reserves.reports.export import write_results
 

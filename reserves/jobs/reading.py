@@ -10,7 +10,7 @@ from cadangan.files.portfolios import ReadOptions, Survey, survey
 from cadangan.files.writing import parquet_bytes
 from cadangan.portfolio.reading import ControlTotals
 from reserves import storage
-from reserves.jobs.claim import Claim
+from reserves.jobs.lease import Claim
 from reserves.models import Job, Portfolio
 from reserves.services import portfolios
 

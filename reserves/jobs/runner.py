@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from cadangan.problems import InputError, Problem
 from reserves.jobs import analyses, exporting, queue, reading, valuing
-from reserves.jobs.claim import Claim, LeaseLostError
+from reserves.jobs.lease import Claim, LeaseLostError
 from reserves.models import Job, Step
 from reserves.services.locks import lock_owner
 

@@ -7,7 +7,7 @@ from cadangan.portfolio.results import value_policies
 from cadangan.portfolio.totals import add_up, breakdowns, totals
 from cadangan.problems import InputError
 from reserves import storage
-from reserves.jobs.claim import Claim
+from reserves.jobs.lease import Claim
 from reserves.models import Job
 from reserves.services import analyses
 

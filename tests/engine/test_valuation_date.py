@@ -9,7 +9,7 @@ import pytest
 
 from cadangan.engine.methods import METHOD_NAMES
 from cadangan.engine.policies import STATES
-from cadangan.engine.projection import project
+from cadangan.engine.run_off import project
 from cadangan.engine.valuation import value_book
 from tests.books import EXPENSES, basis_of, book_from, random_basis, random_rows
 from tests.engine.summation import Summed, integrate

@@ -6,7 +6,7 @@ import pytest
 from django.utils import timezone
 
 from reserves.jobs import runner, supervisor, valuing
-from reserves.jobs.claim import Claim, LeaseLostError
+from reserves.jobs.lease import Claim, LeaseLostError
 from reserves.models import Step, Valuation
 from reserves.services import valuations
 from tests.books import csv_lines, random_rows

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from cadangan.engine.methods import level, modified, sufficiency
-from cadangan.engine.methods.plan import Plan
+from cadangan.engine.methods.pattern import Plan
 from cadangan.engine.pricing import Pricing
 from cadangan.i18n import gettext_noop
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cadangan.engine.arrays import Bools, Floats, Ints, ratio
-from cadangan.engine.methods.plan import FPT_INSTEAD, NET_LEVEL_INSTEAD, OWN_RULE, Plan
+from cadangan.engine.methods.pattern import FPT_INSTEAD, NET_LEVEL_INSTEAD, OWN_RULE, Plan
 from cadangan.engine.present_values import difference
 from cadangan.engine.pricing import Pricing
 from cadangan.i18n import format_number

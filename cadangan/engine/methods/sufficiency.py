@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cadangan.engine.methods.plan import OWN_RULE, Plan
+from cadangan.engine.methods.pattern import OWN_RULE, Plan
 from cadangan.engine.pricing import Pricing
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _

@@ -15,7 +15,7 @@ from cadangan.files.portfolios.batches import PROBLEM_SCHEMA, Batch
 from cadangan.files.portfolios.body import DataRows
 from cadangan.files.portfolios.derivation import as_dates, derive
 from cadangan.files.portfolios.fields import STAND_INS, family
-from cadangan.files.portfolios.plan import Plan
+from cadangan.files.portfolios.read_setup import Plan
 from cadangan.files.sheets.blocks import UNCLOSED_QUOTE
 from cadangan.files.values.text import clean, is_empty
 from cadangan.i18n import gettext as _

@@ -9,7 +9,7 @@ from cadangan.files.portfolios.derivation import derive
 from cadangan.files.portfolios.fields import DATE_FIELDS, family
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.layout import Column
-from cadangan.files.portfolios.plan import Plan
+from cadangan.files.portfolios.read_setup import Plan
 from cadangan.files.sheets.blocks import cells_of
 from cadangan.i18n import gettext as _
 from cadangan.problems import printable

@@ -7,7 +7,7 @@ from cadangan.engine.dates import EARLIEST_DATE, LATEST_DATE, add_months, comple
 from cadangan.engine.policies import WHOLE_LIFE
 from cadangan.engine.policy_rules import POLICY_FIELDS, Fault
 from cadangan.files.portfolios.code_words import SINGLE_PREMIUM
-from cadangan.files.portfolios.plan import Plan
+from cadangan.files.portfolios.read_setup import Plan
 from cadangan.files.portfolios.readers import Values
 from cadangan.i18n import gettext as _
 

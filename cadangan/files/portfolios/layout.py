@@ -9,8 +9,8 @@ from itertools import zip_longest
 import numpy as np
 
 from cadangan.files.portfolios import units
-from cadangan.files.portfolios.claims import Claim, claim_of, whole_claim
 from cadangan.files.portfolios.fields import AMOUNT_FIELDS, PERIOD_FIELDS
+from cadangan.files.portfolios.header_matches import Claim, claim_of, whole_claim
 from cadangan.files.sheets.blocks import Sheet
 from cadangan.files.values.text import column_letter, squashed
 

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Collection
 
-from cadangan.files.portfolios.claims import Rank, resembled_field
 from cadangan.files.portfolios.code_words import code_meaning
 from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, REQUIRED_FIELDS, family
 from cadangan.files.portfolios.findings import Findings, Question
+from cadangan.files.portfolios.header_matches import Rank, resembled_field
 from cadangan.files.portfolios.layout import Column
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.values.text import squashed

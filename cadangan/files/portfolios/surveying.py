@@ -20,7 +20,7 @@ from cadangan.files.portfolios.layout import Layout
 from cadangan.files.portfolios.mapping import ask_about_telling_values, map_columns, warn_of_near_misses
 from cadangan.files.portfolios.number_readers import AmountReader
 from cadangan.files.portfolios.options import ReadOptions
-from cadangan.files.portfolios.plan import Plan, ask_for_what_is_missing, plan_of
+from cadangan.files.portfolios.read_setup import Plan, ask_for_what_is_missing, plan_of
 from cadangan.files.portfolios.sheet_choice import chosen_sheet
 from cadangan.files.sheets import open_sheets
 from cadangan.files.sheets.blocks import Sheet
