@@ -84,7 +84,7 @@ def _engine(path: Path, peer_loop: float, runs: int) -> None:
     theirs, premiums = pd.read_parquet(WORK / "peer.parquet"), pd.read_parquet(WORK / "ours.parquet").net_premium
     terminal = np.empty(len(book))
     for rows, pricing in price(book.policies, basis):
-        terminal[rows] = METHODS[0].plan(pricing).reserve(pricing.at(theirs.duration.to_numpy()[rows]))
+        terminal[rows] = METHODS[0].pattern(pricing).reserve(pricing.at(theirs.duration.to_numpy()[rows]))
     gap = max(np.abs(premiums - theirs.net_premium).max(), np.abs(terminal - theirs.net_level).max())
     show("Largest difference from the peer, premium or reserve", f"Rp {gap:.6f}")
     assert gap < 0.005, "The engine and the peer disagree."

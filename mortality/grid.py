@@ -18,7 +18,7 @@ UNIT_EXPONENTS = {"per_mille": -3, "qx": 0}
 
 
 @dataclass(frozen=True, order=True)
-class Column:
+class GridColumn:
     side: str
     year: int = 0  # of selection; 0 for the ultimate rates
 
@@ -32,7 +32,7 @@ class Column:
         return _("%(sex)s, select year %(year)s") % {"sex": side, "year": self.year} if self.year else side
 
 
-Cells = dict[tuple[int, Column], float]
+Cells = dict[tuple[int, GridColumn], float]
 
 
 def cells_of(table: Table, *, apart: bool) -> Cells:
@@ -41,33 +41,33 @@ def cells_of(table: Table, *, apart: bool) -> Cells:
     cells: Cells = {}
     for side, rates in ({"unisex": table.male} if shared else {"male": table.male, "female": table.female}).items():
         if rates:
-            cells |= {(age, Column(side)): q for age, q in enumerate(rates.ultimate, rates.first_age)}
+            cells |= {(age, GridColumn(side)): q for age, q in enumerate(rates.ultimate, rates.first_age)}
             for age, row in rates.select.items():
-                cells |= {(age, Column(side, year)): q for year, q in enumerate(row, 1) if q is not None}
+                cells |= {(age, GridColumn(side, year)): q for year, q in enumerate(row, 1) if q is not None}
     return cells
 
 
-def columns_of(cells: Cells) -> list[Column]:
+def columns_of(cells: Cells) -> list[GridColumn]:
     columns = {column for _age, column in cells}
-    if Column("unisex") not in columns:
-        columns |= {Column("male"), Column("female")}
-    longest = {side: max(c.year for c in columns if c.side == side) for side in SIDES if Column(side) in columns}
-    return [Column(side, year) for side, years in longest.items() for year in range(years + 1)]
+    if GridColumn("unisex") not in columns:
+        columns |= {GridColumn("male"), GridColumn("female")}
+    longest = {side: max(c.year for c in columns if c.side == side) for side in SIDES if GridColumn(side) in columns}
+    return [GridColumn(side, year) for side, years in longest.items() for year in range(years + 1)]
 
 
-def typed_cells(cells: Cells, columns: Sequence[Column], unit: str) -> dict[str, list[str]]:
+def typed_cells(cells: Cells, columns: Sequence[GridColumn], unit: str) -> dict[str, list[str]]:
     """The grid's text by input name, as a form would send it. An empty table gets blank rows."""
     given = [age for age, _column in cells] or [0, 111]
     ages = range(min(given), max(given) + 1)
 
-    def text(age: int, column: Column) -> str:
+    def text(age: int, column: GridColumn) -> str:
         rate = cells.get((age, column))
         return "" if rate is None else as_typed(rate, exponent=UNIT_EXPONENTS[unit], has_thousands=False)
 
     return {"age": list(map(str, ages)), **{column.name: [text(age, column) for age in ages] for column in columns}}
 
 
-def read_grid(name: str, typed: Mapping[str, Sequence[str]], columns: Sequence[Column], unit: str) -> Table:
+def read_grid(name: str, typed: Mapping[str, Sequence[str]], columns: Sequence[GridColumn], unit: str) -> Table:
     ages = [_number(text, 0) for text in typed["age"]]
     sides: dict[str, Rates] = {}
     problems: list[Problem] = []
@@ -101,13 +101,13 @@ def grid_warnings(table: Table) -> list[str]:
     return [hint] * looks_like_qx + table_warnings(table)
 
 
-def differences(before: Table, after: Table) -> list[tuple[int, Column, float | None, float | None]]:
+def differences(before: Table, after: Table) -> list[tuple[int, GridColumn, float | None, float | None]]:
     apart = before.male != before.female or after.male != after.female
     old, new = cells_of(before, apart=apart), cells_of(after, apart=apart)
     return [(*key, old.get(key), new.get(key)) for key in sorted({*old, *new}) if old.get(key) != new.get(key)]
 
 
-def _rates(filled: Mapping[Column, Sequence[tuple[float, float]]]) -> Rates:
+def _rates(filled: Mapping[GridColumn, Sequence[tuple[float, float]]]) -> Rates:
     (ultimate_column, ultimate), *select_columns = filled.items()
     rates = checked_rates([age for age, _q in ultimate], [q for _age, q in ultimate], field=ultimate_column.label)
     select: dict[int, list[float | None]] = {}

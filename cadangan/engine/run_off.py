@@ -24,7 +24,7 @@ FLOWS = ("net_premiums", "gross_premiums", "claims", "maturities")
 SERIES = ("policies", *FLOWS, *METHOD_NAMES)
 
 
-def project(book: Book, basis: Basis, date: np.datetime64) -> dict[str, list[float]]:
+def run_off(book: Book, basis: Basis, date: np.datetime64) -> dict[str, list[float]]:
     """Each of SERIES by anniversary, from the valuation date on. A flow belongs to the year that ends there."""
     by_year: list[Floats] = []
     since_issue = elapsed(book.issue_date, date)
@@ -37,7 +37,7 @@ def project(book: Book, basis: Basis, date: np.datetime64) -> dict[str, list[flo
         # Longest first, so that the policies still running are always a leading slice.
         order = in_force[np.argsort((since.years - pricing.contracts.term)[in_force], kind="stable")]
         block = replace(pricing, contracts=pricing.contracts.take(order))
-        years = _run_off(block, undiscounted, book.issue_date[rows][order], book.count[rows][order], date)
+        years = _yearly_sums(block, undiscounted, book.issue_date[rows][order], book.count[rows][order], date)
         for year, sums in enumerate(years):
             if year == len(by_year):
                 by_year.append(np.zeros(len(SERIES)))
@@ -45,10 +45,10 @@ def project(book: Book, basis: Basis, date: np.datetime64) -> dict[str, list[flo
     return {name: [float(sums[index]) for sums in by_year] for index, name in enumerate(SERIES)}
 
 
-def _run_off(
+def _yearly_sums(
     pricing: Pricing, undiscounted: Columns, issue_dates: Dates, count: Floats, date: np.datetime64
 ) -> Iterator[Floats]:
-    plans, contracts = [method.plan(pricing) for method in METHODS], pricing.contracts
+    patterns, contracts = [method.pattern(pricing) for method in METHODS], pricing.contracts
     premiums = np.array([pricing.net_premium, pricing.gross_premium])
     start = elapsed(issue_dates, date)
     origin = Pricing(pricing.basis, undiscounted, contracts).at(start.years)
@@ -77,7 +77,7 @@ def _run_off(
         paid = (was_due[now] - due) * (year > 0)
 
         block = replace(pricing, contracts=contract)
-        reserves = reserves_between_anniversaries(block, [plan.take(now) for plan in plans], since)
+        reserves = reserves_between_anniversaries(block, [pattern.take(now) for pattern in patterns], since)
         flows = [*(premiums[:, now] * paid), contract.death_benefit * (was_alive[now] - alive - matured)]
         series = [alive, *flows, contract.maturity_benefit * matured, *(alive * reserve for reserve in reserves)]
         yield np.array([amounts.sum() for amounts in series])

@@ -9,7 +9,7 @@ from cadangan.engine.basis import Basis
 from cadangan.engine.contracts import adjustment_note, adjustments
 from cadangan.engine.hyperbolic import stretched
 from cadangan.engine.methods import METHODS, Method
-from cadangan.engine.methods.pattern import Plan
+from cadangan.engine.methods.pattern import PremiumPattern
 from cadangan.engine.policies import Policies
 from cadangan.engine.present_values import PresentValues, yearly_maintenance
 from cadangan.engine.pricing import Pricing, price
@@ -24,7 +24,7 @@ Figures = list[float | None]
 @dataclass(frozen=True)
 class MethodTrajectory:
     method: Method
-    plan: Plan
+    pattern: PremiumPattern
     applied: str
     note: str
     valuation_premiums: Floats  # years 1..n
@@ -85,15 +85,15 @@ def trajectory(policy: Policies, basis: Basis) -> Trajectory:
 
 
 def _follow(method: Method, pricing: Pricing, values: PresentValues) -> MethodTrajectory:
-    plan, contract = method.plan(pricing), pricing.contracts
+    pattern, contract = method.pattern(pricing), pricing.contracts
     years = np.arange(contract.term.item())
-    premiums, reserves = plan.premium(years, contract.premium_term), plan.reserve(values)
-    expenses = plan.carries_expenses * yearly_maintenance(
+    premiums, reserves = pattern.premium(years, contract.premium_term), pattern.reserve(values)
+    expenses = pattern.carries_expenses * yearly_maintenance(
         contract, pricing.basis.expenses, years < contract.premium_term
     )
     retrospective = _accumulate(pricing, values, float(reserves[0]), premiums, expenses)
-    applied = method.applied(plan.fallback.item())
-    return MethodTrajectory(method, plan, applied, plan.explain(), premiums, expenses, reserves, retrospective)
+    applied = method.applied(pattern.fallback.item())
+    return MethodTrajectory(method, pattern, applied, pattern.explain(), premiums, expenses, reserves, retrospective)
 
 
 def _accumulate(pricing: Pricing, values: PresentValues, start: float, premiums: Floats, expenses: Floats) -> Figures:

@@ -12,7 +12,7 @@ from cadangan.engine.basis import Basis
 from cadangan.engine.contracts import adjustments, basis_faults
 from cadangan.engine.dates import Elapsed, elapsed
 from cadangan.engine.methods import METHODS
-from cadangan.engine.methods.pattern import Plan
+from cadangan.engine.methods.pattern import PremiumPattern
 from cadangan.engine.policies import Book
 from cadangan.engine.policy_rules import Fault
 from cadangan.engine.present_values import yearly_maintenance
@@ -44,10 +44,10 @@ def value_book(book: Book, basis: Basis, date: np.datetime64) -> BookValues:
         since, count = since_issue.take(rows), book.count[rows]
         state[rows] = states(book.status[rows], since, pricing)
         net[rows], gross[rows] = count * pricing.net_premium, count * pricing.gross_premium
-        plans, held = [method.plan(pricing) for method in METHODS], count * (state[rows] == codes.IN_FORCE)
-        for index, reserve in enumerate(reserves_between_anniversaries(pricing, plans, since)):
+        patterns, held = [method.pattern(pricing) for method in METHODS], count * (state[rows] == codes.IN_FORCE)
+        for index, reserve in enumerate(reserves_between_anniversaries(pricing, patterns, since)):
             reserves[index, rows] = held * reserve + 0.0  # adding 0 turns −0 into 0
-            fallback[index, rows] = plans[index].fallback
+            fallback[index, rows] = patterns[index].fallback
         changed = adjustments(book.policies.take(rows), pricing.contracts, has_expired=state[rows] == codes.EXPIRED)
         adjusted += Counter({key: int(np.count_nonzero(applies)) for key, applies in changed.items()})
     return BookValues(state, net, gross, reserves, fallback, faults, adjusted)
@@ -66,15 +66,17 @@ def states(status: Ints, since: Elapsed, pricing: Pricing) -> Ints:
     return np.select(reasons, [status, codes.NOT_STARTED, codes.EXPIRED], codes.IN_FORCE)
 
 
-def reserves_between_anniversaries(pricing: Pricing, plans: Sequence[Plan], since: Elapsed) -> Iterator[Floats]:
-    """(1−s)·tV + s·t+1V + π·(paid − s) − w·(1−s) for each plan. It means something only for policies in force."""
+def reserves_between_anniversaries(
+    pricing: Pricing, patterns: Sequence[PremiumPattern], since: Elapsed
+) -> Iterator[Floats]:
+    """(1−s)·tV + s·t+1V + π·(paid − s) − w·(1−s) for each pattern. It means something only for policies in force."""
     contracts = pricing.contracts
     t, s = np.clip(since.years, 0, contracts.term - 1), since.fraction
     opening, closing = pricing.at(t), pricing.at(t + 1)
     unearned, remaining = since.paid(contracts.frequency) - s, 1 - s
-    for plan in plans:
-        reserve = remaining * plan.reserve(opening) + s * plan.reserve(closing)
-        reserve += unearned * plan.premium(t, contracts.premium_term)
-        if plan.carries_expenses:
+    for pattern in patterns:
+        reserve = remaining * pattern.reserve(opening) + s * pattern.reserve(closing)
+        reserve += unearned * pattern.premium(t, contracts.premium_term)
+        if pattern.carries_expenses:
             reserve -= remaining * yearly_maintenance(contracts, pricing.basis.expenses, t < contracts.premium_term)
         yield reserve

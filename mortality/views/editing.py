@@ -65,7 +65,11 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
         [str(age), column.label, per_mille(old), per_mille(new)]
         for age, column, old, new in grid.differences(before.rates, after.rates)
     ]
-    headers = [_("Age"), _("Column"), *(_("Revision %(number)s") % {"number": one.number} for one in (before, after))]
+    headers = [
+        _("Age"),
+        _("Column"),
+        *(_("Revision %(number)s") % {"number": one.number} for one in (before, after)),
+    ]
     changes = FigureTable(_("Rates that differ, per mille"), headers, rows) if rows else None
     context = {"table": table, "revisions": revisions.values(), "before": before, "after": after, "changes": changes}
     return render(request, "mortality/history.html", context)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cadangan.engine.run_off import project
+from cadangan.engine.run_off import run_off
 from cadangan.files.policy_table import book_of
 from cadangan.portfolio import comparison
 from cadangan.portfolio.results import value_policies
@@ -14,34 +14,34 @@ from cadangan.portfolio.totals import add_up, totals
 from cadangan.problems import InputError
 from cadangan.version import __version__
 from reserves import storage
-from reserves.jobs.lease import Claim
+from reserves.jobs.lease import Lease
 from reserves.models import Analysis, Job
 
 # Another processor or NumPy release may round the last bits differently.
 _SAME_FIGURE = {"rtol": 1e-12, "atol": 0.0005}
 
 
-def project_block(claim: Claim) -> None:
-    valuation = claim.job.analysis.valuation
-    book = book_of(storage.policies(valuation.portfolio, claim.index))
-    claim.finish(project(book, valuation.basis(), np.datetime64(valuation.date)))
+def run_off_block(lease: Lease) -> None:
+    valuation = lease.job.analysis.valuation
+    book = book_of(storage.policies(valuation.portfolio, lease.index))
+    lease.finish(run_off(book, valuation.basis(), np.datetime64(valuation.date)))
 
 
-def shock_block(claim: Claim) -> None:
-    valuation = claim.job.analysis.valuation
-    policies, scenarios = storage.policies(valuation.portfolio, claim.index), {}
+def shock_block(lease: Lease) -> None:
+    valuation = lease.job.analysis.valuation
+    policies, scenarios = storage.policies(valuation.portfolio, lease.index), {}
     for name, assumptions in shocked(valuation.assumptions).items():
         # A shock that leaves the allowed range is absent from the result, and the report says so.
         with suppress(InputError):
             scenarios[name] = totals(value_policies(policies, valuation.basis(assumptions), valuation.date))
-    claim.finish(scenarios)
+    lease.finish(scenarios)
 
 
-def rerun_block(claim: Claim) -> None:
-    valuation = claim.job.analysis.valuation
-    stored = storage.results(valuation, claim.index)
+def rerun_block(lease: Lease) -> None:
+    valuation = lease.job.analysis.valuation
+    stored = storage.results(valuation, lease.index)
     fresh = value_policies(
-        storage.policies(valuation.portfolio, claim.index), valuation.basis(), valuation.date
+        storage.policies(valuation.portfolio, lease.index), valuation.basis(), valuation.date
     ).results()
     differs, largest = np.zeros(len(stored), dtype=bool), 0.0
     for name in stored.column_names:
@@ -51,14 +51,14 @@ def rerun_block(claim: Claim) -> None:
             largest = max(largest, float(np.abs(before - now).max()))
         else:
             differs |= before != now
-    claim.finish({"rows": len(stored), "differing": int(differs.sum()), "largest": largest})
+    lease.finish({"rows": len(stored), "differing": int(differs.sum()), "largest": largest})
 
 
-def compare_part(claim: Claim) -> None:
-    analysis = claim.job.analysis
+def compare_part(lease: Lease) -> None:
+    analysis = lease.job.analysis
     assert analysis.baseline is not None
     before, after = storage.all_results(analysis.baseline), storage.all_results(analysis.valuation)
-    claim.finish(comparison.compare(before, after, claim.index, claim.job.steps.count()))
+    lease.finish(comparison.compare(before, after, lease.index, lease.job.steps.count()))
 
 
 def add_results(job: Job, results: list[Any]) -> None:

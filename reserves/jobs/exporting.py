@@ -1,19 +1,19 @@
 """Making a large download."""
 
 from actuarial.web.downloads import on_disk
-from reserves.jobs.lease import Claim
+from reserves.jobs.lease import Lease
 from reserves.models import ExportPart
 from reserves.reports.export import write_results
 
 
-def export(claim: Claim) -> None:
-    analysis = claim.job.analysis
-    with claim.saving():
+def export(lease: Lease) -> None:
+    analysis = lease.job.analysis
+    with lease.saving():
         analysis.parts.all().delete()
     with on_disk() as path:
-        write_results(analysis.valuation, path, analysis.variant.partition(":")[0], claim.report)
+        write_results(analysis.valuation, path, analysis.variant.partition(":")[0], lease.report)
         with path.open("rb") as file:
             for index, content in enumerate(iter(lambda: file.read(ExportPart.BYTES), b"")):
-                with claim.saving():
+                with lease.saving():
                     analysis.parts.create(index=index, content=content)
-        claim.finish({"bytes": path.stat().st_size})
+        lease.finish({"bytes": path.stat().st_size})

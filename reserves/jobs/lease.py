@@ -24,7 +24,7 @@ class LeaseLostError(Exception):
     """The job was stopped, or this worker seemed dead and the step went to another."""
 
 
-class Claim:
+class Lease:
     """While it is entered, a thread renews the lease and saves the progress."""
 
     def __init__(self, step: Step) -> None:
@@ -41,7 +41,7 @@ class Claim:
         free = Step.objects.filter(
             pk=step_id, state=Step.State.WAITING, job__in=Job.objects.filter(status__in=Job.ACTIVE)
         )
-        if not free.update(state=Step.State.CLAIMED, lease=lease, attempts=F("attempts") + 1, heartbeat_at=Now()):
+        if not free.update(state=Step.State.LEASED, lease=lease, attempts=F("attempts") + 1, heartbeat_at=Now()):
             return None
         step = Step.objects.select_related("job").filter(pk=step_id, lease=lease).first()
         if step is None:
@@ -60,8 +60,8 @@ class Claim:
 
     @property
     def held(self) -> QuerySet[Step]:
-        """The step, for as long as the lease is this claim's."""
-        return Step.objects.filter(pk=self.step.pk, state=Step.State.CLAIMED, lease=self.step.lease)
+        """The step, for as long as the lease is this one."""
+        return Step.objects.filter(pk=self.step.pk, state=Step.State.LEASED, lease=self.step.lease)
 
     def report(self, progress: float) -> None:
         if self._is_lost:

@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 work_arrived = threading.Event()
 
 # Someone is watching a preview or a valuation, so those go first. Redis knows the levels 0, 3, 6 and 9.
-_PRIORITIES = {Job.Kind.READING: 0, Job.Kind.VALUATION: 3, Job.Kind.PROJECTION: 9}
+_PRIORITIES = {Job.Kind.READING: 0, Job.Kind.VALUATION: 3, Job.Kind.RUN_OFF: 9}
 
 
 def enqueue(kind: Job.Kind, indexes: Iterable[int] = (0,)) -> Job:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from cadangan.problems import InputError, Problem
 from reserves.jobs import analyses, exporting, queue, reading, valuing
-from reserves.jobs.lease import Claim, LeaseLostError
+from reserves.jobs.lease import Lease, LeaseLostError
 from reserves.models import Job, Step
 from reserves.services.locks import lock_owner
 
@@ -21,14 +21,14 @@ MOST_ATTEMPTS = 4
 
 
 class Handler(NamedTuple):
-    run: Callable[[Claim], None]  # does one step, and ends by calling claim.finish
+    run: Callable[[Lease], None]  # does one step, and ends by calling lease.finish
     conclude: Callable[[Job, list[Any]], None]  # gets the steps' results, in the transaction that ends the job
 
 
 HANDLERS: dict[str, Handler] = {
     Job.Kind.READING: Handler(reading.read_file, reading.conclude),
     Job.Kind.VALUATION: Handler(valuing.value_chunk, valuing.conclude),
-    Job.Kind.PROJECTION: Handler(analyses.project_block, analyses.add_results),
+    Job.Kind.RUN_OFF: Handler(analyses.run_off_block, analyses.add_results),
     Job.Kind.SENSITIVITIES: Handler(analyses.shock_block, analyses.add_results),
     Job.Kind.RERUN: Handler(analyses.rerun_block, analyses.conclude_rerun),
     Job.Kind.COMPARISON: Handler(analyses.compare_part, analyses.conclude_comparison),
@@ -37,21 +37,21 @@ HANDLERS: dict[str, Handler] = {
 
 
 def run_step(step_id: int) -> None:
-    if (claim := Claim.take(step_id)) is None:
+    if (lease := Lease.take(step_id)) is None:
         return
-    with translation.override(claim.job.language):
+    with translation.override(lease.job.language):
         try:
-            with claim:
-                HANDLERS[claim.job.kind].run(claim)
+            with lease:
+                HANDLERS[lease.job.kind].run(lease)
         except LeaseLostError:
             return
         except InputError as error:
-            if claim.held.exists():
-                queue.stop(claim.job, Job.Status.FAILED, error.problems)
+            if lease.held.exists():
+                queue.stop(lease.job, Job.Status.FAILED, error.problems)
         except Exception as error:
-            logger.exception("Attempt %s at %s failed", claim.step.attempts, claim.step)
-            release(claim.step, claim.held, _describe(error))
-    conclude_if_complete(claim.job)
+            logger.exception("Attempt %s at %s failed", lease.step.attempts, lease.step)
+            release(lease.step, lease.held, _describe(error))
+    conclude_if_complete(lease.job)
 
 
 def release(step: Step, held: QuerySet[Step], cause: str) -> None:

@@ -38,7 +38,7 @@ def sweep() -> None:
         Worker.objects.filter(seen_at__lt=Now() - _lease()).delete()
         Worker.objects.create(name=_NAME, seen_at=Now())
 
-    abandoned = Step.objects.filter(state=Step.State.CLAIMED, heartbeat_at__lt=Now() - _lease())
+    abandoned = Step.objects.filter(state=Step.State.LEASED, heartbeat_at__lt=Now() - _lease())
     for step in abandoned.select_related("job"):
         with translation.override(step.job.language):
             cause = _("The worker stopped, perhaps for lack of memory.")

@@ -7,22 +7,22 @@ from cadangan.portfolio.results import value_policies
 from cadangan.portfolio.totals import add_up, breakdowns, totals
 from cadangan.problems import InputError
 from reserves import storage
-from reserves.jobs.lease import Claim
+from reserves.jobs.lease import Lease
 from reserves.models import Job
 from reserves.services import analyses
 
 _MOST_PROBLEMS_NAMED = 20
 
 
-def value_chunk(claim: Claim) -> None:
-    valuation = claim.job.valuation
-    valued = value_policies(storage.policies(valuation.portfolio, claim.index), valuation.basis(), valuation.date)
+def value_chunk(lease: Lease) -> None:
+    valuation = lease.job.valuation
+    valued = value_policies(storage.policies(valuation.portfolio, lease.index), valuation.basis(), valuation.date)
     if valued.values.faults and not valuation.skip_invalid:
         raise InputError(valued.problems(_MOST_PROBLEMS_NAMED))
     summary, results = totals(valued) | {"breakdowns": breakdowns(valued)}, parquet_bytes(valued.results())
-    with claim.saving():
-        valuation.chunks.create(index=claim.index, totals=summary, results=results)
-        claim.finish()
+    with lease.saving():
+        valuation.chunks.create(index=lease.index, totals=summary, results=results)
+        lease.finish()
 
 
 def conclude(job: Job, _results: list[Any]) -> None:
@@ -32,4 +32,4 @@ def conclude(job: Job, _results: list[Any]) -> None:
     if counted != expected:
         raise RuntimeError(f"The chunks hold {counted} rows, but the portfolio has {expected}.")
     valuation.save(update_fields=["totals"])
-    analyses.request(valuation, Job.Kind.PROJECTION)
+    analyses.request(valuation, Job.Kind.RUN_OFF)

@@ -12,7 +12,7 @@ class Job(models.Model):
     class Kind(models.TextChoices):
         READING = "reading"
         VALUATION = "valuation"
-        PROJECTION = "projection"
+        RUN_OFF = "projection", "Projection"
         SENSITIVITIES = "sensitivities"
         RERUN = "rerun"
         COMPARISON = "comparison"
@@ -71,7 +71,7 @@ class Step(models.Model):
 
     class State(models.TextChoices):
         WAITING = "waiting"
-        CLAIMED = "claimed"
+        LEASED = "claimed", "Claimed"
         DONE = "done"
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="steps")
@@ -79,7 +79,7 @@ class Step(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.WAITING, db_index=True)
     priority = models.PositiveSmallIntegerField(default=0)  # lower goes first
     attempts = models.PositiveSmallIntegerField(default=0)
-    lease = models.CharField(max_length=32, blank=True)  # names the one claim that may still commit
+    lease = models.CharField(max_length=32, blank=True)  # names the one holder that may still commit
     heartbeat_at = models.DateTimeField(null=True)
     sent_at = models.DateTimeField(null=True)
     progress = models.FloatField(default=0)

@@ -92,13 +92,13 @@ def breakdown_figures(valuation: Valuation) -> list[tuple[Chart, FigureTable]]:
     return figures
 
 
-def run_off(valuation: Valuation, projected: Mapping[str, Sequence[float]]) -> dict[str, Any]:
-    years = np.arange(len(projected["policies"]))
+def run_off(valuation: Valuation, by_year: Mapping[str, Sequence[float]]) -> dict[str, Any]:
+    years = np.arange(len(by_year["policies"]))
     dates = add_months(np.array([valuation.date], dtype="datetime64[D]"), 12 * years).astype(str).tolist()
     labels, x_title = [date[:4] for date in dates], _("Anniversary of the valuation date")
-    reserves = method_series({method.name: projected[method.name] for method in methods_of(valuation)})
+    reserves = method_series({method.name: by_year[method.name] for method in methods_of(valuation)})
     names = {"gross_premiums": _("Gross premiums"), "claims": _("Death claims"), "maturities": _("Maturities")}
-    flows = plain_series([(label, projected[key][1:]) for key, label in names.items()])
+    flows = plain_series([(label, by_year[key][1:]) for key, label in names.items()])
     reserves_title, flows_title = _("Expected reserves"), _("Expected cash flows")
 
     def rows(*columns: Sequence[float | None], first: int = 0) -> list[list[str]]:
@@ -115,12 +115,12 @@ def run_off(valuation: Valuation, projected: Mapping[str, Sequence[float]]) -> d
         "reserves": FigureTable(
             _in_currency(reserves_title, valuation),
             [_("Date"), _("Policies"), *(line.label for line in reserves)],
-            rows(projected["policies"], *(line.values for line in reserves)),
+            rows(by_year["policies"], *(line.values for line in reserves)),
         ),
         "flows": FigureTable(
             _in_currency(flows_title, valuation),
             [_("Year ending"), _("Net premiums"), *names.values()],
-            rows(projected["net_premiums"][1:], *(line.values for line in flows), first=1),
+            rows(by_year["net_premiums"][1:], *(line.values for line in flows), first=1),
         ),
     }
 

@@ -44,7 +44,7 @@ def valuation_page(request: HttpRequest, pk: int) -> HttpResponse:
         context["form"] = NewDateForm(initial={"date": valuation.date, "skip_invalid": True})
         return render(request, "reserves/running.html", context)
 
-    kinds = (Job.Kind.PROJECTION, Job.Kind.SENSITIVITIES, Job.Kind.RERUN)
+    kinds = (Job.Kind.RUN_OFF, Job.Kind.SENSITIVITIES, Job.Kind.RERUN)
     further = {one.kind: one for one in valuation.analyses.filter(kind__in=kinds).select_related("job")}
     results = {kind: analysis.result for kind, analysis in further.items() if analysis.result is not None}
     context |= {
@@ -61,8 +61,8 @@ def valuation_page(request: HttpRequest, pk: int) -> HttpResponse:
     }
     if valuation.totals["rows"]["in_force"]:
         context["breakdowns"] = report.breakdown_figures(valuation)
-        if Job.Kind.PROJECTION in results:
-            context["run_off"] = report.run_off(valuation, results[Job.Kind.PROJECTION])
+        if Job.Kind.RUN_OFF in results:
+            context["run_off"] = report.run_off(valuation, results[Job.Kind.RUN_OFF])
     if Job.Kind.SENSITIVITIES in results:
         context["sensitivities"] = report.sensitivities(valuation, results[Job.Kind.SENSITIVITIES])
     return render(request, "reserves/report.html", context)

@@ -9,7 +9,7 @@ import pytest
 
 from cadangan.engine.methods import METHOD_NAMES
 from cadangan.engine.policies import STATES
-from cadangan.engine.run_off import project
+from cadangan.engine.run_off import run_off
 from cadangan.engine.valuation import value_book
 from tests.books import EXPENSES, basis_of, book_from, random_basis, random_rows
 from tests.engine.summation import Summed, integrate
@@ -104,11 +104,11 @@ def test_the_run_off_equals_a_sum_over_policies(day):
     rows = random_rows(day, 25)
     rows += [(policy, date("2012-02-29")) for policy, _ in rows[:4]]
     book = book_from(rows)
-    projected = project(book, basis_of(basis), np.datetime64(day))
-    years = len(projected["claims"])
+    by_year = run_off(book, basis_of(basis), np.datetime64(day))
+    years = len(by_year["claims"])
     expected = [expected_run_off(policy, basis, issued, date(day), years + 1) for policy, issued in rows]
     for name in expected[0]:
-        assert [*projected[name], 0] == pytest.approx(sum(one[name] for one in expected), rel=1e-8, abs=1), name
-    assert min(projected["gross_premiums"] + projected["claims"]) >= 0
+        assert [*by_year[name], 0] == pytest.approx(sum(one[name] for one in expected), rel=1e-8, abs=1), name
+    assert min(by_year["gross_premiums"] + by_year["claims"]) >= 0
     totals = value_book(book, basis_of(basis), np.datetime64(day)).reserves.sum(axis=1)
-    assert [projected[name][0] for name in METHOD_NAMES] == pytest.approx(totals, rel=1e-13)
+    assert [by_year[name][0] for name in METHOD_NAMES] == pytest.approx(totals, rel=1e-13)

@@ -6,7 +6,7 @@ import pytest
 from django.utils import timezone
 
 from reserves.jobs import runner, supervisor, valuing
-from reserves.jobs.lease import Claim, LeaseLostError
+from reserves.jobs.lease import Lease, LeaseLostError
 from reserves.models import Step, Valuation
 from reserves.services import valuations
 from tests.books import csv_lines, random_rows
@@ -40,7 +40,7 @@ def test_the_page_says_when_no_worker_is_running(viewer, queued):
 
 def test_a_cancelled_valuation_stops_and_resumes_where_it_was(actuary, queued):
     supervisor.run_next_step()
-    running = Claim.take(queued.job.steps.get(index=1).pk)
+    running = Lease.take(queued.job.steps.get(index=1).pk)
     actuary.post(f"/jobs/{queued.job_id}/cancel/")
     with pytest.raises(LeaseLostError):
         valuing.value_chunk(running)
@@ -52,8 +52,8 @@ def test_a_cancelled_valuation_stops_and_resumes_where_it_was(actuary, queued):
 
 
 def test_a_worker_that_seemed_dead_cannot_commit_late(queued):
-    slow = Claim.take(queued.job.steps.get(index=0).pk)
-    assert Claim.take(slow.step.pk) is None
+    slow = Lease.take(queued.job.steps.get(index=0).pk)
+    assert Lease.take(slow.step.pk) is None
     Step.objects.update(heartbeat_at=timezone.now() - datetime.timedelta(days=1))
     supervisor.sweep()
     runner.run_step(slow.step.pk)
@@ -64,7 +64,7 @@ def test_a_worker_that_seemed_dead_cannot_commit_late(queued):
 
 def test_a_job_whose_last_worker_died_before_concluding_is_concluded(queued):
     for step in queued.job.steps.all():
-        valuing.value_chunk(Claim.take(step.pk))
+        valuing.value_chunk(Lease.take(step.pk))
     supervisor.sweep()
     assert_as_if_undisturbed(queued)
 

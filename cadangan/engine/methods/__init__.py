@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from cadangan.engine.methods import level, modified, sufficiency
-from cadangan.engine.methods.pattern import Plan
+from cadangan.engine.methods.pattern import PremiumPattern
 from cadangan.engine.pricing import Pricing
 from cadangan.i18n import gettext_noop
 
@@ -13,7 +13,7 @@ from cadangan.i18n import gettext_noop
 class Method:
     name: str
     label: str
-    plan: Callable[[Pricing], Plan]
+    pattern: Callable[[Pricing], PremiumPattern]
     colour: str  # from the Okabe–Ito palette, which colour-blind readers can tell apart
     dash: tuple[int, ...]
     on_hyperbolic: bool = False

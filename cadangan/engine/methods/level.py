@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from cadangan.engine.methods.pattern import OWN_RULE, Plan
+from cadangan.engine.methods.pattern import OWN_RULE, PremiumPattern
 from cadangan.engine.pricing import Pricing
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
 
 
-def net_level(pricing: Pricing) -> Plan:
+def net_level(pricing: Pricing) -> PremiumPattern:
     """P in every premium year."""
     premium = pricing.net_premium
     nothing = np.zeros_like(premium)
-    return Plan(
+    return PremiumPattern(
         first=premium,
         level=premium,
         extra=nothing,
@@ -23,7 +23,7 @@ def net_level(pricing: Pricing) -> Plan:
     )
 
 
-def zillmer(pricing: Pricing) -> Plan:
+def zillmer(pricing: Pricing) -> PremiumPattern:
     """P + z/a(0,h) for h years, then P; 0V = −z."""
     contracts, basis, premium = pricing.contracts, pricing.basis, pricing.net_premium
     allowance = basis.zillmer_allowance * contracts.sum_assured
@@ -36,4 +36,6 @@ def zillmer(pricing: Pricing) -> Plan:
         figures = {"allowance": format_number(allowance.item()), "years": years.item()}
         return _("An allowance of %(allowance)s at issue is repaid from the premiums up to year %(years)s.") % figures
 
-    return Plan(premium + extra, premium, extra, years, 0.0 - allowance, np.full(len(premium), OWN_RULE), explain)
+    return PremiumPattern(
+        premium + extra, premium, extra, years, 0.0 - allowance, np.full(len(premium), OWN_RULE), explain
+    )

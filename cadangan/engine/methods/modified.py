@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cadangan.engine.arrays import Bools, Floats, Ints, ratio
-from cadangan.engine.methods.pattern import FPT_INSTEAD, NET_LEVEL_INSTEAD, OWN_RULE, Plan
+from cadangan.engine.methods.pattern import FPT_INSTEAD, NET_LEVEL_INSTEAD, OWN_RULE, PremiumPattern
 from cadangan.engine.present_values import difference
 from cadangan.engine.pricing import Pricing
 from cadangan.i18n import format_number
@@ -15,7 +15,7 @@ LONGEST_MODIFICATION = 20
 COMPARISON_MARGIN = 1e-9
 
 
-def full_preliminary_term(pricing: Pricing) -> Plan:
+def full_preliminary_term(pricing: Pricing) -> PremiumPattern:
     """α = c, k = m."""
     years = pricing.contracts.premium_term
     message = _("The first premium buys only the first year's cover, %(c)s. The other premiums make up the rest.")
@@ -23,7 +23,7 @@ def full_preliminary_term(pricing: Pricing) -> Plan:
     return _modified(pricing, pricing.first_year_cost, extra, years, _says(message, c=pricing.first_year_cost))
 
 
-def canadian(pricing: Pricing) -> Plan:
+def canadian(pricing: Pricing) -> PremiumPattern:
     """If P > Px: α = P − (Px − c′), k = m."""
     premium, limit = pricing.net_premium, pricing.whole_life_premium
     relief = limit - pricing.first_year_cost_of_sum_assured
@@ -41,7 +41,7 @@ def canadian(pricing: Pricing) -> Plan:
     return _or_preliminary_term(pricing, applies, premium - relief, extra, pricing.contracts.premium_term, explain)
 
 
-def illinois(pricing: Pricing) -> Plan:
+def illinois(pricing: Pricing) -> PremiumPattern:
     """If P > 20Px: E = 19Px+1 − c′, k = min(m, 20)."""
     premium, limit = pricing.net_premium, pricing.twenty_pay_premium
     years = np.minimum(pricing.contracts.premium_term, LONGEST_MODIFICATION)
@@ -60,7 +60,7 @@ def illinois(pricing: Pricing) -> Plan:
     return _or_preliminary_term(pricing, applies, first, extra, years, explain)
 
 
-def new_jersey(pricing: Pricing) -> Plan:
+def new_jersey(pricing: Pricing) -> PremiumPattern:
     """α = c, k = min(m, 20)."""
     premium_term = pricing.contracts.premium_term
     years = np.minimum(premium_term, LONGEST_MODIFICATION)
@@ -81,7 +81,7 @@ def new_jersey(pricing: Pricing) -> Plan:
     return _modified(pricing, pricing.first_year_cost, _extra_after_term_year(pricing, years), years, explain)
 
 
-def commissioners(pricing: Pricing) -> Plan:
+def commissioners(pricing: Pricing) -> PremiumPattern:
     """E = max(0, min(β of full preliminary term, 19Px+1) − c), k = m."""
     years, cost, limit = pricing.contracts.premium_term, pricing.first_year_cost, pricing.nineteen_pay_premium
     renewal = pricing.net_premium + _extra_after_term_year(pricing, years)
@@ -112,7 +112,7 @@ def _spread(pricing: Pricing, allowance: Floats, years: Ints) -> tuple[Floats, F
 
 def _or_preliminary_term(
     pricing: Pricing, applies: Bools, first: Floats, extra: Floats, years: Ints, explain: Callable[[], str]
-) -> Plan:
+) -> PremiumPattern:
     premium_term = pricing.contracts.premium_term
     first = np.where(applies, first, pricing.first_year_cost)
     extra = np.where(applies, extra, _extra_after_term_year(pricing, premium_term))
@@ -122,13 +122,13 @@ def _or_preliminary_term(
 
 def _modified(
     pricing: Pricing, first: Floats, extra: Floats, years: Ints, why: Callable[[], str], rule: Ints | int = OWN_RULE
-) -> Plan:
+) -> PremiumPattern:
     premium, renews = pricing.net_premium, pricing.has_renewals
 
     def explain() -> str:
         return why() if renews.item() else _("No premium is collected after the first year, so net level applies.")
 
-    return Plan(
+    return PremiumPattern(
         first=np.where(renews, first, premium),
         level=premium,
         extra=np.where(renews, extra, 0.0),

@@ -13,7 +13,7 @@ OWN_RULE, FPT_INSTEAD, NET_LEVEL_INSTEAD = range(3)
 
 
 @dataclass(frozen=True)
-class Plan(Rows):
+class PremiumPattern(Rows):
     """α in year 1, `level` + `extra` in years 2..k, then `level` to year m."""
 
     first: Floats
@@ -22,7 +22,7 @@ class Plan(Rows):
     period: Ints  # k
     opening_reserve: Floats
     fallback: Ints
-    explain: Callable[[], str]  # which rule applied and why, for a plan of one policy
+    explain: Callable[[], str]  # which rule applied and why, for a pattern of one policy
     carries_expenses: bool = False
 
     def premium(self, t: Ints, premium_term: Ints) -> Floats:

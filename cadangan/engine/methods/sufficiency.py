@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from cadangan.engine.methods.pattern import OWN_RULE, Plan
+from cadangan.engine.methods.pattern import OWN_RULE, PremiumPattern
 from cadangan.engine.pricing import Pricing
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
 
 
-def premium_sufficiency(pricing: Pricing) -> Plan:
+def premium_sufficiency(pricing: Pricing) -> PremiumPattern:
     """G less the charges on it; 0V is minus the acquisition expenses."""
     gross, expenses = pricing.gross_premium, pricing.basis.expenses
 
@@ -16,7 +16,7 @@ def premium_sufficiency(pricing: Pricing) -> Plan:
         message = _("Future benefits and expenses, less future gross premiums of %(gross)s a year.")
         return message % {"gross": format_number(gross.item())}
 
-    return Plan(
+    return PremiumPattern(
         first=gross * (1 - expenses.collection - expenses.first_year_commission),
         level=gross * (1 - expenses.collection),
         extra=np.zeros_like(gross),

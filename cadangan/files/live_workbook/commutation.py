@@ -9,7 +9,7 @@ from cadangan.engine.mortality import Law
 from cadangan.engine.policies import CONTINUOUS, NO_LIFE
 from cadangan.engine.policy_year import quadrature
 from cadangan.engine.trajectory import Trajectory
-from cadangan.files.live_workbook.sheet import FACTOR, PLAIN, Column, Sheet
+from cadangan.files.live_workbook.sheet import FACTOR, PLAIN, FormulaColumn, Sheet
 from cadangan.i18n import gettext as _
 
 _SURVIVAL = {"udd": "(1-S*Q)", "constant_force": "(1-Q)^S", "balducci": "(1-Q)/(1-Q+S*Q)"}
@@ -22,12 +22,12 @@ def write_columns(sheet: Sheet, result: Trajectory) -> None:
     t, frequency = np.arange(horizon + 1), policy.premium_frequency.item()
     ages = {"x": policy.age.item()} | ({} if policy.second_age == NO_LIFE else {"y": policy.second_age.item()})
 
-    columns = [Column("t", "t", PLAIN, figures=t.tolist())]
+    columns = [FormulaColumn("t", "t", PLAIN, figures=t.tolist())]
     for (life, age), index in zip(ages.items(), life_indexes(policy), strict=False):
         rates = (1 - basis.lives.survival(basis.lives.cells[index.item(), :horizon], 1.0)).round(15).tolist()
         formula = "1-" + _survival(basis, life, "1") if isinstance(basis.mortality, Law) else ""
-        columns.append(Column(life, life, PLAIN, figures=(age + t).tolist()))
-        columns.append(Column(f"q{life}", f"q{life}", FACTOR, formula, rates, last="", is_input=not formula))
+        columns.append(FormulaColumn(life, life, PLAIN, figures=(age + t).tolist()))
+        columns.append(FormulaColumn(f"q{life}", f"q{life}", FACTOR, formula, rates, last="", is_input=not formula))
 
     def survival(times: str) -> str:
         return "*".join(_survival(basis, life, times) for life in ages)
@@ -50,15 +50,15 @@ def write_columns(sheet: Sheet, result: Trajectory) -> None:
         return (discounted * column[:, 0]).tolist()
 
     columns += [
-        Column("p", "p", FACTOR, whole_year, (growth * engine.year_survival[:, 0]).tolist(), last=""),
-        Column("l", "l", PLAIN, "{l_above}*{p_above}", (discounted * growth**t).tolist(), first=RADIX),
-        Column("u", _("u: premium of 1 a year"), FACTOR, premium, engine.year_premium[:, 0].tolist(), last=""),
-        Column("d", _("d: 1 on death"), FACTOR, death, engine.year_death[:, 0].tolist(), last=""),
-        Column("D", "D = l·v^t", PLAIN, "{l}*discount^{t}", discounted.tolist()),
-        Column("N", "N = Σ D", PLAIN, "{D}+{N_below}", times_d(engine.annuity_due), last=0),
-        Column("Nu", "Nu = Σ D·u", PLAIN, "{D}*{u}+{Nu_below}", times_d(engine.annuity), last=0),
-        Column("C", "C = D·d", PLAIN, "{D}*{d}", times_d(engine.year_death), last=0),
-        Column("M", "M = Σ C", PLAIN, "{C}+{M_below}", times_d(engine.insurance), last=0),
+        FormulaColumn("p", "p", FACTOR, whole_year, (growth * engine.year_survival[:, 0]).tolist(), last=""),
+        FormulaColumn("l", "l", PLAIN, "{l_above}*{p_above}", (discounted * growth**t).tolist(), first=RADIX),
+        FormulaColumn("u", _("u: premium of 1 a year"), FACTOR, premium, engine.year_premium[:, 0].tolist(), last=""),
+        FormulaColumn("d", _("d: 1 on death"), FACTOR, death, engine.year_death[:, 0].tolist(), last=""),
+        FormulaColumn("D", "D = l·v^t", PLAIN, "{l}*discount^{t}", discounted.tolist()),
+        FormulaColumn("N", "N = Σ D", PLAIN, "{D}+{N_below}", times_d(engine.annuity_due), last=0),
+        FormulaColumn("Nu", "Nu = Σ D·u", PLAIN, "{D}*{u}+{Nu_below}", times_d(engine.annuity), last=0),
+        FormulaColumn("C", "C = D·d", PLAIN, "{D}*{d}", times_d(engine.year_death), last=0),
+        FormulaColumn("M", "M = Σ C", PLAIN, "{C}+{M_below}", times_d(engine.insurance), last=0),
     ]
     sheet.table(columns, horizon + 1, names=("u", "D", "N", "Nu", "M", "C"))
     _write_times(sheet, basis, frequency)
@@ -74,12 +74,12 @@ def _survival(basis: Basis, life: str, times: str) -> str:
 def _write_times(after: Sheet, basis: Basis, frequency: int) -> None:
     if frequency > 1:
         times = [instalment / frequency for instalment in range(1, frequency)]
-        column = Column("instalment", _("Time (years)"), FACTOR, figures=times)
+        column = FormulaColumn("instalment", _("Time (years)"), FACTOR, figures=times)
         Sheet(after.book, _("Instalments")).table([column], len(times), names=["instalment"])
     if frequency == CONTINUOUS or basis.death_timing == "moment":
         points, weights = (values.ravel().tolist() for values in quadrature(basis.lives))
         columns = [
-            Column("point", _("Time (years)"), PLAIN, figures=points),
-            Column("weight", _("Weight"), PLAIN, "", weights),
+            FormulaColumn("point", _("Time (years)"), PLAIN, figures=points),
+            FormulaColumn("weight", _("Weight"), PLAIN, "", weights),
         ]
         Sheet(after.book, _("Integration")).table(columns, len(points), names=["point", "weight"])

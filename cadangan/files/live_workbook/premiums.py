@@ -59,8 +59,8 @@ _TWENTY = "MIN(premium_term,20)"
 _ILLINOIS_ALLOWANCE = "(nineteen_pay_premium-first_year_cost_of_sum_assured)"
 _CRVM_ALLOWANCE = "MAX(0,MIN(net_premium+fpt_extra,nineteen_pay_premium)-first_year_cost)"
 _DEFAULTS = {"first": "net_premium", "level": "net_premium", "extra": "0", "period": "premium_term", "opening": "0"}
-# The cells of each method's Plan, where they differ from net level.
-_PLANS: dict[str, dict[str, str]] = {
+# The cells of each method's PremiumPattern, where they differ from net level.
+_PATTERNS: dict[str, dict[str, str]] = {
     "net_level": {},
     "zillmer": {
         "first": "net_premium+zillmer_extra",
@@ -175,14 +175,14 @@ def write_premiums(sheet: Sheet, result: Trajectory) -> None:
     headings = (_("First year, α"), _("Level premium"), _("Extra in years 2 to k"), "k", "0V", _("Rule applied"))
     sheet.heading(_("Valuation premiums"), *headings)
     for name, method in result.methods.items():
-        sheet.named(_(METHODS_BY_NAME[name].label), *_plan_cells(name, method))
+        sheet.named(_(METHODS_BY_NAME[name].label), *_pattern_cells(name, method))
 
 
-def _plan_cells(name: str, method: MethodTrajectory) -> list[tuple[str, Any, str, Any]]:
-    plan = method.plan
-    arrays = (plan.first, plan.level, plan.extra, plan.period, plan.opening_reserve)
+def _pattern_cells(name: str, method: MethodTrajectory) -> list[tuple[str, Any, str, Any]]:
+    pattern = method.pattern
+    arrays = (pattern.first, pattern.level, pattern.extra, pattern.period, pattern.opening_reserve)
     figures = dict(zip(_DEFAULTS, (array.item() for array in arrays), strict=True)) | {"applied": method.applied}
-    formulas = _DEFAULTS | {"applied": f'"{name}"'} | _PLANS[name]
+    formulas = _DEFAULTS | {"applied": f'"{name}"'} | _PATTERNS[name]
     return [
         (f"{name}_{key}", formula, PLAIN if key in ("period", "applied") else MONEY, figures[key])
         for key, formula in formulas.items()

@@ -16,7 +16,7 @@ _INPUT_STYLE = {"font_color": "#0000FF", "bg_color": "#FDF6E4"}
 
 
 @dataclass(frozen=True)
-class Column:
+class FormulaColumn:
     """In a formula, {key} is that column's cell on this row, {key_above} and {key_below} its neighbours."""
 
     key: str
@@ -53,7 +53,7 @@ class Sheet:
             self._name(name, self._row, self._row, column)
         self._row += 1
 
-    def table(self, columns: Sequence[Column], rows: int, names: Iterable[str] = ()) -> None:
+    def table(self, columns: Sequence[FormulaColumn], rows: int, names: Iterable[str] = ()) -> None:
         """The columns whose keys are in `names` can be used elsewhere as column_<key>."""
         self.heading(*(column.heading for column in columns))
         top, styles = self._row, [self._style(column.style, column.is_input) for column in columns]

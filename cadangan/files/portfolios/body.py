@@ -10,7 +10,7 @@ import pyarrow as pa
 from cadangan.engine.arrays import Bools, Ints
 from cadangan.files.portfolios.fields import AMOUNT_FIELDS, DATE_FIELDS
 from cadangan.files.portfolios.findings import Findings
-from cadangan.files.portfolios.layout import Column, Layout, looks_like_figure
+from cadangan.files.portfolios.layout import FileColumn, Layout, looks_like_figure
 from cadangan.files.portfolios.scale_notes import names_a_scale
 from cadangan.files.sheets.blocks import Block, Cells, Sheet
 from cadangan.files.values.numbers import DECIMAL_MARKS, number_readings
@@ -39,7 +39,7 @@ class DataRows:
     progress: float
 
 
-def data_rows(sheet: Sheet, layout: Layout, mapped: Mapping[str, Column], findings: Findings) -> Iterator[DataRows]:
+def data_rows(sheet: Sheet, layout: Layout, mapped: Mapping[str, FileColumn], findings: Findings) -> Iterator[DataRows]:
     """Rows that are set aside are reported to `findings` once the end is reached."""
     held: list[Block] = []
     for block in _filled_blocks(sheet, layout):
@@ -59,7 +59,7 @@ def _filled_blocks(sheet: Sheet, layout: Layout) -> Iterator[Block]:
             yield filled
 
 
-def _mapped(block: Block, layout: Layout, mapped: Mapping[str, Column]) -> DataRows:
+def _mapped(block: Block, layout: Layout, mapped: Mapping[str, FileColumn]) -> DataRows:
     ragged = np.zeros(len(block), bool)
     if block.widths is not None:
         ragged = block.widths != layout.row_width
@@ -70,7 +70,7 @@ def _mapped(block: Block, layout: Layout, mapped: Mapping[str, Column]) -> DataR
 
 
 def _footer_start(
-    last_blocks: list[Block], sheet: Sheet, layout: Layout, mapped: Mapping[str, Column], findings: Findings
+    last_blocks: list[Block], sheet: Sheet, layout: Layout, mapped: Mapping[str, FileColumn], findings: Findings
 ) -> float:
     tails = [block.take(np.arange(len(block))[-_FOOTER_ROWS:]) for block in last_blocks]
     rows = [(int(number), cells) for tail in tails for number, cells in zip(tail.rows, tail.grid(), strict=True)]
@@ -108,7 +108,12 @@ def _is_labelled_total(filled: list[str], values: dict[str, str]) -> bool:
 
 
 def _is_column_sum(
-    number: int, filled: list[str], values: dict[str, str], sheet: Sheet, layout: Layout, mapped: Mapping[str, Column]
+    number: int,
+    filled: list[str],
+    values: dict[str, str],
+    sheet: Sheet,
+    layout: Layout,
+    mapped: Mapping[str, FileColumn],
 ) -> bool:
     """A row of nothing but amounts, whose sum assured is the sum of those above it."""
     has_facts = any(value for field, value in values.items() if field not in (*AMOUNT_FIELDS, "count"))

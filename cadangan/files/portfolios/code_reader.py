@@ -9,7 +9,7 @@ from cadangan.engine.policy_rules import Fault
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.code_words import code_key, code_labels, code_meaning, code_number
 from cadangan.files.portfolios.findings import Findings, Question
-from cadangan.files.portfolios.layout import Column
+from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.portfolios.readers import ColumnReader, Values, is_blank
 from cadangan.files.sheets.blocks import Cells
@@ -30,7 +30,7 @@ class _Sighting:
 
 
 class CodeReader(ColumnReader):
-    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+    def __init__(self, field: str, column: FileColumn, options: ReadOptions) -> None:
         super().__init__(field, column, options)
         self.partner: CodeReader | None = None  # the other life's sex column, which may show what P means
         self._seen: dict[str, _Sighting] = {}

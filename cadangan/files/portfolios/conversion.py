@@ -15,7 +15,7 @@ from cadangan.files.portfolios.batches import PROBLEM_SCHEMA, Batch
 from cadangan.files.portfolios.body import DataRows
 from cadangan.files.portfolios.derivation import as_dates, derive
 from cadangan.files.portfolios.fields import STAND_INS, family
-from cadangan.files.portfolios.read_setup import Plan
+from cadangan.files.portfolios.read_setup import ReadSetup
 from cadangan.files.sheets.blocks import UNCLOSED_QUOTE
 from cadangan.files.values.text import clean, is_empty
 from cadangan.i18n import gettext as _
@@ -23,14 +23,14 @@ from cadangan.i18n import gettext as _
 _LONGEST_VALUE_KEPT = 200
 
 
-def convert(data: DataRows, earlier_rows: int, plan: Plan) -> Batch:
+def convert(data: DataRows, earlier_rows: int, setup: ReadSetup) -> Batch:
     length = len(data.rows)
-    read = {field: reader.read(data.cells[field]) for field, reader in plan.readers.items()}
-    read |= {field: values.repeated(length) for field, values in plan.constant_values.items()}
-    given, cell_faults = derive(read, length, plan)
-    faults = _ragged_faults(data, plan) + _first_causes(cell_faults, given, data.ragged, plan)
-    ids, names = _ids(data, earlier_rows, plan), _text("name", data, plan)
-    problems = _problem_table(faults, data, ids, plan)
+    read = {field: reader.read(data.cells[field]) for field, reader in setup.readers.items()}
+    read |= {field: values.repeated(length) for field, values in setup.constant_values.items()}
+    given, cell_faults = derive(read, length, setup)
+    faults = _ragged_faults(data, setup) + _first_causes(cell_faults, given, data.ragged, setup)
+    ids, names = _ids(data, earlier_rows, setup), _text("name", data, setup)
+    problems = _problem_table(faults, data, ids, setup)
     rows = data.rows
     if faults:
         good = ~np.logical_or.reduce([fault.rows for fault in faults])
@@ -45,20 +45,20 @@ def convert(data: DataRows, earlier_rows: int, plan: Plan) -> Batch:
     return Batch(policy_table(book, rows, ids, names), problems, length - len(rows))
 
 
-def _text(field: str, data: DataRows, plan: Plan) -> pa.Array:
+def _text(field: str, data: DataRows, setup: ReadSetup) -> pa.Array:
     if field in data.cells:
         return clean(data.cells[field].text)
-    return pa.repeat(clean(pa.array([plan.constants.get(field, "")]))[0], len(data.rows))
+    return pa.repeat(clean(pa.array([setup.constants.get(field, "")]))[0], len(data.rows))
 
 
-def _ids(data: DataRows, earlier_rows: int, plan: Plan) -> pa.Array:
-    ids = _text("policy_id", data, plan)
+def _ids(data: DataRows, earlier_rows: int, setup: ReadSetup) -> pa.Array:
+    ids = _text("policy_id", data, setup)
     if not (empty := is_empty(ids)).any():
         return ids
     return pc.if_else(empty, pa.array(earlier_rows + 1 + np.arange(len(ids))).cast(pa.string()), ids)
 
 
-def _ragged_faults(data: DataRows, plan: Plan) -> list[Fault]:
+def _ragged_faults(data: DataRows, setup: ReadSetup) -> list[Fault]:
     if data.widths is None or not data.ragged.any():
         return []
     unclosed = _("A quotation mark opens on this row and is never closed. Close it or remove it.")
@@ -68,40 +68,40 @@ def _ragged_faults(data: DataRows, plan: Plan) -> list[Fault]:
     )
     faults = []
     for width in np.unique(data.widths[data.ragged]):
-        expected = plan.layout.header_width if width == plan.layout.row_width else plan.layout.row_width
+        expected = setup.layout.header_width if width == setup.layout.row_width else setup.layout.row_width
         message = unclosed if width == UNCLOSED_QUOTE else uneven % {"found": width, "expected": expected}
         faults.append(Fault("", data.ragged & (data.widths == width), message))
     return faults
 
 
-def _first_causes(cell_faults: list[Fault], given: dict[str, Floats], ragged: Bools, plan: Plan) -> list[Fault]:
+def _first_causes(cell_faults: list[Fault], given: dict[str, Floats], ragged: Bools, setup: ReadSetup) -> list[Fault]:
     """One fault for a cell, under the field that the file gives. An unreadable cell is not also called missing."""
     explained: dict[str, Bools] = defaultdict(lambda: ragged)
     for direct, (stand_in, *_others) in STAND_INS.items():
-        if direct != "issue_date" and plan.gives(stand_in):
+        if direct != "issue_date" and setup.gives(stand_in):
             # Without an issue date, there is nothing to count an age or a term from.
             explained[stand_in] = ragged | np.isnan(given["issue_date"])
     causes = []
     for fault in (*cell_faults, *policy_faults(given), *count_faults(given["count"])):
-        field = next(filter(plan.gives, family(fault.field)), fault.field)
+        field = next(filter(setup.gives, family(fault.field)), fault.field)
         if (rows := fault.rows & ~explained[field]).any():
             explained[field] = explained[field] | rows
             causes.append(replace(fault, field=field, rows=rows))
     return causes
 
 
-def _problem_table(faults: list[Fault], data: DataRows, ids: pa.Array, plan: Plan) -> pa.Table:
+def _problem_table(faults: list[Fault], data: DataRows, ids: pa.Array, setup: ReadSetup) -> pa.Table:
     if not faults:
         return PROBLEM_SCHEMA.empty_table()
-    tables = [_problems(fault, np.flatnonzero(fault.rows), data, ids, plan) for fault in faults]
+    tables = [_problems(fault, np.flatnonzero(fault.rows), data, ids, setup) for fault in faults]
     return pa.concat_tables(tables).sort_by("row")
 
 
-def _problems(fault: Fault, places: Ints, data: DataRows, ids: pa.Array, plan: Plan) -> pa.Table:
+def _problems(fault: Fault, places: Ints, data: DataRows, ids: pa.Array, setup: ReadSetup) -> pa.Table:
     if fault.field in data.cells:
-        header = plan.columns[fault.field].header
+        header = setup.columns[fault.field].header
         values = pc.utf8_slice_codeunits(clean(data.cells[fault.field].text.take(places)), 0, _LONGEST_VALUE_KEPT)
     else:
-        header, values = "", pa.repeat(plan.constants.get(fault.field, ""), len(places))
+        header, values = "", pa.repeat(setup.constants.get(fault.field, ""), len(places))
     field, column, message = (pa.repeat(text, len(places)) for text in (fault.field, header, fault.message))
     return pa.table([data.rows[places], ids.take(places), field, column, values, message], schema=PROBLEM_SCHEMA)

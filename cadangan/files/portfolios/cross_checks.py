@@ -8,8 +8,8 @@ from cadangan.files.portfolios.date_reader import DateReader
 from cadangan.files.portfolios.derivation import derive
 from cadangan.files.portfolios.fields import DATE_FIELDS, family
 from cadangan.files.portfolios.findings import Findings
-from cadangan.files.portfolios.layout import Column
-from cadangan.files.portfolios.read_setup import Plan
+from cadangan.files.portfolios.layout import FileColumn
+from cadangan.files.portfolios.read_setup import ReadSetup
 from cadangan.files.sheets.blocks import cells_of
 from cadangan.i18n import gettext as _
 from cadangan.problems import printable
@@ -18,19 +18,19 @@ _DAYS_IN_YEAR = 365.25
 _SLACK = 0.01  # of a year, for leap days
 
 
-def warn_of_disagreements(plan: Plan, ignored: list[Column], findings: Findings) -> None:
+def warn_of_disagreements(setup: ReadSetup, ignored: list[FileColumn], findings: Findings) -> None:
     """An age column may hold today's age, and a term column the years that remain."""
     if any(question.blocking for question in findings.questions):
         return
     for column in ignored:
-        stand_in = column.claim.field if column.claim and not column.claim.doubtful else ""
+        stand_in = column.match.field if column.match and not column.match.doubtful else ""
         direct = family(stand_in)[0]
-        if stand_in not in DATE_FIELDS or direct == stand_in or direct not in plan.columns:
+        if stand_in not in DATE_FIELDS or direct == stand_in or direct not in setup.columns:
             continue
-        if stand_in in plan.options.columns:
+        if stand_in in setup.options.columns:
             continue
-        given = _first_rows(plan, len(column.sample))
-        years = _years_from_issue(stand_in, column, given["issue_date"], plan)
+        given = _first_rows(setup, len(column.sample))
+        years = _years_from_issue(stand_in, column, given["issue_date"], setup)
         if direct == "term":
             differs = (np.abs(given[direct] - years) > 1 + _SLACK) & (given["product"] != WHOLE_LIFE)
         else:
@@ -42,7 +42,7 @@ def warn_of_disagreements(plan: Plan, ignored: list[Column], findings: Findings)
                 "one has %(stated)s where the dates give %(years)s. “%(column)s” is read. To read the dates instead, "
                 "map “%(other)s” to %(field)s."
             )
-            names = {"column": printable(plan.columns[direct].header), "other": printable(column.header)}
+            names = {"column": printable(setup.columns[direct].header), "other": printable(column.header)}
             figures = {
                 "count": differs.sum(),
                 "stated": f"{given[direct][first]:g}",
@@ -51,14 +51,14 @@ def warn_of_disagreements(plan: Plan, ignored: list[Column], findings: Findings)
             findings.warnings.append(message % {**names, **figures, "field": stand_in})
 
 
-def _first_rows(plan: Plan, length: int) -> dict[str, Floats]:
-    read = {field: reader.read(cells_of(plan.columns[field].sample)) for field, reader in plan.readers.items()}
-    read |= {field: values.repeated(length) for field, values in plan.constant_values.items()}
-    return derive(read, length, plan)[0]
+def _first_rows(setup: ReadSetup, length: int) -> dict[str, Floats]:
+    read = {field: reader.read(cells_of(setup.columns[field].sample)) for field, reader in setup.readers.items()}
+    read |= {field: values.repeated(length) for field, values in setup.constant_values.items()}
+    return derive(read, length, setup)[0]
 
 
-def _years_from_issue(field: str, column: Column, issue_days: Floats, plan: Plan) -> Floats:
-    reader, cells = DateReader(field, column, plan.options), cells_of(column.sample)
+def _years_from_issue(field: str, column: FileColumn, issue_days: Floats, setup: ReadSetup) -> Floats:
+    reader, cells = DateReader(field, column, setup.options), cells_of(column.sample)
     reader.observe(cells, np.arange(len(column.sample)))
     reader.settle(Findings())
     values = reader.read(cells)

@@ -5,7 +5,7 @@ import numpy as np
 from cadangan.files.portfolios.body import DataRows
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.header_words import CURRENCY_WORDS
-from cadangan.files.portfolios.layout import Column
+from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.readers import is_blank
 from cadangan.files.values.text import squashed
 from cadangan.i18n import gettext as _
@@ -16,7 +16,7 @@ _SPELLINGS = dict.fromkeys(("rp", "rupiah"), "idr") | dict.fromkeys(("us", "usdo
 
 
 class CurrencyWatch:
-    def __init__(self, columns: tuple[Column, ...]) -> None:
+    def __init__(self, columns: tuple[FileColumn, ...]) -> None:
         self.columns = {f"currency {column.index}": column for column in columns if _names_currency(column)}
         self._seen: dict[str, dict[str, str]] = {name: {} for name in self.columns}
 
@@ -40,8 +40,8 @@ class CurrencyWatch:
                 findings.warnings.append(message % names)
 
 
-def _names_currency(column: Column) -> bool:
+def _names_currency(column: FileColumn) -> bool:
     """An exchange rate or an amount "in the original currency" has the word too, but holds long numbers."""
     key = squashed(column.text)
     is_named = key in ("cur", "curr", "currcode") or any(word in key for word in CURRENCY_WORDS)
-    return is_named and not column.claim and not any(sum(map(str.isdigit, text)) > 3 for text in column.sample[:5])
+    return is_named and not column.match and not any(sum(map(str.isdigit, text)) > 3 for text in column.sample[:5])

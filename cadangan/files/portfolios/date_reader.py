@@ -7,7 +7,7 @@ import numpy as np
 from cadangan.engine.arrays import Bools, Ints
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.findings import Findings
-from cadangan.files.portfolios.layout import Column
+from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.portfolios.readers import TwoWayReader, Values, is_blank
 from cadangan.files.sheets.blocks import Cells
@@ -33,7 +33,7 @@ class DateReader(TwoWayReader):
     )
     unreadable = gettext_noop("This is not a date that exists. Write it as YYYY-MM-DD, such as 2020-12-31.")
 
-    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+    def __init__(self, field: str, column: FileColumn, options: ReadOptions) -> None:
         super().__init__(field, column, options)
         self._stated = units.date_order(column.text)
         self._year_first = None

@@ -7,7 +7,7 @@ from cadangan.engine.dates import EARLIEST_DATE, LATEST_DATE, add_months, comple
 from cadangan.engine.policies import WHOLE_LIFE
 from cadangan.engine.policy_rules import POLICY_FIELDS, Fault
 from cadangan.files.portfolios.code_words import SINGLE_PREMIUM
-from cadangan.files.portfolios.read_setup import Plan
+from cadangan.files.portfolios.read_setup import ReadSetup
 from cadangan.files.portfolios.readers import Values
 from cadangan.i18n import gettext as _
 
@@ -16,26 +16,26 @@ _FAR_MONTHS = 12_000  # beyond every allowed date, yet safe to count with
 _ONE_DAY = np.timedelta64(1, "D")
 
 
-def derive(read: dict[str, Values], length: int, plan: Plan) -> tuple[dict[str, Floats], list[Fault]]:
+def derive(read: dict[str, Values], length: int, setup: ReadSetup) -> tuple[dict[str, Floats], list[Fault]]:
     """Every policy field with issue_date, count and status, and the faults of the cells they came from."""
     nothing = np.full(length, np.nan)
     given = {field: read[field].numbers if field in read else nothing for field in (*POLICY_FIELDS, "count", "status")}
     faults = [fault for field, values in read.items() if field != "maturity_date" for fault in values.faults]
-    issue = given["issue_date"] = _issue_days(read, plan, faults)
+    issue = given["issue_date"] = _issue_days(read, setup, faults)
     for age, birth in (("age", "birth_date"), ("second_age", "second_birth_date")):
         if birth in read:
-            given[age] = _ages(birth, read[birth], issue, plan.options.age_rule == "nearest", faults)
+            given[age] = _ages(birth, read[birth], issue, setup.options.age_rule == "nearest", faults)
     if "maturity_date" in read:
         given["term"] = _terms(read["maturity_date"], issue, given["product"] != WHOLE_LIFE, faults)
     if "premium_term" in read and (once := read["premium_term"].once) is not None:
         frequency = given["premium_frequency"]
-        if "premium_frequency" in plan.columns:
+        if "premium_frequency" in setup.columns:
             message = _("A single premium is paid once. Give the premium term in years, or change the frequency.")
             repeated = ~np.isnan(frequency) & (frequency != 1) & (frequency != SINGLE_PREMIUM)
             faults.append(Fault("premium_term", once & repeated, message))
         given["premium_frequency"] = np.where(once, 1.0, frequency)
     if (single := given["premium_frequency"] == SINGLE_PREMIUM).any():
-        if "premium_term" in plan.columns:
+        if "premium_term" in setup.columns:
             message = _("A single premium is paid once. Leave the premium term empty, or change the frequency.")
             stated = given["premium_term"]
             faults.append(Fault("premium_term", single & ~np.isnan(stated) & (stated != 0) & (stated != 1), message))
@@ -48,7 +48,7 @@ def as_dates(days: Floats) -> Dates:
     return np.where(np.isnan(days), 0, days).astype(np.int64).view("datetime64[D]")
 
 
-def _issue_days(read: dict[str, Values], plan: Plan, faults: list[Fault]) -> Floats:
+def _issue_days(read: dict[str, Values], setup: ReadSetup, faults: list[Fault]) -> Floats:
     field = next(field for field in ("issue_date", "duration_years", "duration_months") if field in read)
     values = read[field]
     missing = np.isnan(values.numbers)
@@ -56,7 +56,7 @@ def _issue_days(read: dict[str, Values], plan: Plan, faults: list[Fault]) -> Flo
     if field == "issue_date":
         dates = as_dates(values.numbers)
         if values.short_year is not None:
-            too_late = dates >= np.datetime64(str(plan.latest_short_year + 1), "D")
+            too_late = dates >= np.datetime64(str(setup.latest_short_year + 1), "D")
             dates = add_months(dates, -_CENTURY_MONTHS * (values.short_year & too_late))
     else:
         months = np.clip(
@@ -66,7 +66,7 @@ def _issue_days(read: dict[str, Values], plan: Plan, faults: list[Fault]) -> Flo
         partial = np.abs(months - np.round(months)) > (0.061 if field == "duration_years" else 1e-6)
         faults.append(Fault(field, partial, _("This is not a whole number of months. Give the issue date instead.")))
         missing |= partial
-        extract = np.full(len(months), plan.options.extract_date, "datetime64[D]")
+        extract = np.full(len(months), setup.options.extract_date, "datetime64[D]")
         dates = add_months(extract, -np.round(months).astype(np.int64))
     return np.where(missing | _out_of_range(field, dates, ~missing, faults), np.nan, dates.view(np.int64))
 

@@ -1,4 +1,4 @@
-"""Which field a header lays claim to, and how firmly."""
+"""Which field a header names, and how firmly."""
 
 import re
 from dataclasses import dataclass, replace
@@ -24,38 +24,38 @@ class Rank(IntEnum):
 
 
 @dataclass(frozen=True)
-class Claim:
+class HeaderMatch:
     field: str
     rank: Rank
     doubtful: bool = False  # the header says something more, which could change what its values mean
 
 
-def claim_of(header: str) -> Claim | None:
+def match_of(header: str) -> HeaderMatch | None:
     if not header or len(header) > _LONGEST_HEADER:
         return None
     if header.lower() in FIELD_LABELS:
-        return Claim(header.lower(), Rank.CANONICAL)
-    if claim := whole_claim(header):
-        return claim
+        return HeaderMatch(header.lower(), Rank.CANONICAL)
+    if match := whole_match(header):
+        return match
     # "Usia / Age" and "Usia (Age)" say the same in two languages.
-    halves = [whole_claim(half) for half in re.split(r"[/()]", header) if half.strip()]
+    halves = [whole_match(half) for half in re.split(r"[/()]", header) if half.strip()]
     if halves and halves[0] and all(half == halves[0] for half in halves):
         return halves[0]
-    outside = whole_claim(_BRACKETS.sub(" ", header))
+    outside = whole_match(_BRACKETS.sub(" ", header))
     return outside and replace(outside, doubtful=outside.doubtful or outside.field in AMOUNT_FIELDS + PERIOD_FIELDS)
 
 
-def whole_claim(header: str) -> Claim | None:
-    """A claim that accounts for every word of the header."""
+def whole_match(header: str) -> HeaderMatch | None:
+    """A match that accounts for every word of the header."""
     words = units.header_words(header[:_LONGEST_HEADER])
-    if claim := _named(words):
-        return claim
-    if (claim := _named([word for word in words if word not in units.AMOUNT_WORDS])) and claim.field in AMOUNT_FIELDS:
-        return replace(claim, doubtful=units.has_unclear_unit(header))
-    if (claim := _named([word for word in words if word not in units.PERIOD_WORDS])) and claim.field in PERIOD_FIELDS:
+    if match := _named(words):
+        return match
+    if (match := _named([word for word in words if word not in units.AMOUNT_WORDS])) and match.field in AMOUNT_FIELDS:
+        return replace(match, doubtful=units.has_unclear_unit(header))
+    if (match := _named([word for word in words if word not in units.PERIOD_WORDS])) and match.field in PERIOD_FIELDS:
         months = units.months_in_unit(header)
-        field = "duration_months" if claim.field == "duration_years" and months == 1 else claim.field
-        return Claim(field, claim.rank, units.has_unclear_unit(header) or (claim.doubtful and months is None))
+        field = "duration_months" if match.field == "duration_years" and months == 1 else match.field
+        return HeaderMatch(field, match.rank, units.has_unclear_unit(header) or (match.doubtful and months is None))
     return None
 
 
@@ -68,18 +68,18 @@ def resembled_field(header: str) -> str | None:
     return names[close[0]] if close else None
 
 
-def _named(words: list[str]) -> Claim | None:
+def _named(words: list[str]) -> HeaderMatch | None:
     bare = [word for word in words if word not in known.FILLER_WORDS]
-    if claim := _listed(words) or _listed(bare):
-        return claim
+    if match := _listed(words) or _listed(bare):
+        return match
     for marks, prefix in ((known.FIRST_LIFE_WORDS, ""), (known.SECOND_LIFE_WORDS, "second_")):
-        claim = _listed([word for word in bare if word not in marks])
-        if claim and (claim.field in _LIFE_FIELDS or (claim.field == "name" and not prefix)):
-            return replace(claim, field=prefix + claim.field)
+        match = _listed([word for word in bare if word not in marks])
+        if match and (match.field in _LIFE_FIELDS or (match.field == "name" and not prefix)):
+            return replace(match, field=prefix + match.field)
     return None
 
 
-def _listed(words: list[str]) -> Claim | None:
+def _listed(words: list[str]) -> HeaderMatch | None:
     key = "".join(words)
     ranked = {
         Rank.USUAL: known.USUAL_HEADERS,
@@ -88,5 +88,7 @@ def _listed(words: list[str]) -> Claim | None:
     }
     for rank, headers in ranked.items():
         if key in headers:
-            return Claim(headers[key], rank)
-    return Claim(known.DOUBTFUL_HEADERS[key], Rank.VAGUE, doubtful=True) if key in known.DOUBTFUL_HEADERS else None
+            return HeaderMatch(headers[key], rank)
+    return (
+        HeaderMatch(known.DOUBTFUL_HEADERS[key], Rank.VAGUE, doubtful=True) if key in known.DOUBTFUL_HEADERS else None
+    )

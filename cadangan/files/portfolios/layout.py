@@ -10,7 +10,7 @@ import numpy as np
 
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.fields import AMOUNT_FIELDS, PERIOD_FIELDS
-from cadangan.files.portfolios.header_matches import Claim, claim_of, whole_claim
+from cadangan.files.portfolios.header_matches import HeaderMatch, match_of, whole_match
 from cadangan.files.sheets.blocks import Sheet
 from cadangan.files.values.text import column_letter, squashed
 
@@ -20,17 +20,17 @@ _FEWEST_NUMBERED_COLUMNS = 4
 
 
 @dataclass(frozen=True)
-class Column:
+class FileColumn:
     index: int
     text: str  # as the file has it
     header: str  # unique, and the same in every language
-    claim: Claim | None
+    match: HeaderMatch | None
     sample: tuple[str, ...] = field(default=(), compare=False)  # its cells in the first rows
 
 
 @dataclass(frozen=True)
 class Layout:
-    columns: tuple[Column, ...]
+    columns: tuple[FileColumn, ...]
     header_rows: tuple[int, ...]  # none if the data starts at once
     first_data_row: int
     header_width: int
@@ -48,7 +48,7 @@ class _Row:
     width: int
 
 
-_Names = list[tuple[str, Claim | None]]
+_Names = list[tuple[str, HeaderMatch | None]]
 
 
 def layout_of(sheet: Sheet, mapped_headers: Collection[str]) -> Layout | None:
@@ -100,7 +100,7 @@ def _top_rows(sheet: Sheet) -> list[_Row]:
 
 def _header(rows: list[_Row], wanted: set[str]) -> tuple[int, int, _Names]:
     """The header's first row, the row after its last, and its names."""
-    singles = [[(cell, None if looks_like_figure(cell) else claim_of(cell)) for cell in row.cells] for row in rows]
+    singles = [[(cell, None if looks_like_figure(cell) else match_of(cell)) for cell in row.cells] for row in rows]
     scores = [_score(names, wanted) for names in singles]
     best = scores.index(max(scores))
     if scores[best] < 2:
@@ -132,11 +132,11 @@ def _holds_units(cells: list[str]) -> bool:
 def _with_units(names: _Names, cells: list[str]) -> _Names:
     extended: _Names = []
     for index, unit in enumerate(cells + [""] * (len(names) - len(cells))):
-        name, claim = names[index] if index < len(names) else ("", None)
-        if unit and claim and claim.field in AMOUNT_FIELDS + PERIOD_FIELDS:
+        name, match = names[index] if index < len(names) else ("", None)
+        if unit and match and match.field in AMOUNT_FIELDS + PERIOD_FIELDS:
             unclear = units.has_unclear_unit(unit) or not units.is_only_units(unit)
-            claim = whole_claim(f"{name} {unit}") or replace(claim, doubtful=claim.doubtful or unclear)
-        extended.append((f"{name} {unit}".strip(), claim))
+            match = whole_match(f"{name} {unit}") or replace(match, doubtful=match.doubtful or unclear)
+        extended.append((f"{name} {unit}".strip(), match))
     return extended
 
 
@@ -147,19 +147,19 @@ def _is_wordy(cells: list[str]) -> bool:
 def _could_end_header(cells: list[str]) -> bool:
     """A policy taken for a header would be lost, so any digit must be part of a unit or of a known name."""
     with_digits = [cell for cell in cells if re.search(r"\d", cell)]
-    return _is_wordy(cells) and all(units.is_only_units(cell) or claim_of(cell) for cell in with_digits)
+    return _is_wordy(cells) and all(units.is_only_units(cell) or match_of(cell) for cell in with_digits)
 
 
 def _score(names: _Names, wanted: set[str]) -> int:
     mapped = wanted.intersection(squashed(name) for name, _ in names) if wanted else set()
-    return len({claim.field for name, claim in names if claim and squashed(name) not in mapped}) + len(mapped)
+    return len({match.field for name, match in names if match and squashed(name) not in mapped}) + len(mapped)
 
 
 def _meanings(names: _Names) -> list[object]:
     return [
-        (index, claim.field, units.amount_scale(name), units.months_in_unit(name) == 1)
-        for index, (name, claim) in enumerate(names)
-        if claim
+        (index, match.field, units.amount_scale(name), units.months_in_unit(name) == 1)
+        for index, (name, match) in enumerate(names)
+        if match
     ]
 
 
@@ -170,10 +170,10 @@ def _joined(upper: list[str], lower: list[str]) -> _Names:
     for top, bottom in zip_longest(upper, lower, fillvalue=""):
         group = top or group
         if not bottom or not group or group == bottom:
-            names.append((bottom or top, claim_of(bottom or top)))
+            names.append((bottom or top, match_of(bottom or top)))
         else:
-            claim = whole_claim(f"{group} {bottom}") or whole_claim(f"{bottom} {group}") or claim_of(bottom)
-            names.append((f"{group} {bottom}", claim or (claim_of(f"{top} ({bottom})") if top else None)))
+            match = whole_match(f"{group} {bottom}") or whole_match(f"{bottom} {group}") or match_of(bottom)
+            names.append((f"{group} {bottom}", match or (match_of(f"{top} ({bottom})") if top else None)))
         group = group if bottom else ""
     return names
 
@@ -186,14 +186,14 @@ def _underlines_header(cells: list[str]) -> bool:
     return len(numbers) >= _FEWEST_NUMBERED_COLUMNS and numbers == [str(place + 1) for place in range(len(numbers))]
 
 
-def _columns(names: _Names, data: list[_Row]) -> tuple[Column, ...]:
+def _columns(names: _Names, data: list[_Row]) -> tuple[FileColumn, ...]:
     uses = Counter(name for name, _ in names)
     columns = []
-    for index, (name, claim) in enumerate(names):
+    for index, (name, match) in enumerate(names):
         sample = tuple("".join(row.cells[index : index + 1]) for row in data)
         if name or any(sample):
             # A name that ends in a bracket could otherwise clash with one made here.
             is_unique = name and uses[name] == 1 and not re.search(r"\[[A-Z]\]$", name)
             header = name if is_unique else f"{name} [{column_letter(index)}]".lstrip()
-            columns.append(Column(index, name, header, claim, sample))
+            columns.append(FileColumn(index, name, header, match, sample))
     return tuple(columns)

@@ -7,7 +7,7 @@ from cadangan.files.portfolios.code_words import code_meaning
 from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, REQUIRED_FIELDS, family
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.header_matches import Rank, resembled_field
-from cadangan.files.portfolios.layout import Column
+from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.values.text import squashed
 from cadangan.i18n import gettext as _
@@ -18,32 +18,32 @@ _CHANNEL = re.compile(r"transfer|deb[ei]t|[ck]redit|tunai|cash|virtual|payroll|g
 
 
 def map_columns(
-    columns: tuple[Column, ...], options: ReadOptions, constants: Collection[str], findings: Findings
-) -> dict[str, Column]:
-    """The user's choices, then the headers' claims. A field that has to be asked about is left out."""
+    columns: tuple[FileColumn, ...], options: ReadOptions, constants: Collection[str], findings: Findings
+) -> dict[str, FileColumn]:
+    """The user's choices, then the headers' matches. A field that has to be asked about is left out."""
     chosen = {field: _column_named(columns, field, header) for field, header in options.columns.items() if header}
-    claimed: dict[str, list[Column]] = {}
+    matched: dict[str, list[FileColumn]] = {}
     for column in columns:
         if _holds_payment_channels(column):
             continue
-        if column.claim and column.claim.field not in options.columns and column not in chosen.values():
-            claimed.setdefault(column.claim.field, []).append(column)
-    _refuse_overridden_columns(constants, claimed | {field: [column] for field, column in chosen.items()})
+        if column.match and column.match.field not in options.columns and column not in chosen.values():
+            matched.setdefault(column.match.field, []).append(column)
+    _refuse_overridden_columns(constants, matched | {field: [column] for field, column in chosen.items()})
     mapped = {}
     for fields in dict.fromkeys(map(family, FIELD_LABELS)):
-        offered = [field for field in fields if field in chosen] or [field for field in fields if field in claimed]
+        offered = [field for field in fields if field in chosen] or [field for field in fields if field in matched]
         if not offered:
             continue
         field = offered[0]
         if tuple(offered) == DURATION_FIELDS:
-            findings.questions.append(_which_duration(*(chosen.get(name) or claimed[name][0] for name in offered)))
-        elif winner := chosen.get(field) or _winner(field, claimed[field], findings):
+            findings.questions.append(_which_duration(*(chosen.get(name) or matched[name][0] for name in offered)))
+        elif winner := chosen.get(field) or _winner(field, matched[field], findings):
             mapped[field] = winner
     return mapped
 
 
 def ask_about_telling_values(
-    ignored: list[Column], given: Collection[str], options: ReadOptions, findings: Findings
+    ignored: list[FileColumn], given: Collection[str], options: ReadOptions, findings: Findings
 ) -> None:
     """A column of statuses or frequencies shows what it is, whatever its header says."""
     settled = {*given, *options.columns, *(question.field for question in findings.questions)}
@@ -58,32 +58,32 @@ def ask_about_telling_values(
             )
 
 
-def _holds_words_of(field: str, column: Column) -> bool:
+def _holds_words_of(field: str, column: FileColumn) -> bool:
     """Bare numbers could be anything, and "single" may be a marital status."""
     texts = {text[:_LONGEST_CODE].lower() for text in column.sample if text.strip("-")} - {"single"}
     known = [text for text in texts if any(map(str.isalpha, text)) and code_meaning(field, text)]
     return bool(known) and 2 * len(known) >= len(texts)
 
 
-def _holds_payment_channels(column: Column) -> bool:
+def _holds_payment_channels(column: FileColumn) -> bool:
     """A “Metode Bayar” is as often the way that premiums arrive as how often they do."""
-    if not column.claim or (column.claim.field, column.claim.rank) != ("premium_frequency", Rank.VAGUE):
+    if not column.match or (column.match.field, column.match.rank) != ("premium_frequency", Rank.VAGUE):
         return False
     texts = [text[:_LONGEST_CODE] for text in column.sample]
     return any(map(_CHANNEL.search, texts)) and not any(code_meaning("premium_frequency", text) for text in texts)
 
 
-def which_column(field: str, columns: list[Column], message: str) -> Question:
+def which_column(field: str, columns: list[FileColumn], message: str) -> Question:
     choices = (*((column.header, column.header) for column in columns), ("", _("Do not read this field from the file")))
     return Question("columns", field, None, message, choices)
 
 
 def warn_of_near_misses(
-    ignored: list[Column], given: Collection[str], options: ReadOptions, findings: Findings
+    ignored: list[FileColumn], given: Collection[str], options: ReadOptions, findings: Findings
 ) -> None:
     """A mistyped optional header would otherwise give every policy the default without a word."""
     for column in ignored:
-        field = None if column.claim else resembled_field(column.header)
+        field = None if column.match else resembled_field(column.header)
         if not field or field in options.columns or family(field)[0] in REQUIRED_FIELDS:
             continue
         if not any(relative in given for relative in family(field)):
@@ -91,7 +91,7 @@ def warn_of_near_misses(
             findings.warnings.append(message % {"column": printable(column.header), "field": field})
 
 
-def _column_named(columns: tuple[Column, ...], field: str, header: str) -> Column:
+def _column_named(columns: tuple[FileColumn, ...], field: str, header: str) -> FileColumn:
     exact = [column for column in columns if column.header == header]
     found = exact or [column for column in columns if squashed(column.header) == squashed(header) != ""]
     if len(found) == 1:
@@ -101,7 +101,7 @@ def _column_named(columns: tuple[Column, ...], field: str, header: str) -> Colum
     raise refusal(field, f"{cause} {hint}", header)
 
 
-def _refuse_overridden_columns(constants: Collection[str], offered: dict[str, list[Column]]) -> None:
+def _refuse_overridden_columns(constants: Collection[str], offered: dict[str, list[FileColumn]]) -> None:
     problems = []
     for field in constants:
         for relative in family(field):
@@ -119,19 +119,19 @@ def _refuse_overridden_columns(constants: Collection[str], offered: dict[str, li
         raise InputError(problems)
 
 
-def _winner(field: str, rivals: list[Column], findings: Findings) -> Column | None:
-    claims = {column: column.claim for column in rivals if column.claim}
-    top = max(claim.rank for claim in claims.values())
-    best = [column for column, claim in claims.items() if claim.rank == top]
+def _winner(field: str, rivals: list[FileColumn], findings: Findings) -> FileColumn | None:
+    matches = {column: column.match for column in rivals if column.match}
+    top = max(match.rank for match in matches.values())
+    best = [column for column, match in matches.items() if match.rank == top]
     if len(best) > 1:
         message = _("Each of these columns could hold %(field)s: %(columns)s. Choose one.")
-    elif claims[best[0]].doubtful:
+    elif matches[best[0]].doubtful:
         message = _(
             "The column %(columns)s may hold %(field)s, but its header leaves the unit or the meaning open. Map it "
             "to confirm that it can be read as it stands, or name a unit such as juta or bulan in the header."
         )
     else:
-        if losers := [column for column, claim in claims.items() if top > claim.rank >= Rank.USUAL]:
+        if losers := [column for column, match in matches.items() if top > match.rank >= Rank.USUAL]:
             message = _("The column “%(column)s” is read as %(field)s, and %(others)s is ignored.")
             names = {"column": printable(best[0].header), "field": field, "others": _quoted(losers)}
             findings.warnings.append(message % names)
@@ -140,7 +140,7 @@ def _winner(field: str, rivals: list[Column], findings: Findings) -> Column | No
     return None
 
 
-def _which_duration(years: Column, months: Column) -> Question:
+def _which_duration(years: FileColumn, months: FileColumn) -> Question:
     message = _(
         "The duration is given both in years, in “%(years)s”, and in months, in “%(months)s”. "
         "Only one is read, and they are not added. Choose the one that holds the whole duration."
@@ -151,5 +151,5 @@ def _which_duration(years: Column, months: Column) -> Question:
     )
 
 
-def _quoted(columns: list[Column]) -> str:
+def _quoted(columns: list[FileColumn]) -> str:
     return ", ".join(f"“{printable(column.header)}”" for column in columns)

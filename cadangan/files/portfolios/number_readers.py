@@ -7,7 +7,7 @@ from cadangan.engine.arrays import Ints
 from cadangan.engine.policy_rules import Fault
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.findings import Findings
-from cadangan.files.portfolios.layout import Column
+from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.portfolios.readers import ColumnReader, TwoWayReader, Values, is_blank
 from cadangan.files.portfolios.scale_notes import noted_scale
@@ -39,7 +39,7 @@ class AmountReader(TwoWayReader):
     )
     unreadable = _NOT_A_NUMBER
 
-    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+    def __init__(self, field: str, column: FileColumn, options: ReadOptions) -> None:
         super().__init__(field, column, options)
         self._header_scale = units.amount_scale(column.text)
         self._scale = self._header_scale
@@ -79,7 +79,7 @@ class AmountReader(TwoWayReader):
 class PeriodReader(ColumnReader):
     """Ages, terms and durations, in the field's own unit."""
 
-    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+    def __init__(self, field: str, column: FileColumn, options: ReadOptions) -> None:
         super().__init__(field, column, options)
         self._field_months = 1 if field == "duration_months" else 12
         self._column_months = units.months_in_unit(column.text) or self._field_months

@@ -12,7 +12,7 @@ from cadangan.files.portfolios.code_reader import CodeReader
 from cadangan.files.portfolios.code_words import SINGLE_PREMIUM, code_labels
 from cadangan.files.portfolios.date_reader import DateReader
 from cadangan.files.portfolios.findings import Findings, Question
-from cadangan.files.portfolios.layout import Column, Layout
+from cadangan.files.portfolios.layout import FileColumn, Layout
 from cadangan.files.portfolios.number_readers import AmountReader, PeriodReader
 from cadangan.files.portfolios.options import AGE_RULES, ReadOptions
 from cadangan.files.portfolios.readers import ColumnReader, Values
@@ -21,14 +21,14 @@ from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, printable
 
 _YEARS_AHEAD = 10
-_NO_COLUMN = Column(0, "", "", None)
+_NO_COLUMN = FileColumn(0, "", "", None)
 
 
 @dataclass(frozen=True)
-class Plan:
+class ReadSetup:
     options: ReadOptions
     layout: Layout
-    columns: dict[str, Column]
+    columns: dict[str, FileColumn]
     readers: dict[str, ColumnReader]
     constants: dict[str, str]
     constant_values: dict[str, Values]
@@ -42,37 +42,39 @@ class Plan:
         return max(date.today(), self.options.extract_date or date.min).year + _YEARS_AHEAD
 
 
-def plan_of(options: ReadOptions, layout: Layout, columns: dict[str, Column], constants: dict[str, str]) -> Plan:
+def setup_of(
+    options: ReadOptions, layout: Layout, columns: dict[str, FileColumn], constants: dict[str, str]
+) -> ReadSetup:
     readers = {
         field: _reader(field, column, options) for field, column in columns.items() if field not in fields.TEXT_FIELDS
     }
     first, second = readers.get("sex"), readers.get("second_sex")
     if isinstance(first, CodeReader) and isinstance(second, CodeReader):
         first.partner, second.partner = second, first
-    return Plan(options, layout, columns, readers, constants, _constant_values(constants, options))
+    return ReadSetup(options, layout, columns, readers, constants, _constant_values(constants, options))
 
 
-def ask_for_what_is_missing(plan: Plan, findings: Findings) -> None:
+def ask_for_what_is_missing(setup: ReadSetup, findings: Findings) -> None:
     asked = {question.field for question in findings.questions}
     for field in fields.REQUIRED_FIELDS:
-        if any(plan.gives(relative) or relative in asked for relative in fields.family(field)):
+        if any(setup.gives(relative) or relative in asked for relative in fields.family(field)):
             continue
-        if field == "term" and _is_all_whole_life(plan):
+        if field == "term" and _is_all_whole_life(setup):
             continue
         message = _(
             "No column was recognised as %(field)s. Say which column holds it, or give one value for every row."
         )
         choices = tuple(code_labels(field).items()) if field in fields.CODE_FIELDS else ()
         findings.questions.append(Question("constants", field, None, message % {"field": field}, choices))
-    _settle_stand_ins(plan, findings)
+    _settle_stand_ins(setup, findings)
 
 
-def _settle_stand_ins(plan: Plan, findings: Findings) -> None:
-    options = plan.options
+def _settle_stand_ins(setup: ReadSetup, findings: Findings) -> None:
+    options = setup.options
 
     def source(*candidates: str) -> tuple[str, dict[str, object]] | None:
-        for field in filter(plan.gives, candidates):
-            return field, {"column": printable(plan.columns[field].header) if field in plan.columns else field}
+        for field in filter(setup.gives, candidates):
+            return field, {"column": printable(setup.columns[field].header) if field in setup.columns else field}
         return None
 
     if births := source("birth_date", "second_birth_date"):
@@ -102,13 +104,13 @@ def _settle_stand_ins(plan: Plan, findings: Findings) -> None:
         findings.conventions.append(message % maturities[1])
 
 
-def _is_all_whole_life(plan: Plan) -> bool:
-    if isinstance(reader := plan.readers.get("product"), CodeReader):
+def _is_all_whole_life(setup: ReadSetup) -> bool:
+    if isinstance(reader := setup.readers.get("product"), CodeReader):
         return reader.meanings_seen() == {"whole_life"}
-    return "product" in plan.constant_values and plan.constant_values["product"].numbers[0] == WHOLE_LIFE
+    return "product" in setup.constant_values and setup.constant_values["product"].numbers[0] == WHOLE_LIFE
 
 
-def _reader(field: str, column: Column, options: ReadOptions) -> ColumnReader:
+def _reader(field: str, column: FileColumn, options: ReadOptions) -> ColumnReader:
     if field in fields.CODE_FIELDS:
         return CodeReader(field, column, options)
     if field in fields.DATE_FIELDS:

@@ -8,7 +8,7 @@ import pyarrow as pa
 from cadangan.engine.arrays import Bools, Floats, Ints
 from cadangan.engine.policy_rules import Fault
 from cadangan.files.portfolios.findings import Findings, Question
-from cadangan.files.portfolios.layout import Column
+from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.sheets.blocks import Cells
 from cadangan.files.values.evidence import Evidence, Readings
@@ -38,7 +38,7 @@ def is_blank(texts: pa.Array) -> Bools:
 class ColumnReader:
     """Observes the whole column, settles on a way to read it, and only then reads."""
 
-    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+    def __init__(self, field: str, column: FileColumn, options: ReadOptions) -> None:
         self.field, self.column, self.options = field, column, options
 
     def observe(self, cells: Cells, rows: Ints) -> None:
@@ -63,7 +63,7 @@ class TwoWayReader(ColumnReader):
     either_way: str  # that a cell fits both
     unreadable: str
 
-    def __init__(self, field: str, column: Column, options: ReadOptions) -> None:
+    def __init__(self, field: str, column: FileColumn, options: ReadOptions) -> None:
         super().__init__(field, column, options)
         first, second = self.labels
         self._evidence = Evidence((first, second))

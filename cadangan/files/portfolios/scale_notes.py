@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.findings import Findings
-from cadangan.files.portfolios.layout import Column
+from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.mapping import which_column
 from cadangan.files.values.text import words
 from cadangan.i18n import format_number
@@ -54,7 +54,7 @@ def names_a_scale(note: str) -> bool:
     return bool(_SCALE.search(_plain(note)))
 
 
-def noted_scale(notes: list[str], field: str, column: Column, confirmed: bool, findings: Findings) -> int:
+def noted_scale(notes: list[str], field: str, column: FileColumn, confirmed: bool, findings: Findings) -> int:
     """What the column is multiplied by. Each note with a scale is applied, asked about or named in a warning."""
     found = [
         (note, units.amount_scale(match[0]), _bearing(clause, field, column))
@@ -90,7 +90,7 @@ def _plain(note: str) -> str:
     return _UNLESS_STATED.sub("", note[:_LONGEST_NOTE].lower().replace("’", "'"))
 
 
-def _bearing(clause: str, field: str, column: Column) -> _Bearing:
+def _bearing(clause: str, field: str, column: FileColumn) -> _Bearing:
     if not _SCALE.search(_QUANTITY.sub("", clause)):
         return _Bearing.NONE
     subjects = {name for name, pattern in _SUBJECTS.items() if pattern.search(clause)}

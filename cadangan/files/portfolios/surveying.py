@@ -20,7 +20,7 @@ from cadangan.files.portfolios.layout import Layout
 from cadangan.files.portfolios.mapping import ask_about_telling_values, map_columns, warn_of_near_misses
 from cadangan.files.portfolios.number_readers import AmountReader
 from cadangan.files.portfolios.options import ReadOptions
-from cadangan.files.portfolios.read_setup import Plan, ask_for_what_is_missing, plan_of
+from cadangan.files.portfolios.read_setup import ReadSetup, ask_for_what_is_missing, setup_of
 from cadangan.files.portfolios.sheet_choice import chosen_sheet
 from cadangan.files.sheets import open_sheets
 from cadangan.files.sheets.blocks import Sheet
@@ -45,7 +45,7 @@ class Survey:
     warnings: tuple[str, ...]  # to be shown wherever the file is read
     questions: tuple[Question, ...]
     row_count: int  # data rows, good and bad
-    _plan: Plan = field(repr=False)
+    _setup: ReadSetup = field(repr=False)
     _data: Callable[[], Iterable[DataRows]] = field(repr=False)
 
     @property
@@ -63,7 +63,7 @@ class Survey:
     def _pieces(self) -> Iterator[tuple[Ints, Batch]]:
         done = 0
         for data in self._data():
-            yield data.rows, convert(data, done, self._plan)
+            yield data.rows, convert(data, done, self._setup)
             done += len(data.rows)
         if done != self.row_count:
             raise refusal(None, _("The file changed while it was being read. Try again."))
@@ -88,24 +88,24 @@ def survey(
     names = tuple(other.name for other in sheets if other.name)
     if findings.questions:
         # Every other question, and whether the options fit, depends on the sheet.
-        unread = plan_of(options, layout, {}, {})
+        unread = setup_of(options, layout, {}, {})
         return Survey(names, None, (), {}, (), (), (), tuple(findings.questions), 0, unread, tuple)
     findings.conventions += [*sheet.conventions, _header_sentence(layout)]
     findings.warnings += sheet.warnings
     constants = {name: text for name, text in options.constants.items() if text.strip()}
-    plan = plan_of(options, layout, map_columns(layout.columns, options, constants, findings), constants)
-    row_count, kept = _observe(sheet, plan, findings, progress, _MOST_BYTES_KEPT if keep else -1)
-    for reader in plan.readers.values():
+    setup = setup_of(options, layout, map_columns(layout.columns, options, constants, findings), constants)
+    row_count, kept = _observe(sheet, setup, findings, progress, _MOST_BYTES_KEPT if keep else -1)
+    for reader in setup.readers.values():
         if isinstance(reader, AmountReader):
             reader.heed([*layout.titles, *findings.footnotes], findings)
         reader.settle(findings)
-    ask_for_what_is_missing(plan, findings)
+    ask_for_what_is_missing(setup, findings)
     doubted = {question.field for question in findings.questions if question.option == "columns"}
-    columns = {name: column for name, column in plan.columns.items() if name not in doubted}
+    columns = {name: column for name, column in setup.columns.items() if name not in doubted}
     ignored = [column for column in layout.columns if column not in columns.values()]
-    ask_about_telling_values(ignored, {*plan.columns, *constants}, options, findings)
-    warn_of_disagreements(plan, ignored, findings)
-    warn_of_near_misses(ignored, {*plan.columns, *constants}, options, findings)
+    ask_about_telling_values(ignored, {*setup.columns, *constants}, options, findings)
+    warn_of_disagreements(setup, ignored, findings)
+    warn_of_near_misses(ignored, {*setup.columns, *constants}, options, findings)
     return Survey(
         sheets=names,
         sheet=sheet.name or None,
@@ -116,24 +116,24 @@ def survey(
         warnings=tuple(findings.warnings),
         questions=tuple(findings.questions),
         row_count=row_count,
-        _plan=plan,
-        _data=lambda: kept or data_rows(sheet, layout, plan.columns, Findings()),
+        _setup=setup,
+        _data=lambda: kept or data_rows(sheet, layout, setup.columns, Findings()),
     )
 
 
 def _observe(
-    sheet: Sheet, plan: Plan, findings: Findings, progress: Callable[[float], None] | None, room: int
+    sheet: Sheet, setup: ReadSetup, findings: Findings, progress: Callable[[float], None] | None, room: int
 ) -> tuple[int, list[DataRows]]:
     """Show every row to the readers. Returns the count, and the rows themselves if they all fit in `room` bytes."""
     row_count = 0
     kept: list[DataRows] = []
-    currencies = CurrencyWatch(plan.layout.columns)
-    for data in data_rows(sheet, plan.layout, plan.columns | currencies.columns, findings):
+    currencies = CurrencyWatch(setup.layout.columns)
+    for data in data_rows(sheet, setup.layout, setup.columns | currencies.columns, findings):
         currencies.observe(data)
         row_count += len(data.rows)
         # The cells of a ragged row may belong to other columns, so they must not decide anything.
         sound = np.flatnonzero(~data.ragged) if data.ragged.any() else None
-        for name, reader in plan.readers.items():
+        for name, reader in setup.readers.items():
             if sound is None:
                 reader.observe(data.cells[name], data.rows)
             else:

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from cadangan.files.rates.cells import age_in, is_number
-from cadangan.files.rates.columns import Column, counts_up
+from cadangan.files.rates.columns import RateColumn, counts_up
 from cadangan.files.rates.headers import LETTER_PAIRS, words_of
 from cadangan.files.rates.reading import RATE_FIELDS, Findings, quoted
 from cadangan.i18n import gettext as _
 from cadangan.problems import Problem, refusal
 
 
-def choose_columns(columns: list[Column], asked: Mapping[str, str], findings: Findings) -> dict[str, Column]:
+def choose_columns(columns: list[RateColumn], asked: Mapping[str, str], findings: Findings) -> dict[str, RateColumn]:
     """The column of each field, as far as it can be told."""
     chosen = {field: _named(columns, header) for field, header in asked.items() if header}
     if "age" in chosen and any(chosen.get(field) is chosen["age"] for field in RATE_FIELDS):
@@ -24,7 +24,7 @@ def choose_columns(columns: list[Column], asked: Mapping[str, str], findings: Fi
     return chosen
 
 
-def ages_for(rates: Column, chosen: Column, columns: list[Column]) -> Column:
+def ages_for(rates: RateColumn, chosen: RateColumn, columns: list[RateColumn]) -> RateColumn:
     """Blocks side by side may start at different ages, so a later block is read against its own."""
     first_rates = next((other.index for other in rate_candidates(columns) if other.index > chosen.index), rates.index)
     own = [
@@ -37,7 +37,7 @@ def ages_for(rates: Column, chosen: Column, columns: list[Column]) -> Column:
     return own[-1] if own else chosen
 
 
-def rate_candidates(columns: list[Column]) -> list[Column]:
+def rate_candidates(columns: list[RateColumn]) -> list[RateColumn]:
     """Columns of numbers that are not ages and that no header rules out."""
     return [
         column
@@ -47,7 +47,7 @@ def rate_candidates(columns: list[Column]) -> list[Column]:
     ]
 
 
-def _named(columns: list[Column], header: str) -> Column:
+def _named(columns: list[RateColumn], header: str) -> RateColumn:
     typed = words_of(header)
     for matches in (
         [column for column in columns if column.name == header.strip()],
@@ -64,7 +64,7 @@ def _named(columns: list[Column], header: str) -> Column:
     raise refusal("columns", message % {"choices": quoted(column.name for column in columns)}, header)
 
 
-def _guess_age(columns: list[Column], findings: Findings) -> dict[str, Column]:
+def _guess_age(columns: list[RateColumn], findings: Findings) -> dict[str, RateColumn]:
     with_ages = [column for column in columns if any(age_in(cell) is not None for cell in column.cells.values())]
     running = [column for column in with_ages if counts_up(list(column.cells.values()))]
     named = [column for column in with_ages if column.meaning.role == "age"]
@@ -84,7 +84,7 @@ def _guess_age(columns: list[Column], findings: Findings) -> dict[str, Column]:
     return {}
 
 
-def _guess_rates(columns: list[Column], asked: Mapping[str, str], findings: Findings) -> dict[str, Column]:
+def _guess_rates(columns: list[RateColumn], asked: Mapping[str, str], findings: Findings) -> dict[str, RateColumn]:
     candidates = rate_candidates(columns)
     pool = candidates
     if covered := {column.meaning.sex for column in candidates if column.meaning.role == "q"}:
@@ -106,7 +106,7 @@ def _guess_rates(columns: list[Column], asked: Mapping[str, str], findings: Find
     return chosen
 
 
-def _by_sex(pool: list[Column], findings: Findings) -> dict[str, Column]:
+def _by_sex(pool: list[RateColumn], findings: Findings) -> dict[str, RateColumn]:
     if len(pool) == 1:
         return {pool[0].meaning.sex or "qx": pool[0]}
     males, females, unsexed = ([c for c in pool if c.meaning.sex == sex] for sex in ("male", "female", None))
@@ -123,7 +123,7 @@ def _by_sex(pool: list[Column], findings: Findings) -> dict[str, Column]:
     return {"male": pairs[0][0], "female": pairs[0][1]} if len(pairs) == 1 else {}
 
 
-def _with_letters_read(columns: list[Column]) -> list[Column]:
+def _with_letters_read(columns: list[RateColumn]) -> list[RateColumn]:
     """Headers that differ only by a pair of letters, such as qx_L and qx_P, are the two sexes."""
     read = {column.name: column for column in columns}
     by_rest = {column.meaning.rest: column for column in columns if column.meaning.sex is None}
@@ -139,19 +139,19 @@ def _with_letters_read(columns: list[Column]) -> list[Column]:
     return list(read.values())
 
 
-def _is_lx_and_px(first: Column, second: Column) -> bool:
+def _is_lx_and_px(first: RateColumn, second: RateColumn) -> bool:
     """Bare l and p are symbols, not Laki-laki and Perempuan, where p starts near 1."""
     start = next(cell for cell in second.cells.values() if is_number(cell))
     return words_of(first.label) == ["l"] and start.replace(",", ".").startswith(("0.8", "0.9"))
 
 
-def _rivals_qx(column: Column, sexes_with_qx: set[str | None]) -> bool:
+def _rivals_qx(column: RateColumn, sexes_with_qx: set[str | None]) -> bool:
     """A column headed by a sex may be rates too; its lx matters only if that sex has no qx."""
     sex = column.meaning.sex
     return sex is not None and (column.meaning.role is None or not sexes_with_qx & {sex, None})
 
 
-def _is_numeric(column: Column) -> bool:
+def _is_numeric(column: RateColumn) -> bool:
     filled = [cell for cell in column.cells.values() if cell]
     numbers = sum(map(is_number, filled))
     # A single number beside a long table is a setting, such as the interest rate.

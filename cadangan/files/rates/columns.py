@@ -18,7 +18,7 @@ class Place(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Column:
+class RateColumn:
     """`name` is unique on the sheet and `label` is the header's last row."""
 
     index: int
@@ -28,7 +28,7 @@ class Column:
     cells: dict[Place, str]
 
 
-def arranged(columns: list[Column]) -> list[Column]:
+def arranged(columns: list[RateColumn]) -> list[RateColumn]:
     return _named_apart(_split_by_sex(_unfolded(columns)))
 
 
@@ -41,7 +41,7 @@ def counts_up(cells: Sequence[str]) -> bool:
     return mostly_ages and steps >= max(1, 0.7 * (len(distinct) - 1)) and len(ages) <= 2 * len(distinct) + 2
 
 
-def _unfolded(columns: list[Column]) -> list[Column]:
+def _unfolded(columns: list[RateColumn]) -> list[RateColumn]:
     """Blocks with the same headers, each going on from the last age of the one before, are one table."""
     starts = [at for at, column in enumerate(columns) if column.meaning.role == "age"]
     blocks = [columns[start:end] for start, end in pairwise([*starts, len(columns)])]
@@ -57,7 +57,7 @@ def _unfolded(columns: list[Column]) -> list[Column]:
     return columns[: starts[0]] + joined
 
 
-def _split_by_sex(columns: list[Column]) -> list[Column]:
+def _split_by_sex(columns: list[RateColumn]) -> list[RateColumn]:
     """A table with a row for each age and sex becomes one with a column for each sex."""
     marker = next((column for column in columns if column.meaning.role == "sex"), None)
     if marker is None:
@@ -80,7 +80,7 @@ def _split_by_sex(columns: list[Column]) -> list[Column]:
     return split
 
 
-def _named_apart(columns: list[Column]) -> list[Column]:
+def _named_apart(columns: list[RateColumn]) -> list[RateColumn]:
     taken = {column.name for column in columns}
     seen: Counter[str] = Counter()
     named = []

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from cadangan.files.rates.cells import SIGNS, age_in, is_number
-from cadangan.files.rates.columns import Column, Place
+from cadangan.files.rates.columns import Place, RateColumn
 from cadangan.files.rates.layout import Layout
 from cadangan.files.rates.reading import Findings, quoted
 from cadangan.files.values.numbers import DECIMAL_MARKS, read_numbers
@@ -20,7 +20,7 @@ class Entries:
     """A column's cells from its first rate to its last, with the age and place of each."""
 
     field: str
-    column: Column
+    column: RateColumn
     places: list[Place]
     ages: list[int]
     cells: list[str]
@@ -29,7 +29,7 @@ class Entries:
         return Problem(self.field, message, self.places[position].row, self.column.name, self.cells[position])
 
 
-def entries_of(ages: Column, column: Column, field: str, findings: Findings) -> Entries:
+def entries_of(ages: RateColumn, column: RateColumn, field: str, findings: Findings) -> Entries:
     aged = {at: age for at in column.cells if (age := age_in(ages.cells.get(at, ""))) is not None}
     rated = [age for at, age in aged.items() if column.cells[at]]
     if not rated:
@@ -76,7 +76,7 @@ def _mark_of_the_sheet(layout: Layout) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def _check_strays(ages: Column, column: Column, places: list[Place], last: Place, findings: Findings) -> None:
+def _check_strays(ages: RateColumn, column: RateColumn, places: list[Place], last: Place, findings: Findings) -> None:
     """Rows without an age are totals, footnotes or repeated headers, unless they look like a slip in the table."""
     set_aside = []
     for place in places:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from cadangan.files.rates.cells import age_in, is_number, tidy
-from cadangan.files.rates.columns import Column, Place, arranged, counts_up
+from cadangan.files.rates.columns import Place, RateColumn, arranged, counts_up
 from cadangan.files.rates.headers import meaning_of
 from cadangan.files.values.text import column_letter
 from cadangan.i18n import gettext as _
@@ -19,7 +19,7 @@ Row = Sequence[str]
 @dataclass(frozen=True)
 class Layout:
     titles: str
-    columns: list[Column]
+    columns: list[RateColumn]
 
 
 def find_layout(grid: Sequence[Row]) -> Layout | None:
@@ -39,7 +39,7 @@ def find_layout(grid: Sequence[Row]) -> Layout | None:
         group, label = " ".join(row[index] for row in groups if row[index]), labels[index]
         name = f"{group} {label}".strip() or _("Column %(letter)s") % {"letter": column_letter(index)}
         cells = {Place(0, row): cell for row, cell in enumerate(by_column[index][start:], start=start + 1)}
-        columns.append(Column(index, name, label, meaning_of(label, group), cells))
+        columns.append(RateColumn(index, name, label, meaning_of(label, group), cells))
     if (
         sum(any(age_in(cell) is not None or is_number(cell) for cell in column.cells.values()) for column in columns)
         < 2

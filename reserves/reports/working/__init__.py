@@ -47,7 +47,7 @@ def on_valuation_date(result: Trajectory, method: MethodTrajectory, since: Elaps
         "w": Term("w", method.expenses[t]),
     }
     formula = "(1 − {s})·{opening} + {s}·{closing} + {premium}·({paid} − {s})"
-    formula += " − {w}·(1 − {s})" * method.plan.carries_expenses
+    formula += " − {w}·(1 − {s})" * method.pattern.carries_expenses
     remark = _("s is the part of this policy year that has gone, and r the part of its premium π that has fallen due.")
     return equation(_("Reserve"), "held", formula if count == 1 else f"{{count}}·({formula})", terms, remark)
 
@@ -57,7 +57,7 @@ def _outgo(result: Trajectory, method: MethodTrajectory, terms: Terms) -> list[L
     parts = {"{S}·{insurance}": contract.death_benefit, "{M}·{endowment}": contract.maturity_benefit}
     benefits = " + ".join(part for part, amount in parts.items() if amount.item())
     lines = [equation(_("Future benefits"), "benefits", benefits, terms)]
-    if method.plan.carries_expenses:
+    if method.pattern.carries_expenses:
         lines.append(equation(_("Future expenses"), "expenses", _EXPENSES, terms))
     return lines
 

@@ -36,8 +36,8 @@ _PREMIUMS = {
 def premium_lines(result: Trajectory, method: MethodTrajectory, at_issue: Terms) -> list[Line]:
     terms = dict(at_issue)
     if fpt := result.methods.get("fpt"):
-        terms["fpt_renewal"] = Term("β<sup>FPT</sup>", (fpt.plan.level + fpt.plan.extra).item())
-    period = _("Here k = %(k)s.") % {"k": method.plan.period.item()}
+        terms["fpt_renewal"] = Term("β<sup>FPT</sup>", (fpt.pattern.level + fpt.pattern.extra).item())
+    period = _("Here k = %(k)s.") % {"k": method.pattern.period.item()}
     return [
         equation(_(title), left, right, terms, period if title == _RENEWAL else "")
         for title, left, right in _PREMIUMS.get(method.applied, ())
@@ -45,13 +45,13 @@ def premium_lines(result: Trajectory, method: MethodTrajectory, at_issue: Terms)
 
 
 def reserve_formula(method: MethodTrajectory, t: int) -> str:
-    plan = method.plan
-    if plan.carries_expenses:
+    pattern = method.pattern
+    if pattern.carries_expenses:
         commission = " + {G}·{commission}·{u}" if t == 0 else ""
         return "{benefits} + {expenses} − {G}·(1 − {collection})·{a_m}" + commission
     formula = "{benefits} − {P}·{a_m}"
-    if plan.extra.item() and t < plan.period.item():
+    if pattern.extra.item() and t < pattern.period.item():
         formula += " − ({renewal} − {P})·{a_k}"
-    if t == 0 and plan.first != plan.level + plan.extra:
+    if t == 0 and pattern.first != pattern.level + pattern.extra:
         formula += " + ({renewal} − {first})·{u}"
     return formula

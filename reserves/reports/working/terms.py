@@ -9,9 +9,9 @@ Terms = dict[str, Term]
 
 
 def policy_terms(result: Trajectory, method: MethodTrajectory) -> Terms:
-    pricing, plan, symbols = result.pricing, method.plan, Symbols(result)
+    pricing, pattern, symbols = result.pricing, method.pattern, Symbols(result)
     contract, expenses = pricing.contracts, pricing.basis.expenses
-    allowance = plan.level + plan.extra - plan.first
+    allowance = pattern.level + pattern.extra - pattern.first
     amounts = {
         "S": ("S", contract.sum_assured),
         "M": ("M", contract.maturity_benefit),
@@ -22,10 +22,10 @@ def policy_terms(result: Trajectory, method: MethodTrajectory) -> Terms:
         "Px": (symbols.whole_life_premium(0), pricing.whole_life_premium),
         "P20": (symbols.whole_life_premium(0, 20), pricing.twenty_pay_premium),
         "P19": (symbols.whole_life_premium(1, 19), pricing.nineteen_pay_premium),
-        "first": ("α", plan.first),
-        "renewal": ("β", plan.level + plan.extra),
+        "first": ("α", pattern.first),
+        "renewal": ("β", pattern.level + pattern.extra),
         "E": ("E", allowance),
-        "z": ("z", -plan.opening_reserve),
+        "z": ("z", -pattern.opening_reserve),
         "acquisition": ("I", pricing.acquisition),
     }
     return {key: Term(symbol, amount.item()) for key, (symbol, amount) in amounts.items()} | {
@@ -41,7 +41,7 @@ def policy_terms(result: Trajectory, method: MethodTrajectory) -> Terms:
 
 def duration_terms(result: Trajectory, method: MethodTrajectory, t: int) -> Terms:
     values, contract, symbols = result.values, result.pricing.contracts, Symbols(result)
-    n, m, k = contract.term, contract.premium_term, method.plan.period
+    n, m, k = contract.term, contract.premium_term, method.pattern.period
 
     def at_t(symbol: str, column: np.ndarray) -> Term:
         return factor(symbol, column[t])
