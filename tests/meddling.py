@@ -13,7 +13,7 @@ STALLED = "stalled in mid-step"
 
 
 def meddle(fault):
-    from reserves.jobs import reading, valuing
+    from reserves.work import reading, valuing
 
     calls, encode = count(1), valuing.parquet_bytes
 

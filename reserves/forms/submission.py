@@ -1,6 +1,6 @@
 from django import forms
 
-from reserves.services.submissions import new_key
+from reserves.submissions import new_key
 
 
 class SubmissionForm(forms.Form):

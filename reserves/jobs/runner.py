@@ -10,10 +10,11 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from cadangan.problems import InputError, Problem
-from reserves.jobs import analyses, exporting, queue, reading, valuing
+from reserves.jobs import queue
 from reserves.jobs.lease import Lease, LeaseLostError
 from reserves.models import Job, Step
 from reserves.services.locks import lock_owner
+from reserves.work import analyses, exporting, reading, valuing
 
 logger = logging.getLogger(__name__)
 

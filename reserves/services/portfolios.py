@@ -17,7 +17,7 @@ from reserves.models import Basis, Job, Portfolio, UploadPart
 from reserves.services import bases
 from reserves.services.erasure import erase_on_commit
 from reserves.services.locks import lock_portfolio
-from reserves.services.submissions import fingerprint, new_key
+from reserves.submissions import fingerprint, new_key
 
 SAMPLE_FOLDER = Path(__file__).parents[1] / "sample"
 SAMPLE_DATE = "2012-12-31"

@@ -17,7 +17,7 @@ from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, Valuation
 from reserves.services.erasure import erase_on_commit
 from reserves.services.locks import lock_portfolio, lock_valuations
-from reserves.services.submissions import fingerprint, new_key
+from reserves.submissions import fingerprint, new_key
 
 
 @transaction.atomic

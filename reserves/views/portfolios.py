@@ -21,7 +21,7 @@ from reserves.forms.valuations import ValuationForm
 from reserves.models import Portfolio
 from reserves.reports.portfolio import portfolio_report
 from reserves.services import downloads, portfolios, valuations
-from reserves.services.submissions import new_key
+from reserves.submissions import new_key
 from reserves.views.valuations import listed
 
 

@@ -5,10 +5,11 @@ import datetime
 import pytest
 from django.utils import timezone
 
-from reserves.jobs import runner, supervisor, valuing
+from reserves.jobs import runner, supervisor
 from reserves.jobs.lease import Lease, LeaseLostError
 from reserves.models import Step, Valuation
 from reserves.services import valuations
+from reserves.work import valuing
 from tests.books import csv_lines, random_rows
 from tests.stored import import_portfolio, save_basis, text_of, value, work
 
