@@ -1,14 +1,10 @@
-"""The one Celery task. Its message holds a step's id and nothing else."""
+"""The one Celery task."""
 
 from celery import shared_task
-from kombu.exceptions import OperationalError
-from redis import RedisError
 
-BROKER_ERRORS = (OperationalError, RedisError, OSError)
+from reserves.jobs import broker, runner
 
 
-@shared_task(name="cadangan.run_step")
+@shared_task(name=broker.TASK_NAME)
 def run_step(step_id: int) -> None:
-    from reserves.jobs import runner
-
     runner.run_step(step_id)

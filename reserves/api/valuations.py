@@ -20,14 +20,13 @@ from actuarial.web.downloads import CONTENT_TYPES
 from cadangan.engine.methods import METHOD_NAMES
 from cadangan.engine.policies import STATES
 from cadangan.files.writing import FORMATS
-from cadangan.portfolio.totals import adjustment_warnings
 from cadangan.problems import ConflictError
 from reserves.api.calculations import AssumptionsField
 from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, Valuation
 from reserves.reports.policy_rows import PolicyRows
-from reserves.reports.valuation import left_out
+from reserves.reports.valuation import left_out, warnings
 from reserves.services import analyses, downloads, valuations
 
 
@@ -73,8 +72,7 @@ class ValuationSerializer(WithJobSerializer):
         if valuation.totals is None:
             return None
         reading = valuation.portfolio.reading
-        warnings = [*reading["warnings"], *adjustment_warnings(valuation.totals)]
-        extra = {"rows_in_file": reading["rows"], "left_out": left_out(valuation), "warnings": warnings}
+        extra = {"rows_in_file": reading["rows"], "left_out": left_out(valuation), "warnings": warnings(valuation)}
         return TotalsSerializer(valuation.totals | extra).data
 
 

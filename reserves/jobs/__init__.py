@@ -1,1 +1,1 @@
-"""Background work: a queue kept in the database, and what each kind of job does. See docs/architecture.md."""
+"""A queue kept in the database. It knows no kind of job: each is added to `registry` from above."""

@@ -9,7 +9,6 @@ from django.utils.translation import gettext as _
 
 from cadangan.files.workbook import Heading, Workbook
 from cadangan.files.writing import write_tables
-from cadangan.portfolio.totals import adjustment_warnings
 from reserves import storage
 from reserves.models import Valuation
 from reserves.reports import record
@@ -72,7 +71,7 @@ def _summary(valuation: Valuation) -> Iterator[Sequence[Any]]:
         for label, sums in breakdown.groups.items():
             yield label, sums["policies"], sums["sum_assured"], *(sums[method.name] for method in methods)
     yield ()
-    yield from ([warning] for warning in (*portfolio.reading["warnings"], *adjustment_warnings(valuation.figures)))
+    yield from ([warning] for warning in report.warnings(valuation))
 
 
 def _assumptions(valuation: Valuation) -> Iterator[Sequence[Any]]:

@@ -13,7 +13,8 @@ from cadangan.engine.methods import METHODS_BY_NAME, Method
 from cadangan.engine.policies import PRODUCT_LABELS, SEX_LABELS, STATE_LABELS
 from cadangan.i18n import NO_FIGURE, format_number
 from cadangan.portfolio.sensitivities import SCENARIOS
-from cadangan.portfolio.totals import AGE_BAND
+from cadangan.portfolio.totals import AGE_BAND, adjustment_warnings
+from reserves.forms.assumptions import interest_doubts
 from reserves.models import Valuation
 
 _SET_ASIDE = ("lapsed", "surrendered", "terminated", "not_valued")
@@ -41,6 +42,15 @@ def method_totals(valuation: Valuation) -> list[dict[str, Any]]:
     return [
         {"method": method, "label": _(method.label), **valuation.figures["methods"][method.name]}
         for method in methods_of(valuation)
+    ]
+
+
+def warnings(valuation: Valuation) -> list[str]:
+    """For the page, the workbook and the API alike."""
+    return [
+        *valuation.portfolio.reading["warnings"],
+        *adjustment_warnings(valuation.figures),
+        *interest_doubts(valuation.assumptions["interest"]),
     ]
 
 

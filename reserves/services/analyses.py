@@ -20,13 +20,11 @@ def require_finished(valuation: Valuation) -> None:
         raise conflict(_("This valuation has not finished, so it has no results."))
 
 
-@transaction.atomic
-def request(
+def find_or_start(
     valuation: Valuation, kind: Job.Kind, variant: str = "", *, baseline: Valuation | None = None, steps: int = 0
 ) -> Analysis:
-    """By default there is a step for each block of the portfolio."""
+    """By default there is a step for each block of the portfolio. The caller holds the valuations' lock."""
     require_finished(valuation)
-    lock_valuations(valuation, baseline or valuation)
     if existing := valuation.analyses.filter(kind=kind, variant=variant).first():
         return existing
     job = queue.enqueue(kind, range(steps) or storage.block_indexes(valuation.portfolio))
@@ -40,15 +38,22 @@ def run(valuation: Valuation, kind: Job.Kind, username: str) -> Analysis:
     if kind == Job.Kind.RERUN:
         queue.discard(Job.objects.filter(analysis__valuation=valuation, kind=kind).exclude(status__in=Job.ACTIVE))
     audit.record(username, audit.Action.RAN, valuation, kind)
-    return request(valuation, kind)
+    return find_or_start(valuation, kind)
 
 
 @transaction.atomic
 def compare(valuation: Valuation, baseline: Valuation, username: str) -> Analysis:
     require_finished(baseline)
+    lock_valuations(valuation, baseline)
     if baseline.portfolio.currency != valuation.portfolio.currency:
         raise refusal("baseline", _("The two portfolios are in different currencies. Choose another valuation."))
     rows = max(one.portfolio.reading["good_rows"] for one in (valuation, baseline))
     audit.record(username, audit.Action.RAN, valuation, f"comparison with valuation {baseline.pk}")
     steps = ceil(rows / ROWS_PER_COMPARISON_STEP)
-    return request(valuation, Job.Kind.COMPARISON, str(baseline.pk), baseline=baseline, steps=steps)
+    return find_or_start(valuation, Job.Kind.COMPARISON, str(baseline.pk), baseline=baseline, steps=steps)
+
+
+@transaction.atomic
+def export(valuation: Valuation, variant: str) -> Analysis:
+    lock_valuations(valuation)
+    return find_or_start(valuation, Job.Kind.EXPORT, variant, steps=1)

@@ -10,7 +10,7 @@ from actuarial.web.downloads import download, on_disk
 from cadangan.files.portfolios import PROBLEM_SCHEMA
 from cadangan.files.writing import csv_parts
 from reserves import storage
-from reserves.models import Analysis, Job, Portfolio, Valuation
+from reserves.models import Analysis, Portfolio, Valuation
 from reserves.reports.export import write_results
 from reserves.services import analyses
 
@@ -24,7 +24,7 @@ def pending_export(valuation: Valuation, file_format: str) -> Analysis | None:
     if valuation.portfolio.reading["good_rows"] <= MOST_ROWS_AT_ONCE[file_format]:
         return None
     variant = f"xlsx:{get_language()}" if file_format == "xlsx" else file_format
-    return analyses.request(valuation, Job.Kind.EXPORT, variant, steps=1)
+    return analyses.export(valuation, variant)
 
 
 def results_file(

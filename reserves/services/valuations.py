@@ -34,7 +34,7 @@ def start(
         "date": date,
         "skip_invalid": skip_invalid,
     }
-    return _start(portfolio, fields, finder.revisions, username, key)
+    return _start(lock_portfolio(portfolio), fields, finder.revisions, username, key)
 
 
 @transaction.atomic
@@ -49,9 +49,9 @@ def repeat(earlier: Valuation, date: datetime.date, username: str, *, skip_inval
 def _start(
     portfolio: Portfolio, fields: Mapping[str, Any], revisions: Iterable[Revision], username: str, key: str
 ) -> Valuation:
+    """The caller holds the portfolio's lock, so two presses of the button take turns and the second finds the first."""
     parse_date(fields["date"])
-    # The lock makes two presses of the button take turns, so the second one finds the first.
-    if not lock_portfolio(portfolio).imported_at:
+    if not portfolio.imported_at:
         raise conflict(_("This portfolio is still a draft. Finish importing it first."))
     asked = fingerprint(portfolio.pk, fields, username)
     submission = fingerprint(key or new_key(), asked)

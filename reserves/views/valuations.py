@@ -13,9 +13,7 @@ from accounts.roles import Role
 from actuarial.web.forms import show_problems
 from actuarial.web.pages import deletion_page
 from cadangan.files.writing import FORMATS
-from cadangan.portfolio.totals import adjustment_warnings
 from cadangan.problems import InputError
-from reserves.forms.assumptions import interest_doubts
 from reserves.forms.valuations import NewDateForm
 from reserves.models import Job, Valuation
 from reserves.reports import record
@@ -49,11 +47,7 @@ def valuation_page(request: HttpRequest, pk: int) -> HttpResponse:
     results = {kind: analysis.result for kind, analysis in further.items() if analysis.result is not None}
     context |= {
         "form": NewDateForm(initial={"skip_invalid": valuation.skip_invalid}),
-        "warnings": [
-            *valuation.portfolio.reading["warnings"],
-            *adjustment_warnings(valuation.totals),
-            *interest_doubts(valuation.assumptions["interest"]),
-        ],
+        "warnings": report.warnings(valuation),
         "methods": report.method_totals(valuation),
         "reconciliation": report.reconciliation(valuation),
         "record": record.run_facts(valuation),

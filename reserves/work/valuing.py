@@ -32,4 +32,4 @@ def conclude(job: Job, _results: list[Any]) -> None:
     if counted != expected:
         raise RuntimeError(f"The chunks hold {counted} rows, but the portfolio has {expected}.")
     valuation.save(update_fields=["totals"])
-    analyses.request(valuation, Job.Kind.RUN_OFF)
+    analyses.find_or_start(valuation, Job.Kind.RUN_OFF)

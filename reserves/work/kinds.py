@@ -1,0 +1,22 @@
+"""Every kind of job, and every chore."""
+
+from functools import partial
+
+from reserves.jobs import registry
+from reserves.models import Job
+from reserves.services.locks import lock_owner
+from reserves.work import analyses, exporting, reading, valuing
+
+
+def register() -> None:
+    kind = partial(registry.JobKind, lock=lock_owner, priority=6)
+    # Someone is watching a preview or a valuation, so those go first.
+    registry.kinds |= {
+        Job.Kind.READING: kind(reading.read_file, reading.conclude, priority=0),
+        Job.Kind.VALUATION: kind(valuing.value_chunk, valuing.conclude, priority=3),
+        Job.Kind.SENSITIVITIES: kind(analyses.shock_block, analyses.add_results),
+        Job.Kind.RERUN: kind(analyses.rerun_block, analyses.conclude_rerun),
+        Job.Kind.COMPARISON: kind(analyses.compare_part, analyses.conclude_comparison),
+        Job.Kind.EXPORT: kind(exporting.export, analyses.add_results),
+        Job.Kind.RUN_OFF: kind(analyses.run_off_block, analyses.add_results, priority=9),
+    }
