@@ -6,7 +6,7 @@ from rest_framework.routers import SimpleRouter
 
 from accounts.api import TokenViewSet
 from actuarial import views
-from actuarial.web import pages
+from actuarial.web import errors
 from mortality.api import TableViewSet
 from reserves.api.bases import BasisViewSet
 from reserves.api.calculations import CalculationViewSet
@@ -32,5 +32,7 @@ urlpatterns = [
     path("language/", login_not_required(set_language), name="set_language"),
     path("healthz", views.health, name="health"),
 ]
-handler403 = pages.forbidden
-handler404 = views.not_found
+handler400 = errors.bad_request
+handler403 = errors.forbidden
+handler404 = errors.not_found
+handler500 = errors.server_error

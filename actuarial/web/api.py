@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from django.core.exceptions import SuspiciousOperation
 from django.http import QueryDict
 from django.utils.translation import gettext as _
 from rest_framework import exceptions, negotiation, pagination, parsers, renderers, serializers
@@ -15,7 +14,6 @@ from rest_framework.response import Response
 from cadangan.problems import ConflictError, InputError, Problem, printable, refusal
 from cadangan.requests.reading import Fields, load_json
 
-LARGEST_JSON_BYTES = 5_000_000
 _JSON_TYPES: dict[type, tuple[type, ...]] = {
     serializers.BooleanField: (bool,),
     serializers.CharField: (str,),
@@ -29,10 +27,7 @@ class JSONParser(parsers.JSONParser):
     """Reads JSON as the commands do, so that NaN and a repeated key get the same refusals."""
 
     def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
-        content = stream.read(LARGEST_JSON_BYTES + 1)
-        if len(content) > LARGEST_JSON_BYTES:
-            raise refusal(None, _("The request is too large."))
-        return load_json(content)
+        return load_json(stream.read())  # Django has already refused a body over its limit
 
 
 class JSONRenderer(renderers.JSONRenderer):
@@ -108,7 +103,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
 
     if isinstance(error, InputError):
         return Response(error_body(error.problems), status=409 if isinstance(error, ConflictError) else 400)
-    response = exception_handler(exceptions.ParseError() if isinstance(error, SuspiciousOperation) else error, context)
+    response = exception_handler(error, context)
     if response is not None:
         is_about_fields = isinstance(error, exceptions.ValidationError)
         response.data = error_body(_problems(response.data if is_about_fields else response.data["detail"]))

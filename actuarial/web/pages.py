@@ -1,4 +1,4 @@
-"""Pages that only say something, the error pages among them."""
+"""Pages that only say something."""
 
 from typing import Any
 
@@ -25,14 +25,6 @@ class RefusalMiddleware(MiddlewareMixin):
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return message_page(request, _("Not allowed"), str(error), 409) if isinstance(error, InputError) else None
-
-
-def forbidden(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
-    return message_page(request, _("Not allowed"), _("Your role does not allow this. Ask an administrator."), 403)
-
-
-def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
-    return message_page(request, _("Not found"), _("There is nothing at this address. It may have been deleted."), 404)
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:

@@ -14,8 +14,11 @@ ERROR_STATUSES = {
     "403": "Not allowed for this role",
     "404": "Not found",
     "409": "Not possible in the present state",
+    "413": "The request is too large",
     "415": "Unsupported content type",
     "429": "Too many requests",
+    "503": "The database is not available",
+    "507": "The server's disk is full",
 }
 
 
