@@ -4,6 +4,7 @@ import os
 import secrets
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 import platformdirs
 
@@ -41,7 +42,32 @@ def database() -> dict[str, Any]:
     options = {"connect_timeout": 5, "options": "-c idle_in_transaction_session_timeout=60000"}
     # Parquet blocks then travel as they are, not as twice their size in hexadecimal.
     options["server_side_binding"] = True
-    return config | {"OPTIONS": options | config.get("OPTIONS", {}), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    # A host that has vanished closes no socket.
+    options |= {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3}
+    options |= config.get("OPTIONS", {})
+    return config | {
+        "ENGINE": "actuarial.postgresql",
+        "OPTIONS": options,
+        "CONN_MAX_AGE": 60,
+        "CONN_HEALTH_CHECKS": True,
+    }
+
+
+def redis_url() -> str:
+    """With TLS, the certificate and the host's name are checked unless the address itself says otherwise."""
+    url = os.environ.get("REDIS_URL", "")
+    if not url.lower().startswith("rediss://"):
+        return url
+    address, _mark, query = url.partition("?")
+    options = dict(parse_qsl(query))
+    # Celery takes a missing or misspelt value to mean that any certificate will do.
+    checking = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if checking not in ("required", "optional", "none"):
+        raise SetupError("ssl_cert_reqs in REDIS_URL must be required or none. Leave it out to verify the certificate.")
+    if (authority := options.get("ssl_ca_certs")) and not os.access(authority, os.R_OK):
+        raise SetupError(f"{authority}, the ssl_ca_certs in REDIS_URL, cannot be read. Give the authority's PEM file.")
+    options = {"ssl_check_hostname": str(checking != "none")} | options | {"ssl_cert_reqs": checking}
+    return f"{address}?{urlencode(options)}"
 
 
 def secret_key() -> str:

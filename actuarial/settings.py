@@ -21,7 +21,7 @@ DATABASES = {"default": environment.database()}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 ROOT_URLCONF = "actuarial.urls"
 
-REDIS_URL = env.str("REDIS_URL", default="")
+REDIS_URL = environment.redis_url()
 CHUNK_SIZE = env.int("CADANGAN_CHUNK_SIZE", default=50_000)
 LEASE_SECONDS = env.int("CADANGAN_LEASE_SECONDS", default=30)
 PUBLIC_CALCULATOR = env.bool("CADANGAN_PUBLIC_CALCULATOR", default=True)
@@ -58,6 +58,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "actuarial.web.pages.RefusalMiddleware",
+    "actuarial.admission.AdmissionMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 TEMPLATES = [
@@ -84,6 +85,8 @@ TEMPLATES = [
 FORM_RENDERER = "actuarial.web.forms.Renderer"
 # The grid of a select table has a field for each age and select year.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
+# The most that anyone may send. It is held in memory; only those who may upload a file can use the disk.
+DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_UPLOAD_MAX_MEMORY_SIZE = 5_000_000
 
 # Files are served from where they lie, so there is no collectstatic step.
 STATIC_URL = "static/"

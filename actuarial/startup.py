@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import django
 from django.db import DatabaseError, connection
@@ -29,13 +29,22 @@ def reaching_the_database() -> Iterator[None]:
         raise SetupError(f"The database cannot be used ({str(error).splitlines()[0].strip()}). {cure}.") from None
 
 
+def patiently() -> AbstractContextManager[None]:
+    """No limit on how long a statement may run, so long as the database works on it."""
+    if connection.vendor != "postgresql":
+        return nullcontext()
+    from actuarial.postgresql import silence  # psycopg is slow to import
+
+    return silence.patiently()
+
+
 def prepare_database(*, always: bool = False) -> None:
     """Migrate, which also loads the bundled tables. Processes that start together take turns on PostgreSQL."""
     # Slow to import, and the commands that only calculate do not need them.
     from django.core.management import call_command
     from django.db.migrations.executor import MigrationExecutor
 
-    with reaching_the_database():
+    with reaching_the_database(), patiently():
         executor = MigrationExecutor(connection)
         if not always and not executor.migration_plan(executor.loader.graph.leaf_nodes()):
             return

@@ -3,7 +3,7 @@ from argparse import Namespace
 from django.core.management import execute_from_command_line
 from django.db import connection
 
-from actuarial.startup import prepare_database, reaching_the_database, start_django
+from actuarial.startup import patiently, prepare_database, reaching_the_database, start_django
 
 _NEED_NO_DATABASE = {"help", "version", "check", "spectacular", "makemessages", "compilemessages", "diffsettings"}
 _MIGRATE_THEMSELVES = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "restore"}
@@ -17,4 +17,5 @@ def run(options: Namespace) -> None:
             connection.ensure_connection()
     elif command not in _NEED_NO_DATABASE and not command.startswith("-"):
         prepare_database()
-    execute_from_command_line(["cadangan manage", *options.arguments])
+    with patiently():
+        execute_from_command_line(["cadangan manage", *options.arguments])

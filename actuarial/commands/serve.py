@@ -3,18 +3,14 @@ import signal
 import socket
 import sys
 from argparse import Namespace
-from typing import Any
 
-import waitress
 from django.conf import settings
-from django.core.wsgi import get_wsgi_application
 from django.db import connection
 from django.urls import reverse
 
 from actuarial.environment import SetupError, data_folder
 from actuarial.spool import use_own_spool
 from actuarial.startup import prepare_database, start_django
-from cadangan.files.limits import MAX_FILE_BYTES, MEGABYTE
 
 
 def run(options: Namespace) -> None:
@@ -23,13 +19,14 @@ def run(options: Namespace) -> None:
     use_own_spool()
     prepare_database(always=True)
     from accounts.keys import new_first_account_secret
+    from actuarial.server import create_server
     from reserves.jobs.supervisor import start_embedded_worker
 
     if not settings.REDIS_URL:
         # Background threads share the interpreter with requests, which should not wait long for their turn.
         sys.setswitchinterval(0.001)
         start_embedded_worker()
-    server = waitress.create_server(get_wsgi_application(), sockets=[listener], **_server_options())
+    server = create_server(listener)
     host = (
         "127.0.0.1"
         if options.host in ("0.0.0.0", "::")
@@ -59,17 +56,3 @@ def _listen(host: str, port: int) -> socket.socket:
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise SetupError(f"Port {port} on {host} cannot be used ({cause}). Choose another with --port.") from None
-
-
-def _server_options() -> dict[str, Any]:
-    options: dict[str, Any] = {
-        "threads": 8,
-        "max_request_body_size": MAX_FILE_BYTES + 100 * MEGABYTE,
-        "ident": "Cadangan",
-    }
-    if settings.TRUSTED_PROXY:
-        options |= {
-            "trusted_proxy": settings.TRUSTED_PROXY,
-            "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
-        }
-    return options

@@ -1,0 +1,100 @@
+"""Telling a slow statement from a frozen server. A frozen one enforces no timeout, and its socket stays open.
+
+After a short silence, a second connection asks whether the server is really at work on the statement.
+"""
+
+import math
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import psycopg
+from psycopg.errors import ConnectionTimeout
+
+_NO_ANSWER = "The database has stopped answering."
+_SILENT_SECONDS = 2
+
+# A single frozen process of the server's looks busy for ever, and so does whoever waits for its locks.
+_longest_statement_seconds = 300.0
+_found_silent_at = -math.inf
+
+
+@contextmanager
+def patiently() -> Iterator[None]:
+    """For migrations and the like, which may run for as long as the server works on them."""
+    global _longest_statement_seconds
+    usual, _longest_statement_seconds = _longest_statement_seconds, math.inf
+    try:
+        yield
+    finally:
+        _longest_statement_seconds = usual
+
+
+@contextmanager
+def noting_silence() -> Iterator[None]:
+    global _found_silent_at
+    try:
+        yield
+    except ConnectionTimeout:
+        _found_silent_at = time.monotonic()
+        raise
+
+
+def refuse_if_just_silent() -> None:
+    """Or each request in the web server's queue would wait its turn to learn the same."""
+    if time.monotonic() - _found_silent_at < _SILENT_SECONDS:
+        raise ConnectionTimeout(_NO_ANSWER)
+
+
+def watch(connection: psycopg.Connection, parameters: dict[str, Any]) -> None:
+    process = connection.info.backend_pid
+    _give_up_unless(connection, lambda: _is_working(process, parameters))
+
+
+def _give_up_unless(connection: Any, is_working: Callable[[], bool]) -> None:
+    """Every exchange with the server goes through `wait`, commits and rollbacks included."""
+    usual_wait = connection.wait
+
+    def wait(exchange: Any, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return usual_wait(_watched(exchange, is_working), *args, **kwargs)
+        except ConnectionTimeout:
+            connection.close()
+            raise
+
+    connection.wait = wait
+
+
+def _watched(exchange: Any, is_working: Callable[[], bool]) -> Generator[Any, Any, Any]:
+    """Psycopg resumes an exchange when its socket is ready, and with nothing ready ten times a second."""
+    heard_at = asked_at = time.monotonic()
+    was_working = True
+    try:
+        wanted = next(exchange)
+        while True:
+            ready, now = (yield wanted), time.monotonic()
+            if ready:
+                heard_at, asked_at, was_working = now, now, True
+            elif now - asked_at > _SILENT_SECONDS:
+                # It may have finished just as it was asked, so an idle server gets one more silence to deliver.
+                if not was_working or now - heard_at > _longest_statement_seconds:
+                    raise ConnectionTimeout(_NO_ANSWER)
+                was_working, asked_at = is_working(), time.monotonic()
+            wanted = exchange.send(ready)
+    except StopIteration as end:
+        return end.value
+
+
+def _is_working(process: int, parameters: dict[str, Any]) -> bool:
+    """A process that is not listed counts as working, because a connection pooler gives out numbers of its own."""
+    refuse_if_just_silent()
+    is_idle = "SELECT 1 FROM pg_stat_activity WHERE pid = %s AND state LIKE 'idle%%'"
+    try:
+        with noting_silence(), psycopg.connect(**parameters, autocommit=True) as second:
+            _give_up_unless(second, lambda: False)
+            return second.execute(is_idle, [process]).fetchone() is None
+    except ConnectionTimeout:
+        raise ConnectionTimeout(_NO_ANSWER) from None
+    except psycopg.Error:
+        return True  # it answers, if only to say that it has no room for another connection

@@ -1,0 +1,61 @@
+"""Sending a download a piece at a time. Between pieces it holds no thread, however slowly the client reads."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from django.db import close_old_connections
+from waitress.channel import ClientDisconnected
+from waitress.task import WSGITask
+
+logger = logging.getLogger(__name__)
+
+_STREAM = "cadangan.stream"
+_PROXY_HEADERS = {"X_FORWARDED_FOR", "X_FORWARDED_PROTO", "FORWARDED", "X_REAL_IP"}
+
+
+def in_turns(application: Callable[..., Any]) -> Callable[..., Any]:
+    """Keeps a response that is made as it is sent from Waitress, which would loop over it to the end."""
+
+    def respond(environ: dict[str, Any], start_response: Callable[..., Any]) -> Any:
+        response = application(environ, start_response)
+        if not getattr(response, "streaming", False):
+            return response
+        environ[_STREAM] = response
+        return iter(())
+
+    return respond
+
+
+class Response(WSGITask):
+    def get_environment(self) -> dict[str, Any]:
+        environ, peer = super().get_environment(), self.channel.addr[0]
+        # Waitress drops these headers next, and the application could not tell that a proxy had sent them.
+        if self.channel.adj.trusted_proxy not in ("*", peer) and _PROXY_HEADERS & self.request.headers.keys():
+            environ["cadangan.untrusted_proxy"] = peer
+        return environ
+
+    def finish(self) -> None:
+        if (stream := self.environ.pop(_STREAM, None)) is None:
+            super().finish()
+            return
+        self._stream, self._pieces = stream, iter(stream)
+        self.set_close_on_finish()
+        self.write(b"")
+        self.channel.unfinished = self
+
+    def send_a_piece(self) -> bool:
+        """False after the last one. A download that fails is cut off, so that no client takes it for whole."""
+        try:
+            close_old_connections()  # this thread's may have broken since it last used it
+            if (piece := next(self._pieces, None)) is not None:
+                self.write(piece)
+                return True
+            super().finish()
+        except ClientDisconnected:
+            pass
+        except Exception:
+            logger.exception("The download of %s was cut off", self.request.path)
+            self.channel.has_failed = True
+        self._stream.close()
+        return False
