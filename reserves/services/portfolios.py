@@ -1,10 +1,13 @@
+import datetime
 import hashlib
 import json
+from contextlib import suppress
 from pathlib import Path, PurePath
 
+from django.conf import settings
 from django.core.files import File
-from django.db import IntegrityError, transaction
-from django.db.models import Q
+from django.db import Error, transaction
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -21,6 +24,7 @@ from reserves.submissions import fingerprint, new_key
 
 SAMPLE_FOLDER = Path(__file__).parents[1] / "sample"
 SAMPLE_DATE = "2012-12-31"
+_LEASES_UNTIL_ABANDONED = 10
 
 
 def upload(
@@ -48,24 +52,49 @@ def upload(
         "author": username,
     }
     submission = fingerprint(key or new_key(), fields)
+    portfolio, _is_new = Portfolio.objects.get_or_create(submission=submission, defaults=fields)
     try:
+        return _finish_upload(portfolio, file)
+    except Exception:
+        # If the database is away, the draft waits for a retry or for `discard_abandoned_uploads`.
+        with suppress(Error):
+            _discard_uploads(Portfolio.objects.filter(pk=portfolio.pk))
+        raise
+
+
+def _finish_upload(portfolio: Portfolio, file: File) -> Portfolio:
+    """Store the parts that are missing. An earlier try may have left some, or may be storing them right now."""
+    # A transaction for each part, so that a large file does not keep other writers waiting on SQLite.
+    for index, content in enumerate(file.chunks(UploadPart.BYTES)):
         with transaction.atomic():
-            portfolio = Portfolio.objects.create(submission=submission, **fields)
-    except IntegrityError:
-        return Portfolio.objects.get(submission=submission)
-    try:
-        # A transaction for each part, so that a large file does not keep other writers waiting on SQLite.
-        for index, content in enumerate(file.chunks(UploadPart.BYTES)):
-            portfolio.parts.create(index=index, content=content)
-        with transaction.atomic():
-            lock_portfolio(portfolio)
+            portfolio = lock_portfolio(portfolio)
+            if portfolio.status != Portfolio.Status.UPLOADING:
+                return portfolio
+            if not portfolio.parts.filter(index=index).exists():
+                portfolio.parts.create(index=index, content=content)
+            # The time of the latest part, which tells a long upload from an abandoned one.
+            Portfolio.objects.filter(pk=portfolio.pk).update(created_at=timezone.now())
+    with transaction.atomic():
+        portfolio = lock_portfolio(portfolio)
+        if portfolio.status == Portfolio.Status.UPLOADING:
             portfolio.job = queue.enqueue(Job.Kind.READING)
             portfolio.save(update_fields=["job"])
-            audit.record(username, audit.Action.UPLOADED, portfolio, f"sha256 {portfolio.sha256}")
-    except Exception:
-        portfolio.delete()
-        raise
+            audit.record(portfolio.author, audit.Action.UPLOADED, portfolio, f"sha256 {portfolio.sha256}")
     return portfolio
+
+
+def discard_abandoned_uploads() -> None:
+    """Those that a dying server or database cut off, and that nobody sent again."""
+    silence = datetime.timedelta(seconds=_LEASES_UNTIL_ABANDONED * settings.LEASE_SECONDS)
+    _discard_uploads(Portfolio.objects.filter(created_at__lt=timezone.now() - silence))
+
+
+def _discard_uploads(among: QuerySet[Portfolio]) -> None:
+    unfinished = among.filter(job=None, imported_at=None)
+    if unfinished.exists():
+        with transaction.atomic():
+            for portfolio in unfinished.select_for_update(no_key=True):
+                portfolio.delete()
 
 
 def load_sample(username: str, key: str) -> tuple[Portfolio, Basis]:

@@ -4,6 +4,7 @@ from functools import partial
 
 from reserves.jobs import registry
 from reserves.models import Job
+from reserves.services import erasure, portfolios
 from reserves.services.locks import lock_owner
 from reserves.work import analyses, exporting, reading, valuing
 
@@ -20,3 +21,4 @@ def register() -> None:
         Job.Kind.EXPORT: kind(exporting.export, analyses.add_results),
         Job.Kind.RUN_OFF: kind(analyses.run_off_block, analyses.add_results, priority=9),
     }
+    registry.chores[:] = [portfolios.discard_abandoned_uploads, erasure.empty_the_log]
