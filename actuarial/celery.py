@@ -16,8 +16,12 @@ app.conf.update(
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     broker_connection_timeout=_PATIENCE_SECONDS,
-    # Without these, publishing to a frozen Redis would hold a request for ever.
+    broker_channel_error_retry=True,  # as when Redis is still loading, or has become a replica
     broker_transport_options={
+        # Kombu frees a worker's one slot only after Redis has taken the acknowledgement, so an outage would leak it.
+        "ack_emulation": False,
+        "socket_keepalive": True,
+        # Without these, publishing to a frozen Redis would hold a request for ever.
         "socket_timeout": _PATIENCE_SECONDS,
         "socket_connect_timeout": _PATIENCE_SECONDS,
         "max_retries": 0,

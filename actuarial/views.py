@@ -5,40 +5,33 @@ from django.contrib.auth.decorators import login_not_required
 from django.db import Error
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
-from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from drf_spectacular.views import SpectacularJSONAPIView
 
 from accounts.access import open_to_strangers
 from accounts.api_access import ByRole
 from accounts.roles import Role
-from actuarial.web import pages
-from actuarial.web.api import error_body
-from cadangan.problems import Problem
+from actuarial.web.outages import is_full_disk, own_disk_has_room, try_the_databases_disk
+from reserves.jobs import broker
 from reserves.jobs.supervisor import a_worker_is_running
 
 
 @login_not_required
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
+    report, has_room = {"database": "ok", "worker": "unknown"}, own_disk_has_room()
     try:
-        report = {"database": "ok", "worker": "ok" if a_worker_is_running() else "none"}
-    except Error:
-        report = {"database": "down", "worker": "unknown"}
-    report["broker"] = _broker_health() if settings.REDIS_URL else "not used"
-    is_down = "down" in report.values()
+        report["worker"] = "ok" if a_worker_is_running() else "none"
+        try_the_databases_disk()
+    except Error as error:
+        if is_full_disk(error):
+            has_room = False
+        else:
+            report["database"] = "down"
+    report["broker"] = ("ok" if broker.is_reachable() else "down") if settings.REDIS_URL else "not used"
+    is_down = "down" in report.values() or not has_room
+    report |= {} if has_room else {"disk": "full"}
     return JsonResponse({"status": "down" if is_down else "ok", **report}, status=503 if is_down else 200)
-
-
-def _broker_health() -> str:
-    import redis
-
-    try:
-        with redis.Redis.from_url(settings.REDIS_URL, socket_timeout=2, socket_connect_timeout=2, retry=None) as client:
-            client.ping()
-    except redis.RedisError:
-        return "down"
-    return "ok"
 
 
 class Schema(SpectacularJSONAPIView):
@@ -51,9 +44,3 @@ class Schema(SpectacularJSONAPIView):
 @open_to_strangers
 def api_docs(request: HttpRequest) -> HttpResponse:
     return render(request, "api_docs.html")
-
-
-def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
-    if request.path.startswith("/api/"):
-        return JsonResponse(error_body([Problem(None, _("Not found"))]), status=404)
-    return pages.not_found(request)

@@ -13,6 +13,7 @@ from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 from django.utils import timezone
 
+from reserves.jobs.pulse import pulse
 from reserves.models import Job, Step
 
 logger = logging.getLogger(__name__)
@@ -66,6 +67,7 @@ class Lease:
     def report(self, progress: float) -> None:
         if self._is_lost:
             raise LeaseLostError
+        pulse.beat()
         self._progress = min(progress, 0.99)
 
     @contextmanager
@@ -74,6 +76,7 @@ class Lease:
         with transaction.atomic():
             if not self.held.update(heartbeat_at=Now(), progress=self._progress):
                 raise LeaseLostError
+            pulse.beat()
             yield
 
     def finish(self, result: Any = None) -> None:

@@ -40,6 +40,14 @@ def announce(steps: QuerySet[Step]) -> None:
     Step.objects.filter(pk__in=sent).update(sent_at=Now())
 
 
+def nudge() -> None:
+    """Send a message that names no step, so that an idle worker can show that messages still reach it."""
+    if settings.REDIS_URL:
+        broker.send([(0, 0)])
+    else:
+        work_arrived.set()
+
+
 def put_back(steps: QuerySet[Step], **changes: object) -> int:
     """Make steps wait again. Taking a lease away keeps its holder from committing."""
     return steps.update(state=Step.State.WAITING, lease="", progress=0, sent_at=None, **changes)

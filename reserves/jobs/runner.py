@@ -1,12 +1,15 @@
 """Running one step, under Celery or in the server's own threads, and concluding a job after its last."""
 
 import logging
+import time
+from contextlib import suppress
 
-from django.db import OperationalError, transaction
-from django.db.models import QuerySet
+from django.db import connection, transaction
+from django.db.models import F, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from actuarial.web.outages import UNAVAILABLE, full_disk_message, is_full_disk
 from cadangan.problems import InputError, Problem
 from reserves.jobs import queue, registry
 from reserves.jobs.lease import Lease, LeaseLostError
@@ -22,17 +25,36 @@ def run_step(step_id: int) -> None:
         return
     with translation.override(lease.job.language):
         try:
-            with lease:
-                registry.kinds[lease.job.kind].run(lease)
-        except LeaseLostError:
-            return
-        except InputError as error:
-            if lease.held.exists():
-                queue.stop(lease.job, Job.Status.FAILED, error.problems)
-        except Exception as error:
-            logger.exception("Attempt %s at %s failed", lease.step.attempts, lease.step)
-            release(lease.step, lease.held, _describe(error))
+            _attempt(lease)
+        except UNAVAILABLE as error:
+            logger.warning("%s waits for the database: %s", lease.step, error)
+            _hand_back(lease)
     conclude_if_complete(lease.job)
+
+
+def _attempt(lease: Lease) -> None:
+    try:
+        with lease:
+            registry.kinds[lease.job.kind].run(lease)
+    except LeaseLostError:
+        pass
+    except InputError as error:
+        if lease.held.exists():
+            queue.stop(lease.job, Job.Status.FAILED, error.problems)
+    except Exception as error:
+        release(lease.step, lease.held, _describe(error))
+        logger.exception("Attempt %s at %s failed", lease.step.attempts, lease.step)
+
+
+def _hand_back(lease: Lease) -> None:
+    """Once the database is back. An outage is no fault of the step's, so this attempt does not count."""
+    while True:
+        connection.close()
+        with suppress(*UNAVAILABLE):
+            queue.put_back(lease.held, attempts=F("attempts") - 1)
+            queue.announce(Step.objects.filter(pk=lease.step.pk))
+            return
+        time.sleep(1)
 
 
 def release(step: Step, held: QuerySet[Step], cause: str) -> None:
@@ -58,7 +80,7 @@ def conclude_if_complete(job: Job) -> None:
                 results = list(job.steps.order_by("index").values_list("result", flat=True))
                 kind.conclude(job, results)
                 job.steps.all().delete()
-    except OperationalError:
+    except UNAVAILABLE:
         raise  # the database is away or busy, and the supervisor will conclude the job later
     except Exception as error:
         logger.exception("Concluding %s failed", job)
@@ -66,4 +88,6 @@ def conclude_if_complete(job: Job) -> None:
 
 
 def _describe(error: Exception) -> str:
+    if is_full_disk(error):
+        return full_disk_message()
     return f"{type(error).__name__}: {error}"[:500].replace("\0", "")
