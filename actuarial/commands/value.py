@@ -113,10 +113,10 @@ def _write(tables: Iterable[pa.Table], out: Path | None) -> None:
 
 
 def _print_totals(valuation: OnePass, rows_in_file: int) -> None:
-    rows = valuation.totals["rows"] | {"not_valued": 0, "bad": valuation.left_out}
+    rows = {**valuation.totals.rows, "not_valued": 0, "bad": valuation.left_out}
     parts = " + ".join(f"{count} {state.replace('_', ' ')}" for state, count in rows.items() if count)
     print(f"{rows_in_file} rows in the file = {parts}", file=sys.stderr)
     print("method,reserve,floored,negative,fell_back")
-    for name, total in valuation.totals["methods"].items():
-        fell_back = total["fell_back_to_fpt"] + total["fell_back_to_net_level"]
-        print(f"{name},{total['reserve']:z.2f},{total['floored']:z.2f},{total['negative']},{fell_back}")
+    for name, total in valuation.totals.methods.items():
+        fell_back = total.fell_back_to_fpt + total.fell_back_to_net_level
+        print(f"{name},{total.reserve:z.2f},{total.floored:z.2f},{total.negative},{fell_back}")

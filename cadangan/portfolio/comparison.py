@@ -1,22 +1,54 @@
 """The change between two valuations, with policies matched by their numbers. Rows that share a number count as one."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from cadangan.engine.methods import METHOD_NAMES
-from cadangan.files.portfolios.repeats import text_hashes
-from cadangan.portfolio.totals import add_up
+from cadangan.portfolio.partitions import partitioned
+from cadangan.portfolio.totals import add_up, by_method
 
 MOVERS_SHOWN = 20
 
 
-def compare(before: Iterable[pa.Table], after: Iterable[pa.Table], part: int, parts: int) -> dict[str, Any]:
-    """Compare the policies in force whose numbers hash to one of `parts` parts, which bounds the memory."""
-    old, new = (_in_force(results, part, parts) for results in (before, after))
+@dataclass(frozen=True)
+class GroupChange:
+    policies: int
+    changes: Mapping[str, float]  # by method
+
+
+@dataclass(frozen=True)
+class Mover:
+    policy_id: str
+    group: str
+    changes: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    groups: Mapping[str, GroupChange]  # left, joined and both
+    movers: Sequence[Mover]
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        groups = {name: GroupChange(group["policies"], by_method(group)) for name, group in data["groups"].items()}
+        return cls(groups, tuple(Mover(**mover) for mover in data["movers"]))
+
+
+def compare(
+    before: Iterable[pa.Table], after: Iterable[pa.Table], parts: int, wanted: Iterable[int]
+) -> Iterator[dict[str, Any]]:
+    """The JSON of each wanted part, for `combine`. Only one part of the policies in force is in memory at a time."""
+    with partitioned(map(_in_force, before), parts) as old, partitioned(map(_in_force, after), parts) as new:
+        for part in wanted:
+            yield _compare_part(old[part], new[part])
+
+
+def _compare_part(old: pa.Table, new: pa.Table) -> dict[str, Any]:
     ids = pa.chunked_array(old["policy_id"].chunks + new["policy_id"].chunks, pa.string())
     numbers = ids.combine_chunks().dictionary_encode()
     was_at, is_at = np.split(numbers.indices.to_numpy(), [len(old)])
@@ -53,11 +85,5 @@ def combine(parts: Sequence[dict[str, Any]]) -> dict[str, Any]:
     return {"groups": add_up([part["groups"] for part in parts]), "movers": movers[:MOVERS_SHOWN]}
 
 
-def _in_force(results: Iterable[pa.Table], part: int, parts: int) -> pa.Table:
-    kept = []
-    for table in results:
-        rows = table.filter(pc.equal(table["state"], "in_force")).select(["policy_id", *METHOD_NAMES])
-        if parts > 1 and len(rows):
-            rows = rows.filter(text_hashes(rows["policy_id"].combine_chunks()) % parts == part)
-        kept.append(rows)
-    return pa.concat_tables(kept)
+def _in_force(results: pa.Table) -> pa.Table:
+    return results.select(["policy_id", *METHOD_NAMES]).filter(pc.equal(results["state"], "in_force"))

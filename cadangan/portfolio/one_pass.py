@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain
+from typing import Any
 
 import pyarrow as pa
 
@@ -15,7 +16,7 @@ from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
 from cadangan.portfolio.reading import ControlTotals
 from cadangan.portfolio.results import ValuedPolicies, value_policies
-from cadangan.portfolio.totals import Totals, add_up, adjustment_warnings, totals
+from cadangan.portfolio.totals import Totals, add_up, totals_json
 from cadangan.problems import InputError, Problem, refusal
 
 _BATCH_ROWS = 65_536
@@ -31,8 +32,12 @@ class OnePass:
     ) -> None:
         self._survey, self._basis, self._date, self._on_bad_row = survey, basis, date, on_bad_row
         self._controls = ControlTotals()
-        self.totals: Totals = {}
+        self._summed: dict[str, Any] = {}
         self.left_out = 0
+
+    @property
+    def totals(self) -> Totals:
+        return Totals.from_json(self._summed)
 
     def results(self) -> Iterator[pa.Table]:
         """The totals are complete, or the refusal is raised, once the last batch has been taken."""
@@ -40,8 +45,8 @@ class OnePass:
         limit = None if self._on_bad_row else _MOST_PROBLEMS_RAISED
         for batch, valued in self._valued_batches():
             self._controls.add(batch)
-            self.totals = add_up([self.totals, totals(valued)])
-            self.left_out = self._controls.bad_rows + self.totals["rows"]["not_valued"]
+            self._summed = add_up([self._summed, totals_json(valued)])
+            self.left_out = self._controls.bad_rows + self.totals.rows["not_valued"]
             problems = problems_of(batch.problems[:limit]) + valued.problems(limit)
             for problem in sorted(problems, key=lambda problem: problem.row or 0):
                 (self._on_bad_row or refused.append)(problem)
@@ -66,4 +71,4 @@ class OnePass:
                     yield ready, valued.result()
 
     def warnings(self) -> list[str]:
-        return [*self._survey.warnings, *self._controls.warnings(), *adjustment_warnings(self.totals)]
+        return [*self._survey.warnings, *self._controls.warnings(), *self.totals.warnings()]

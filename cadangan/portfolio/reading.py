@@ -1,6 +1,8 @@
 """What is learnt about a portfolio file while its batches go by."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
 
 from cadangan.files.portfolios import Batch, Question, RepeatFinder, Survey
 from cadangan.i18n import format_number
@@ -47,3 +49,39 @@ class ControlTotals:
         )
         rows = "; ".join(", ".join(map(str, rows)) for rows in examples)
         return [message % {"count": format_number(repeated, 0), "rows": rows}]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a file was understood. A stored format, which leaves out what is not known yet."""
+
+    sheets: Sequence[str] = ()
+    sheet: str | None = None
+    headers: Sequence[str] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)  # field to header
+    ignored: Sequence[str] = ()
+    conventions: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    questions: Sequence[Question] = ()
+    rows: int = 0
+    good_rows: int = 0
+    bad_rows: int = 0
+    policies: float = 0
+    sum_assured: float = 0
+    is_surveyed: bool = False  # so `rows` is known
+    is_complete: bool = False  # no question blocked it, so the other totals are known too
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        questions = tuple(Question(**question) for question in data.get("questions", ()))
+        return cls(**{**data, "questions": questions}, is_surveyed="rows" in data, is_complete="good_rows" in data)
+
+
+def reading_json(survey: Survey, controls: ControlTotals | None) -> dict[str, Any]:
+    findings = ("sheets", "sheet", "headers", "columns", "ignored", "conventions", "warnings")
+    reading = {name: getattr(survey, name) for name in findings}
+    reading |= {"rows": survey.row_count, "questions": [asdict(question) for question in survey.questions]}
+    if controls:
+        reading |= {name: getattr(controls, name) for name in ("good_rows", "bad_rows", "policies", "sum_assured")}
+        reading["warnings"] = [*survey.warnings, *controls.warnings()]
+    return reading

@@ -13,6 +13,7 @@ from rest_framework.response import Response
 
 from actuarial.web.api import StrictSerializer, validated
 from cadangan.files.portfolios import ReadOptions
+from cadangan.portfolio.reading import Reading
 from cadangan.problems import refusal
 from cadangan.requests.reading import load_json
 from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
@@ -52,11 +53,16 @@ class ReadingSerializer(serializers.Serializer):
     warnings = _texts()
     questions = QuestionSerializer(many=True, default=list)
 
+    def to_representation(self, reading: Reading) -> dict[str, Any]:
+        unknown = [] if reading.is_complete else ["good_rows", "bad_rows", "policies", "sum_assured"]
+        unknown += [] if reading.is_surveyed else ["rows"]
+        return super().to_representation(reading) | dict.fromkeys(unknown)
+
 
 class PortfolioSerializer(WithJobSerializer):
     status = serializers.ChoiceField(Portfolio.Status.values)
     options = serializers.DictField()
-    reading = ReadingSerializer()
+    reading = ReadingSerializer(source="as_read")
 
     class Meta:
         model = Portfolio

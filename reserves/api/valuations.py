@@ -69,11 +69,11 @@ class ValuationSerializer(WithJobSerializer):
 
     @extend_schema_field(TotalsSerializer(allow_null=True))
     def get_totals(self, valuation: Valuation) -> Any:
-        if valuation.totals is None:
+        if not valuation.is_finished:
             return None
-        reading = valuation.portfolio.reading
-        extra = {"rows_in_file": reading["rows"], "left_out": left_out(valuation), "warnings": warnings(valuation)}
-        return TotalsSerializer(valuation.totals | extra).data
+        rows = valuation.portfolio.as_read.rows
+        extra = {"rows_in_file": rows, "left_out": left_out(valuation), "warnings": warnings(valuation)}
+        return TotalsSerializer(vars(valuation.figures) | extra).data
 
 
 @extend_schema_serializer(examples=[OpenApiExample("Year end", {"portfolio": 1, "basis": 1, "date": "2012-12-31"})])

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from actuarial.web.forms import CodeField, NumberField, amount_field, labelled, percent_field
 from cadangan.engine.basis import DEATH_TIMINGS, EXPENSE_LABELS, FRACTIONAL_AGES, SURVIVALS
 from cadangan.requests.basis import BASIS_KEYS, EXPENSE_KEYS, LAW_KEYS
+from cadangan.requests.outline import NamedLaw, named_mortality
 from mortality.models import MortalityTable
 
 LAWS = {"law:gompertz": _("Gompertz's law"), "law:makeham": _("Makeham's law")}
@@ -87,13 +88,11 @@ class AssumptionsForm(forms.Form):
 def assumption_fields(basis: Mapping[str, Any]) -> dict[str, Any]:
     """The form's values for a valid `basis` object."""
     values = {**basis, **(basis.get("expenses") or {})}
-    mortality = values.pop("mortality")
-    if not isinstance(mortality, str) and "law" in mortality:
-        values |= {**mortality, "mortality": f"law:{mortality['law']}"}
+    mortality = named_mortality(values.pop("mortality"))
+    if isinstance(mortality, NamedLaw):
+        values |= {**mortality.parameters, "mortality": f"law:{mortality.law}"}
     else:
-        sides = (
-            {"": mortality} if isinstance(mortality, str) else {"": mortality["male"], "female_": mortality["female"]}
-        )
+        sides = {"": mortality.male} | ({"female_": mortality.female} if mortality.female else {})
         for side, reference in sides.items():
             is_soa = reference.startswith(_SOA)
             values[f"{side}mortality"] = _SOA if is_soa else reference

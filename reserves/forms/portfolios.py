@@ -1,6 +1,6 @@
 """Uploading a portfolio, and answering what its file leaves open."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -12,6 +12,7 @@ from cadangan.files.portfolios import FIELD_LABELS, Question, ReadOptions
 from cadangan.files.portfolios.code_words import code_labels
 from cadangan.files.portfolios.fields import CODE_FIELDS, DATE_FIELDS, TEXT_FIELDS
 from cadangan.files.portfolios.options import AGE_RULES
+from cadangan.portfolio.reading import Reading
 from reserves.forms.submission import SubmissionForm
 
 _UNREAD = "-"
@@ -44,26 +45,26 @@ class ReadingForm(forms.Form):
     extract_date = DateField(_("Date at which durations were measured"), required=False)
     encoding = forms.CharField(label=_("Text encoding"), required=False, max_length=40)
 
-    def __init__(self, data: Any, options: Mapping[str, Any], reading: Mapping[str, Any]) -> None:
-        super().__init__(data, initial=dict(options))
-        self._options, self._found = options, reading.get("columns", {})
-        self._questions = [Question(**question) for question in reading.get("questions", ())]
+    def __init__(self, data: Any, options: ReadOptions, reading: Reading) -> None:
+        super().__init__(data, initial=options.to_json())
+        self._options, self._found = options, reading.columns
+        self._questions = reading.questions
         self._codes: dict[str, tuple[str, str]] = {}
         self._placed: set[str] = set()
-        if len(sheets := reading.get("sheets", ())) > 1:
-            self.fields["sheet"].widget.choices = [_CHOOSE, *as_choices(sheets)]
-            self.initial["sheet"] = options["sheet"] or reading.get("sheet")
+        if len(reading.sheets) > 1:
+            self.fields["sheet"].widget.choices = [_CHOOSE, *as_choices(reading.sheets)]
+            self.initial["sheet"] = options.sheet or reading.sheet
         else:
             del self.fields["sheet"]
-        if headers := reading.get("headers"):
-            self._add_column_fields(headers)
+        if reading.headers:
+            self._add_column_fields(reading.headers)
             self._add_code_fields()
 
-    def _add_column_fields(self, headers: list[str]) -> None:
+    def _add_column_fields(self, headers: Sequence[str]) -> None:
         doubted = {question.field for question in self._questions if question.option == "columns"}
         choices = [(_UNREAD, NOT_IN_FILE), *((_HEADER + header, header) for header in headers)]
         for field, label in FIELD_LABELS.items():
-            header = self._options["columns"].get(field, self._found.get(field))
+            header = self._options.columns.get(field, self._found.get(field))
             self.fields[f"columns.{field}"] = CodeField(
                 gettext(label),
                 [_CHOOSE, *choices] if field in doubted else choices,
@@ -71,10 +72,10 @@ class ReadingForm(forms.Form):
                 strip=False,
             )
             if field not in TEXT_FIELDS:
-                self.fields[f"constants.{field}"] = _constant_field(field, self._options["constants"].get(field))
+                self.fields[f"constants.{field}"] = _constant_field(field, self._options.constants.get(field))
 
     def _add_code_fields(self) -> None:
-        meanings = {(field, code): to for field, codes in self._options["codes"].items() for code, to in codes.items()}
+        meanings = {(field, code): to for field, codes in self._options.codes.items() for code, to in codes.items()}
         asked = [(one.field, one.code) for one in self._questions if one.field and one.code is not None]
         for index, (field, code) in enumerate(dict.fromkeys([*meanings, *asked])):
             label = gettext("%(field)s: “%(code)s” means") % {"field": gettext(FIELD_LABELS[field]), "code": code}
@@ -109,12 +110,12 @@ class ReadingForm(forms.Form):
     def options(self) -> ReadOptions:
         given = self.cleaned_data
         single = {name: given.get(name) or None for name in self.base_fields}
-        if single["sheet"] == self.initial.get("sheet") and not self._options["sheet"]:
+        if single["sheet"] == self.initial.get("sheet") and not self._options.sheet:
             single["sheet"] = None
         elif single["sheet"] != self.initial.get("sheet"):
             return ReadOptions(**single)  # type: ignore[arg-type]  # another sheet has other columns
         # Only changes are recorded, so that the reader still picks between, say, age and date of birth.
-        columns = dict(self._options["columns"])
+        columns = dict(self._options.columns)
         for field in FIELD_LABELS:
             if (name := f"columns.{field}") in self.changed_data and given[name]:
                 columns[field] = "" if given[name] == _UNREAD else given[name].removeprefix(_HEADER)

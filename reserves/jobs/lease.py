@@ -3,8 +3,9 @@
 import logging
 import threading
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from typing import Any, Self
 
 from django.conf import settings
@@ -69,6 +70,17 @@ class Lease:
             raise LeaseLostError
         pulse.beat()
         self._progress = min(progress, 0.99)
+
+    def tracker(self, total: int) -> Callable[[Iterable[Any]], Iterator[Any]]:
+        """Wraps iterables so that taking their items, `total` in all, reports progress."""
+        taken = count(1)
+
+        def tracked(items: Iterable[Any]) -> Iterator[Any]:
+            for item in items:
+                self.report(next(taken) / total)
+                yield item
+
+        return tracked
 
     @contextmanager
     def saving(self) -> Iterator[None]:

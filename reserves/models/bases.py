@@ -1,7 +1,9 @@
 from django.db import models
 from django.urls import reverse
 
+from cadangan.requests.outline import Outline
 from mortality.models import MortalityTable
+from reserves.models.parsed import Parsed
 
 
 class Basis(models.Model):
@@ -11,6 +13,8 @@ class Basis(models.Model):
     assumptions = models.JSONField()  # the `basis` object of a calculation
     author = models.CharField(max_length=150)
     updated_at = models.DateTimeField(auto_now=True)
+
+    outline = Parsed("assumptions", Outline.from_json)
 
     class Meta:
         ordering = ["-id"]

@@ -2,7 +2,10 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from cadangan.files.portfolios import ReadOptions
+from cadangan.portfolio.reading import Reading
 from reserves.models.jobs import Job
+from reserves.models.parsed import Parsed
 from reserves.models.parts import FilePart
 
 
@@ -27,14 +30,17 @@ class Portfolio(models.Model):
     currency = models.CharField(max_length=10, default="Rp")
     file_name = models.CharField(max_length=255)
     sha256 = models.CharField(max_length=64)
-    options = models.JSONField(default=dict)  # ReadOptions.to_json()
-    reading = models.JSONField(default=dict)  # how the file was understood, and its control totals
+    options = models.JSONField(default=dict)
+    reading = models.JSONField(default=dict)
     confirmation = models.CharField(max_length=10, choices=Confirmation, default=Confirmation.BY_HAND)
     job = models.OneToOneField(Job, models.SET_NULL, null=True)
     submission = models.CharField(max_length=64, unique=True)
     author = models.CharField(max_length=150)
     created_at = models.DateTimeField(auto_now_add=True)
     imported_at = models.DateTimeField(null=True)
+
+    read_options = Parsed("options", ReadOptions.from_json)
+    as_read = Parsed("reading", Reading.from_json)
 
     class Meta:
         ordering = ["-id"]
@@ -53,7 +59,7 @@ class Portfolio(models.Model):
             return self.Status.UPLOADING
         if not self.job.is_done:
             return self.Status.READING if self.job.is_active else self.Status(self.job.status)
-        return self.Status.UNCONFIRMED if "good_rows" in self.reading else self.Status.NEEDS_ANSWERS
+        return self.Status.UNCONFIRMED if self.as_read.is_complete else self.Status.NEEDS_ANSWERS
 
 
 class UploadPart(FilePart):

@@ -6,9 +6,14 @@ from django.urls import reverse
 
 from cadangan.engine.basis import Basis
 from cadangan.engine.mortality import Table
+from cadangan.portfolio.comparison import Comparison
+from cadangan.portfolio.outcomes import Rerun, RunOff, Sensitivities
+from cadangan.portfolio.totals import Totals
 from cadangan.requests.basis import parse_portfolio_basis
+from cadangan.requests.outline import Outline
 from mortality.models import Revision
 from reserves.models.jobs import Job
+from reserves.models.parsed import Parsed
 from reserves.models.parts import FilePart
 from reserves.models.portfolios import Portfolio
 
@@ -20,7 +25,7 @@ class Valuation(models.Model):
     date = models.DateField()
     basis_name = models.CharField(max_length=200)
     assumptions = models.JSONField()
-    tables = models.JSONField()  # Table.to_json() by the slug or soa:<id> in the assumptions
+    tables = models.JSONField()  # by the slug or soa:<id> in the assumptions
     revisions = models.ManyToManyField(Revision, through="ValuationRevision", related_name="+")
     skip_invalid = models.BooleanField(default=False)
     software_version = models.CharField(max_length=40)
@@ -30,6 +35,10 @@ class Valuation(models.Model):
     submission = models.CharField(max_length=64, unique=True)
     author = models.CharField(max_length=150)
     created_at = models.DateTimeField(auto_now_add=True)
+
+    outline = Parsed("assumptions", Outline.from_json)
+    rates = Parsed("tables", lambda tables: {name: Table.from_json(table) for name, table in tables.items()})
+    figures = Parsed("totals", Totals.from_json)  # once it has finished
 
     class Meta:
         ordering = ["-id"]
@@ -41,14 +50,12 @@ class Valuation(models.Model):
         return reverse("valuation", args=[self.pk])
 
     @property
-    def figures(self) -> dict[str, Any]:
-        """The totals of a valuation that is known to have finished."""
-        assert self.totals is not None
-        return self.totals
+    def is_finished(self) -> bool:
+        return self.totals is not None
 
     def basis(self, assumptions: Mapping[str, Any] | None = None) -> Basis:
         """The engine's basis, on this valuation's own copy of the rates."""
-        return parse_portfolio_basis(assumptions or self.assumptions, lambda name: Table.from_json(self.tables[name]))
+        return parse_portfolio_basis(assumptions or self.assumptions, self.rates.__getitem__)
 
 
 class ValuationRevision(models.Model):
@@ -87,6 +94,13 @@ class Analysis(models.Model):
     job = models.OneToOneField(Job, models.CASCADE)
     result = models.JSONField(null=True)
 
+    # The result, once it is finished. Only the one of the analysis's own kind can be read.
+    run_off = Parsed("result", RunOff.from_json)
+    sensitivities = Parsed("result", Sensitivities.from_json)
+    rerun = Parsed("result", Rerun.from_json)
+    comparison = Parsed("result", Comparison.from_json)
+    file_size = Parsed("result", lambda export: int(export["bytes"]))
+
     class Meta:
         verbose_name_plural = "analyses"
         constraints = [
@@ -95,6 +109,10 @@ class Analysis(models.Model):
 
     def __str__(self) -> str:
         return f"{self.kind} of valuation {self.valuation_id}"
+
+    @property
+    def is_finished(self) -> bool:
+        return self.result is not None
 
 
 class ExportPart(FilePart):

@@ -1,12 +1,12 @@
 """Two valuations side by side."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from actuarial.web.charts import Chart, plain_series
 from actuarial.web.tables import FigureTable, money
+from cadangan.portfolio.comparison import Comparison
 from reserves.models import Valuation
 from reserves.reports import record
 from reserves.reports.valuation import methods_of, percentage
@@ -17,26 +17,28 @@ def differing_facts(before: Valuation, after: Valuation) -> list[tuple[str, Any,
     return [(label, was, now) for (label, was), (_label, now) in zip(old, new, strict=True) if was != now]
 
 
-def changes(before: Valuation, after: Valuation, result: Mapping[str, Any]) -> dict[str, Any]:
+def changes(before: Valuation, after: Valuation, result: Comparison) -> dict[str, Any]:
     groups = {"left": _("Policies that left"), "joined": _("Policies that joined"), "both": _("Policies in both")}
     methods = [method for method in methods_of(after) if method in methods_of(before)]
     labels, currency = [_(method.label) for method in methods], after.portfolio.currency
     rows = []
     for method, label in zip(methods, labels, strict=True):
-        was, now = (one.figures["methods"][method.name]["reserve"] for one in (before, after))
-        parts = [result["groups"][group][method.name] for group in groups]
+        was, now = (one.figures.methods[method.name].reserve for one in (before, after))
+        parts = [result.groups[group].changes[method.name] for group in groups]
         rows.append([label, *map(money, (was, *parts, now, now - was)), percentage(now - was, was)])
-    series = plain_series([(label, [result["groups"][key][m.name] for m in methods]) for key, label in groups.items()])
+    series = plain_series(
+        [(label, [result.groups[key].changes[method.name] for method in methods]) for key, label in groups.items()]
+    )
     movers = [
-        [mover["policy_id"], groups[mover["group"]], *(money(mover["changes"][method.name]) for method in methods)]
-        for mover in result["movers"]
+        [mover.policy_id, groups[mover.group], *(money(mover.changes[method.name]) for method in methods)]
+        for mover in result.movers
     ]
     title, in_currency = _("Change by method"), _("Change in the reserve, in %(currency)s") % {"currency": currency}
     is_matched_by_row = before.portfolio_id != after.portfolio_id and any(
-        "policy_id" not in one.portfolio.reading["columns"] for one in (before, after)
+        "policy_id" not in one.portfolio.as_read.columns for one in (before, after)
     )
     return {
-        "counts": [(label, result["groups"][group]["policies"]) for group, label in groups.items()],
+        "counts": [(label, result.groups[group].policies) for group, label in groups.items()],
         "by_method": FigureTable(
             f"{title} ({currency})",
             [_("Method"), f"#{before.pk}", *groups.values(), f"#{after.pk}", _("Change"), "%"],

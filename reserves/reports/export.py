@@ -33,7 +33,7 @@ def write_results(
                 table = with_results(storage.policies(portfolio, index), table)
                 pieces = table.to_batches(_ROWS_PER_PROGRESS_REPORT)
             for piece in pieces:
-                progress(done / portfolio.reading["good_rows"])
+                progress(done / portfolio.as_read.good_rows)
                 yield piece
                 done += len(piece)
 
@@ -58,18 +58,20 @@ def _summary(valuation: Valuation) -> Iterator[Sequence[Any]]:
         "fell_back_to_net_level": _("Fell back to net level"),
     }
     yield Heading((_("Method"), *figures.values()))
-    yield from ([total["label"], *(total[key] for key in figures)] for total in report.method_totals(valuation))
+    yield from (
+        [line.label, *(getattr(line.total, key) for key in figures)] for line in report.method_totals(valuation)
+    )
     yield from ((), Heading((_("Reconciliation"), _("Rows"))))
     for line in report.reconciliation(valuation):
         yield ("    " + line.label, None, line.rows) if line.is_part else (line.label, line.rows)
-    yield _("Rows in the file"), portfolio.reading["rows"]
+    yield _("Rows in the file"), portfolio.as_read.rows
     for breakdown in report.breakdowns(valuation).values():
         yield ()
         yield Heading(
             (breakdown.group_title, _("Policies"), _("Sum assured"), *(_(method.label) for method in methods))
         )
         for label, sums in breakdown.groups.items():
-            yield label, sums["policies"], sums["sum_assured"], *(sums[method.name] for method in methods)
+            yield label, sums.policies, sums.sum_assured, *(sums.reserves[method.name] for method in methods)
     yield ()
     yield from ([warning] for warning in report.warnings(valuation))
 

@@ -60,9 +60,7 @@ class PolicyRows:
 
     def _search(self, text: str) -> list[tuple[int, int, Ints | None]]:
         portfolio, lowered = self._valuation.portfolio, text.lower()
-        columns = [
-            name for name in ("policy_id", "name") if name == "policy_id" or name in portfolio.reading["columns"]
-        ]
+        columns = [name for name in ("policy_id", "name") if name == "policy_id" or name in portfolio.as_read.columns]
         exact, partial = [], []
         for index in storage.block_indexes(portfolio):
             texts = storage.labels(portfolio, index).select(columns)

@@ -40,13 +40,11 @@ def portfolio_report(portfolio: Portfolio) -> dict[str, Any]:
     """Empty until the file has been read through."""
     if portfolio.status not in (Portfolio.Status.UNCONFIRMED, Portfolio.Status.READY):
         return {}
-    reading = portfolio.reading
+    reading = portfolio.as_read
     source: Facts = [(_("Source file"), portfolio.file_name), (_("SHA-256 of the file"), portfolio.sha256)]
-    source += [
-        (_(label), reading["columns"][name]) for name, label in FIELD_LABELS.items() if name in reading["columns"]
-    ]
-    source += [(_("Supplied for every row"), describe_constants(portfolio.options))]
-    source += [(_("Columns ignored"), ", ".join(reading["ignored"]) or _("None"))]
+    source += [(_(label), reading.columns[name]) for name, label in FIELD_LABELS.items() if name in reading.columns]
+    source += [(_("Supplied for every row"), describe_constants(portfolio.read_options))]
+    source += [(_("Columns ignored"), ", ".join(reading.ignored) or _("None"))]
     return {
         "is_read": True,
         "source": source,
@@ -63,7 +61,7 @@ def _first_rows(portfolio: Portfolio) -> dict[str, Any] | None:
         {"row": row["row"], **policy_facts(row), "status": _(STATE_LABELS[STATUSES[status]])}
         for row, status in zip(readable(policies).to_pylist(), policies["status"].to_pylist(), strict=True)
     ]
-    given = {*portfolio.reading["columns"], *portfolio.options["constants"]}
+    given = {*portfolio.as_read.columns, *portfolio.read_options.constants}
     given |= {"second_age"} if "second_birth_date" in given else set()
     fields = [field for field in rows[0] if field in given or field not in _USUALLY_ABSENT]
     headers = [_("Row") if field == "row" else _(FIELD_LABELS[field]) for field in fields]

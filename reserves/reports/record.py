@@ -8,7 +8,9 @@ from django.utils.translation import gettext as _
 
 from actuarial.web.forms import NumberField
 from cadangan.engine.basis import Basis
+from cadangan.files.portfolios import ReadOptions
 from cadangan.requests.basis import EXPENSE_KEYS
+from cadangan.requests.outline import NamedLaw, NamedTables
 from reserves.forms.assumptions import LAWS, AssumptionsForm
 from reserves.models import Valuation
 
@@ -24,15 +26,17 @@ _SETTINGS = (
 )
 
 
-def describe_mortality(mortality: Any, names: Mapping[str, str]) -> str:
+def describe_mortality(mortality: NamedTables | NamedLaw, names: Mapping[str, str]) -> str:
     """`names` has fuller names for some slugs."""
-    if isinstance(mortality, str):
-        return names.get(mortality, mortality)
-    if "law" in mortality:
+    if isinstance(mortality, NamedLaw):
         fields = AssumptionsForm.base_fields
-        figures = (f"{key} = {fields[key].prepare_value(mortality[key])}" for key in "ABc" if key in mortality)
-        return f"{LAWS['law:' + mortality['law']]}: {'; '.join(figures)}"
-    return _("Male: %(male)s. Female: %(female)s.") % {sex: names.get(slug, slug) for sex, slug in mortality.items()}
+        figures = (f"{key} = {fields[key].prepare_value(value)}" for key, value in mortality.parameters.items())
+        return f"{LAWS['law:' + mortality.law]}: {'; '.join(figures)}"
+    male = names.get(mortality.male, mortality.male)
+    if mortality.female is None:
+        return male
+    female = names.get(mortality.female, mortality.female)
+    return _("Male: %(male)s. Female: %(female)s.") % {"male": male, "female": female}
 
 
 def _settings(basis: Basis) -> dict[str, Any]:
@@ -64,13 +68,13 @@ def describe_settings(basis: Basis, currency: str) -> Facts:
 
 
 def assumption_facts(valuation: Valuation) -> Facts:
-    names = {reference: f"{table['name']} ({reference})" for reference, table in valuation.tables.items()}
+    names = {reference: f"{table.name} ({reference})" for reference, table in valuation.rates.items()}
     names |= {revision.table.slug: str(revision) for revision in valuation.revisions.select_related("table")}
     return [
         (_("Valuation date"), valuation.date),
         (_("Portfolio"), valuation.portfolio.name),
         (_("Basis"), valuation.basis_name),
-        (_("Mortality"), describe_mortality(valuation.assumptions["mortality"], names)),
+        (_("Mortality"), describe_mortality(valuation.outline.mortality, names)),
         *describe_settings(valuation.basis(), valuation.portfolio.currency),
     ]
 
@@ -80,7 +84,7 @@ def source_facts(valuation: Valuation) -> Facts:
     return [
         (_("Source file"), portfolio.file_name),
         (_("SHA-256 of the file"), portfolio.sha256),
-        (_("Supplied for every row"), describe_constants(portfolio.options)),
+        (_("Supplied for every row"), describe_constants(portfolio.read_options)),
         (_("Software version"), f"Cadangan {valuation.software_version}"),
     ]
 
@@ -93,5 +97,5 @@ def run_facts(valuation: Valuation) -> Facts:
     ]
 
 
-def describe_constants(options: Mapping[str, Any]) -> str:
-    return "; ".join(f"{field} = {text}" for field, text in sorted(options["constants"].items())) or _("Nothing")
+def describe_constants(options: ReadOptions) -> str:
+    return "; ".join(f"{field} = {text}" for field, text in sorted(options.constants.items())) or _("Nothing")

@@ -1,6 +1,6 @@
 """A valuation's totals as rows, tables and charts. Nothing here reads a policy."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +12,9 @@ from cadangan.engine.dates import add_months
 from cadangan.engine.methods import METHODS_BY_NAME, Method
 from cadangan.engine.policies import PRODUCT_LABELS, SEX_LABELS, STATE_LABELS
 from cadangan.i18n import NO_FIGURE, format_number
+from cadangan.portfolio.outcomes import RunOff, Sensitivities
 from cadangan.portfolio.sensitivities import SCENARIOS
-from cadangan.portfolio.totals import AGE_BAND, adjustment_warnings
+from cadangan.portfolio.totals import AGE_BAND, GroupTotal, MethodTotal
 from reserves.forms.assumptions import interest_doubts
 from reserves.models import Valuation
 
@@ -30,38 +31,43 @@ class Count(NamedTuple):
 class Breakdown(NamedTuple):
     title: str
     group_title: str
-    groups: dict[str, Mapping[str, float]]
+    groups: dict[str, GroupTotal]
+
+
+class MethodLine(NamedTuple):
+    method: Method
+    label: str
+    total: MethodTotal
 
 
 def methods_of(valuation: Valuation) -> list[Method]:
-    """Those it was run with, in the registry's order: the database does not keep the order of keys."""
-    return [method for name, method in METHODS_BY_NAME.items() if name in valuation.figures["methods"]]
+    """Those it was run with."""
+    return [METHODS_BY_NAME[name] for name in valuation.figures.methods]
 
 
-def method_totals(valuation: Valuation) -> list[dict[str, Any]]:
+def method_totals(valuation: Valuation) -> list[MethodLine]:
     return [
-        {"method": method, "label": _(method.label), **valuation.figures["methods"][method.name]}
-        for method in methods_of(valuation)
+        MethodLine(method, _(method.label), valuation.figures.methods[method.name]) for method in methods_of(valuation)
     ]
 
 
 def warnings(valuation: Valuation) -> list[str]:
     """For the page, the workbook and the API alike."""
     return [
-        *valuation.portfolio.reading["warnings"],
-        *adjustment_warnings(valuation.figures),
-        *interest_doubts(valuation.assumptions["interest"]),
+        *valuation.portfolio.as_read.warnings,
+        *valuation.figures.warnings(),
+        *interest_doubts(valuation.outline.interest),
     ]
 
 
 def left_out(valuation: Valuation) -> int:
-    return valuation.portfolio.reading["bad_rows"] + sum(valuation.figures["rows"][state] for state in _SET_ASIDE)
+    return valuation.portfolio.as_read.bad_rows + sum(valuation.figures.rows[state] for state in _SET_ASIDE)
 
 
 def reconciliation(valuation: Valuation) -> list[Count]:
     """The lines that are not parts add up to the rows in the file."""
-    rows = valuation.figures["rows"]
-    reasons = [Count(_("Bad rows, not imported"), valuation.portfolio.reading["bad_rows"], is_part=True)]
+    rows = valuation.figures.rows
+    reasons = [Count(_("Bad rows, not imported"), valuation.portfolio.as_read.bad_rows, is_part=True)]
     reasons += [Count(_(STATE_LABELS[state]), rows[state], state, True) for state in _SET_ASIDE]
     return [
         *(Count(_(STATE_LABELS[state]), rows[state], state) for state in ("in_force", "expired", "not_started")),
@@ -71,7 +77,7 @@ def reconciliation(valuation: Valuation) -> list[Count]:
 
 
 def breakdowns(valuation: Valuation) -> dict[str, Breakdown]:
-    stored = valuation.figures["breakdowns"]
+    stored = valuation.figures.breakdowns
     ages, years = (sorted(map(int, stored[key])) for key in ("age_band", "issue_year"))
     sexes = {code: _(label) for code, label in SEX_LABELS.items()} | {"joint": _("Joint life")}
     layouts = {
@@ -89,12 +95,12 @@ def breakdowns(valuation: Valuation) -> dict[str, Breakdown]:
 
 
 def breakdown_figures(valuation: Valuation) -> list[tuple[Chart, FigureTable]]:
-    methods, figures = methods_of(valuation), []
+    methods, figures = valuation.figures.methods, []
     for key, (title, group_title, groups) in breakdowns(valuation).items():
-        series = method_series({method.name: [sums[method.name] for sums in groups.values()] for method in methods})
+        series = method_series({name: [sums.reserves[name] for sums in groups.values()] for name in methods})
         chart = Chart(f"by-{key}", title, group_title, _reserve_axis(valuation), list(groups), series, "bar")
         rows = [
-            [label, quantity(sums["policies"]), *(money(sums[method.name]) for method in methods)]
+            [label, quantity(sums.policies), *(money(sums.reserves[name]) for name in methods)]
             for label, sums in groups.items()
         ]
         headers = [group_title, _("Policies"), *(line.label for line in series)]
@@ -102,13 +108,13 @@ def breakdown_figures(valuation: Valuation) -> list[tuple[Chart, FigureTable]]:
     return figures
 
 
-def run_off(valuation: Valuation, by_year: Mapping[str, Sequence[float]]) -> dict[str, Any]:
-    years = np.arange(len(by_year["policies"]))
+def run_off(valuation: Valuation, by_year: RunOff) -> dict[str, Any]:
+    years = np.arange(len(by_year.policies))
     dates = add_months(np.array([valuation.date], dtype="datetime64[D]"), 12 * years).astype(str).tolist()
     labels, x_title = [date[:4] for date in dates], _("Anniversary of the valuation date")
-    reserves = method_series({method.name: by_year[method.name] for method in methods_of(valuation)})
+    reserves = method_series(by_year.reserves)
     names = {"gross_premiums": _("Gross premiums"), "claims": _("Death claims"), "maturities": _("Maturities")}
-    flows = plain_series([(label, by_year[key][1:]) for key, label in names.items()])
+    flows = plain_series([(label, by_year.flows[key][1:]) for key, label in names.items()])
     reserves_title, flows_title = _("Expected reserves"), _("Expected cash flows")
 
     def rows(*columns: Sequence[float | None], first: int = 0) -> list[list[str]]:
@@ -125,29 +131,31 @@ def run_off(valuation: Valuation, by_year: Mapping[str, Sequence[float]]) -> dic
         "reserves": FigureTable(
             _in_currency(reserves_title, valuation),
             [_("Date"), _("Policies"), *(line.label for line in reserves)],
-            rows(by_year["policies"], *(line.values for line in reserves)),
+            rows(by_year.policies, *(line.values for line in reserves)),
         ),
         "flows": FigureTable(
             _in_currency(flows_title, valuation),
             [_("Year ending"), _("Net premiums"), *names.values()],
-            rows(by_year["net_premiums"][1:], *(line.values for line in flows), first=1),
+            rows(by_year.flows["net_premiums"][1:], *(line.values for line in flows), first=1),
         ),
     }
 
 
-def sensitivities(valuation: Valuation, scenarios: Mapping[str, Any]) -> dict[str, Any]:
+def sensitivities(valuation: Valuation, shocked: Sensitivities) -> dict[str, Any]:
+    scenarios = shocked.scenarios
+
     def change(name: str, scenario: str) -> tuple[str, str]:
         if scenario not in scenarios:
             return NO_FIGURE, ""
-        base = valuation.figures["methods"][name]["reserve"]
-        moved = scenarios[scenario]["methods"][name]["reserve"] - base
+        base = valuation.figures.methods[name].reserve
+        moved = scenarios[scenario].methods[name].reserve - base
         return money(moved), percentage(moved, base)
 
     notes = []
     for scenario, label in SCENARIOS.items():
         if scenario not in scenarios:
             notes.append(_("%(scenario)s takes the basis outside its allowed range.") % {"scenario": _(label)})
-        elif scenarios[scenario]["rows"] != valuation.figures["rows"]:
+        elif scenarios[scenario].rows != valuation.figures.rows:
             notes.append(_("%(scenario)s changes which policies are in force.") % {"scenario": _(label)})
     return {
         "headers": [_(label) for label in SCENARIOS.values()],

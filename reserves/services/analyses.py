@@ -1,7 +1,5 @@
 """Asking for further work on a finished valuation. Asking twice gives the same analysis."""
 
-from math import ceil
-
 from django.db import transaction
 from django.utils.translation import gettext as _
 
@@ -12,11 +10,9 @@ from reserves.jobs import queue
 from reserves.models import Analysis, Job, Valuation
 from reserves.services.locks import lock_valuations
 
-ROWS_PER_COMPARISON_STEP = 500_000
-
 
 def require_finished(valuation: Valuation) -> None:
-    if valuation.totals is None:
+    if not valuation.is_finished:
         raise conflict(_("This valuation has not finished, so it has no results."))
 
 
@@ -47,10 +43,8 @@ def compare(valuation: Valuation, baseline: Valuation, username: str) -> Analysi
     lock_valuations(valuation, baseline)
     if baseline.portfolio.currency != valuation.portfolio.currency:
         raise refusal("baseline", _("The two portfolios are in different currencies. Choose another valuation."))
-    rows = max(one.portfolio.reading["good_rows"] for one in (valuation, baseline))
     audit.record(username, audit.Action.RAN, valuation, f"comparison with valuation {baseline.pk}")
-    steps = ceil(rows / ROWS_PER_COMPARISON_STEP)
-    return find_or_start(valuation, Job.Kind.COMPARISON, str(baseline.pk), baseline=baseline, steps=steps)
+    return find_or_start(valuation, Job.Kind.COMPARISON, str(baseline.pk), baseline=baseline, steps=1)
 
 
 @transaction.atomic

@@ -21,7 +21,7 @@ MOST_ROWS_AT_ONCE = {"xlsx": 5_000, "csv": 200_000, "parquet": 200_000}
 def pending_export(valuation: Valuation, file_format: str) -> Analysis | None:
     """The background job for a large download, started if need be. None for a small one."""
     analyses.require_finished(valuation)
-    if valuation.portfolio.reading["good_rows"] <= MOST_ROWS_AT_ONCE[file_format]:
+    if valuation.portfolio.as_read.good_rows <= MOST_ROWS_AT_ONCE[file_format]:
         return None
     variant = f"xlsx:{get_language()}" if file_format == "xlsx" else file_format
     return analyses.export(valuation, variant)

@@ -114,8 +114,8 @@ def read_again(portfolio: Portfolio, options: ReadOptions) -> Portfolio:
     portfolio = lock_portfolio(portfolio)
     if portfolio.status in (Portfolio.Status.READY, Portfolio.Status.UPLOADING):
         raise conflict(_("Only a draft whose upload has finished can be read again. Upload the file anew."))
-    if portfolio.options.get("sheet") != options.sheet:
-        portfolio.reading = {name: portfolio.reading[name] for name in ("sheets",) if name in portfolio.reading}
+    if portfolio.read_options.sheet != options.sheet:
+        portfolio.reading = {"sheets": portfolio.as_read.sheets}
     queue.discard(Job.objects.filter(portfolio=portfolio))
     portfolio.options, portfolio.job = options.to_json(), queue.enqueue(Job.Kind.READING)
     portfolio.save(update_fields=["options", "job", "reading"])
@@ -130,14 +130,14 @@ def confirm(portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: 
         return portfolio
     if portfolio.status != Portfolio.Status.UNCONFIRMED or job_id not in (None, portfolio.job_id):
         raise conflict(_("This reading of the file is not finished, or was replaced. Look at the preview again."))
-    if not portfolio.reading["good_rows"]:
+    if not portfolio.as_read.good_rows:
         raise conflict(_("No row can be valued."))
-    if portfolio.reading["bad_rows"] and not skip_invalid:
+    if portfolio.as_read.bad_rows and not skip_invalid:
         raise conflict(_("Some rows are bad. Correct the file, or choose to import only the good rows."))
     portfolio.imported_at = timezone.now()
     portfolio.save(update_fields=["imported_at"])
     portfolio.parts.all().delete()
-    audit.record(username, audit.Action.IMPORTED, portfolio, f"{portfolio.reading['bad_rows']} rows left out")
+    audit.record(username, audit.Action.IMPORTED, portfolio, f"{portfolio.as_read.bad_rows} rows left out")
     return portfolio
 
 

@@ -22,11 +22,7 @@ def basis_list(request: HttpRequest) -> HttpResponse:
     names = dict(MortalityTable.objects.values_list("slug", "name"))
     interest = BasisForm.base_fields["interest"]
     rows = [
-        (
-            basis,
-            describe_mortality(basis.assumptions["mortality"], names),
-            interest.prepare_value(basis.assumptions["interest"]),
-        )
+        (basis, describe_mortality(basis.outline.mortality, names), interest.prepare_value(basis.outline.interest))
         for basis in Basis.objects.all()
     ]
     return render(request, "reserves/bases.html", {"rows": rows})
@@ -49,7 +45,7 @@ def basis_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             show_problems(form, error)
         else:
             messages.success(request, _("The basis was saved."))
-            for doubt in interest_doubts(saved.assumptions["interest"]):
+            for doubt in interest_doubts(saved.outline.interest):
                 messages.warning(request, doubt)
             return redirect(_where_to_use(saved, request))
     return render(request, "reserves/basis.html", {"basis": basis, "form": form})

@@ -33,6 +33,6 @@ def comparison_page(request: HttpRequest, pk: int, baseline_id: int) -> HttpResp
     valuation, baseline = finished(pk), finished(baseline_id)
     analysis = get_object_or_404(valuation.analyses.select_related("job"), baseline=baseline)
     context = {"valuation": valuation, "baseline": baseline, "job": analysis.job}
-    changes = analysis.result and report.changes(baseline, valuation, analysis.result)
+    changes = analysis.is_finished and report.changes(baseline, valuation, analysis.comparison)
     differences = report.differing_facts(baseline, valuation)
     return render(request, "reserves/comparison.html", {**context, "differences": differences, "changes": changes})

@@ -36,7 +36,7 @@ def policy_list(request: HttpRequest, pk: int) -> HttpResponse:
     for row in page:
         row |= {"product": _(PRODUCT_LABELS[row["product"]]), "state": _(STATE_LABELS[row["state"]])}
         row["reserves"] = [money(row[method.name]) for method in methods]
-    states = {name: _(label) for name, label in STATE_LABELS.items() if valuation.figures["rows"][name]}
+    states = {name: _(label) for name, label in STATE_LABELS.items() if valuation.figures.rows[name]}
     context = {"valuation": valuation, "page": page, "search": search, "state": state, "states": states}
     return render(request, "reserves/policies.html", context | {"methods": [_(method.label) for method in methods]})
 

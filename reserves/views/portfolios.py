@@ -65,7 +65,7 @@ def portfolio_page(request: HttpRequest, pk: int) -> HttpResponse:
     if portfolio.imported_at:
         form = ValuationForm(posted, initial=request.GET.dict())
     else:
-        form = ReadingForm(posted, portfolio.options, portfolio.reading)
+        form = ReadingForm(posted, portfolio.read_options, portfolio.as_read)
     if form.is_valid():
         try:
             if portfolio.imported_at:
@@ -105,5 +105,5 @@ def delete_portfolio(request: HttpRequest, pk: int) -> HttpResponse:
         "These go with it, for good: its rows (%(rows)s), its valuations (%(valuations)s), their results and "
         "downloads, and every comparison with them. Bases, tables and the activity log stay."
     )
-    counts = {"rows": quantity(portfolio.reading.get("rows", 0)), "valuations": portfolio.valuations.count()}
+    counts = {"rows": quantity(portfolio.as_read.rows), "valuations": portfolio.valuations.count()}
     return deletion_page(request, portfolio, explanation % counts)

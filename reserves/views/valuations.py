@@ -37,28 +37,28 @@ def valuation_list(request: HttpRequest) -> HttpResponse:
 def valuation_page(request: HttpRequest, pk: int) -> HttpResponse:
     valuation = get_object_or_404(Valuation.objects.select_related("portfolio", "job"), pk=pk)
     context: dict[str, Any] = {"valuation": valuation, "assumptions": record.assumption_facts(valuation)}
-    if valuation.totals is None:
+    if not valuation.is_finished:
         context["has_bad_rows"] = any(problem.row for problem in valuation.job.problems)
         context["form"] = NewDateForm(initial={"date": valuation.date, "skip_invalid": True})
         return render(request, "reserves/running.html", context)
 
     kinds = (Job.Kind.RUN_OFF, Job.Kind.SENSITIVITIES, Job.Kind.RERUN)
     further = {one.kind: one for one in valuation.analyses.filter(kind__in=kinds).select_related("job")}
-    results = {kind: analysis.result for kind, analysis in further.items() if analysis.result is not None}
+    done = {kind: analysis for kind, analysis in further.items() if analysis.is_finished}
     context |= {
         "form": NewDateForm(initial={"skip_invalid": valuation.skip_invalid}),
         "warnings": report.warnings(valuation),
         "methods": report.method_totals(valuation),
         "reconciliation": report.reconciliation(valuation),
         "record": record.run_facts(valuation),
-        "analyses": further,
+        "analyses": {Job.Kind(kind).name.lower(): analysis for kind, analysis in further.items()},
     }
-    if valuation.totals["rows"]["in_force"]:
+    if valuation.figures.rows["in_force"]:
         context["breakdowns"] = report.breakdown_figures(valuation)
-        if Job.Kind.RUN_OFF in results:
-            context["run_off"] = report.run_off(valuation, results[Job.Kind.RUN_OFF])
-    if Job.Kind.SENSITIVITIES in results:
-        context["sensitivities"] = report.sensitivities(valuation, results[Job.Kind.SENSITIVITIES])
+        if Job.Kind.RUN_OFF in done:
+            context["run_off"] = report.run_off(valuation, done[Job.Kind.RUN_OFF].run_off)
+    if Job.Kind.SENSITIVITIES in done:
+        context["sensitivities"] = report.sensitivities(valuation, done[Job.Kind.SENSITIVITIES].sensitivities)
     return render(request, "reserves/report.html", context)
 
 

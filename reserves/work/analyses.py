@@ -1,16 +1,18 @@
 """The steps of further work on a finished valuation."""
 
+from collections.abc import Sequence
 from contextlib import suppress
+from math import ceil
 from typing import Any
 
 import numpy as np
 
 from cadangan.engine.run_off import run_off
 from cadangan.files.policy_table import book_of
-from cadangan.portfolio import comparison
+from cadangan.portfolio import comparison, partitions
 from cadangan.portfolio.results import value_policies
 from cadangan.portfolio.sensitivities import shocked
-from cadangan.portfolio.totals import add_up, totals
+from cadangan.portfolio.totals import add_up, totals_json
 from cadangan.problems import InputError
 from cadangan.version import __version__
 from reserves import storage
@@ -33,7 +35,7 @@ def shock_block(lease: Lease) -> None:
     for name, assumptions in shocked(valuation.assumptions).items():
         # A shock that leaves the allowed range is absent from the result, and the report says so.
         with suppress(InputError):
-            scenarios[name] = totals(value_policies(policies, valuation.basis(assumptions), valuation.date))
+            scenarios[name] = totals_json(value_policies(policies, valuation.basis(assumptions), valuation.date))
     lease.finish(scenarios)
 
 
@@ -54,11 +56,19 @@ def rerun_block(lease: Lease) -> None:
     lease.finish({"rows": len(stored), "differing": int(differs.sum()), "largest": largest})
 
 
-def compare_part(lease: Lease) -> None:
-    analysis = lease.job.analysis
-    assert analysis.baseline is not None
-    before, after = storage.all_results(analysis.baseline), storage.all_results(analysis.valuation)
-    lease.finish(comparison.compare(before, after, lease.index, lease.job.steps.count()))
+def compare(lease: Lease) -> None:
+    valuation, baseline = lease.job.analysis.valuation, lease.job.analysis.baseline
+    assert baseline is not None
+    rows = max(one.portfolio.as_read.good_rows for one in (baseline, valuation))
+    parts = ceil(rows / partitions.ROWS_PER_PART)
+    wanted: Sequence[int] = range(parts)
+    if (steps := lease.job.steps.count()) > 1:  # release 1.0 queued a step for each part
+        parts, wanted = steps, [lease.index]
+    before, after = storage.all_results(baseline), storage.all_results(valuation)
+    pieces = len(storage.block_indexes(baseline.portfolio)) + len(storage.block_indexes(valuation.portfolio))
+    tracked = lease.tracker(pieces + len(wanted))
+    found = comparison.compare(tracked(before), tracked(after), parts, wanted)
+    lease.finish(comparison.combine(list(tracked(found))))
 
 
 def add_results(job: Job, results: list[Any]) -> None:

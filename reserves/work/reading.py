@@ -1,21 +1,19 @@
 """Reading an uploaded file into the blocks of a draft portfolio."""
 
-from dataclasses import asdict
 from typing import Any
 
 from django.conf import settings
 
 from actuarial.web.downloads import on_disk
-from cadangan.files.portfolios import ReadOptions, Survey, survey
+from cadangan.files.portfolios import Survey, survey
 from cadangan.files.writing import parquet_bytes
-from cadangan.portfolio.reading import ControlTotals
+from cadangan.portfolio.reading import ControlTotals, reading_json
 from reserves import storage
 from reserves.jobs.lease import Lease
 from reserves.models import Job, Portfolio
 from reserves.services import portfolios
 
 _SURVEY_SHARE = 0.4
-_FINDINGS = ("sheets", "sheet", "headers", "columns", "ignored", "conventions", "warnings")
 
 
 def read_file(lease: Lease) -> None:
@@ -23,14 +21,9 @@ def read_file(lease: Lease) -> None:
     with lease.saving():
         portfolio.blocks.all().delete()
     with on_disk(storage.file_content(portfolio.parts)) as path:
-        found = survey(path, ReadOptions.from_json(portfolio.options), lambda done: lease.report(_SURVEY_SHARE * done))
-        reading = {name: getattr(found, name) for name in _FINDINGS}
-        reading |= {"rows": found.row_count, "questions": [asdict(question) for question in found.questions]}
-        if found.ready:
-            controls = _store_blocks(lease, portfolio, found)
-            reading |= {name: getattr(controls, name) for name in ("good_rows", "bad_rows", "policies", "sum_assured")}
-            reading["warnings"] = [*found.warnings, *controls.warnings()]
-    lease.finish(reading)
+        found = survey(path, portfolio.read_options, lambda done: lease.report(_SURVEY_SHARE * done))
+        controls = _store_blocks(lease, portfolio, found) if found.ready else None
+    lease.finish(reading_json(found, controls))
 
 
 def _store_blocks(lease: Lease, portfolio: Portfolio, found: Survey) -> ControlTotals:
@@ -54,6 +47,6 @@ def conclude(job: Job, results: list[Any]) -> None:
     (portfolio.reading,) = results
     portfolio.save(update_fields=["reading"])
     accepts_bad_rows = portfolio.confirmation == Portfolio.Confirmation.GOOD_ROWS
-    is_acceptable = portfolio.reading.get("good_rows") and (accepts_bad_rows or not portfolio.reading["bad_rows"])
+    is_acceptable = portfolio.as_read.good_rows and (accepts_bad_rows or not portfolio.as_read.bad_rows)
     if is_acceptable and portfolio.confirmation != Portfolio.Confirmation.BY_HAND:
         portfolios.confirm(portfolio, portfolio.author, skip_invalid=accepts_bad_rows)

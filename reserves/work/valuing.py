@@ -4,7 +4,7 @@ from typing import Any
 
 from cadangan.files.writing import parquet_bytes
 from cadangan.portfolio.results import value_policies
-from cadangan.portfolio.totals import add_up, breakdowns, totals
+from cadangan.portfolio.totals import add_up, breakdowns_json, totals_json
 from cadangan.problems import InputError
 from reserves import storage
 from reserves.jobs.lease import Lease
@@ -19,7 +19,8 @@ def value_chunk(lease: Lease) -> None:
     valued = value_policies(storage.policies(valuation.portfolio, lease.index), valuation.basis(), valuation.date)
     if valued.values.faults and not valuation.skip_invalid:
         raise InputError(valued.problems(_MOST_PROBLEMS_NAMED))
-    summary, results = totals(valued) | {"breakdowns": breakdowns(valued)}, parquet_bytes(valued.results())
+    summary = totals_json(valued) | {"breakdowns": breakdowns_json(valued)}
+    results = parquet_bytes(valued.results())
     with lease.saving():
         valuation.chunks.create(index=lease.index, totals=summary, results=results)
         lease.finish()
@@ -28,7 +29,7 @@ def value_chunk(lease: Lease) -> None:
 def conclude(job: Job, _results: list[Any]) -> None:
     valuation = job.valuation
     valuation.totals = add_up(list(valuation.chunks.values_list("totals", flat=True)))
-    counted, expected = sum(valuation.totals["rows"].values()), valuation.portfolio.reading["good_rows"]
+    counted, expected = sum(valuation.figures.rows.values()), valuation.portfolio.as_read.good_rows
     if counted != expected:
         raise RuntimeError(f"The chunks hold {counted} rows, but the portfolio has {expected}.")
     valuation.save(update_fields=["totals"])

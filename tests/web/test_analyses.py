@@ -6,8 +6,8 @@ import pytest
 
 import cadangan
 from cadangan.files.writing import from_parquet_bytes, parquet_bytes
+from cadangan.portfolio import partitions
 from reserves.models import Valuation
-from reserves.services import analyses
 from tests.books import EXPENSES, csv_lines, random_rows
 from tests.stored import BASIS, import_portfolio, text_of, value, value_sample, work
 
@@ -49,9 +49,9 @@ def test_a_shock_outside_the_allowed_range_is_named(actuary):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("rows_per_step", [1000, 20])
-def test_a_comparison_splits_the_change(actuary, monkeypatch, rows_per_step):
-    monkeypatch.setattr(analyses, "ROWS_PER_COMPARISON_STEP", rows_per_step)
+@pytest.mark.parametrize("rows_per_part", [1000, 20])
+def test_a_comparison_splits_the_change(actuary, monkeypatch, rows_per_part):
+    monkeypatch.setattr(partitions, "ROWS_PER_PART", rows_per_part)
     old_lines, new_lines, new_basis = LINES[:70], LINES[:15:-1], BASIS | {"interest": 0.05}
     before = value(import_portfolio(HEADER, *old_lines), date="2021-12-31")
     after = value(import_portfolio(HEADER, *new_lines), new_basis)
@@ -87,5 +87,5 @@ def test_a_new_date_keeps_the_assumptions_whatever_became_of_the_basis(actuary):
     for basis in actuary.get("/bases/").context["rows"]:
         actuary.post(f"/bases/{basis[0].pk}/delete/")
     page = after_posting(actuary, f"/valuations/{earlier.pk}/new-date/", {"date": "2024-12-31"})
-    assert page.context["methods"][0]["reserve"] == pytest.approx(in_force(LINES).net_level.sum())
+    assert page.context["methods"][0].total.reserve == pytest.approx(in_force(LINES).net_level.sum())
     assert list(Valuation.objects.first().revisions.all()) == list(earlier.revisions.all())

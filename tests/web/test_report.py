@@ -38,11 +38,11 @@ def test_the_sample_loads_with_one_click_and_is_valued_to_the_sen(actuary):
     work()
     page = actuary.get(report_url)
     assert_matches_sample(rows_of(actuary.get(f"{report_url}download/csv/")))
-    for total in page.context["methods"]:
-        assert total["reserve"] == sample_total(total["method"].name)
-    zillmer, canadian = page.context["methods"][1], page.context["methods"][3]
-    assert zillmer["floored"] - zillmer["reserve"] == pytest.approx(74392.60 + 84214.30, abs=0.01)
-    assert (zillmer["negative"], canadian["fell_back_to_fpt"]) == (2, 15)
+    for line in page.context["methods"]:
+        assert line.total.reserve == sample_total(line.method.name)
+    zillmer, canadian = page.context["methods"][1].total, page.context["methods"][3].total
+    assert zillmer.floored - zillmer.reserve == pytest.approx(74392.60 + 84214.30, abs=0.01)
+    assert (zillmer.negative, canadian.fell_back_to_fpt) == (2, 15)
     assert hashlib.sha256(SAMPLE.read_bytes()).hexdigest() in text_of(page)
     assert "Mortality TMI 1999, revision 1 Interest 5% a year" in text_of(page)
 
