@@ -25,10 +25,11 @@ RATE_WINDOW_SECONDS = 60
 class SignInRequiredMiddleware(LoginRequiredMiddleware):
     def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
         # Signed-in pages show personal data, which must not stay in a browser's or a proxy's cache.
-        if request.user.is_authenticated:
+        # The cookie is enough to tell, and asking the database would turn its outage into a second error.
+        if settings.SESSION_COOKIE_NAME in request.COOKIES or request.user.is_authenticated:
             add_never_cache_headers(response)
         # A page that updates itself cannot show the sign-in page in a corner, so it is reloaded instead.
-        elif "HX-Request" in request.headers and response.status_code == 302:
+        if "HX-Request" in request.headers and response.status_code == 302 and not request.user.is_authenticated:
             return HttpResponse(status=401, headers={"HX-Refresh": "true"})
         return response
 

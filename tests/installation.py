@@ -39,15 +39,15 @@ class Installation:
         options = {"input": stdin, "capture_output": True, "encoding": "utf-8", "timeout": 300, "cwd": self.folder}
         return subprocess.run(command, env=self.environment | environment, check=False, **options)
 
-    def start(self, *arguments, ready, fault=None, **environment):
-        """With a `fault`, the process runs under `tests.meddling`."""
+    def start(self, *arguments, ready, fault=None, under=(), **environment):
+        """With a `fault`, the process runs under `tests.meddling`. `under` is a command that runs it."""
         log, program = self.folder / f"process-{len(self.processes)}.log", [self.program]
         if fault:
             program = [sys.executable, "-m", "tests.meddling", fault]
             environment["PYTHONPATH"] = str(ROOT)
         with log.open("w") as output:
             options = {"stdout": output, "stderr": output, "cwd": self.folder, "env": self.environment | environment}
-            process = subprocess.Popen([*program, *arguments], **options)
+            process = subprocess.Popen([*under, *program, *arguments], **options)
         process.log = log
         self.processes.append(process)
         wait_for(lambda: ready in log.read_text() or process.poll() is not None, arguments[0])
@@ -92,6 +92,9 @@ class Installation:
         response = self.session.get(self.url + path, timeout=60)
         response.raise_for_status()
         return response.text
+
+    def health(self):
+        return self.session.get(f"{self.url}/healthz", timeout=30)
 
     def api(self, method, path, **options):
         headers = {"X-CSRFToken": self.session.cookies.get("csrftoken", "")} | options.pop("headers", {})

@@ -1,18 +1,20 @@
-"""Runs a `cadangan` command with one fault put into its background work: python -m tests.meddling FAULT COMMAND…"""
+"""Runs a `cadangan` command with one fault put into it: python -m tests.meddling FAULT COMMAND…"""
 
 import os
 import signal
 import sys
 import time
 from itertools import count
+from pathlib import Path
 
 from actuarial import startup
 from actuarial.commands import cli
 
 STALLED = "stalled in mid-step"
+SWITCH = "switch"  # some faults last for as long as a file of this name is in the working folder
 
 
-def meddle(fault):
+def disturb_steps(fault):
     from reserves.work import reading, valuing
 
     calls, encode = count(1), valuing.parquet_bytes
@@ -35,7 +37,39 @@ def meddle(fault):
     (reading if fault == "stall-import" else valuing).parquet_bytes = disturbed
 
 
+def hold_uploads():
+    """In parts of a kilobyte, and waiting after the second."""
+    from django.core.files.uploadedfile import InMemoryUploadedFile
+
+    from reserves.models import UploadPart
+
+    def chunks(file, size):
+        file.seek(0)
+        for index, content in enumerate(iter(lambda: file.read(size), b"")):
+            if index == 2 and Path(SWITCH).exists() and UploadPart.objects.exists():
+                print(STALLED, flush=True)
+                while Path(SWITCH).exists():
+                    time.sleep(0.05)
+            yield content
+
+    UploadPart.BYTES, InMemoryUploadedFile.chunks = 1000, chunks
+
+
+def go_deaf():
+    """As a worker does whose one slot for a message is never freed."""
+    from kombu.transport.virtual import QoS
+
+    QoS.can_consume = lambda _self: not Path(SWITCH).exists()
+
+
+def lose_patience():
+    from actuarial.server import connection
+
+    connection.STALL_SECONDS = 3
+
+
 if __name__ == "__main__":
     startup.start_django()
-    meddle(sys.argv[1])
+    fault, special = sys.argv[1], {"hold-upload": hold_uploads, "deaf": go_deaf, "impatient": lose_patience}
+    special[fault]() if fault in special else disturb_steps(fault)
     sys.exit(cli.main(sys.argv[2:]))

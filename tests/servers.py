@@ -5,13 +5,15 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
 import tempfile
 import time
 import uuid
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psycopg
 
@@ -39,12 +41,16 @@ def is_listening(port):
 class Redis:
     """Keeps nothing on disk, so it restarts empty."""
 
-    def __init__(self):
+    def __init__(self, certificate=None, key=None):
         self.program, self.port, self.process = program("redis-server"), free_port(), None
-        self.url = f"redis://127.0.0.1:{self.port}/0"
+        self.url, self.flags = f"redis://127.0.0.1:{self.port}/0", ["--port", str(self.port)]
+        if certificate:
+            self.url = self.url.replace("redis", "rediss")
+            self.flags = ["--port", "0", "--tls-port", str(self.port), "--tls-auth-clients", "no"]
+            self.flags += ["--tls-cert-file", certificate, "--tls-key-file", key]
 
     def start(self):
-        flags = ["--bind", "127.0.0.1", "--port", str(self.port), "--save", "", "--appendonly", "no"]
+        flags = ["--bind", "127.0.0.1", *self.flags, "--save", "", "--appendonly", "no"]
         self.process = subprocess.Popen([self.program, *flags], stdout=subprocess.DEVNULL, cwd=tempfile.gettempdir())
         wait_for(lambda: is_listening(self.port), "Redis")
         return self
@@ -55,8 +61,43 @@ class Redis:
 
 
 class Postgres:
-    def __init__(self, port):
-        self.port = port
+    def __init__(self, folder):
+        self.folder, self.port = Path(folder), free_port()
+        self.options = {"check": True, "stdout": subprocess.DEVNULL, "cwd": folder}
+        if hasattr(os, "geteuid") and os.geteuid() == 0:  # PostgreSQL refuses to run as root
+            shutil.chown(folder, "nobody")
+            self.options["user"] = "nobody"
+        self.run("initdb", "-U", "cadangan", "-A", "trust", "-E", "UTF8", "--no-sync")
+
+    def run(self, name, *arguments):
+        subprocess.run([program(name), "-D", "data", *arguments], **self.options)
+
+    def start(self):
+        flags = f"-p {self.port} -h 127.0.0.1 -c unix_socket_directories= -c fsync=off"
+        self.run("pg_ctl", "-l", "log", "-o", flags, "start")
+
+    def kill(self):
+        self.run("pg_ctl", "-m", "immediate", "stop")
+
+    @contextmanager
+    def dead(self):
+        self.kill()
+        try:
+            yield
+        finally:
+            self.start()
+
+    @contextmanager
+    def frozen(self):
+        """Every process of it, as when its machine is paused. Its sockets stay open."""
+        parent = int((self.folder / "data/postmaster.pid").read_text().split()[0])
+        os.kill(parent, signal.SIGSTOP)
+        children = list(map(int, subprocess.check_output([program("pgrep"), "-P", str(parent)]).split()))
+        try:
+            send(signal.SIGSTOP, children)
+            yield
+        finally:
+            send(signal.SIGCONT, [parent, *children])
 
     def new_database(self):
         name = f"cadangan_{uuid.uuid4().hex}"
@@ -68,21 +109,21 @@ class Postgres:
         return f"postgresql://cadangan@127.0.0.1:{self.port}/{name}"
 
 
+def send(signal_number, processes):
+    for process in processes:
+        with suppress(ProcessLookupError):
+            os.kill(process, signal_number)
+
+
 @contextmanager
 def postgres():
-    initdb, control, port = program("initdb"), program("pg_ctl"), free_port()
     with tempfile.TemporaryDirectory() as folder:
-        options = {"check": True, "stdout": subprocess.DEVNULL, "cwd": folder}
-        if hasattr(os, "geteuid") and os.geteuid() == 0:  # PostgreSQL refuses to run as root
-            shutil.chown(folder, "nobody")
-            options["user"] = "nobody"
-        subprocess.run([initdb, "-D", "data", "-U", "cadangan", "-A", "trust", "-E", "UTF8", "--no-sync"], **options)
-        flags = f"-p {port} -h 127.0.0.1 -c unix_socket_directories="
-        subprocess.run([control, "-D", "data", "-l", "log", "-o", flags, "start"], **options)
+        server = Postgres(folder)
+        server.start()
         try:
-            yield Postgres(port)
+            yield server
         finally:
-            subprocess.run([control, "-D", "data", "-m", "immediate", "stop"], **options)
+            server.kill()
 
 
 if __name__ == "__main__":

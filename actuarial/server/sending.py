@@ -8,6 +8,8 @@ from django.db import close_old_connections
 from waitress.channel import ClientDisconnected
 from waitress.task import WSGITask
 
+from actuarial.admission import HEADERS_ONLY
+
 logger = logging.getLogger(__name__)
 
 _STREAM = "cadangan.stream"
@@ -19,7 +21,7 @@ def in_turns(application: Callable[..., Any]) -> Callable[..., Any]:
 
     def respond(environ: dict[str, Any], start_response: Callable[..., Any]) -> Any:
         response = application(environ, start_response)
-        if not getattr(response, "streaming", False):
+        if HEADERS_ONLY in environ or not getattr(response, "streaming", False):
             return response
         environ[_STREAM] = response
         return iter(())

@@ -2,14 +2,36 @@
 
 from types import SimpleNamespace
 
+import psycopg
 import pytest
 
 from tests.books import csv_lines, random_rows
 from tests.installation import Installation
+from tests.servers import wait_for
 from tests.stored import BASIS
 
 DATE = "2024-12-31"
 QUICK = {"CADANGAN_CHUNK_SIZE": "50", "CADANGAN_LEASE_SECONDS": "3"}
+TIMES = 4  # some faults do harm only when they come again
+
+
+def query(installation, statement):
+    with psycopg.connect(installation.environment["DATABASE_URL"]) as connection:
+        return [row[0] for row in connection.execute(statement)]
+
+
+def wait_for_more_progress(installation, pk):
+    def progress():
+        return installation.api("GET", f"valuations/{pk}/")["progress"]
+
+    before = progress()
+    wait_for(lambda: progress() > before or before == 1, "another chunk", 60)
+
+
+def message_of(response, status):
+    assert (response.status_code, response.headers["Content-Type"]) == (status, "application/json")
+    (error,) = response.json()["errors"]
+    return error["message"]
 
 
 @pytest.fixture(scope="package")

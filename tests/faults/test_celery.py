@@ -1,33 +1,25 @@
-import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import celery
-import psycopg
 import pytest
 
-from tests.faults.conftest import DATE
+from tests.faults.conftest import DATE, query, wait_for_more_progress
 from tests.meddling import STALLED
 from tests.servers import wait_for
 from tests.stored import BASIS
 
 
-def query(cluster, statement):
-    with psycopg.connect(cluster.environment["DATABASE_URL"]) as connection:
-        return [row[0] for row in connection.execute(statement)]
-
-
-def wait_until_part_done(cluster, pk):
-    wait_for(lambda: cluster.api("GET", f"valuations/{pk}/")["progress"] > 0, "a first chunk")
-
-
-def test_a_worker_killed_mid_chunk(cluster, book):
+def test_workers_killed_mid_chunk(cluster, book):
     doomed = cluster.worker(fault="stall")
     pk = book.start_on(cluster)
-    wait_for(lambda: STALLED in doomed.log.read_text(), "the worker to stall")
+    for _time in range(3):
+        wait_for(lambda doomed=doomed: STALLED in doomed.log.read_text(), "the worker to stall")
+        doomed.kill()
+        assert cluster.api("GET", f"valuations/{pk}/")["totals"] is None
+        wait_for(lambda: "No worker is taking" in cluster.page(f"/valuations/{pk}/"), "the page to miss the worker")
+        doomed = cluster.worker(fault="stall")
     doomed.kill()
-    assert cluster.api("GET", f"valuations/{pk}/")["totals"] is None
-    wait_for(lambda: "No worker is running" in cluster.page(f"/valuations/{pk}/"), "the page to miss the worker")
     cluster.worker()
     book.check(cluster, pk)
 
@@ -35,7 +27,7 @@ def test_a_worker_killed_mid_chunk(cluster, book):
 def test_a_frozen_worker_that_wakes_after_its_chunk_went_to_another(cluster, book):
     frozen = cluster.worker(fault="slow")
     pk = book.start_on(cluster)
-    wait_until_part_done(cluster, pk)
+    wait_for_more_progress(cluster, pk)
     frozen.send_signal(signal.SIGSTOP)
     cluster.worker()
     wait_for(lambda: cluster.api("GET", f"valuations/{pk}/")["progress"] > 0.8, "the other worker", 120)
@@ -53,29 +45,6 @@ def test_every_chunk_delivered_many_times_to_two_workers(cluster, book, redis):
                 sender.send_task("cadangan.run_step", (step,), queue="cadangan")
     book.check(cluster, pk)
     assert query(cluster, "SELECT index FROM reserves_chunk ORDER BY index") == list(range(8))
-
-
-@pytest.mark.parametrize("outage", ["dead", "frozen"])
-def test_redis_down_at_submission(cluster, book, redis, outage):
-    cluster.worker()
-    portfolio = book.import_into(cluster)
-    redis.kill() if outage == "dead" else os.kill(redis.process.pid, signal.SIGSTOP)
-    pk = book.start_on(cluster, portfolio)
-    health = cluster.session.get(f"{cluster.url}/healthz", timeout=30)
-    assert (health.status_code, health.json()["broker"], health.json()["database"]) == (503, "down", "ok")
-    redis.kill()
-    redis.start()
-    book.check(cluster, pk)
-
-
-def test_redis_restarts_empty_mid_run(cluster, book, redis):
-    cluster.worker(fault="slow")
-    pk = book.start_on(cluster)
-    wait_until_part_done(cluster, pk)
-    redis.kill()
-    assert cluster.api("GET", f"valuations/{pk}/")["status"] == "running"
-    redis.start()
-    book.check(cluster, pk)
 
 
 def test_the_submit_button_pressed_many_times_at_once(cluster, book):

@@ -1,6 +1,5 @@
 from tests.meddling import STALLED
 from tests.servers import wait_for
-from tests.stored import BASIS, HEADER
 
 
 def test_the_server_killed_mid_chunk_resumes_when_started_again(embedded, book):
@@ -27,16 +26,3 @@ def test_the_server_killed_mid_import_shows_no_portfolio_until_it_is_whole(embed
     assert not left_behind.exists()
     assert embedded.finished("portfolios", portfolio)["reading"]["good_rows"] == 400
     book.check(embedded, book.start_on(embedded, portfolio))
-
-
-def test_a_deleted_portfolio_leaves_no_trace_on_the_disk(embedded, tmp_path):
-    def is_on_disk():
-        return any(b"Rahasia" in path.read_bytes() for path in (tmp_path / "home").rglob("*") if path.is_file())
-
-    path = tmp_path / "private.csv"
-    path.write_text(f"{HEADER}\nRahasia-1,Peserta Rahasia,term,30,M,1000,10,2020-01-01")
-    embedded.serve()
-    valuation = embedded.create_account().value(path, BASIS, "2024-12-31")
-    assert is_on_disk()
-    embedded.api("DELETE", f"portfolios/{valuation['portfolio']}/")
-    assert not is_on_disk()

@@ -34,9 +34,9 @@ def test_progress_and_time_left_show_while_totals_do_not(viewer, queued):
 
 
 def test_the_page_says_when_no_worker_is_running(viewer, queued):
-    assert "No worker is running" in text_of(viewer.get(queued.get_absolute_url()))
+    assert "No worker is taking jobs" in text_of(viewer.get(queued.get_absolute_url()))
     supervisor.sweep()
-    assert "No worker is running" not in text_of(viewer.get(queued.get_absolute_url()))
+    assert "No worker is taking jobs" not in text_of(viewer.get(queued.get_absolute_url()))
 
 
 def test_a_cancelled_valuation_stops_and_resumes_where_it_was(actuary, queued):
