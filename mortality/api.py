@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiExample, extend_schema, extend_schema_field, extend_schema_serializer
 from rest_framework import mixins, serializers, viewsets
@@ -13,8 +12,8 @@ from cadangan.engine.mortality import Table
 from cadangan.engine.rate_rules import OLDEST_AGE, checked_rates, table_warnings
 from cadangan.problems import refusal
 from mortality import services
-from mortality.finder import tables_for
 from mortality.models import MortalityTable
+from mortality.visibility import table_or_404, tables_for
 
 
 class RatesSerializer(serializers.Serializer):
@@ -62,7 +61,7 @@ class NewTableSerializer(StrictSerializer):
 
 
 class TableViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.DestroyModelMixin, viewsets.GenericViewSet):
-    """Mortality tables. Strangers see the bundled ones; table editors add and delete."""
+    """Mortality tables. Strangers see the bundled ones, as published; table editors add and delete."""
 
     queryset = MortalityTable.objects.none()
     lookup_field = "slug"
@@ -70,8 +69,11 @@ class TableViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.Dest
     writer = Role.TABLE_EDITOR
     public_actions = ("list", "retrieve")
 
-    def get_queryset(self) -> QuerySet[MortalityTable]:
+    def get_queryset(self) -> Any:
         return tables_for(self.request.user)
+
+    def get_object(self) -> MortalityTable:
+        return table_or_404(self.request.user, self.kwargs["slug"])
 
     def get_serializer_class(self) -> Any:
         return TableSerializer if self.action == "list" else TableWithRatesSerializer

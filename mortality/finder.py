@@ -1,8 +1,8 @@
 """Finding the table that a basis names."""
 
-from typing import Any, Self
+from collections.abc import Iterable
+from typing import Self
 
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from cadangan.engine.mortality import Table
@@ -11,15 +11,10 @@ from cadangan.tables import builtin_table
 from mortality.models import MortalityTable, Revision
 
 
-def tables_for(user: Any) -> QuerySet[MortalityTable]:
-    """Strangers see only the bundled tables."""
-    return MortalityTable.objects.all() if user.is_authenticated else MortalityTable.objects.filter(is_bundled=True)
-
-
 class Finder:
     """Looks up slugs and `soa:<id>`, and remembers what it gave, so that a valuation can record exactly that."""
 
-    def __init__(self, tables: QuerySet[MortalityTable] | None = None) -> None:
+    def __init__(self, tables: Iterable[MortalityTable] | None = None) -> None:
         self.tables = MortalityTable.objects.all() if tables is None else tables
         self.found: dict[str, Table] = {}
         self.revisions: list[Revision] = []
@@ -37,9 +32,9 @@ class Finder:
         return self.found[reference]
 
     def _stored(self, slug: str) -> Table:
-        slugs = list(self.tables.values_list("slug", flat=True))
-        if slug not in slugs:
-            hint = choices_hint(slug, [*slugs, "soa:<id>"])
+        by_slug = {table.slug: table for table in self.tables}
+        if slug not in by_slug:
+            hint = choices_hint(slug, [*by_slug, "soa:<id>"])
             raise refusal("mortality", _("There is no table of that name.") + " " + hint, slug)
-        self.revisions.append(self.tables.get(slug=slug).latest)
+        self.revisions.append(by_slug[slug].latest)
         return self.revisions[-1].rates

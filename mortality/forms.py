@@ -25,14 +25,14 @@ class ColumnsForm(forms.Form):
     interest = percent_field(_("Interest"), _("% a year"))
     term = NumberField(_("Annuity term or deferral"), _("years"))
     fractional_age = CodeField(_("Between birthdays"), labelled(FRACTIONAL_AGES))
-    beside = forms.ModelChoiceField(
-        MortalityTable.objects.none(), to_field_name="slug", required=False, label=_("Chart beside")
-    )
+    beside = forms.TypedChoiceField(required=False, empty_value=None, label=_("Chart beside"))
 
     def __init__(self, data: Any, others: Iterable[MortalityTable]) -> None:
         super().__init__(data)
         beside: Any = self.fields["beside"]
-        beside.queryset, beside.empty_label = others, _("No other table")
+        by_slug = {table.slug: table for table in others}
+        beside.choices = [("", _("No other table")), *((slug, table.name) for slug, table in by_slug.items())]
+        beside.coerce = by_slug.get
 
 
 class NameForm(forms.Form):

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import render
 
 from accounts.access import open_to_strangers
 from actuarial.web.downloads import download, on_disk
@@ -17,8 +17,8 @@ from cadangan.problems import InputError
 from cadangan.requests.calculation import parse_request
 from cadangan.requests.policy import parse_policy
 from mortality import display
-from mortality.finder import tables_for
 from mortality.forms import ColumnsForm
+from mortality.visibility import table_or_404, tables_for
 
 
 @open_to_strangers
@@ -28,14 +28,15 @@ def table_list(request: HttpRequest) -> HttpResponse:
 
 @open_to_strangers
 def table_page(request: HttpRequest, slug: str) -> HttpResponseBase:
-    table = get_object_or_404(tables_for(request.user), slug=slug)
+    table = table_or_404(request.user, slug)
     revision, wanted = table.latest, request.GET.get("download")
     rates = revision.rates
     if wanted == "rates":
         sides = {side: found for side in ("male", "female") if (found := getattr(rates, side))}
         return download(f"{slug}.csv", [rates_csv(sides).encode()])
 
-    form = ColumnsForm(_defaults(rates) | request.GET.dict(), tables_for(request.user).exclude(pk=table.pk))
+    others = [other for other in tables_for(request.user) if other != table]
+    form = ColumnsForm(_defaults(rates) | request.GET.dict(), others)
     columns = _columns(form, rates)
     if columns and wanted in ("csv", "xlsx"):
         with on_disk() as path:

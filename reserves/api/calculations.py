@@ -13,7 +13,8 @@ from cadangan.engine.methods import METHOD_NAMES, METHODS
 from cadangan.engine.policies import OLDEST_ISSUE_AGE, PRODUCTS, SEXES
 from cadangan.requests.basis import BASIS_KEYS, EXPENSE_KEYS, LAW_KEYS
 from cadangan.requests.calculation import calculate, response
-from mortality.finder import Finder, tables_for
+from mortality.finder import Finder
+from mortality.visibility import tables_for
 from reserves.examples import OPENING_REQUEST
 
 Schema = dict[str, Any]

@@ -13,7 +13,8 @@ from cadangan.files.live_workbook import fits_a_workbook, live_workbook
 from cadangan.problems import InputError, Problem
 from cadangan.requests.calculation import calculate
 from cadangan.requests.reading import Fields
-from mortality.finder import Finder, tables_for
+from mortality.finder import Finder
+from mortality.visibility import tables_for
 from reserves.examples import EXAMPLES, OPENING_REQUEST
 from reserves.forms.assumptions import interest_doubts
 from reserves.forms.calculator import CalculatorForm, typed_request
