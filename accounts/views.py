@@ -7,7 +7,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import UserCreationForm
 from django.contrib.auth.models import User
 from django.contrib.auth.views import LoginView, PasswordChangeView
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse_lazy
 from django.utils.translation import gettext as _
@@ -18,9 +18,7 @@ from django.views.decorators.http import require_POST
 from accounts import keys
 from accounts.models import Token
 from accounts.roles import Role, has_role
-from actuarial.web.api import error_body
 from actuarial.web.pages import message_page
-from cadangan.problems import Problem
 
 
 class TokenForm(forms.Form):
@@ -45,13 +43,6 @@ class ChangePassword(PasswordChangeView):
     def form_valid(self, form: Any) -> HttpResponse:
         messages.success(self.request, _("Your password was changed."))
         return super().form_valid(form)
-
-
-def locked_out(request: HttpRequest, *_details: Any) -> HttpResponse:
-    message = _("Too many sign-ins failed. Try again in 15 minutes.")
-    if request.path.startswith("/api/"):
-        return JsonResponse(error_body([Problem(None, message)]), status=429)
-    return message_page(request, _("Too many requests"), message, 429)
 
 
 @login_not_required
