@@ -9,7 +9,7 @@ from django.contrib.auth.models import Group, User
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from accounts import audit
+from accounts import audit, passwords
 from accounts.models import Event
 from accounts.roles import Role
 
@@ -27,6 +27,7 @@ class UserAdmin(auth_admin.UserAdmin):
     list_filter = ()
     filter_horizontal = ()
     actions = None
+    change_password_form = passwords.PasswordResetByAdministratorForm
     add_fieldsets = ((None, {"fields": ("username", "password1", "password2", "groups")}),)
     fieldsets = ((None, {"fields": ("username", "password", "email", "groups", "is_superuser", "is_active")}),)
 
@@ -50,6 +51,12 @@ class UserAdmin(auth_admin.UserAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return obj != request.user and super().has_delete_permission(request, obj)
+
+    def construct_change_message(self, request: HttpRequest, form: Any, formsets: Any, add: bool = False) -> Any:
+        """Django's only hook that gets both the request and a password form that has been saved."""
+        if isinstance(form, passwords.PasswordResetByAdministratorForm):
+            passwords.revoke_tokens_if_asked(request, form)
+        return super().construct_change_message(request, form, formsets, add)
 
     def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> Any:
         audit.record(request.user.get_username(), audit.Action.CREATED, obj)

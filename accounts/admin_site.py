@@ -5,8 +5,10 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from accounts.passwords import ChangePassword
 from accounts.roles import Role, has_role
 
 
@@ -26,3 +28,7 @@ class TeamAdminSite(admin.AdminSite):
         if request.user.is_authenticated:
             raise PermissionDenied
         return redirect_to_login(request.GET.get("next", "/admin/"))
+
+    def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
+        """The site's own page, which offers to revoke tokens."""
+        return ChangePassword.as_view(success_url=reverse("admin:password_change_done"))(request)

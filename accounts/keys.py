@@ -27,6 +27,14 @@ def revoke_token(token: Token) -> None:
     token.delete()
 
 
+@transaction.atomic
+def revoke_all_tokens(owner: User, username: str) -> None:
+    """`username` is whoever revokes them: the owner, or an administrator."""
+    for token in owner.tokens.select_for_update():
+        audit.record(username, audit.Action.DELETED, token)
+        token.delete()
+
+
 def token_for(secret: str) -> Token | None:
     return Token.objects.select_related("user").filter(digest=_digest(secret), user__is_active=True).first()
 

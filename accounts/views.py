@@ -6,10 +6,9 @@ from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import UserCreationForm
 from django.contrib.auth.models import User
-from django.contrib.auth.views import LoginView, PasswordChangeView
+from django.contrib.auth.views import LoginView
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
@@ -32,17 +31,6 @@ class SignIn(LoginView):
         hint = _("There is no account yet. Open the one-time link that the server printed when it started.")
         page = {"title": _("Sign in"), "action": _("Sign in"), "explanation": "" if User.objects.exists() else hint}
         return super().get_context_data(**kwargs) | page
-
-
-class ChangePassword(PasswordChangeView):
-    template_name = "form_page.html"
-    title = gettext_lazy("Change password")
-    success_url = reverse_lazy("account")
-    extra_context = {"action": title, "back": success_url}
-
-    def form_valid(self, form: Any) -> HttpResponse:
-        messages.success(self.request, _("Your password was changed."))
-        return super().form_valid(form)
 
 
 @login_not_required
