@@ -25,6 +25,16 @@ class FirstAccountLink(models.Model):
         return f"link {self.pk}"
 
 
+class SentForm(models.Model):
+    """A form that was carried out. Only its hash is kept, so that a repeat can be told from a new request."""
+
+    digest = models.CharField(max_length=64, unique=True)
+    led_to = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"form {self.pk}"
+
+
 class Event(models.Model):
     """Who did what. It holds ids and never names from a file, so it can outlive a deleted portfolio."""
 

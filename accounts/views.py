@@ -7,6 +7,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import UserCreationForm
 from django.contrib.auth.models import User
 from django.contrib.auth.views import LoginView
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -14,13 +15,13 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from accounts import keys
+from accounts import keys, repeats
 from accounts.models import Token
 from accounts.roles import Role, has_role
 from actuarial.web.pages import message_page
 
 
-class TokenForm(forms.Form):
+class TokenForm(repeats.OnceOnlyForm):
     name = forms.CharField(label=gettext_lazy("What the token is for"), max_length=100)
 
 
@@ -55,7 +56,16 @@ def first_account(request: HttpRequest, secret: str) -> HttpResponse:
 def account(request: HttpRequest) -> HttpResponse:
     user, form, secret = cast(User, request.user), TokenForm(request.POST or None), None
     if form.is_valid():
-        _token, secret = keys.create_token(user, form.cleaned_data["name"])
+        with transaction.atomic():
+            if repeats.is_repeat(request):
+                explanation = _(
+                    "This form has already made a token, so no other was made. "
+                    "If you did not copy it, revoke it and make a new one."
+                )
+                messages.warning(request, explanation)
+                return redirect("account")
+            # The secret is stored nowhere, so it cannot wait for a redirect.
+            _token, secret = keys.create_token(user, form.cleaned_data["name"])
         form = TokenForm()
     roles = [role.label for role in Role if has_role(user, role)]
     return render(request, "accounts/account.html", {"form": form, "secret": secret, "roles": roles})

@@ -5,6 +5,7 @@ from django import forms
 from django.core.validators import RegexValidator
 from django.utils.translation import gettext_lazy as _
 
+from accounts.repeats import OnceOnlyForm
 from actuarial.web.forms import DECIMAL_MARKS, NOT_IN_FILE, CodeField, NumberField, as_choices, labelled, percent_field
 from cadangan.engine.basis import FRACTIONAL_AGES
 from cadangan.engine.policies import SEX_LABELS
@@ -35,7 +36,7 @@ class ColumnsForm(forms.Form):
         beside.coerce = by_slug.get
 
 
-class NameForm(forms.Form):
+class NameForm(OnceOnlyForm):
     name = forms.CharField(label=_("Name"), max_length=200)
     slug = forms.CharField(
         label=_("Slug"),

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
+from accounts.repeats import once_only
 from actuarial.web.forms import show_problems
 from actuarial.web.pages import deletion_page
 from actuarial.web.tables import FigureTable
@@ -19,6 +20,7 @@ from mortality.forms import EditForm, NameForm, RestoreForm
 from mortality.models import MortalityTable
 
 
+@once_only
 def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     table = get_object_or_404(MortalityTable, pk=pk) if pk else None
     initial = {"name": table.name, "source": table.source, "after": table.revision_number} if table else {}
@@ -75,6 +77,7 @@ def history(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "mortality/history.html", context)
 
 
+@once_only
 def restore(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     table = get_object_or_404(MortalityTable, pk=pk)
     revision = get_object_or_404(table.revisions, number=number)
@@ -83,7 +86,9 @@ def restore(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     if form.is_valid():
         try:
             rates = replace(revision.rates, name=table.name)
-            services.revise(table, rates, request.user.get_username(), source=revision.source, **form.cleaned_data)
+            after, reason = form.cleaned_data["after"], form.cleaned_data["reason"]
+            username = request.user.get_username()
+            services.revise(table, rates, username, after=after, reason=reason, source=revision.source)
             return redirect("admin:mortality_mortalitytable_history", pk)
         except InputError as error:
             show_problems(form, error)
@@ -92,6 +97,7 @@ def restore(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     return render(request, "form_page.html", {**page, "form": form})
 
 
+@once_only
 def copy(request: HttpRequest, pk: int) -> HttpResponse:
     table = get_object_or_404(MortalityTable, pk=pk)
     title = _("Copy of %(table)s") % {"table": table.name}

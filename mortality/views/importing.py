@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from accounts.repeats import once_only
 from actuarial.web.downloads import on_disk
 from actuarial.web.forms import show_problems
 from cadangan.engine.mortality import Table
@@ -46,6 +47,7 @@ def upload(request: HttpRequest) -> HttpResponse:
     return render(request, "form_page.html", page)
 
 
+@once_only
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
     waiting, answers = get_object_or_404(TableUpload, pk=pk), ReadingForm(request.GET)
     try:
