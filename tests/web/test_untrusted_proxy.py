@@ -2,6 +2,7 @@ import time
 
 import pytest
 
+from tests.installation import Installation
 from tests.stored import text_of
 
 SETTING, PROXY = "CADANGAN_TRUSTED_PROXY", "192.0.2.7"
@@ -59,3 +60,14 @@ def test_an_address_is_forgotten_after_an_hour(administrator, stranger, monkeypa
     assert SETTING not in text_of(administrator.get("/"))
     stranger.get("/", **through(PROXY))
     assert len(logged(caplog)) == 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("trusted", "is_warned"), [("", True), ("127.0.0.1", False)])
+def test_the_real_server_warns_of_a_proxy_unless_it_is_trusted(tmp_path, trusted, is_warned):
+    with Installation(tmp_path, CADANGAN_TRUSTED_PROXY=trusted) as site:
+        site.serve()
+        assert SETTING not in site.create_account().page("/portfolios/")
+        site.session.get(f"{site.url}/healthz", headers={"X-Forwarded-For": "198.51.100.1"}, timeout=60)
+        assert ("came from 127.0.0.1" in site.page("/portfolios/")) == is_warned
+        assert (SETTING in site.server.log.read_text()) == is_warned
