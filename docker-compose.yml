@@ -1,11 +1,16 @@
-# Put POSTGRES_PASSWORD, and any CADANGAN_ setting, in a file named .env. See docs/deployment.md.
+# Needs Compose 2.24 or later. The passwords and any CADANGAN_ setting go in a file named .env: see docs/compose.md.
 x-cadangan: &cadangan
   build: .
   init: true
   environment:
-    DATABASE_URL: postgresql://cadangan@postgres:5432/cadangan
-    PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
+    DATABASE_URL: postgresql://cadangan_app@postgres:5432/cadangan
+    PGPASSWORD: &app-password ${POSTGRES_APP_PASSWORD:-${POSTGRES_PASSWORD}}
     REDIS_URL: redis://redis:6379/0
+    # These overrule .env, which would hand over the superuser's password, or part the server from its port or volume.
+    POSTGRES_PASSWORD: ""
+    CADANGAN_HOME: /data
+    CADANGAN_HOST: 0.0.0.0
+    CADANGAN_PORT: ${CADANGAN_PORT:-8000}
   env_file:
     - path: .env
       required: false
@@ -17,19 +22,35 @@ x-cadangan: &cadangan
       condition: service_healthy
 
 services:
+  # A service, because the image runs its own set-up scripts only on an empty volume.
+  database-role:
+    image: postgres:17
+    command: [psql, --quiet, --single-transaction, --set, ON_ERROR_STOP=1, --file, /database-role.sql]
+    environment:
+      PGHOST: postgres
+      PGUSER: cadangan
+      PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
+      POSTGRES_APP_PASSWORD: *app-password
+    volumes:
+      - ./scripts/database-role.sql:/database-role.sql:ro,z
+    depends_on:
+      postgres:
+        condition: service_healthy
+
   migrate:
     <<: *cadangan
     command: [cadangan, manage, migrate]
     restart: "no"
     depends_on:
-      postgres:
-        condition: service_healthy
+      database-role:
+        condition: service_completed_successfully
 
   web:
     <<: *cadangan
     command: [cadangan, serve]
     ports:
-      - 127.0.0.1:8000:8000
+      # The same number on both sides, so that the link that the server prints works on the host.
+      - 127.0.0.1:${CADANGAN_PORT:-8000}:${CADANGAN_PORT:-8000}
     volumes:
       - web:/data
     healthcheck:
