@@ -5,7 +5,6 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.passwords import ChangePassword
@@ -31,4 +30,4 @@ class TeamAdminSite(admin.AdminSite):
 
     def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
         """The site's own page, which offers to revoke tokens."""
-        return ChangePassword.as_view(success_url=reverse("admin:password_change_done"))(request)
+        return ChangePassword.as_view()(request)
