@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
+from django.test import Client
 
 from accounts import keys
 from mortality import services
@@ -64,6 +65,13 @@ def test_an_edit_shows_to_the_team_and_not_to_strangers(route, stranger, viewer)
     edit_the_bundled_table()
     after = [content(ROUTES[route](client)) for client in (stranger, viewer)]
     assert [old == new for old, new in zip(before, after, strict=True)] == [True, False]
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_no_cache_may_keep_what_the_team_gets(route, viewer):
+    by_token = Client(headers={"Authorization": f"Bearer {keys.create_token(viewer.user, 'Script')[1]}"})
+    for client in (viewer, by_token) if route.startswith("API") else (viewer,):
+        assert "no-store" in ROUTES[route](client)["Cache-Control"]
 
 
 def test_a_token_gets_the_teams_revision(stranger, viewer):
