@@ -6,24 +6,22 @@ from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import UserCreationForm
 from django.contrib.auth.models import User
-from django.contrib.auth.views import LoginView, PasswordChangeView
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.contrib.auth.views import LoginView
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse_lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from accounts import keys
+from accounts import keys, repeats
 from accounts.models import Token
 from accounts.roles import Role, has_role
-from actuarial.web.api import error_body
 from actuarial.web.pages import message_page
-from cadangan.problems import Problem
 
 
-class TokenForm(forms.Form):
+class TokenForm(repeats.OnceOnlyForm):
     name = forms.CharField(label=gettext_lazy("What the token is for"), max_length=100)
 
 
@@ -34,24 +32,6 @@ class SignIn(LoginView):
         hint = _("There is no account yet. Open the one-time link that the server printed when it started.")
         page = {"title": _("Sign in"), "action": _("Sign in"), "explanation": "" if User.objects.exists() else hint}
         return super().get_context_data(**kwargs) | page
-
-
-class ChangePassword(PasswordChangeView):
-    template_name = "form_page.html"
-    title = gettext_lazy("Change password")
-    success_url = reverse_lazy("account")
-    extra_context = {"action": title, "back": success_url}
-
-    def form_valid(self, form: Any) -> HttpResponse:
-        messages.success(self.request, _("Your password was changed."))
-        return super().form_valid(form)
-
-
-def locked_out(request: HttpRequest, *_details: Any) -> HttpResponse:
-    message = _("Too many sign-ins failed. Try again in 15 minutes.")
-    if request.path.startswith("/api/"):
-        return JsonResponse(error_body([Problem(None, message)]), status=429)
-    return message_page(request, _("Too many requests"), message, 429)
 
 
 @login_not_required
@@ -76,7 +56,16 @@ def first_account(request: HttpRequest, secret: str) -> HttpResponse:
 def account(request: HttpRequest) -> HttpResponse:
     user, form, secret = cast(User, request.user), TokenForm(request.POST or None), None
     if form.is_valid():
-        _token, secret = keys.create_token(user, form.cleaned_data["name"])
+        with transaction.atomic():
+            if repeats.is_repeat(request):
+                explanation = _(
+                    "This form has already made a token, so no other was made. "
+                    "If you did not copy it, revoke it and make a new one."
+                )
+                messages.warning(request, explanation)
+                return redirect("account")
+            # The secret is stored nowhere, so it cannot wait for a redirect.
+            _token, secret = keys.create_token(user, form.cleaned_data["name"])
         form = TokenForm()
     roles = [role.label for role in Role if has_role(user, role)]
     return render(request, "accounts/account.html", {"form": form, "secret": secret, "roles": roles})
