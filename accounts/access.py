@@ -23,6 +23,10 @@ RATE_WINDOW_SECONDS = 60
 
 
 class SignInRequiredMiddleware(LoginRequiredMiddleware):
+    def process_view(self, request: HttpRequest, view: Any, *arguments: Any) -> Any:  # type: ignore[override]
+        """Django would look the user up first, and /healthz must answer without the database."""
+        return super().process_view(request, view, *arguments) if getattr(view, "login_required", True) else None
+
     def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
         # Signed-in pages show personal data, which must not stay in a browser's or a proxy's cache.
         # The cookie is enough to tell, and asking the database would turn its outage into a second error.

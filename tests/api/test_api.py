@@ -15,7 +15,7 @@ from tests.reference import (
     sample_basis,
     sample_total,
 )
-from tests.stored import BASIS, HEADER, csv_file, rows_of, value_sample, work
+from tests.stored import BASIS, HEADER, csv_file, import_portfolio, rows_of, value, value_sample, work
 
 API = "/api/v1/"
 GOOD, BAD = "1,,term,30,M,1000,10,2020-01-31", "2,,term,30,M,0,10,2020-01-31"
@@ -117,3 +117,12 @@ def test_a_table_is_added_used_and_protected(editor, actuary):
     assert editor.delete(API + "tables/ours/").status_code == 409
     actuary.put(f"{API}bases/{basis['id']}/", {"name": "a", "assumptions": BASIS}, content_type="application/json")
     assert editor.delete(API + "tables/ours/").status_code == 204
+
+
+def test_the_page_the_workbook_and_the_api_give_the_same_warnings(viewer):
+    valuation = value(import_portfolio(HEADER, GOOD, GOOD), BASIS | {"interest": 0.0006})
+    warnings = viewer.get(f"{API}valuations/{valuation.pk}/").json()["totals"]["warnings"]
+    assert [warning[:25] for warning in warnings] == ["Rows that repeat an earli", "The interest rate is belo"]
+    assert viewer.get(valuation.get_absolute_url()).context["warnings"] == warnings
+    workbook = viewer.get(f"{API}valuations/{valuation.pk}/results/?format=xlsx").getvalue()
+    assert list(pd.read_excel(io.BytesIO(workbook), header=None, engine="openpyxl")[0][-2:]) == warnings

@@ -1,0 +1,53 @@
+"""Work that a release left queued or half done finishes after the upgrade."""
+
+import csv
+import io
+
+import celery
+import pandas as pd
+import psycopg
+
+import cadangan
+from tests.installation import Installation
+from tests.reference import DATA, assert_matches_sample, sample_total
+from tests.servers import wait_for
+
+BACKUP = DATA / "releases/unfinished-jobs-1.0.0.zip"
+
+
+def assert_all_finish(site):
+    site.sign_in()
+    assert site.finished("portfolios", 2)["reading"]["good_rows"] == 15
+    totals = site.finished("valuations", 3)["totals"]["methods"]
+    assert all(totals[method]["reserve"] == sample_total(method) for method in cadangan.METHODS)
+    assert_matches_sample(csv.DictReader(site.results(3).decode().splitlines()))
+    parts = ("run-off-reserves", "Mortality +10%", "Rows compared: 15", "Every figure is the same")
+    wait_for(lambda: all(map(site.page("/valuations/2/").__contains__, parts)), "the analyses")
+
+    wait_for(lambda: "Change by method" in site.page("/valuations/2/compare/1/"), "the comparison")
+    before, after = (pd.read_csv(io.BytesIO(site.results(pk))) for pk in (1, 2))
+    in_both = (before.state == "in_force") & (after.state == "in_force")
+    page = site.page("/valuations/2/compare/1/")
+    assert f"<dt>Policies in both</dt><dd>{in_both.sum()}</dd>" in page
+    assert f"{(after.net_level - before.net_level)[in_both].sum():,.2f}" in page
+    script = "print(Job.objects.exclude(status='done').count(), ExportPart.objects.count())"
+    wait_for(lambda: site.run("manage", "shell", "-v0", "-c", script).stdout.split() == ["0", "1"], "every job")
+
+
+def test_in_the_server_s_own_threads(installation):
+    assert installation.run("manage", "restore", BACKUP).returncode == 0
+    installation.serve(CADANGAN_LEASE_SECONDS="3")
+    assert_all_finish(installation)
+
+
+def test_with_the_old_release_s_messages_still_in_redis(tmp_path, postgres, redis):
+    url = postgres.new_database()
+    with Installation(tmp_path, DATABASE_URL=url, REDIS_URL=redis.url, CADANGAN_LEASE_SECONDS="3") as site:
+        assert site.run("manage", "restore", BACKUP).returncode == 0
+        with psycopg.connect(url) as database, celery.Celery(broker=redis.url, set_as_current=False) as old:
+            for (step,) in database.execute("SELECT id FROM reserves_step"):
+                old.send_task("cadangan.run_step", (step,), queue="cadangan")
+        site.serve()
+        worker = site.worker()
+        assert_all_finish(site)
+        assert "unregistered task" not in worker.log.read_text()
