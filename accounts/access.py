@@ -23,7 +23,7 @@ RATE_WINDOW_SECONDS = 60
 
 
 class SignInRequiredMiddleware(LoginRequiredMiddleware):
-    def process_view(self, request: HttpRequest, view: Any, *arguments: Any) -> Any:  # type: ignore[override]
+    def process_view(self, request: HttpRequest, view: Any, *arguments: Any) -> Any:
         """Django would look the user up first, and /healthz must answer without the database."""
         return super().process_view(request, view, *arguments) if getattr(view, "login_required", True) else None
 

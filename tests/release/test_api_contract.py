@@ -50,6 +50,7 @@ def test_the_schema_is_valid(installation):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_error_and_no_mismatch(server):
     server.value(SAMPLE, sample_basis(), SAMPLE_DATE, constants=SAMPLE_TERMS)
     (server.folder / "schemathesis.toml").write_text(SCHEMATHESIS_SETTINGS)

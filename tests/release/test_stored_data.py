@@ -67,6 +67,7 @@ def test_moving_from_sqlite_to_postgresql_and_back(tmp_path, postgres):
         assert_everything_is_there(back)
 
 
+@pytest.mark.slow
 def test_restoring_never_overwrites_data_and_refuses_a_damaged_file(tmp_path, installation):
     backup = RELEASES[-1] / "backup.zip"
     with open_copy(RELEASES[-1], tmp_path / "used") as used:

@@ -34,6 +34,7 @@ def assert_all_finish(site):
     wait_for(lambda: site.run("manage", "shell", "-v0", "-c", script).stdout.split() == ["0", "1"], "every job")
 
 
+@pytest.mark.slow
 def test_in_the_server_s_own_threads(installation):
     assert installation.run("manage", "restore", BACKUP).returncode == 0
     installation.serve(CADANGAN_LEASE_SECONDS="3")

@@ -63,6 +63,7 @@ def test_a_risk_class_does_not_cover_ages_left_blank():
 
 
 @pytest.mark.filterwarnings("ignore:The inplace keyword")
+@pytest.mark.slow
 def test_the_whole_library_loads_as_pymort_reads_it_or_is_refused():
     ids = sorted(int(path.name[1:-4]) for path in LIBRARY.iterdir() if path.name.endswith(".xml"))
     loaded = {}
