@@ -6,6 +6,7 @@ import io
 import celery
 import pandas as pd
 import psycopg
+import pytest
 
 import cadangan
 from tests.installation import Installation
