@@ -12,11 +12,11 @@ import pandas as pd
 
 from benchmarks.books import BASIS, DATE, WORK, basis_file, book_file
 from benchmarks.measuring import peak_megabytes, seconds, show
+from cadangan.engine.blocks import price
 from cadangan.engine.methods import METHODS
-from cadangan.engine.pricing import price
 from cadangan.engine.valuation import value_book
-from cadangan.files.policy_table import book_of
 from cadangan.files.portfolios import ReadOptions, survey
+from cadangan.portfolio.terms import resolve
 from cadangan.requests.basis import parse_basis
 from cadangan.tables import builtin_table
 from tests.installation import Installation
@@ -75,7 +75,8 @@ def measure(sizes: Sequence[int], runs: int) -> float:
 
 def _engine(path: Path, peer_loop: float, runs: int) -> None:
     (batch,) = survey(path, ReadOptions()).batches(MILLION)
-    book, basis = book_of(batch.policies), parse_basis(BASIS, builtin_table)
+    basis = parse_basis(BASIS, builtin_table)
+    book = resolve(batch.policies, basis).book
     ours = seconds(lambda: value_book(book, basis, np.datetime64(DATE)), runs)
     show("Peer loop, 1 reserve a policy", f"{peer_loop:.2f} s")
     show(f"Engine, {len(METHODS)} reserves a policy", f"{ours:.2f} s")
@@ -83,7 +84,7 @@ def _engine(path: Path, peer_loop: float, runs: int) -> None:
 
     theirs, premiums = pd.read_parquet(WORK / "peer.parquet"), pd.read_parquet(WORK / "ours.parquet").net_premium
     terminal = np.empty(len(book))
-    for rows, pricing in price(book.policies, basis):
+    for rows, pricing in price(book.policies, basis, []):
         terminal[rows] = METHODS[0].pattern(pricing).reserve(pricing.at(theirs.duration.to_numpy()[rows]))
     gap = max(np.abs(premiums - theirs.net_premium).max(), np.abs(terminal - theirs.net_level).max())
     show("Largest difference from the peer, premium or reserve", f"Rp {gap:.6f}")

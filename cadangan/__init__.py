@@ -44,10 +44,10 @@ def value(policies: "pd.DataFrame", basis: Mapping[str, Any], date: datetime.dat
 
     from cadangan.files.portfolios import ReadOptions, survey
     from cadangan.portfolio.one_pass import OnePass
-    from cadangan.portfolio.reading import refuse_open_questions
+    from cadangan.portfolio.reading import known_plans, refuse_open_questions
 
-    day = parse_date(date)
-    assumptions, found = parse_portfolio_basis(basis, builtin_table), survey(policies, ReadOptions(extract_date=day))
+    day, assumptions = parse_date(date), parse_portfolio_basis(basis, builtin_table)
+    found = survey(policies, ReadOptions(extract_date=day), plans=known_plans(assumptions))
     refuse_open_questions(found, {})
     if found.row_count != len(policies):
         raise refusal(None, "Some rows are empty or hold totals. Drop them, so that every row is a policy.")

@@ -5,10 +5,10 @@ import random
 
 import numpy as np
 
-from cadangan.engine.policies import Book, Policies
-from cadangan.engine.policy_rules import POLICY_FIELDS
+from cadangan.engine.policies import Book
+from cadangan.engine.policy_terms import CORE_FIELDS, POLICY_FIELDS, checked_policies
 from cadangan.requests.basis import parse_basis
-from cadangan.requests.policy import parse_policy
+from cadangan.requests.policy import POLICY_KEYS, parse_terms
 from cadangan.tables import builtin_table
 
 EXPENSES = {
@@ -74,13 +74,13 @@ def basis_of(data):
 
 
 def book_from(rows, count=1.0):
-    parsed = [parse_policy(policy) for policy, _issued in rows]
-    policies = Policies(**{field: np.concatenate([getattr(one, field) for one in parsed]) for field in POLICY_FIELDS})
+    parsed = [parse_terms(policy, POLICY_KEYS, is_whole=True) for policy, _issued in rows]
+    given = {field: np.array([one.numbers.get(field, np.nan) for one in parsed]) for field in POLICY_FIELDS}
     issued = np.array([issued for _policy, issued in rows], dtype="datetime64[D]")
-    return Book(policies, issued, np.full(len(rows), count), np.zeros(len(rows), dtype=np.int8))
+    return Book(checked_policies(given), issued, np.full(len(rows), count), np.zeros(len(rows), dtype=np.int8))
 
 
 def csv_lines(rows):
-    fields = ["policy_id", *POLICY_FIELDS, "issue_date"]
+    fields = ["policy_id", *CORE_FIELDS, "issue_date"]
     records = [{"policy_id": f"P{index:05}", **policy, "issue_date": day} for index, (policy, day) in enumerate(rows)]
     return [",".join(fields), *(",".join(str(record.get(field, "")) for field in fields) for record in records)]

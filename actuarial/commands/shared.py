@@ -9,7 +9,7 @@ from typing import Any
 from actuarial import environment
 from cadangan.engine.mortality import Table
 from cadangan.problems import InputError, Problem, printable, refusal
-from cadangan.requests.basis import TableFinder
+from cadangan.requests.mortality import TableFinder
 from cadangan.requests.reading import load_json
 from cadangan.tables import builtin_table
 

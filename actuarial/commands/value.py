@@ -9,11 +9,12 @@ import pyarrow as pa
 from tqdm import tqdm
 
 from actuarial.commands.shared import find_table, once_each, read_json, warn
+from cadangan.engine.basis import Basis
 from cadangan.files.portfolios import ReadOptions, Survey, survey
 from cadangan.files.replacing import replacing
 from cadangan.files.writing import FORMATS, write_tables
 from cadangan.portfolio.one_pass import OnePass
-from cadangan.portfolio.reading import answer_hint, refuse_open_questions
+from cadangan.portfolio.reading import answer_hint, known_plans, refuse_open_questions
 from cadangan.problems import InputError, Problem, printable, refusal
 from cadangan.requests.basis import parse_date, parse_portfolio_basis
 
@@ -45,10 +46,14 @@ def run(options: Namespace) -> None:
 
     with tqdm(total=1, bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False) as bar:
         found = survey(
-            options.file, _read_options(options, day), lambda done: bar.update(_SURVEY_SHARE * done - bar.n), keep=True
+            options.file,
+            _read_options(options, day),
+            lambda done: bar.update(_SURVEY_SHARE * done - bar.n),
+            keep=True,
+            plans=known_plans(basis),
         )
         refuse_open_questions(found, _HINTS)
-        _tell_how_it_is_read(found, options)
+        _tell_how_it_is_read(found, options, basis)
         hints = [Problem(question.field, answer_hint(question, _HINTS)) for question in found.questions]
         valuation = OnePass(found, basis, day, _list_bad_row if options.skip_invalid else None)
 
@@ -85,9 +90,9 @@ def _read_options(options: Namespace, day: date) -> ReadOptions:
     )
 
 
-def _tell_how_it_is_read(found: Survey, options: Namespace) -> None:
+def _tell_how_it_is_read(found: Survey, options: Namespace, basis: Basis) -> None:
     """What the upload's preview shows, so that an unread column or a default does not go unseen."""
-    given = {*found.columns, *dict(options.set)}
+    given = {*found.columns, *dict(options.set), *(field for plan in basis.plans for field in plan.terms)}
     lists = {
         "Columns read": [
             field if field == header else f"{field} from “{printable(header)}”"

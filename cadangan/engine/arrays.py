@@ -1,7 +1,8 @@
 """Array types and helpers that the whole engine shares."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
-from typing import Any, Self
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ Bools = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 
 _LARGEST_LOOKUP = 1_000_000
+_Value = TypeVar("_Value")
 
 
 class Rows:
@@ -25,8 +27,48 @@ class Rows:
             if isinstance(value, Rows):
                 taken[field.name] = value.take(rows)
             elif isinstance(value, np.ndarray):
-                taken[field.name] = value[rows]
+                taken[field.name] = pick(value, rows)
         return replace(record, **taken)
+
+
+def uniform(value: Any, size: int, dtype: type = float) -> np.ndarray:
+    """One value on every row, in no memory. Most books leave most options at their defaults."""
+    return np.ndarray((size,), dtype, np.array(value, dtype), strides=(0,))
+
+
+def is_uniform(column: np.ndarray) -> bool:
+    return column.strides == (0,) and len(column) > 0
+
+
+def anywhere(column: np.ndarray) -> bool:
+    return bool(column[0] if is_uniform(column) else column.any())
+
+
+def pick(column: np.ndarray, rows: Ints | Bools | slice) -> np.ndarray:
+    if is_uniform(column) and not isinstance(rows, slice):
+        return uniform(column[0], int(np.count_nonzero(rows)) if rows.dtype == bool else len(rows), column.dtype.type)
+    return column[rows]
+
+
+def spread(values: Sequence[Any], places: Ints, dtype: type = float) -> np.ndarray:
+    """`values[place]` for each row."""
+    if is_uniform(places) or len(set(values)) == 1:
+        return uniform(values[places[0] if len(places) else 0], len(places), dtype)
+    return np.array(values, dtype)[places]
+
+
+def groups(*columns: np.ndarray) -> tuple[Ints, Ints]:
+    """A row from each distinct combination of values, and each row's combination."""
+    size, count = len(columns[0]), 1
+    group = uniform(0, size, np.int64)
+    for column in columns:
+        if not is_uniform(column) and len(values := np.unique(column)) > 1:
+            kinds, group = distinct(group * len(values) + np.searchsorted(values, column), count * len(values))
+            count = len(kinds)
+    examples = np.zeros(min(count, size), np.int64)
+    if count > 1:
+        examples[group] = np.arange(size)
+    return examples, group
 
 
 def distinct(keys: Ints, limit: int) -> tuple[Ints, Ints]:
@@ -45,3 +87,16 @@ def ratio(numerator: Floats | float, denominator: Floats) -> Floats:
     """The quotient, and 0 where there is nothing to divide by."""
     usable = denominator > 0
     return np.where(usable, numerator / np.where(usable, denominator, 1.0), 0.0)
+
+
+class once(Generic[_Value]):
+    """`cached_property` without the lock that, in Python 3.11, makes threads queue for one another's instances."""
+
+    def __init__(self, method: Callable[[Any], _Value]) -> None:
+        self._method, self.__doc__ = method, method.__doc__
+
+    def __get__(self, instance: Any, _owner: type) -> _Value:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = vars(instance)[self._method.__name__] = self._method(instance)
+        return value

@@ -1,10 +1,13 @@
 """The assumptions of a calculation. `cadangan.requests` checks users' input and builds these."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from cadangan.engine.lives import Lives, law_lives, table_lives
+from cadangan.engine.column_store import ColumnStore
+from cadangan.engine.lives import Lives, lives_of, most_durations
 from cadangan.engine.mortality import Law, Table
+from cadangan.engine.policies import Schedule
 from cadangan.i18n import gettext_noop
 
 DEATH_TIMINGS = {
@@ -44,6 +47,22 @@ class Expenses:
 
 
 @dataclass(frozen=True)
+class Plan:
+    """What an insurer sells under one code."""
+
+    code: str
+    name: str
+    terms: Mapping[str, float]  # defaults for its policies, as `policy_terms` takes them
+    schedule: Schedule
+    basis: "Basis"  # the outer one, with the plan's overrides
+
+
+def plan_key(code: str) -> str:
+    """Codes match whatever their case and surrounding spaces."""
+    return code.strip().casefold()
+
+
+@dataclass(frozen=True)
 class Basis:
     mortality: Table | Law
     interest: float
@@ -55,6 +74,7 @@ class Basis:
     zillmer_term: int | None = None
     surrender_charge: float = 0.0
     expenses: Expenses = field(default_factory=Expenses)
+    plans: tuple[Plan, ...] = ()
 
     @property
     def zillmer_allowance(self) -> float:
@@ -65,8 +85,23 @@ class Basis:
     def is_hyperbolic(self) -> bool:
         return self.survival == "hyperbolic"
 
-    @cached_property
+    @property
     def lives(self) -> Lives:
-        if isinstance(self.mortality, Law):
-            return law_lives(self.mortality, self.mortality_multiplier)
-        return table_lives(self.mortality, self.mortality_multiplier, self.fractional_age)
+        return self.rated_lives(0.0)
+
+    def rated_lives(self, extra_mortality: float) -> Lives:
+        return lives_of(self.mortality, self.mortality_multiplier * (1 + extra_mortality), self.fractional_age)
+
+    @cached_property
+    def tariffs(self) -> tuple["Basis", ...]:
+        """This basis for the policies that have no plan, and then each plan's."""
+        return (self, *(plan.basis for plan in self.plans))
+
+    @cached_property
+    def tariff_of_code(self) -> dict[str, int]:
+        """By `plan_key`."""
+        return {plan_key(plan.code): tariff for tariff, plan in enumerate(self.plans, 1)}
+
+    @cached_property
+    def column_store(self) -> ColumnStore:
+        return ColumnStore(max(most_durations(tariff.mortality) for tariff in self.tariffs))

@@ -1,57 +1,173 @@
-"""Policies fitted to a basis: what it cannot value, and terms cut to the table's end."""
+"""Policies fitted to a basis: terms cut to the table's end, their plans' charges, and what they pay year by year."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Floats, Ints, Rows
-from cadangan.engine.basis import Basis
-from cadangan.engine.lives import AGES, Lives, life_index
-from cadangan.engine.mortality import Law
-from cadangan.engine.policies import CONTINUOUS, PURE_ENDOWMENT, SEXES, WHOLE_LIFE, Policies
-from cadangan.engine.policy_rules import Fault
+from cadangan.engine.arrays import Bools, Floats, Ints, Rows, anywhere, spread, uniform
+from cadangan.engine.basis import Basis, Expenses
+from cadangan.engine.benefits import last_survival_year, schedule_tables, varies
+from cadangan.engine.insured import Insured, runs_to_the_end
+from cadangan.engine.policies import NO_SURRENDER, Policies
+from cadangan.engine.products import having
 from cadangan.i18n import gettext as _
 
-_AN_INSTANT = 1e-6
+_NO_LIMIT = 10_000
+
+
+@dataclass(frozen=True)
+class Charges(Rows):
+    """Each policy's own tariff."""
+
+    interest: Floats
+    zillmer_rate: Floats
+    zillmer_term: Ints
+    surrender_charge: Floats
+    acquisition: Floats
+    acquisition_per_policy: Floats
+    collection: Floats
+    first_year_commission: Floats
+    maintenance: Floats
+    paid_up_maintenance: Floats
+    maintenance_per_policy: Floats
+
+
+@dataclass(frozen=True)
+class Place(Rows):
+    """Where a status is in the columns. It may start part of the way down those of younger lives."""
+
+    cohort: Ints
+    offset: Ints
 
 
 @dataclass(frozen=True)
 class Contracts(Rows):
-    cohort: Ints
+    """A block is all loans or has none, and likewise for last survivors."""
+
+    policies: Policies
+    insured: Insured
+    charges: Charges
     horizon: Ints  # years to the table's end
     term: Ints  # n
     premium_term: Ints  # m
     frequency: Ints
-    sum_assured: Floats
-    death_benefit: Floats
-    maturity_benefit: Floats
+    death_benefit: Floats  # before the year's multiple and any refund
+    cover: Floats  # what the column of that name is multiplied by
+    maturity_benefit: Floats  # with a survival benefit of year n, and before any refund
+    refunded: Floats  # the yearly premium, as far as refunds go
+    benefits_vary: bool
+    place: Place  # until the first death
+    first_alone: Place | None = None  # for a last survivor
+    second_alone: Place | None = None
+    loan_costs: Floats | None = None  # [policy, t]: the value at t of the year's claims, per unit
+    loan_values: Floats | None = None  # and of all that remain
+
+    @property
+    def sum_assured(self) -> Floats:
+        return self.policies.sum_assured
+
+    @property
+    def has_refunds(self) -> bool:
+        return anywhere(self.policies.death_refund) or anywhere(self.policies.maturity_refund)
+
+    @property
+    def refund_years(self) -> Ints:
+        """A death in these first years gets a refund."""
+        return np.where(having("pays_annuity", self.policies.product), self.policies.deferment, self.term)
+
+    @property
+    def maturity_payment(self) -> Floats:
+        return self.maturity_benefit + self.policies.maturity_refund * self.premium_term * self.refunded
+
+    def death_payment(self, t: Ints | int) -> Floats:
+        """On a death in the year that starts at t. A loan's goes by months instead."""
+        multiple = _scheduled(self.policies, t)[0] if self.benefits_vary else 1.0
+        payment = self.death_benefit * multiple
+        if anywhere(self.policies.death_refund):
+            premiums = np.minimum(t + 1, self.premium_term) * (t < self.refund_years)
+            return payment + self.policies.death_refund * premiums * self.refunded
+        return payment
+
+    def survival_payment(self, t: Ints | int) -> Floats | float:
+        """B(t). That of year n is part of the maturity payment."""
+        return self.sum_assured * _scheduled(self.policies, t)[1] * (t < self.term) if self.benefits_vary else 0.0
+
+    def annuity_payment(self, t: Ints | int) -> Floats | float:
+        """R, for the year that starts at t."""
+        if not (self.benefits_vary and (is_annuity := having("pays_annuity", self.policies.product)).any()):
+            return 0.0
+        years = t - self.policies.deferment
+        return self.sum_assured * (is_annuity & (years >= 0)) * (1 + self.policies.escalation) ** np.maximum(years, 0)
 
 
-def life_indexes(policies: Policies) -> tuple[Ints, Ints]:
-    return life_index(policies.age, policies.sex), life_index(policies.second_age, policies.second_sex)
+def _scheduled(policies: Policies, t: Ints | int) -> tuple[Floats, Floats]:
+    on_death, on_survival = schedule_tables(policies.schedules, 256)  # longer than any table
+    position = policies.tariff * on_death.shape[1] + t
+    return on_death.take(position), on_survival.take(position)
 
 
-def contracts_for(policies: Policies, cohort: Ints, horizon: Ints) -> Contracts:
-    term = np.where(policies.product == WHOLE_LIFE, horizon, np.minimum(policies.term, horizon))
-    premium_term = np.where(policies.premium_term == 0, term, np.minimum(policies.premium_term, term))
-    death_benefit = np.where(policies.product == PURE_ENDOWMENT, 0.0, policies.sum_assured)
-    frequency = policies.premium_frequency.astype(np.int64)
-    return Contracts(
-        cohort, horizon, term, premium_term, frequency, policies.sum_assured, death_benefit, policies.maturity_benefit
+def charges_of(tariffs: Sequence[Basis], tariff: Ints) -> Charges:
+    return Charges(
+        spread([one.interest for one in tariffs], tariff),
+        spread([one.zillmer_allowance for one in tariffs], tariff),
+        spread([one.zillmer_term or _NO_LIMIT for one in tariffs], tariff, np.int64),
+        spread([one.surrender_charge for one in tariffs], tariff),
+        **{key.name: spread([getattr(one.expenses, key.name) for one in tariffs], tariff) for key in fields(Expenses)},
     )
 
 
-def adjustments(policies: Policies, contracts: Contracts, has_expired: Bools | bool = False) -> dict[str, np.ndarray]:
-    """The policies whose terms were not taken as given, by the key of `adjustment_note`."""
-    whole_life = policies.product == WHOLE_LIFE
-    is_cut = ~whole_life & (policies.term > contracts.term)
-    return {
+def contracts_for(policies: Policies, insured: Insured, tariffs: Sequence[Basis], *places: Place) -> Contracts:
+    horizon, varying, maturity = insured.horizon, varies(policies), policies.maturity_benefit
+    term = np.where(runs_to_the_end(policies), horizon, np.minimum(policies.term, horizon))
+    premium_term = np.where(policies.premium_term == 0, term, np.minimum(policies.premium_term, term))
+    death_benefit = cover = policies.sum_assured * having("on_death", policies.product)
+    if varying.any():
+        cover = np.where(varying, policies.sum_assured, death_benefit)
+        maturity = maturity + policies.sum_assured * _scheduled(policies, term)[1]
+    return Contracts(
+        policies=policies,
+        insured=insured,
+        charges=charges_of(tariffs, policies.tariff),
+        horizon=horizon,
+        term=term,
+        premium_term=premium_term,
+        frequency=policies.premium_frequency.astype(np.int64),
+        death_benefit=death_benefit,
+        cover=cover,
+        maturity_benefit=maturity,
+        refunded=uniform(0, len(policies)),
+        benefits_vary=bool(varying.any()),
+        place=places[0],
+        first_alone=places[1] if places[1:] else None,
+        second_alone=places[2] if places[1:] else None,
+    )
+
+
+def surrender_value(contracts: Contracts, due: Floats, t: Ints) -> Floats:
+    """`due` is the Zillmer reserve, or a loan's refund, after t completed years. An annuity in payment has none."""
+    policies = contracts.policies
+    is_in_payment = having("pays_annuity", policies.product) & (t >= policies.deferment)
+    is_allowed = (policies.surrender != NO_SURRENDER) & ~is_in_payment
+    return np.maximum(0.0, due) * (1 - contracts.charges.surrender_charge) * is_allowed
+
+
+def adjustments(contracts: Contracts, years: Ints | int = 0, has_expired: Bools | bool = False) -> dict[str, Bools]:
+    """The policies whose terms were not taken as given or call for a word, by the key of `adjustment_note`."""
+    policies = contracts.policies
+    to_the_end = runs_to_the_end(policies)
+    is_cut = ~to_the_end & (policies.term > contracts.term)
+    found = {
         "term_cut": is_cut,
-        "outlived": (whole_life | is_cut) & has_expired,
+        "outlived": (to_the_end | is_cut) & has_expired,
         "premium_term_cut": policies.premium_term > contracts.premium_term,
-        "term_unused": whole_life & (policies.term > 0) & (policies.term != contracts.term),
+        "term_unused": to_the_end & (policies.term > 0) & (policies.term != contracts.term),
     }
+    if contracts.benefits_vary:
+        can_surrender = (policies.surrender != NO_SURRENDER) & (np.maximum(years, 0) < policies.deferment)
+        found["late_survival_benefits"] = last_survival_year(policies) > contracts.term
+        found["surrender_without_cover"] = can_surrender & (policies.death_refund == 0)
+    return found
 
 
 def adjustment_note(key: str) -> str:
@@ -66,51 +182,9 @@ def adjustment_note(key: str) -> str:
             "Whole life runs to the end of the mortality table, so the term given was not used. "
             "To limit the premiums, give a premium term."
         ),
+        "late_survival_benefits": _("Survival benefits for years after the end of the term were ignored."),
+        "surrender_without_cover": _(
+            "A deferred annuity that can be surrendered but pays nothing on death is underpriced, since the dying "
+            "would surrender first. Give it a refund on death, or no surrender value."
+        ),
     }[key]
-
-
-def basis_faults(policies: Policies, basis: Basis) -> list[Fault]:
-    """The policies that this basis cannot value, and why."""
-    lives = basis.lives
-    first, second = life_indexes(policies)
-    faults = [
-        *_uncovered(basis, policies.sex, lives.years[first] == 0, "age", "sex"),
-        *_uncovered(basis, policies.second_sex, lives.years[second] == 0, "second_age", "second_sex"),
-        *_past_an_open_end(policies, lives, first, second),
-    ]
-    dies_at_once = lives.survival(lives.cells[:, 0], _AN_INSTANT) == 0
-    faults.append(
-        Fault(
-            "premium_frequency",
-            (policies.premium_frequency == CONTINUOUS) & (dies_at_once[first] | dies_at_once[second]),
-            _("On this basis a life of this age dies at once and pays no continuous premium. Choose yearly premiums."),
-        )
-    )
-    return [fault for fault in faults if fault.rows.any()]
-
-
-def _uncovered(basis: Basis, sex: Ints, outside: np.ndarray, age_field: str, sex_field: str) -> Iterator[Fault]:
-    if not outside.any():
-        return
-    name = _("The mortality law") if isinstance(basis.mortality, Law) else basis.mortality.name
-    for code in range(len(SEXES)):
-        ages = np.flatnonzero(basis.lives.years[code * AGES : (code + 1) * AGES])
-        if ages.size:
-            message = _("%(table)s covers issue ages %(first)s to %(last)s. Correct the age, or choose another table.")
-            message %= {"table": name, "first": ages[0], "last": ages[-1]}
-        else:
-            message = _("%(table)s has no rates for this sex. Choose a table that has.") % {"table": name}
-        yield Fault(age_field if ages.size else sex_field, outside & (sex == code), message)
-
-
-def _past_an_open_end(policies: Policies, lives: Lives, first: Ints, second: Ints) -> Iterator[Fault]:
-    horizon = np.minimum(lives.years[first], lives.years[second])
-    closing_year = np.where(lives.closed, lives.years, -1)
-    is_open = (horizon > 0) & (closing_year[first] != horizon) & (closing_year[second] != horizon)
-    message = _(
-        "This runs past the last age of the mortality table, whose last rate is not 1. "
-        "Shorten it, or choose a table that goes further."
-    )
-    long_term = is_open & (policies.product != WHOLE_LIFE) & (policies.term > horizon)
-    yield Fault("term", long_term, message)
-    yield Fault("premium_term", is_open & ~long_term & (policies.premium_term > horizon), message)

@@ -30,6 +30,12 @@ class Elapsed(Rows):
     years: Ints  # t, completed policy years; negative before issue
     months: Ints  # completed months of this policy year
     fraction: Floats  # s, the part of this policy year's days that has gone
+    month_fraction: Floats  # φ, the same for this policy month
+
+    @property
+    def all_months(self) -> Ints:
+        """d."""
+        return 12 * self.years + self.months
 
     def paid(self, frequency: Ints) -> Floats:
         """The part of this policy year's premium that has fallen due, the date itself included."""
@@ -48,4 +54,5 @@ def elapsed(issue_dates: Dates, date: np.datetime64) -> Elapsed:
 def _elapsed(issue_dates: Dates, date: np.datetime64) -> Elapsed:
     years, months = np.divmod(completed_months(issue_dates, date), 12)
     last, following = add_months(issue_dates, 12 * years), add_months(issue_dates, 12 * years + 12)
-    return Elapsed(years, months, (date - last) / (following - last))
+    start, end = (add_months(issue_dates, 12 * years + months + ahead) for ahead in (0, 1))
+    return Elapsed(years, months, (date - last) / (following - last), (date - start) / (end - start))

@@ -5,7 +5,7 @@ import numpy as np
 from cadangan.engine.arrays import Floats
 from cadangan.engine.basis import Basis
 from cadangan.engine.columns import Cohorts, build_columns
-from cadangan.engine.contracts import life_indexes
+from cadangan.engine.lives import life_index
 from cadangan.engine.policies import CONTINUOUS, Policies
 
 RADIX = 100_000
@@ -16,7 +16,9 @@ def life_table(lives: Policies, basis: Basis, years: int) -> dict[str, Floats]:
 
     Two lives are discounted to the mean of their ages, so D = v^((x+y)/2)·l.
     """
-    cohort = Cohorts(*life_indexes(lives), np.array([CONTINUOUS]))
+    cohort = Cohorts(
+        life_index(lives.age, lives.sex), life_index(lives.second_age, lives.second_sex), np.array([CONTINUOUS])
+    )
     plain = build_columns(basis.lives, cohort, 0.0, "end_of_year")
     discrete = build_columns(basis.lives, cohort, basis.interest, "end_of_year")
     continuous = build_columns(basis.lives, cohort, basis.interest, "moment")

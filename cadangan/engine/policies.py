@@ -1,18 +1,12 @@
 """Policies as columns. The integer codes are stored with portfolios: append to them, never reorder."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from cadangan.engine.arrays import Dates, Floats, Ints, Rows
 from cadangan.i18n import gettext_noop
-
-PRODUCT_LABELS = {
-    "term": gettext_noop("Term insurance"),
-    "pure_endowment": gettext_noop("Pure endowment"),
-    "endowment": gettext_noop("Endowment"),
-    "whole_life": gettext_noop("Whole life"),
-}
-PRODUCTS = tuple(PRODUCT_LABELS)
-TERM, PURE_ENDOWMENT, ENDOWMENT, WHOLE_LIFE = range(len(PRODUCTS))
 
 SEX_LABELS = {"M": gettext_noop("Male"), "F": gettext_noop("Female")}
 SEXES = tuple(SEX_LABELS)
@@ -27,7 +21,24 @@ FREQUENCY_LABELS = {
     CONTINUOUS: gettext_noop("Continuous"),
 }
 
-# The first four are what a file's status column can say; the date and the basis decide the others.
+ENDING_LABELS = {"first_death": gettext_noop("The first death"), "last_death": gettext_noop("The last death")}
+FIRST_DEATH, LAST_DEATH = range(len(ENDING_LABELS))
+
+SURRENDER_LABELS = {
+    "reserve": gettext_noop("The Zillmer reserve"),
+    "none": gettext_noop("Nothing"),
+    "refund": gettext_noop("The unexpired part of the premium"),
+}
+RESERVE, NO_SURRENDER, REFUND = range(len(SURRENDER_LABELS))
+
+REPAYMENT_LABELS = {
+    "at_end": gettext_noop("All at the end (level cover)"),
+    "straight_line": gettext_noop("In a straight line (flat rate)"),
+    "annuity": gettext_noop("As an annuity (effective rate)"),
+}
+AT_END, STRAIGHT_LINE, AS_ANNUITY = range(len(REPAYMENT_LABELS))
+
+# The date and the basis decide the last three.
 STATE_LABELS = {
     "in_force": gettext_noop("In force"),
     "lapsed": gettext_noop("Lapsed"),
@@ -39,14 +50,29 @@ STATE_LABELS = {
 }
 STATES = tuple(STATE_LABELS)
 IN_FORCE, LAPSED, SURRENDERED, TERMINATED, EXPIRED, NOT_STARTED, NOT_VALUED = range(len(STATES))
-STATUSES = STATES[:EXPIRED]
+
+# What a file's status column can say, and the state that each leads to.
+STATUS_LABELS = {state: STATE_LABELS[state] for state in STATES[:EXPIRED]} | {"paid_up": gettext_noop("Paid-up")}
+STATUSES = tuple(STATUS_LABELS)
+PAID_UP = STATUSES.index("paid_up")
+STATE_OF_STATUS = np.array([IN_FORCE, LAPSED, SURRENDERED, TERMINATED, IN_FORCE], np.int8)
 
 OLDEST_ISSUE_AGE = 130
 
 
+class Schedule(NamedTuple):
+    """Benefits that vary by policy year, as multiples of the sum assured."""
+
+    on_death: tuple[float, ...] = (1.0,)  # from year 1; the last one repeats
+    on_survival: tuple[tuple[int, float], ...] = ()  # a year, and what is paid at its end
+
+
+LEVEL = Schedule()
+
+
 @dataclass(frozen=True)
 class Policies(Rows):
-    """Checked contract terms; `policy_rules.checked_policies` makes them."""
+    """Checked contract terms; `policy_terms.checked_policies` makes them."""
 
     product: Ints
     age: Ints
@@ -54,10 +80,24 @@ class Policies(Rows):
     second_age: Ints  # NO_LIFE for a single life
     second_sex: Ints  # NO_LIFE for a single life
     sum_assured: Floats
-    maturity_benefit: Floats  # what year n pays, whatever the product
-    term: Ints  # 0 if not given, which only whole life allows
+    maturity_benefit: Floats  # what year n pays, whatever the product, before any schedule or refund
+    term: Ints  # 0 if not given; for a loan, the years that its months reach into
     premium_term: Ints  # 0 for the whole term
     premium_frequency: Ints
+    annual_premium: Floats  # NaN if not given
+    extra_mortality: Floats
+    ends_on: Ints
+    death_refund: Floats
+    maturity_refund: Floats
+    surrender: Ints
+    deferment: Ints
+    payment_frequency: Ints
+    escalation: Floats
+    term_months: Ints  # 0 but for a loan
+    repayment: Ints
+    loan_rate: Floats
+    tariff: Ints  # index into Basis.tariffs, and into `schedules`
+    schedules: tuple[Schedule, ...]
 
     def __len__(self) -> int:
         return len(self.product)

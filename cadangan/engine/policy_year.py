@@ -43,13 +43,17 @@ def year_values(lives: Lives, first: Ints, second: Ints, frequency: Ints, intere
 
 
 def _joint_survival(lives: Lives, first: Ints, second: Ints, times: Floats) -> Floats:
-    by_cell = lives.survival(np.arange(lives.cells.max() + 1)[:, None], times)
+    by_cell = lives.by_cell(times)
     return by_cell[first] * by_cell[second]
 
 
 def quadrature(lives: Lives) -> tuple[Floats, Floats]:
+    return panels(graded=not lives.is_linear)
+
+
+def panels(*, graded: bool) -> tuple[Floats, Floats]:
     """Gauss–Legendre points and weights over one year, a row for each panel."""
-    edges = np.array([0.0, 1.0]) if lives.is_linear else _GRADED_EDGES
+    edges = _GRADED_EDGES if graded else np.array([0.0, 1.0])
     widths = np.diff(edges)[:, None]
     return edges[:-1, None] + widths * GAUSS_POINTS, widths * GAUSS_WEIGHTS
 

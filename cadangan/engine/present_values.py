@@ -1,102 +1,119 @@
-"""Present values of contracts at a duration, gathered from the commutation columns."""
-
-from functools import cached_property
-from typing import NamedTuple
+"""Present values of contracts at a duration, in money."""
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, Ints
-from cadangan.engine.basis import Expenses
+from cadangan.engine.arrays import Floats, Ints, anywhere, once
 from cadangan.engine.columns import Columns
 from cadangan.engine.contracts import Contracts
+from cadangan.engine.statuses import status_of
 
 
-def difference(whole: Floats, part: Floats) -> Floats:
-    """whole − part, for a whole that is not negative; exactly 0 where only rounding tells them apart."""
-    rest = whole - part
-    rest[np.abs(rest) <= 1e-13 * whole] = 0.0
-    return rest
-
-
-def yearly_maintenance(contracts: Contracts, expenses: Expenses, paying: np.ndarray | bool) -> Floats:
+def yearly_maintenance(contracts: Contracts, paying: np.ndarray | bool) -> Floats:
     """w, the expenses at the start of a year in which premiums are, or are no longer, paid."""
-    rate = np.where(paying, expenses.maintenance, expenses.paid_up_maintenance)
-    return rate * contracts.sum_assured + expenses.maintenance_per_policy
-
-
-class _Span(NamedTuple):
-    """From duration t to a later year."""
-
-    year: Ints
-    position: Ints
-    discount: Floats
-    annuity: Floats
+    charges = contracts.charges
+    rate = np.where(paying, charges.maintenance, charges.paid_up_maintenance)
+    return rate * contracts.sum_assured + charges.maintenance_per_policy
 
 
 class PresentValues:
     """Values at duration `t`, which broadcasts against the contracts: one each, or many for a single contract."""
 
-    def __init__(self, columns: Columns, contracts: Contracts, expenses: Expenses, t: Ints | int) -> None:
+    def __init__(self, columns: Columns, contracts: Contracts, t: Ints | int) -> None:
         self.columns, self.contracts, self.t = columns, contracts, t
-        self._expenses = expenses
-        self._here = columns.position(contracts.cohort, t)
-        self._log_discount, self._whole_annuity = self.of(columns.log_discount), self.of(columns.annuity)
-        self._spans: list[_Span] = []
-
-    def of(self, column: Floats) -> Floats:
-        return column.take(self._here)
-
-    def _until(self, year: Ints) -> _Span:
-        # The methods mostly ask about the same few years, and comparing costs far less than discounting.
-        for span in self._spans:
-            if span.year is year or np.array_equal(span.year, year):
-                return span
-        there = self.columns.position(self.contracts.cohort, np.maximum(year, self.t))
-        discount = np.exp(self.columns.log_discount.take(there) - self._log_discount)
-        annuity = self._whole_annuity - discount * self.columns.annuity.take(there)
-        self._spans.append(_Span(year, there, discount, annuity))
-        return self._spans[-1]
-
-    def endowment(self, year: Ints) -> Floats:
-        """1 on survival to `year`: D(year)/D(t)."""
-        return self._until(year).discount
-
-    def annuity(self, year: Ints) -> Floats:
-        """a(t, year): premiums of 1 a year at the contract's frequency; 0 once t ≥ year."""
-        return self._until(year).annuity
-
-    def annuity_due(self, year: Ints) -> Floats:
-        """ä(t, year): 1 yearly in advance."""
-        span, column = self._until(year), self.columns.annuity_due
-        return self.of(column) - span.discount * column.take(span.position)
+        self.status = status_of(columns, contracts, t)
 
     def insurance(self, year: Ints) -> Floats:
         """1 on death before `year`."""
-        span, column = self._until(year), self.columns.insurance
-        return difference(self.of(column), span.discount * column.take(span.position))
+        return self.status.temporary(self.columns.insurance, year)
 
-    @cached_property
+    def survival_within(self, fraction: Floats | float) -> Floats:
+        """The chance that the status lasts this much of the coming year."""
+        lives = self.contracts.insured.lives
+        return self.status.lasts(*(lives.survival(cell, fraction) for cell in self._cells))
+
+    def survival_by_month(self) -> Floats:
+        """The same for 0 to 12 months, along a first axis."""
+        lives = self.contracts.insured.lives
+        return self.status.lasts(*(lives.by_month.take(cell, axis=1) for cell in self._cells))
+
+    @once
+    def _cells(self) -> tuple[Ints, Ints]:
+        insured = self.contracts.insured
+        cells = insured.lives.cells
+        t = np.minimum(self.t, cells.shape[1] - 1)
+        return cells.take(insured.first * cells.shape[1] + t), cells.take(insured.second * cells.shape[1] + t)
+
+    @once
     def premiums(self) -> Floats:
         """a(t, m)."""
-        return self.annuity(self.contracts.premium_term)
+        return self.status.annuity(self.contracts.premium_term)
 
-    @cached_property
+    @once
+    def assured_benefits(self) -> Floats:
+        """A(t) without the refunds."""
+        contracts, status = self.contracts, self.status
+        if contracts.loan_values is not None:
+            return self._of_loans(contracts.loan_values)
+        cover = contracts.cover * status.temporary(self.columns.cover, contracts.term)
+        if contracts.benefits_vary:
+            cover = np.maximum(cover - contracts.survival_payment(self.t), 0.0)
+        return cover + contracts.maturity_benefit * status.endowment(contracts.term)
+
+    @once
+    def death_refunds(self) -> Floats:
+        """Premiums of 1 a year, refunded whole on death."""
+        m, end = self.contracts.premium_term, self.contracts.refund_years
+        growing = np.minimum(m, end)
+        while_paying = self.insurance(growing)
+        return self.t * while_paying + self.status.increasing(growing) + m * (self.insurance(end) - while_paying)
+
+    @once
+    def refunds(self) -> Floats:
+        """The contract's refunds of a premium of 1 a year."""
+        contracts, policies = self.contracts, self.contracts.policies
+        at_maturity = policies.maturity_refund * contracts.premium_term * self.status.endowment(contracts.term)
+        return (
+            at_maturity + policies.death_refund * self.death_refunds if anywhere(policies.death_refund) else at_maturity
+        )
+
+    @once
     def benefits(self) -> Floats:
-        """A(t), in money."""
-        contracts = self.contracts
-        on_death = contracts.death_benefit * self.insurance(contracts.term)
-        return on_death + contracts.maturity_benefit * self.endowment(contracts.term)
+        """A(t)."""
+        if self.contracts.has_refunds:
+            return self.assured_benefits + self.contracts.refunded * self.refunds
+        return self.assured_benefits
 
-    @cached_property
+    @once
+    def year_claims(self) -> Floats:
+        """The coming year's death benefits."""
+        if self.contracts.loan_costs is not None:
+            return self._of_loans(self.contracts.loan_costs)
+        return self.contracts.death_payment(self.t) * self.status.of(self.columns.year_death)
+
+    @once
+    def year_cost(self) -> Floats:
+        """The coming year's death benefits, its annuity payments and the survival benefit at its end."""
+        contracts, of = self.contracts, self.status.of
+        if not contracts.benefits_vary:
+            return self.year_claims
+        annuity = contracts.annuity_payment(self.t) * of(self.columns.year_payment)
+        return self.year_claims + annuity + contracts.survival_payment(self.t + 1) * of(self.columns.year_survival)
+
+    @once
     def whole_life(self) -> Floats:
-        """A(t) for whole life of the same sum assured: an endowment to the table's end."""
-        per_unit = self.of(self.columns.insurance) + self.endowment(self.contracts.horizon)
-        return self.contracts.sum_assured * per_unit
-
-    @cached_property
-    def maintenance(self) -> Floats:
-        """The remaining yearly expenses, in money."""
+        """A(t) for level whole life of the same sum assured: an endowment to the table's end."""
         contracts = self.contracts
-        paying, all_years = self.annuity_due(contracts.premium_term), self.annuity_due(contracts.term)
-        while_paying, paid_up = (yearly_maintenance(contracts, self._expenses, phase) for phase in (True, False))
+        is_outlived = contracts.first_alone is not None  # so its columns go on past the end
+        on_death = self.insurance(contracts.horizon) if is_outlived else self.status.of(self.columns.insurance)
+        return contracts.sum_assured * (on_death + self.status.endowment(contracts.horizon))
+
+    @once
+    def maintenance(self) -> Floats:
+        """The remaining yearly expenses."""
+        contracts = self.contracts
+        paying, all_years = self.status.annuity_due(contracts.premium_term), self.status.annuity_due(contracts.term)
+        while_paying, paid_up = (yearly_maintenance(contracts, phase) for phase in (True, False))
         return while_paying * paying + paid_up * (all_years - paying)
+
+    def _of_loans(self, by_year: Floats) -> Floats:
+        return self.contracts.sum_assured * by_year[np.arange(len(by_year)), self.t]

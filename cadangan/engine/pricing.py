@@ -1,115 +1,109 @@
 """Premiums, and the other values at issue from which the reserve methods start."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Floats, Ints, distinct, ratio
-from cadangan.engine.basis import Basis
-from cadangan.engine.columns import FREQUENCY_CODES, Cohorts, Columns, build_columns
-from cadangan.engine.contracts import Contracts, contracts_for, life_indexes
-from cadangan.engine.lives import NOBODY
-from cadangan.engine.policies import Policies
+from cadangan.engine.arrays import Bools, Floats, Ints, once, ratio
+from cadangan.engine.columns import Columns
+from cadangan.engine.contracts import Contracts
 from cadangan.engine.present_values import PresentValues
-
-# Blocks small enough for the processor's cache, and columns of bounded size however varied the lives are.
-_POLICIES_PER_BLOCK = 32_768
-_COHORTS_PER_BUILD = 8_192
+from cadangan.engine.products import having
+from cadangan.engine.statuses import difference
 
 
 @dataclass(frozen=True)
 class Pricing:
-    basis: Basis
     columns: Columns
     contracts: Contracts
 
     def at(self, t: Ints | int) -> PresentValues:
-        return PresentValues(self.columns, self.contracts, self.basis.expenses, t)
+        return PresentValues(self.columns, self.contracts, t)
 
-    @cached_property
+    @once
     def at_issue(self) -> PresentValues:
         return self.at(0)
 
-    @cached_property
+    @once
     def after_one_year(self) -> PresentValues:
         return self.at(1)
 
-    @cached_property
+    @once
     def net_premium(self) -> Floats:
         """P = A(0)/a(0,m)."""
         return self.at_issue.benefits / self.at_issue.premiums
 
-    @cached_property
+    @once
     def acquisition(self) -> Floats:
-        expenses = self.basis.expenses
-        return expenses.acquisition * self.contracts.sum_assured + expenses.acquisition_per_policy
+        charges = self.contracts.charges
+        return charges.acquisition * self.contracts.sum_assured + charges.acquisition_per_policy
 
-    @cached_property
+    @once
+    def premiums_kept(self) -> Floats:
+        """Gross premiums of 1 a year, less the charges on them."""
+        charges = self.contracts.charges
+        return (
+            1 - charges.collection
+        ) * self.at_issue.premiums - charges.first_year_commission * self.first_year_annuity
+
+    @once
     def gross_premium(self) -> Floats:
         """G, which after the charges on it pays for the benefits and the expenses."""
-        expenses, issue = self.basis.expenses, self.at_issue
-        kept = (1 - expenses.collection) * issue.premiums - expenses.first_year_commission * self.first_year_annuity
-        return (issue.benefits + self.acquisition + issue.maintenance) / kept
+        return (self.at_issue.benefits + self.acquisition + self.at_issue.maintenance) / self.premiums_kept
 
-    @cached_property
+    @once
+    def charged_premium(self) -> Floats:
+        given = self.contracts.policies.annual_premium
+        return np.where(np.isnan(given), self.gross_premium, given)
+
+    @once
     def first_year_annuity(self) -> Floats:
         """u."""
-        return self.at_issue.of(self.columns.year_premium)
+        return self.at_issue.status.of(self.columns.year_premium)
 
-    @cached_property
+    @once
     def first_year_survival(self) -> Floats:
         """e."""
-        return self.at_issue.of(self.columns.year_survival)
+        return self.at_issue.status.of(self.columns.year_survival)
 
-    @cached_property
+    @once
     def first_year_cost(self) -> Floats:
-        """c, the premium that buys the policy's own first year of death cover."""
-        return self.contracts.death_benefit * self.at_issue.of(self.columns.year_death) / self.first_year_annuity
+        """c, the premium that buys the policy's own first year of benefits."""
+        return self.at_issue.year_cost / self.first_year_annuity
 
-    @cached_property
+    @once
     def first_year_cost_of_sum_assured(self) -> Floats:
         """c′, the same for a death benefit of S."""
-        return self.contracts.sum_assured * self.at_issue.of(self.columns.year_death) / self.first_year_annuity
+        return self.contracts.sum_assured * self.at_issue.status.of(self.columns.year_death) / self.first_year_annuity
 
-    @cached_property
+    @once
     def whole_life_premium(self) -> Floats:
         """Px."""
-        return self.at_issue.whole_life / self.at_issue.annuity(self.contracts.horizon)
+        return self.at_issue.whole_life / self.at_issue.status.annuity(self.contracts.horizon)
 
-    @cached_property
+    @once
     def twenty_pay_premium(self) -> Floats:
         """20Px."""
-        return self.at_issue.whole_life / self.at_issue.annuity(np.minimum(self.contracts.horizon, 20))
+        return self.at_issue.whole_life / self.at_issue.status.annuity(np.minimum(self.contracts.horizon, 20))
 
-    @cached_property
+    @once
     def nineteen_pay_premium(self) -> Floats:
         """19Px+1: the same lives, one year on."""
         later = self.after_one_year
-        return ratio(later.whole_life, later.annuity(np.minimum(self.contracts.horizon, 20)))
+        return ratio(later.whole_life, later.status.annuity(np.minimum(self.contracts.horizon, 20)))
 
-    @cached_property
+    @once
     def has_renewals(self) -> Bools:
-        """Whether any premium is collected after the first year, out of which an allowance could be repaid."""
-        return (self.after_one_year.premiums > 0) & (self.first_year_survival > 0)
+        """Whether an allowance could be repaid from premiums after the first year. An annuity gets none."""
+        is_annuity = having("pays_annuity", self.contracts.policies.product)
+        return (self.after_one_year.premiums > 0) & (self.first_year_survival > 0) & ~is_annuity
 
 
-def price(policies: Policies, basis: Basis) -> Iterator[tuple[Ints, Pricing]]:
-    """Price policies that have no basis fault, a block at a time. Each block comes with its row indexes."""
-    lives, life_count = basis.lives, NOBODY + 1
-    first, second = life_indexes(policies)
-    keys = (first * life_count + second) * FREQUENCY_CODES + policies.premium_frequency
-    kinds, cohort = distinct(keys, life_count**2 * FREQUENCY_CODES)
-    pairs, frequency = np.divmod(kinds, FREQUENCY_CODES)
-    cohorts = Cohorts(pairs // life_count, pairs % life_count, frequency)
-    horizon = np.minimum(lives.years[cohorts.first], lives.years[cohorts.second])
-
-    for low in range(0, len(kinds), _COHORTS_PER_BUILD):
-        high = low + _COHORTS_PER_BUILD
-        columns = build_columns(lives, cohorts.take(slice(low, high)), basis.interest, basis.death_timing)
-        members = np.flatnonzero((cohort >= low) & (cohort < high))
-        for start in range(0, len(members), _POLICIES_PER_BLOCK):
-            rows = members[start : start + _POLICIES_PER_BLOCK]
-            contracts = contracts_for(policies.take(rows), cohort[rows] - low, horizon[cohort[rows]])
-            yield rows, Pricing(basis, columns, contracts)
+def with_refunds(columns: Columns, contracts: Contracts) -> tuple[Contracts, Bools]:
+    """Settle the premium that is refunded: the one charged, or else G itself. Also the rows that no G pays for."""
+    unsettled, policies = Pricing(columns, contracts), contracts.policies
+    issue, refunds_own = unsettled.at_issue, np.isnan(policies.annual_premium)
+    outgo = issue.assured_benefits + unsettled.acquisition + issue.maintenance
+    left = difference(unsettled.premiums_kept, issue.refunds)
+    unpayable = refunds_own & (policies.death_refund + policies.maturity_refund > 0) & ((left <= 0) | (outgo <= 0))
+    return replace(contracts, refunded=np.where(refunds_own, ratio(outgo, left), policies.annual_premium)), unpayable

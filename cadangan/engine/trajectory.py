@@ -1,18 +1,22 @@
 """One policy followed from issue to its end: the portfolio's own functions, called with every duration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, ratio
+from cadangan.engine.arrays import Floats, Ints, ratio
 from cadangan.engine.basis import Basis
-from cadangan.engine.contracts import adjustment_note, adjustments
+from cadangan.engine.blocks import price
+from cadangan.engine.contracts import Place, adjustment_note, adjustments, surrender_value
 from cadangan.engine.hyperbolic import stretched
+from cadangan.engine.lives import LIFE_COUNT, NOBODY
+from cadangan.engine.loans import unexpired, with_loan_values
 from cadangan.engine.methods import METHODS, Method
 from cadangan.engine.methods.pattern import PremiumPattern
 from cadangan.engine.policies import Policies
 from cadangan.engine.present_values import PresentValues, yearly_maintenance
-from cadangan.engine.pricing import Pricing, price
+from cadangan.engine.pricing import Pricing
+from cadangan.engine.statuses import difference
 from cadangan.i18n import gettext as _
 
 # Accumulating divides rounding errors by the survivors' discount factor. Below this, fewer than six digits are right.
@@ -36,12 +40,14 @@ class MethodTrajectory:
 @dataclass(frozen=True)
 class Trajectory:
     policy: Policies
+    basis: Basis  # its plan's, if it has one
     pricing: Pricing
     values: PresentValues  # at durations 0..n
     methods: dict[str, MethodTrajectory]
     gross_accumulation: Figures
     surrender_values: Floats
     paid_up_sums: Floats
+    by_survivor: dict[str, Figures] | None  # net level reserves, given who is alive
     notes: list[str]
 
     @property
@@ -51,12 +57,12 @@ class Trajectory:
 
 def trajectory(policy: Policies, basis: Basis) -> Trajectory:
     """Everything about a single policy that has no basis fault."""
-    ((_rows, pricing),) = price(policy, basis)
-    contract = pricing.contracts
+    ((_rows, pricing),) = price(policy, basis, [])
+    basis, contract = basis.tariffs[policy.tariff.item()], pricing.contracts
     years = np.arange(contract.term.item())
-    notes = [adjustment_note(key) for key, applies in adjustments(policy, contract).items() if applies.item()]
+    notes = [adjustment_note(key) for key, applies in adjustments(contract).items() if applies.item()]
     if basis.is_hyperbolic:
-        pricing, values = stretched(pricing)
+        pricing, values = stretched(pricing, basis)
         notes.append(
             _(
                 "Warning: hyperbolic survival is for study only. Mortality falls with age and changes at every "
@@ -67,44 +73,80 @@ def trajectory(policy: Policies, basis: Basis) -> Trajectory:
         values = pricing.at(np.arange(len(years) + 1))
 
     methods = {
-        method.name: _follow(method, pricing, values)
+        method.name: _follow(method, pricing, values, basis)
         for method in METHODS
         if method.on_hyperbolic or not basis.is_hyperbolic
     }
     gross_premiums = pricing.gross_premium * (years < contract.premium_term)
-    fund = _accumulate(pricing, values, 0.0, gross_premiums, np.zeros(len(years)))
+    fund = _accumulate(basis, values, 0.0, gross_premiums, np.zeros(len(years)))
     if None in fund and not basis.is_hyperbolic:
         message = _(
             "Retrospective figures are left out from year %(year)s: nobody survives that long, "
             "or so few that the accumulation loses its precision."
         )
         notes.append(message % {"year": fund.index(None)})
-    surrender = np.maximum(0.0, methods["zillmer"].reserves) * (1 - basis.surrender_charge)
-    paid_up = contract.sum_assured * ratio(surrender, values.benefits)
-    return Trajectory(policy, pricing, values, methods, fund, surrender, paid_up, notes)
+    surrender = _surrender_values(pricing, methods["zillmer"].reserves)
+    paid_up = (
+        contract.sum_assured * np.minimum(ratio(surrender, values.assured_benefits), 1.0) * (policy.term_months == 0)
+    )
+    return Trajectory(policy, basis, pricing, values, methods, fund, surrender, paid_up, _by_survivor(pricing), notes)
 
 
-def _follow(method: Method, pricing: Pricing, values: PresentValues) -> MethodTrajectory:
+def _surrender_values(pricing: Pricing, zillmer: Floats) -> Floats:
+    t, policy = np.arange(len(zillmer)), pricing.contracts.policies
+    due = pricing.charged_premium * unexpired(policy, 12 * t) if policy.term_months else zillmer
+    return surrender_value(pricing.contracts, due, t)
+
+
+def _by_survivor(pricing: Pricing) -> dict[str, Figures] | None:
+    """A value for both lives is the two single lives' less the joint one."""
+    columns, contract, insured = pricing.columns, pricing.contracts, pricing.contracts.insured
+    if contract.first_alone is None or contract.second_alone is None:
+        return None
+    term, nobody = contract.term.item(), insured.first - insured.first % LIFE_COUNT + NOBODY
+
+    def reserves(place: Place, first: Ints, second: Ints) -> Floats:
+        lives = replace(insured, first=first, second=second)
+        alive = replace(contract, place=place, first_alone=None, second_alone=None, insured=lives)
+        alive = alive if contract.loan_values is None else with_loan_values(columns, alive)
+        values = PresentValues(columns, alive, np.arange(term + 1))
+        return difference(values.benefits, pricing.net_premium * values.premiums)
+
+    def within_table(values: Floats, *lives: Ints) -> Figures:
+        end = min(insured.lives.years[life].item() for life in lives)
+        return [value if t < end or t == term == end else None for t, value in enumerate(values.tolist())]
+
+    first, second = (
+        reserves(contract.first_alone, insured.first, nobody),
+        reserves(contract.second_alone, insured.second, nobody),
+    )
+    both = first + second - reserves(contract.place, insured.first, insured.second)
+    both[0] = 0.0  # by the choice of P, but for rounding
+    return {
+        "both": within_table(both, insured.first, insured.second),
+        "first_only": within_table(first, insured.first),
+        "second_only": within_table(second, insured.second),
+    }
+
+
+def _follow(method: Method, pricing: Pricing, values: PresentValues, basis: Basis) -> MethodTrajectory:
     pattern, contract = method.pattern(pricing), pricing.contracts
     years = np.arange(contract.term.item())
     premiums, reserves = pattern.premium(years, contract.premium_term), pattern.reserve(values)
-    expenses = pattern.carries_expenses * yearly_maintenance(
-        contract, pricing.basis.expenses, years < contract.premium_term
-    )
-    retrospective = _accumulate(pricing, values, float(reserves[0]), premiums, expenses)
+    expenses = pattern.carries_expenses * yearly_maintenance(contract, years < contract.premium_term)
+    retrospective = _accumulate(basis, values, float(reserves[0]), premiums, expenses)
     applied = method.applied(pattern.fallback.item())
     return MethodTrajectory(method, pattern, applied, pattern.explain(), premiums, expenses, reserves, retrospective)
 
 
-def _accumulate(pricing: Pricing, values: PresentValues, start: float, premiums: Floats, expenses: Floats) -> Figures:
-    """Fackler's recursion: t+1V = (tV + π·u − expenses − death cost)/e."""
-    columns, years = pricing.columns, len(premiums)
-    if pricing.basis.is_hyperbolic:
+def _accumulate(basis: Basis, values: PresentValues, start: float, premiums: Floats, expenses: Floats) -> Figures:
+    """Fackler's recursion: t+1V = (tV + π·u − expenses − the year's cost)/e."""
+    columns, status, years = values.columns, values.status, len(premiums)
+    if basis.is_hyperbolic:
         return [None] * (years + 1)
-    death_cost = pricing.contracts.death_benefit * values.of(columns.year_death)[:years]
-    net_income = premiums * values.of(columns.year_premium)[:years] - expenses - death_cost
-    usable = np.logical_and.accumulate(values.of(columns.log_discount)[1:] > np.log(_SMALLEST_USABLE_DISCOUNT))
+    net_income = premiums * status.of(columns.year_premium)[:years] - expenses - values.year_cost[:years]
+    usable = np.logical_and.accumulate(status.log_discount[1:] > np.log(_SMALLEST_USABLE_DISCOUNT))
     funds = [start]
-    for income, survival in zip(net_income[usable].tolist(), values.of(columns.year_survival).tolist(), strict=False):
+    for income, survival in zip(net_income[usable].tolist(), status.of(columns.year_survival).tolist(), strict=False):
         funds.append((funds[-1] + income) / survival)
     return [*funds, *[None] * (years + 1 - len(funds))]

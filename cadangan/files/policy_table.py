@@ -1,16 +1,22 @@
-"""A book of policies as an Arrow table. This is a stored format: portfolios are kept as Parquet blocks of it."""
+"""A file's policies as they were given, in an Arrow table. A stored format: portfolios are Parquet blocks of it.
+
+An empty cell is null, since a plan may fill it in. Each option that the file gives adds a column of floats. Release 1.0
+stored no plan or options, and filled in the defaults.
+"""
 
 import numpy as np
 import pyarrow as pa
 
-from cadangan.engine.policies import Book, Policies
-from cadangan.engine.policy_rules import POLICY_FIELDS
+from cadangan.engine.arrays import Floats, Ints
+from cadangan.engine.policies import NO_LIFE
+from cadangan.engine.policy_terms import CORE_FIELDS, Given
 
 POLICY_SCHEMA = pa.schema(
     [
         ("row", pa.int64()),  # the row's number in the user's file
         ("policy_id", pa.string()),
         ("name", pa.string()),
+        ("plan", pa.dictionary(pa.int32(), pa.string())),  # "" for none
         ("product", pa.int8()),
         ("age", pa.int16()),
         ("sex", pa.int8()),
@@ -26,15 +32,42 @@ POLICY_SCHEMA = pa.schema(
         ("status", pa.int8()),
     ]
 )
+# In an option's column, for a cell that counts against its row only if a valuation needs it.
+UNREADABLE, LEFT_OPEN = np.inf, -np.inf
+# Further columns, which are 1 where the end date was rounded up, and where the product was read from the plan's code.
+END_ROUNDED, PRODUCT_IMPLIED = "end_rounded", "product_implied"
+
+_ABSENT_IN_RELEASE_1 = {"second_age": NO_LIFE, "second_sex": NO_LIFE, "term": 0, "premium_term": 0}
 
 
-def policy_table(book: Book, row: np.ndarray, policy_id: pa.Array, name: pa.Array) -> pa.Table:
-    columns = {field: getattr(book.policies, field) for field in POLICY_FIELDS}
-    columns |= {"row": row, "policy_id": policy_id, "name": name}
-    columns |= {"issue_date": book.issue_date, "count": book.count, "status": book.status}
-    return pa.table(columns, schema=POLICY_SCHEMA)
+def policy_table(given: Given, others: dict[str, np.ndarray | pa.Array]) -> pa.Table:
+    """`others` has the columns of the schema that are not terms."""
+    columns = {name: others.get(name) for name in POLICY_SCHEMA.names}
+    for name in CORE_FIELDS:
+        is_empty, kind = np.isnan(given[name]), POLICY_SCHEMA.field(name).type
+        if is_empty.all():
+            columns[name] = pa.nulls(len(is_empty), kind)
+        else:
+            values = np.where(is_empty, 0, given[name]).astype(kind.to_pandas_dtype())
+            columns[name] = pa.array(values, mask=is_empty if is_empty.any() else None)
+    further = sorted(given.keys() - columns.keys())
+    schema = pa.schema([*POLICY_SCHEMA, *(pa.field(name, pa.float64()) for name in further)])
+    return pa.table(columns | {name: given[name] for name in further}, schema=schema)
 
 
-def book_of(table: pa.Table) -> Book:
-    policies = Policies(**{field: table[field].to_numpy() for field in POLICY_FIELDS})
-    return Book(policies, *(table[field].to_numpy() for field in ("issue_date", "count", "status")))
+def terms_of(table: pa.Table) -> dict[str, Floats]:
+    names = [name for name in table.column_names if name in CORE_FIELDS or name not in POLICY_SCHEMA.names]
+    given = {name: table[name].to_numpy().astype(float, copy=False) for name in names}
+    if "plan" not in table.column_names:
+        given |= {
+            name: np.where(given[name] == none, np.nan, given[name]) for name, none in _ABSENT_IN_RELEASE_1.items()
+        }
+    return given
+
+
+def plan_codes_of(table: pa.Table) -> tuple[list[str], Ints]:
+    """The distinct codes, of which some may be unused, and each row's place among them."""
+    if "plan" not in table.column_names or not len(table):
+        return [""], np.zeros(len(table), np.int64)
+    encoded = table["plan"].combine_chunks()
+    return encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.int64)

@@ -71,4 +71,6 @@ class OnePass:
                     yield ready, valued.result()
 
     def warnings(self) -> list[str]:
-        return [*self._survey.warnings, *self._controls.warnings(), *self.totals.warnings()]
+        totals = self.totals
+        about_premiums = totals.premiums.warnings() if totals.premiums else []
+        return [*self._survey.warnings, *self._controls.warnings(), *totals.warnings(), *about_premiums]

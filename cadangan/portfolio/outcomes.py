@@ -18,7 +18,9 @@ class RunOff:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        return cls(data["policies"], {name: data[name] for name in FLOWS}, by_method(data))
+        years = len(data["policies"])  # release 1.0 had no survival benefits
+        flows = {name: [*data.get(name, ()), *[0.0] * years][:years] for name in FLOWS}
+        return cls(data["policies"], flows, by_method(data))
 
 
 @dataclass(frozen=True)

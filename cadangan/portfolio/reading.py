@@ -2,9 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
-from cadangan.files.portfolios import Batch, Question, RepeatFinder, Survey
+import numpy as np
+
+from cadangan.engine.basis import Basis, plan_key
+from cadangan.files.policy_table import plan_codes_of
+from cadangan.files.portfolios import Batch, KnownPlans, Question, RepeatFinder, Survey
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, printable
@@ -25,10 +29,20 @@ def refuse_open_questions(survey: Survey, hints: Mapping[str, str]) -> None:
         raise InputError(Problem(question.field, answer_hint(question, hints)) for question in survey.questions)
 
 
+def known_plans(basis: Basis) -> KnownPlans:
+    return {plan_key(plan.code): plan.terms.keys() for plan in basis.plans}
+
+
+class CodeCount(NamedTuple):
+    policies: float
+    rows_without_product: int
+
+
 class ControlTotals:
     def __init__(self) -> None:
         self.good_rows = self.bad_rows = 0
         self.policies = self.sum_assured = 0.0
+        self.plans: dict[str, CodeCount] = {}
         self._repeats = RepeatFinder()
 
     def add(self, batch: Batch) -> None:
@@ -36,7 +50,17 @@ class ControlTotals:
         self.good_rows += len(count)
         self.bad_rows += batch.bad_rows
         self.policies += float(count.sum())
-        self.sum_assured += float((count * batch.policies["sum_assured"].to_numpy()).sum())
+        self.sum_assured += float(np.nansum(count * batch.policies["sum_assured"].to_numpy()))
+        codes, code = plan_codes_of(batch.policies)
+        lacking = np.bincount(code, batch.policies["product"].is_null().to_numpy(), len(codes))
+        for name, policies, rows, without in zip(
+            codes, np.bincount(code, count, len(codes)), np.bincount(code, minlength=len(codes)), lacking, strict=True
+        ):
+            if name and rows:
+                before = self.plans.get(name, CodeCount(0, 0))
+                self.plans[name] = CodeCount(
+                    before.policies + float(policies), before.rows_without_product + int(without)
+                )
         self._repeats.add(batch.policies)
 
     def warnings(self) -> list[str]:
@@ -68,13 +92,19 @@ class Reading:
     bad_rows: int = 0
     policies: float = 0
     sum_assured: float = 0
+    plans: Mapping[str, CodeCount] = field(default_factory=dict)  # by their code in the file
     is_surveyed: bool = False  # so `rows` is known
     is_complete: bool = False  # no question blocked it, so the other totals are known too
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         questions = tuple(Question(**question) for question in data.get("questions", ()))
-        return cls(**{**data, "questions": questions}, is_surveyed="rows" in data, is_complete="good_rows" in data)
+        plans = {code: CodeCount(*counts) for code, counts in sorted(data.get("plans", {}).items())}
+        return cls(
+            **{**data, "questions": questions, "plans": plans},
+            is_surveyed="rows" in data,
+            is_complete="good_rows" in data,
+        )
 
 
 def reading_json(survey: Survey, controls: ControlTotals | None) -> dict[str, Any]:
@@ -82,6 +112,8 @@ def reading_json(survey: Survey, controls: ControlTotals | None) -> dict[str, An
     reading = {name: getattr(survey, name) for name in findings}
     reading |= {"rows": survey.row_count, "questions": [asdict(question) for question in survey.questions]}
     if controls:
-        reading |= {name: getattr(controls, name) for name in ("good_rows", "bad_rows", "policies", "sum_assured")}
+        reading |= {
+            name: getattr(controls, name) for name in ("good_rows", "bad_rows", "policies", "sum_assured", "plans")
+        }
         reading["warnings"] = [*survey.warnings, *controls.warnings()]
     return reading

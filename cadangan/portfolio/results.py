@@ -7,45 +7,52 @@ import numpy as np
 import pyarrow as pa
 
 from cadangan.engine.basis import Basis
+from cadangan.engine.faults import Fault
 from cadangan.engine.methods import METHOD_NAMES
 from cadangan.engine.policies import STATES, Book
 from cadangan.engine.valuation import BookValues, value_book
-from cadangan.files.policy_table import book_of
+from cadangan.portfolio.terms import Resolved, resolve
 from cadangan.problems import Problem
-from cadangan.requests.policy import policy_json
-from cadangan.requests.reading import shown
+from cadangan.requests.plans import about_plan
+from cadangan.requests.policy import shown_term
 
 
 @dataclass(frozen=True)
 class ValuedPolicies:
     policies: pa.Table
-    book: Book
+    basis: Basis
+    terms: Resolved
     values: BookValues
+
+    @property
+    def book(self) -> Book:
+        return self.terms.book
 
     def results(self) -> pa.Table:
         values = self.values
-        return pa.table(
-            {
-                "policy_id": self.policies["policy_id"],
-                "state": pa.array(STATES).take(values.state),
-                "net_premium": values.net_premium,
-                "gross_premium": values.gross_premium,
-                **dict(zip(METHOD_NAMES, values.reserves, strict=True)),
-            }
-        )
+        columns = {
+            "policy_id": self.policies["policy_id"],
+            "state": pa.array(STATES).take(values.state),
+            "net_premium": values.net_premium,
+            "gross_premium": values.gross_premium,
+            **dict(zip(METHOD_NAMES, values.reserves, strict=True)),
+        }
+        if self.basis.plans:
+            columns["plan"] = pa.array(self.terms.codes, pa.string()).take(self.terms.code)
+        return pa.table(columns)
 
     def problems(self, limit: int | None = None) -> list[Problem]:
-        """Why the basis could not value some rows, in the order of the file."""
+        """Why some rows could not be valued, in the order of the file."""
         found = [(index, fault) for fault in self.values.faults for index in np.flatnonzero(fault.rows)[:limit]]
-        problems = []
-        for index, fault in sorted(found, key=lambda pair: pair[0])[:limit]:
-            value = policy_json(self.book.policies.take(slice(index, index + 1)))[fault.field]
-            problems.append(
-                Problem(fault.field, fault.message, self.policies["row"][index].as_py(), None, shown(value))
-            )
-        return problems
+        return [self._problem(fault, index) for index, fault in sorted(found, key=lambda pair: pair[0])[:limit]]
+
+    def _problem(self, fault: Fault, index: int) -> Problem:
+        code, given, row = self.terms.codes[self.terms.code[index]], self.terms.given, self.policies["row"][index]
+        value = shown_term(fault.field, given[fault.field][index]) if fault.field in given else None
+        message = about_plan(code, fault.message) if self.book.policies.tariff[index] else fault.message
+        return Problem(fault.field, message, row.as_py(), None, code if fault.field == "plan" else value)
 
 
 def value_policies(policies: pa.Table, basis: Basis, date: datetime.date) -> ValuedPolicies:
-    book = book_of(policies)
-    return ValuedPolicies(policies, book, value_book(book, basis, np.datetime64(date, "D")))
+    terms = resolve(policies, basis)
+    return ValuedPolicies(policies, basis, terms, value_book(terms.book, basis, np.datetime64(date, "D"), terms.faults))

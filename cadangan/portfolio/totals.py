@@ -9,15 +9,19 @@ from typing import Any, Self
 import numpy as np
 
 from cadangan.engine import policies as codes
-from cadangan.engine.arrays import Ints
-from cadangan.engine.contracts import adjustment_note
+from cadangan.engine.arrays import Floats, Ints
 from cadangan.engine.methods import METHOD_NAMES
 from cadangan.engine.methods.pattern import FPT_INSTEAD, NET_LEVEL_INSTEAD
+from cadangan.engine.products import PRODUCTS
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
+from cadangan.portfolio.leniency import remark_note
+from cadangan.portfolio.premium_checks import PremiumChecks, charged, checks_json
 from cadangan.portfolio.results import ValuedPolicies
+from cadangan.problems import printable
 
 AGE_BAND = 10
+_MOST_CODES_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -34,10 +38,13 @@ class GroupTotal:
     policies: float
     sum_assured: float
     reserves: Mapping[str, float]  # by method
+    premiums: float  # as charged; by plan only
+    premiums_payable: float  # of those, the yearly ones that have not ended
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        return cls(data["policies"], data["sum_assured"], by_method(data))
+        premiums = data.get("premiums", 0.0), data.get("premiums_payable", 0.0)
+        return cls(data["policies"], data["sum_assured"], by_method(data), *premiums)
 
 
 @dataclass(frozen=True)
@@ -45,9 +52,11 @@ class Totals:
     rows: Mapping[str, int]  # by state
     policies: float  # in force, like all that follows
     sum_assured: float
-    adjusted: Mapping[str, int]  # rows, by the key that was cut short to fit
+    adjusted: Mapping[str, int]  # rows, by the key of `remark_note`
     methods: Mapping[str, MethodTotal]
     breakdowns: Mapping[str, Mapping[str, GroupTotal]]  # by what they group by, and then by group
+    unplanned: Mapping[str, int]  # rows valued on the outer basis though it has plans, by their code
+    premiums: PremiumChecks | None  # None if no row states a premium
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
@@ -56,14 +65,26 @@ class Totals:
             key: {group: GroupTotal.from_json(sums) for group, sums in groups.items()}
             for key, groups in data.get("breakdowns", {}).items()
         }
-        return cls(data["rows"], data["policies"], data["sum_assured"], data["adjusted"], methods, breakdowns)
+        premiums = PremiumChecks.from_json(data["premiums"]) if "premiums" in data else None
+        summed = data["rows"], data["policies"], data["sum_assured"], data["adjusted"]
+        return cls(*summed, methods, breakdowns, data.get("unplanned", {}), premiums)
 
     def warnings(self) -> list[str]:
+        """But for those about premiums."""
         message = _("%(note)s Rows affected: %(count)s.")
-        return [
-            message % {"note": adjustment_note(key), "count": format_number(count, 0)}
+        found = [
+            message % {"note": remark_note(key), "count": format_number(count, 0)}
             for key, count in self.adjusted.items()
         ]
+        if self.unplanned:
+            codes = sorted(self.unplanned, key=lambda code: (-self.unplanned[code], code))
+            counts = [f"{printable(code) or _('no code')} ({format_number(self.unplanned[code], 0)})" for code in codes]
+            counts[_MOST_CODES_NAMED:] = ["…"] * (len(counts) > _MOST_CODES_NAMED)
+            message = _(
+                "The basis has no plan for these codes, so their rows were valued on the outer basis: %(codes)s."
+            )
+            found.append(message % {"codes": ", ".join(counts)})
+        return found
 
 
 def by_method(data: Mapping[str, Any]) -> dict[str, Any]:
@@ -75,11 +96,12 @@ def totals_json(valued: ValuedPolicies) -> dict[str, Any]:
     book, values = valued.book, valued.values
     in_force = values.state == codes.IN_FORCE
     held = book.count * in_force
-    return {
+    remarks = {key: count for key, rows in valued.terms.remarks.items() if (count := int(np.count_nonzero(rows)))}
+    summed = {
         "rows": dict(zip(codes.STATES, np.bincount(values.state, minlength=len(codes.STATES)).tolist(), strict=True)),
         "policies": float(held.sum()),
         "sum_assured": float((held * book.policies.sum_assured).sum()),
-        "adjusted": dict(values.adjusted),
+        "adjusted": dict(values.adjusted) | remarks,
         "methods": {
             name: {
                 "reserve": float(reserves.sum()),
@@ -91,27 +113,50 @@ def totals_json(valued: ValuedPolicies) -> dict[str, Any]:
             for name, reserves, fallback in zip(METHOD_NAMES, values.reserves, values.fallback, strict=True)
         },
     }
+    if "annual_premium" in valued.terms.given:
+        tariff = values.net_premium, values.gross_premium, values.premiums_to_come
+        summed["premiums"] = checks_json(book, in_force, *tariff, valued.policies["row"].to_numpy())
+    if valued.basis.plans:
+        is_unplanned = (book.policies.tariff == 0) & (values.state != codes.NOT_VALUED)
+        names, code = _merged_codes(valued)
+        counts = np.bincount(code[is_unplanned], minlength=len(names)).tolist()
+        summed["unplanned"] = {name: count for name, count in zip(names, counts, strict=True) if count}
+    return summed
+
+
+def _merged_codes(valued: ValuedPolicies) -> tuple[list[str], Ints]:
+    """Two spellings in the file may be one plan."""
+    places: dict[str, int] = {}
+    merged = np.array([places.setdefault(code, len(places)) for code in valued.terms.codes])
+    return list(places), merged[valued.terms.code]
 
 
 def breakdowns_json(valued: ValuedPolicies) -> dict[str, Any]:
-    """The policies in force by product, sex, age at issue and issue year."""
+    """The policies in force by product, sex, age at issue, issue year and plan."""
     rows = np.flatnonzero(valued.values.state == codes.IN_FORCE)
-    book = valued.book.take(rows)
+    book, values = valued.book.take(rows), valued.values
     amounts = {"policies": book.count, "sum_assured": book.count * book.policies.sum_assured}
-    amounts |= dict(zip(METHOD_NAMES, valued.values.reserves[:, rows], strict=True))
+    amounts |= dict(zip(METHOD_NAMES, values.reserves[:, rows], strict=True))
 
-    def grouped(group: Ints, key: Callable[[Any], str]) -> dict[str, Any]:
-        sums = {name: np.bincount(group, weights=amount) for name, amount in amounts.items()}
+    def grouped(group: Ints, key: Callable[[Any], str], **more: Floats) -> dict[str, Any]:
+        sums = {name: np.bincount(group, weights=amount) for name, amount in (amounts | more).items()}
         present = np.flatnonzero(np.bincount(group)).tolist()
         return {key(code): {name: float(column[code]) for name, column in sums.items()} for code in present}
 
     lives = np.where(book.policies.second_sex == codes.NO_LIFE, book.policies.sex, len(codes.SEXES))
-    return {
-        "product": grouped(book.policies.product, codes.PRODUCTS.__getitem__),
+    found = {
+        "product": grouped(book.policies.product, PRODUCTS.__getitem__),
         "sex": grouped(lives, (*codes.SEXES, "joint").__getitem__),
         "age_band": grouped(book.policies.age // AGE_BAND * AGE_BAND, str),
         "issue_year": grouped(book.issue_date.astype("datetime64[Y]").astype(np.int64) + 1970, str),
     }
+    # Release 1.0 may have done some of this valuation's chunks, and a breakdown must cover them all.
+    if valued.basis.plans or "plan" in valued.policies.column_names:
+        names, code = _merged_codes(valued)
+        premiums = charged(book, values.gross_premium[rows])
+        payable = premiums * (values.premiums_to_come[rows] > 0)
+        found["plan"] = grouped(code[rows], names.__getitem__, premiums=premiums, premiums_payable=payable)
+    return found
 
 
 def add_up(parts: Sequence[Any]) -> Any:

@@ -1,42 +1,43 @@
 """The `basis` object, and the date that goes with it in a valuation."""
 
 import datetime
-from collections.abc import Callable, Mapping
 from dataclasses import fields as dataclass_fields
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS, Basis, Expenses
 from cadangan.engine.dates import EARLIEST_DATE, LATEST_DATE
-from cadangan.engine.mortality import Law, Table
-from cadangan.engine.policy_rules import LARGEST_AMOUNT, LONGEST_TERM
+from cadangan.engine.mortality import Law
+from cadangan.engine.option_rules import LARGEST_AMOUNT, LONGEST_TERM
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, refusal
+from cadangan.requests.mortality import TableFinder, parse_mortality
+from cadangan.requests.plans import parse_plans
 from cadangan.requests.reading import Fields
 
 BASIS_KEYS = tuple(field.name for field in dataclass_fields(Basis))
 EXPENSE_KEYS = tuple(field.name for field in dataclass_fields(Expenses))
-LAW_KEYS = {"gompertz": ("B", "c"), "makeham": ("A", "B", "c")}
-
-# Turns a slug or "soa:<id>" into a table, or raises InputError.
-TableFinder = Callable[[str], Table]
 
 
-def parse_basis(data: object, find_table: TableFinder) -> Basis:
+def parse_basis(data: Any, find_table: TableFinder) -> Basis:
+    outer = _tariff(data, find_table)
+    return replace(outer, plans=parse_plans(data, lambda overridden: _tariff(overridden, find_table)))
+
+
+def _tariff(data: object, find_table: TableFinder) -> Basis:
     problems: list[Problem] = []
     fields = Fields(data, "basis", BASIS_KEYS, problems)
     fields.require("mortality", "interest")
     given: dict[str, Any] = {
-        "mortality": _mortality(fields, find_table),
-        "interest": _checked(
-            fields,
+        "mortality": parse_mortality(fields, find_table),
+        "interest": fields.checked(
             "interest",
             lambda rate: -0.05 < rate < 1,
             _("Interest must be above −5% and below 100%. In a file or a program, write 6% as 0.06."),
         ),
-        "mortality_multiplier": _checked(
-            fields,
+        "mortality_multiplier": fields.checked(
             "mortality_multiplier",
             lambda factor: 0 < factor <= 1e6,
             _("Give a multiplier above 0. In a file or a program, write 150% of the table as 1.5."),
@@ -58,9 +59,9 @@ def parse_basis(data: object, find_table: TableFinder) -> Basis:
 
 def parse_portfolio_basis(data: object, find_table: TableFinder) -> Basis:
     basis = parse_basis(data, find_table)
-    if basis.is_hyperbolic:
+    if any(tariff.is_hyperbolic for tariff in basis.tariffs):
         message = _("Hyperbolic survival is for studying single policies. Value a portfolio on the table's survival.")
-        raise refusal("survival", message, basis.survival)
+        raise refusal("survival", message, "hyperbolic")
     return basis
 
 
@@ -76,24 +77,16 @@ def parse_date(given: datetime.date | str) -> datetime.date:
     raise refusal("date", message % {"earliest": EARLIEST_DATE, "latest": LATEST_DATE}, given)
 
 
-def _checked(fields: Fields, key: str, is_valid: Callable[[float], bool], message: str) -> float | None:
-    value = fields.number(key)
-    if value is None or is_valid(value):
-        return value
-    fields.refuse(key, message)
-    return None
-
-
 def _charge(fields: Fields, key: str) -> float | None:
     if key.endswith("_per_policy"):
-        return _checked(fields, key, lambda amount: 0 <= amount < LARGEST_AMOUNT, _("Give an amount of 0 or more."))
+        return fields.checked(key, lambda amount: 0 <= amount < LARGEST_AMOUNT, _("Give an amount of 0 or more."))
     message = _("A charge must be 0 or more and below 100%. In a file or a program, write 2.5% as 0.025.")
-    return _checked(fields, key, lambda rate: 0 <= rate < 1, message)
+    return fields.checked(key, lambda rate: 0 <= rate < 1, message)
 
 
 def _zillmer_term(fields: Fields) -> int | None:
     message = _("Give a whole number of years, from 1 to %(longest)s.") % {"longest": LONGEST_TERM}
-    years = _checked(fields, "zillmer_term", lambda years: years.is_integer() and 1 <= years <= LONGEST_TERM, message)
+    years = fields.checked("zillmer_term", lambda years: years.is_integer() and 1 <= years <= LONGEST_TERM, message)
     return None if years is None else int(years)
 
 
@@ -106,36 +99,3 @@ def _expenses(basis: Fields) -> Expenses | None:
         message = _("With the collection charge, this takes 100% or more of the first premium. Lower one of them.")
         fields.refuse("first_year_commission", message)
     return expenses
-
-
-def _mortality(basis: Fields, find_table: TableFinder) -> Table | Law | None:
-    data = basis.data.get("mortality")
-    try:
-        if isinstance(data, str):
-            return find_table(data)
-        if isinstance(data, Mapping) and "law" in data:
-            return _law(data, basis.problems)
-        if isinstance(data, Mapping) and set(data) == {"male", "female"} and set(map(type, data.values())) == {str}:
-            male, female = find_table(data["male"]), find_table(data["female"])
-            return Table(" / ".join(dict.fromkeys((male.name, female.name))), male.male, female.female)
-    except InputError as error:
-        basis.problems.extend(error.problems)
-        return None
-    if data is not None:
-        message = _("Give a table's slug, soa:<id>, an object with the keys male and female, or one with the key law.")
-        basis.refuse("mortality", message)
-    return None
-
-
-def _law(data: Mapping[str, Any], problems: list[Problem]) -> Law | None:
-    keys = LAW_KEYS.get(str(data["law"]), LAW_KEYS["makeham"])
-    fields = Fields(data, "mortality", ("law", *keys), problems)
-    fields.require("law")
-    if fields.choice("law", LAW_KEYS) is None:
-        return None
-    fields.require(*keys)
-    b = _checked(fields, "B", lambda b: 0 < b < 1, _("Give B above 0 and below 1, such as 0.00005."))
-    c = _checked(fields, "c", lambda c: 1 < c <= 2, _("Give c above 1 and at most 2, such as 1.1."))
-    message = _("Give A below 1, and such that A + B is not negative.")
-    a = _checked(fields, "A", lambda a: -(b or 1) <= a < 1, message) if "A" in keys else 0.0
-    return None if a is None or b is None or c is None else Law(a, b, c)

@@ -1,40 +1,79 @@
 """A calculation: one policy on one basis, and its response."""
 
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from cadangan.engine.basis import Basis
-from cadangan.engine.contracts import basis_faults
+from cadangan.engine.basis import Basis, plan_key
+from cadangan.engine.blocks import basis_faults
 from cadangan.engine.policies import Policies
 from cadangan.engine.trajectory import Trajectory, trajectory
-from cadangan.problems import InputError, Problem
-from cadangan.requests.basis import TableFinder, parse_basis
-from cadangan.requests.policy import parse_policy, policy_json
+from cadangan.i18n import gettext as _
+from cadangan.problems import InputError, Problem, printable, refusal
+from cadangan.requests.basis import parse_basis
+from cadangan.requests.mortality import TableFinder
+from cadangan.requests.plans import check_code, naming_the_plan, unknown_plan_message, with_defaults
+from cadangan.requests.policy import parse_policy
 from cadangan.requests.reading import Fields, shown
 
 
+class Request(NamedTuple):
+    policy: Policies
+    basis: Basis  # the plan's, if the policy has one
+    notes: list[str]
+
+
 def calculate(request: object, find_table: TableFinder) -> Trajectory:
-    return trajectory(*parse_request(request, find_table))
+    policy, basis, notes = parse_request(request, find_table)
+    result = trajectory(policy, basis)
+    return replace(result, notes=[*notes, *result.notes])
 
 
-def parse_request(request: object, find_table: TableFinder) -> tuple[Policies, Basis]:
+def parse_request(request: object, find_table: TableFinder) -> Request:
     problems: list[Problem] = []
     fields = Fields(request, "request", ("policy", "basis"), problems)
     if not fields.is_object:
         raise InputError(problems)
-    try:
-        policy = parse_policy(fields.data.get("policy"))
-    except InputError as error:
-        problems.extend(error.problems)
+    given: Any = fields.data.get("policy")
+    code = given.get("plan") if isinstance(given, Mapping) else None
     try:
         basis = parse_basis(fields.data.get("basis"), find_table)
     except InputError as error:
-        problems.extend(error.problems)
-    if not problems:
-        for fault in basis_faults(policy, basis):
-            problems.append(Problem(fault.field, fault.message, value=shown(policy_json(policy)[fault.field])))
+        # Without its plan, nothing can be said of a policy that names one.
+        raise InputError([*problems, *(_policy_problems(given) if code is None else ()), *error.problems]) from None
     if problems:
-        raise InputError(problems)
-    return policy, basis
+        raise InputError([*problems, *(_policy_problems(given) if code is None else ())])
+    return _on_its_plan(given, code, basis, fields.data["basis"].get("plans") or {})
+
+
+def _policy_problems(given: object) -> tuple[Problem, ...]:
+    try:
+        parse_policy(given)
+    except InputError as error:
+        return error.problems
+    return ()
+
+
+def _on_its_plan(given: Any, code: Any, basis: Basis, plans: Mapping[str, Any]) -> Request:
+    notes, known_code = [], None
+    if code is not None:
+        check_code(code, "plan")
+        if tariff := basis.tariff_of_code.get(plan_key(code)):
+            given, known_code = with_defaults(given, list(plans.values())[tariff - 1]), basis.plans[tariff - 1].code
+            basis = basis.tariffs[tariff]
+        elif given.get("product") is None:
+            raise refusal("plan", unknown_plan_message(basis, code), code)
+        elif basis.plans:
+            notes.append(_("The basis has no plan %(code)s, so the outer basis was used.") % {"code": printable(code)})
+    with naming_the_plan(known_code):
+        policy = parse_policy(given)
+        if faults := basis_faults(policy, basis):
+            values = [given.get(fault.field) for fault in faults]
+            raise InputError(
+                Problem(fault.field, fault.message, value=None if value is None else shown(value))
+                for fault, value in zip(faults, values, strict=True)
+            )
+    return Request(policy, basis, notes)
 
 
 def response(result: Trajectory) -> dict[str, Any]:
@@ -58,4 +97,5 @@ def response(result: Trajectory) -> dict[str, Any]:
             }
             for name, method in result.methods.items()
         },
+        **({} if result.by_survivor is None else {"by_survivor": result.by_survivor}),
     }

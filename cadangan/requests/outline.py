@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+from cadangan.engine.basis import plan_key
+from cadangan.requests.plans import plan_basis
+
 
 @dataclass(frozen=True)
 class NamedTables:
@@ -17,19 +20,49 @@ class NamedLaw:
     parameters: Mapping[str, float]
 
 
-def named_mortality(data: Any) -> NamedTables | NamedLaw:
+@dataclass(frozen=True)
+class TableInPlace:
+    """For one sex or both."""
+
+
+Mortality = NamedTables | NamedLaw | TableInPlace
+
+
+def named_mortality(data: Any) -> Mortality:
     if isinstance(data, str):
         return NamedTables(data)
     if "law" in data:
         return NamedLaw(data["law"], {key: data[key] for key in "ABc" if key in data})
-    return NamedTables(data["male"], data["female"])
+    if all(isinstance(data.get(sex), str) for sex in ("male", "female")):
+        return NamedTables(data["male"], data["female"])
+    return TableInPlace()
+
+
+@dataclass(frozen=True)
+class PlanOutline:
+    name: str
+    product: str | None
+    mortality: Mortality
+    interest: float
+    supplies: frozenset[str]  # the keys of its `policy`
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any], basis: Mapping[str, Any]) -> Self:
+        own, policy = plan_basis(basis, data), data.get("policy") or {}
+        supplies = frozenset(key for key, value in policy.items() if value is not None)
+        return cls(
+            data.get("name") or "", policy.get("product"), named_mortality(own["mortality"]), own["interest"], supplies
+        )
 
 
 @dataclass(frozen=True)
 class Outline:
-    mortality: NamedTables | NamedLaw
+    mortality: Mortality
     interest: float
+    plans: Mapping[str, PlanOutline]  # by code, in order
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        return cls(named_mortality(data["mortality"]), data["interest"])
+        plans = {code.strip(): PlanOutline.from_json(plan, data) for code, plan in (data.get("plans") or {}).items()}
+        in_order = {code: plans[code] for code in sorted(plans, key=plan_key)}
+        return cls(named_mortality(data["mortality"]), data["interest"], in_order)

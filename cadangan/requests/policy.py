@@ -1,48 +1,117 @@
-"""The `policy` object."""
+"""The `policy` object: a whole one, or the part that a plan supplies."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from cadangan.engine.policies import CONTINUOUS, NO_LIFE, PRODUCTS, SEXES, Policies
-from cadangan.engine.policy_rules import POLICY_FIELDS, checked_policies, policy_faults
+from cadangan.engine.faults import Cause
+from cadangan.engine.option_rules import LARGEST_MULTIPLE, LONGEST_TERM, multiple_message
+from cadangan.engine.policies import CONTINUOUS, LEVEL, Policies, Schedule
+from cadangan.engine.policy_rules import policy_faults
+from cadangan.engine.policy_terms import CODES, CORE_FIELDS, POLICY_FIELDS, SCHEDULE_FIELDS, checked_policies
+from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem
-from cadangan.requests.reading import Fields
+from cadangan.requests.reading import Fields, is_finite_number, shown
 
-_CODES = {"product": PRODUCTS, "sex": SEXES, "second_sex": SEXES}
+POLICY_KEYS = (*POLICY_FIELDS, *SCHEDULE_FIELDS)
+
+
+class Terms(NamedTuple):
+    numbers: dict[str, float]  # only those given, as `policy_terms` takes them
+    schedule: Schedule
+
+    def columns(self) -> dict[str, np.ndarray]:
+        return {
+            field: np.array([value]) for field, value in (dict.fromkeys(CORE_FIELDS, np.nan) | self.numbers).items()
+        }
 
 
 def parse_policy(data: object) -> Policies:
+    """Its plan, if it names one, has already been filled in."""
+    terms = parse_terms(data, ("plan", *POLICY_KEYS), is_whole=True)
+    return checked_policies(terms.columns(), schedules=(terms.schedule,))
+
+
+def parse_terms(data: object, keys: tuple[str, ...], *, is_whole: bool) -> Terms:
     problems: list[Problem] = []
-    fields = Fields(data, "policy", POLICY_FIELDS, problems)
-    given = {field: np.array([_number(fields, field)], dtype=float) for field in POLICY_FIELDS}
-    unreadable = {problem.field for problem in problems}
-    for fault in policy_faults(given) if fields.is_object else ():
-        if fault.field not in unreadable:
+    fields = Fields(data, "policy", keys, problems)
+    numbers = {field: number for field in POLICY_FIELDS if (number := _number(fields, field)) is not None}
+    schedule = Schedule(_death_benefits(fields), _survival_benefits(fields))
+    numbers |= {field: 1.0 for field, own, level in zip(SCHEDULE_FIELDS, schedule, LEVEL, strict=True) if own != level}
+    terms, refused = Terms(numbers, schedule), {problem.field for problem in problems}
+    for fault in policy_faults(terms.columns()) if fields.is_object else ():
+        # A plan's policies may bring the deferment that its premium term needs.
+        may_be_cured = fault.cause is Cause.MISSING or (
+            fault.cause is Cause.MISFIT and fault.field == "premium_term" and not {"term", "deferment"} & numbers.keys()
+        )
+        if fault.field not in refused and (is_whole or not may_be_cured):
             fields.refuse(fault.field, fault.message)
+            refused.add(fault.field)
     if problems:
         raise InputError(problems)
-    return checked_policies(given)
+    return terms
 
 
 def _number(fields: Fields, field: str) -> float | None:
-    if field in _CODES:
-        code = fields.choice(field, _CODES[field])
-        return None if code is None else _CODES[field].index(code)
+    if field in CODES:
+        code = fields.choice(field, CODES[field])
+        return None if code is None else float(CODES[field].index(code))
     value = fields.data.get(field)
     # 0 is only the inner code for continuous. Typed, it gets the refusal of any other wrong frequency.
     if field == "premium_frequency" and (isinstance(value, str) or value == CONTINUOUS):
-        return CONTINUOUS if value == "continuous" else -1
+        return float(CONTINUOUS if value == "continuous" else -1)
     return fields.number(field)
 
 
-def policy_json(policy: Policies) -> dict[str, Any]:
-    """The object that `parse_policy` would turn into this one policy."""
-    data = {field: getattr(policy, field).item() for field in POLICY_FIELDS}
-    if data["second_sex"] == NO_LIFE:
-        del data["second_age"], data["second_sex"]
-    data |= {field: codes[data[field]] for field, codes in _CODES.items() if field in data}
-    if data["product"] != "endowment" or data["maturity_benefit"] == data["sum_assured"]:
-        del data["maturity_benefit"]
-    data["premium_frequency"] = data["premium_frequency"] or "continuous"
-    return {field: value for field, value in data.items() if value != 0 or field.endswith("age")}
+def _death_benefits(fields: Fields) -> tuple[float, ...]:
+    given = fields.data.get("death_benefits")
+    if given is None:
+        return LEVEL.on_death
+    if not isinstance(given, list | tuple) or not 1 <= len(given) <= LONGEST_TERM:
+        message = _("Give a list of 1 to %(longest)s multiples of the sum assured, one for each policy year.")
+        fields.refuse("death_benefits", message % {"longest": LONGEST_TERM})
+        return LEVEL.on_death
+    multiples = [_multiple(fields, "death_benefits", year, value) for year, value in enumerate(given, 1)]
+    while len(multiples) > 1 and multiples[-1] == multiples[-2]:
+        multiples.pop()
+    return tuple(multiples)
+
+
+def _survival_benefits(fields: Fields) -> tuple[tuple[int, float], ...]:
+    given = fields.data.get("survival_benefits")
+    if given is None:
+        return ()
+    years = [_year(key) for key in given] if isinstance(given, Mapping) else [0]
+    if not all(years) or len(set(years)) < len(years):
+        message = _('Give an object such as {"6": 0.1}, with each policy year once, from 1 to %(longest)s.')
+        fields.refuse("survival_benefits", message % {"longest": LONGEST_TERM})
+        return ()
+    paid = {
+        year: _multiple(fields, "survival_benefits", year, value)
+        for year, value in zip(years, given.values(), strict=True)
+    }
+    return tuple(sorted((year, multiple) for year, multiple in paid.items() if multiple))
+
+
+def _year(key: object) -> int:
+    """0 for anything but a policy year."""
+    text = str(key).strip()
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 9 and int(text) <= LONGEST_TERM else 0
+
+
+def _multiple(fields: Fields, key: str, year: int, value: Any) -> float:
+    if is_finite_number(value) and 0 <= value <= LARGEST_MULTIPLE:
+        return float(value)
+    message = _("Year %(year)s: %(message)s") % {"year": year, "message": multiple_message()}
+    fields.problems.append(Problem(key, message, value=shown(value)))
+    return 0.0
+
+
+def shown_term(field: str, number: float) -> str | None:
+    """A value of `policy_terms`, as its owner would have typed it."""
+    if not np.isfinite(number) or field in SCHEDULE_FIELDS:
+        return None
+    if field == "premium_frequency" and number == CONTINUOUS:
+        return "continuous"
+    return CODES[field][int(number)] if field in CODES else shown(float(number))

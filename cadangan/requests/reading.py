@@ -1,8 +1,7 @@
 """Reading one JSON object strictly, gathering every problem instead of stopping at the first."""
 
 import json
-import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -36,6 +35,10 @@ def shown(value: object) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
+def is_finite_number(value: Any) -> bool:
+    return not isinstance(value, bool) and isinstance(value, Real) and -1e300 < value < 1e300  # type: ignore[operator]
+
+
 class Fields:
     """The keys of an object. A key that is absent or null reads as None."""
 
@@ -67,7 +70,7 @@ class Fields:
             return None
         if isinstance(value, bool) or not isinstance(value, Real):
             self.refuse(key, _("Give a number, without quotes."))
-        elif not -1e300 < value < 1e300 or math.isnan(value):  # type: ignore[operator]
+        elif not is_finite_number(value):
             self.refuse(key, _("Give a finite number."))
         else:
             return float(value)
@@ -78,4 +81,11 @@ class Fields:
         if value is None or (isinstance(value, str) and value in choices):
             return value
         self.refuse(key, _("This code is not known.") + " " + choices_hint(str(value), choices))
+        return None
+
+    def checked(self, key: str, is_valid: Callable[[float], bool], message: str) -> float | None:
+        value = self.number(key)
+        if value is None or is_valid(value):
+            return value
+        self.refuse(key, message)
         return None

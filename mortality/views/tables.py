@@ -73,7 +73,8 @@ def _columns(form: ColumnsForm, table: Table) -> dict[str, Floats] | None:
     try:
         years = parse_policy(lives | {"product": "term", "term": given["term"]}).term.item()
         request = {"policy": lives | {"product": "whole_life"}, "basis": basis}
-        return life_table(*parse_request(request, lambda _name: table), years)
+        parsed = parse_request(request, lambda _name: table)
+        return life_table(parsed.policy, parsed.basis, years)
     except InputError as error:
         show_problems(form, error)
         return None

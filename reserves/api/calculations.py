@@ -10,9 +10,11 @@ from rest_framework.response import Response
 from accounts.roles import Role
 from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS
 from cadangan.engine.methods import METHOD_NAMES, METHODS
-from cadangan.engine.policies import OLDEST_ISSUE_AGE, PRODUCTS, SEXES
-from cadangan.requests.basis import BASIS_KEYS, EXPENSE_KEYS, LAW_KEYS
+from cadangan.engine.policies import OLDEST_ISSUE_AGE, SEXES
+from cadangan.engine.products import PRODUCTS
+from cadangan.requests.basis import BASIS_KEYS, EXPENSE_KEYS
 from cadangan.requests.calculation import calculate, response
+from cadangan.requests.mortality import LAW_KEYS
 from mortality.finder import Finder
 from mortality.visibility import tables_for
 from reserves.examples import OPENING_REQUEST
@@ -60,7 +62,7 @@ _BASIS = {
 
 
 @extend_schema_field(
-    _object({key: _BASIS[key] for key in BASIS_KEYS[:2]}, {key: _BASIS[key] for key in BASIS_KEYS[2:]}), "Assumptions"
+    _object({key: _BASIS[key] for key in BASIS_KEYS[:2]}, {key: _BASIS[key] for key in BASIS_KEYS[2:-1]}), "Assumptions"
 )
 class AssumptionsField(serializers.JSONField):
     pass

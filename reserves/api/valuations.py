@@ -25,7 +25,7 @@ from reserves.api.calculations import AssumptionsField
 from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, Valuation
-from reserves.reports.policy_rows import PolicyRows
+from reserves.reports.policy_rows import PolicyRows, Selection
 from reserves.reports.valuation import left_out, warnings
 from reserves.services import analyses, downloads, valuations
 
@@ -132,7 +132,7 @@ class ValuationViewSet(WithJobViewSet):
         analyses.require_finished(valuation)
         file_format, username = query.validated_data["format"], request.user.get_username()
         if file_format == "json":
-            rows: Any = PolicyRows(valuation, search=query.validated_data["search"])
+            rows: Any = PolicyRows(valuation, Selection(query.validated_data["search"]))
             page = ResultSerializer(self.paginate_queryset(rows), many=True).data
             audit.record(username, audit.Action.DOWNLOADED, valuation, f"{len(page)} rows of json")
             return self.get_paginated_response(page)

@@ -8,11 +8,13 @@ from django.utils.translation import gettext_lazy as _
 
 from actuarial.web.forms import CodeField, NumberField, amount_field, labelled, percent_field
 from cadangan.engine.basis import DEATH_TIMINGS, EXPENSE_LABELS, FRACTIONAL_AGES, SURVIVALS
-from cadangan.requests.basis import BASIS_KEYS, EXPENSE_KEYS, LAW_KEYS
-from cadangan.requests.outline import NamedLaw, named_mortality
+from cadangan.requests.basis import BASIS_KEYS, EXPENSE_KEYS
+from cadangan.requests.mortality import LAW_KEYS
+from cadangan.requests.outline import NamedLaw, TableInPlace, named_mortality
 from mortality.models import MortalityTable
 
 LAWS = {"law:gompertz": _("Gompertz's law"), "law:makeham": _("Makeham's law")}
+IN_PLACE = "given:"  # the table that the basis holds itself, which only the API can give
 _SOA = "soa:"
 _OF_SUM = _("% of sum assured")
 _OF_SUM_YEARLY = _("% of sum assured a year")
@@ -91,6 +93,8 @@ def assumption_fields(basis: Mapping[str, Any]) -> dict[str, Any]:
     mortality = named_mortality(values.pop("mortality"))
     if isinstance(mortality, NamedLaw):
         values |= {**mortality.parameters, "mortality": f"law:{mortality.law}"}
+    elif isinstance(mortality, TableInPlace):
+        values["mortality"] = IN_PLACE
     else:
         sides = {"": mortality.male} | ({"female_": mortality.female} if mortality.female else {})
         for side, reference in sides.items():

@@ -4,8 +4,9 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from actuarial.web.forms import CodeField, NumberField, amount_field, labelled
-from cadangan.engine.policies import CONTINUOUS, FREQUENCY_LABELS, PRODUCT_LABELS, SEX_LABELS
-from cadangan.engine.policy_rules import POLICY_FIELDS
+from cadangan.engine.policies import CONTINUOUS, FREQUENCY_LABELS, SEX_LABELS
+from cadangan.engine.policy_terms import CORE_FIELDS
+from cadangan.engine.products import PRODUCT_LABELS
 from reserves.forms.assumptions import AssumptionsForm, assumption_fields
 
 _FREQUENCIES = {"continuous" if code == CONTINUOUS else code: label for code, label in FREQUENCY_LABELS.items()}
@@ -30,7 +31,7 @@ class CalculatorForm(AssumptionsForm):
     }
 
     def request(self) -> dict[str, Any]:
-        policy = {field: self.cleaned_data[field] for field in POLICY_FIELDS}
+        policy = {field: self.cleaned_data[field] for field in CORE_FIELDS}
         if (frequency := policy["premium_frequency"]) in map(str, FREQUENCY_LABELS):
             policy["premium_frequency"] = int(frequency)
         return {"policy": policy, "basis": self.assumptions()}

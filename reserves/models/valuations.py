@@ -1,4 +1,6 @@
+import json
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from django.db import models
@@ -16,6 +18,12 @@ from reserves.models.jobs import Job
 from reserves.models.parsed import Parsed
 from reserves.models.parts import FilePart
 from reserves.models.portfolios import Portfolio
+
+
+@lru_cache(maxsize=2)
+def _basis(assumptions: str, rates: tuple[tuple[str, Table], ...]) -> Basis:
+    """Kept, so that a worker's next chunk finds the columns already built."""
+    return parse_portfolio_basis(json.loads(assumptions), dict(rates).__getitem__)
 
 
 class Valuation(models.Model):
@@ -54,8 +62,10 @@ class Valuation(models.Model):
         return self.totals is not None
 
     def basis(self, assumptions: Mapping[str, Any] | None = None) -> Basis:
-        """The engine's basis, on this valuation's own copy of the rates."""
-        return parse_portfolio_basis(assumptions or self.assumptions, self.rates.__getitem__)
+        """The engine's basis, on this valuation's own copy of the plans and the rates."""
+        if assumptions:
+            return parse_portfolio_basis(assumptions, self.rates.__getitem__)
+        return _basis(json.dumps(self.assumptions), tuple(self.rates.items()))
 
 
 class ValuationRevision(models.Model):

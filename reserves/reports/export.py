@@ -30,7 +30,7 @@ def write_results(
             if file_format != "xlsx":
                 pieces = [table]
             else:
-                table = with_results(storage.policies(portfolio, index), table)
+                table = with_results(valuation, storage.policies(portfolio, index), table)
                 pieces = table.to_batches(_ROWS_PER_PROGRESS_REPORT)
             for piece in pieces:
                 progress(done / portfolio.as_read.good_rows)

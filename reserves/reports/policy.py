@@ -41,7 +41,7 @@ def policy_report(result: Trajectory, currency: str, query: Mapping[str, Any], d
     return {
         "currency": currency,
         "notes": result.notes,
-        "is_for_study": pricing.basis.is_hyperbolic,
+        "is_for_study": result.basis.is_hyperbolic,
         "has_workbook": fits_a_workbook(result),
         "single_premium": pricing.at_issue.benefits.item(),
         "net_premium": pricing.net_premium.item(),

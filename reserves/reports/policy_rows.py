@@ -1,44 +1,52 @@
 """A valuation's policies as a sequence that can be paged, reading only the chunks that a page needs."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cadangan.engine.arrays import Ints
-from cadangan.engine.policies import NO_LIFE, PRODUCTS, SEXES
+from cadangan.engine.arrays import Bools, Ints
+from cadangan.portfolio.premium_checks import failing
+from cadangan.portfolio.readable import readable_on
+from cadangan.portfolio.terms import resolve
+from cadangan.portfolio.totals import Totals
 from reserves import storage
 from reserves.models import Valuation
 
-
-def readable(policies: pa.Table) -> pa.Table:
-    """Stored policies with words for their codes, and nulls for what was not given."""
-
-    def unless(name: str, absent: int) -> pa.ChunkedArray:
-        return pc.if_else(pc.equal(policies[name], absent), None, policies[name])
-
-    columns = {name: policies[name] for name in policies.column_names if name != "status"}
-    columns |= {name: unless(name, 0) for name in ("term", "premium_term")}
-    columns["second_age"] = unless("second_age", NO_LIFE)
-    columns["product"] = pa.array(PRODUCTS).take(policies["product"])
-    columns |= {name: pa.array(SEXES).take(unless(name, NO_LIFE)) for name in ("sex", "second_sex")}
-    frequency = pc.cast(unless("premium_frequency", 0), pa.string())
-    return pa.table(columns | {"premium_frequency": pc.fill_null(frequency, "continuous")})
+_Run = tuple[int, int, Ints | None]  # a block, how many of its rows, and which ones if that is known yet
 
 
-def with_results(policies: pa.Table, results: pa.Table) -> pa.Table:
-    table = readable(policies)
+def with_results(valuation: Valuation, policies: pa.Table, results: pa.Table) -> pa.Table:
+    table = readable_on(policies, valuation.basis())
     return pa.table({name: one[name] for one in (table, results) for name in one.column_names})
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Each part that is set narrows the rows."""
+
+    search: str = ""
+    state: str = ""
+    plan: str | None = None  # a code as the totals have it, or "" for none
+    check: str = ""  # a key of CHECK_LABELS
+
+    def count_in(self, totals: Totals) -> int | None:
+        """None if the chunk's totals cannot tell."""
+        if self.search or self.plan is not None or (self.state and self.check):
+            return None
+        if self.check:
+            return totals.premiums.checks[self.check].rows if totals.premiums else 0
+        return totals.rows.get(self.state, 0) if self.state else sum(totals.rows.values())
 
 
 class PolicyRows:
     """In the file's order. A search finds policy numbers and names, and puts an exact policy number first."""
 
-    def __init__(self, valuation: Valuation, *, search: str = "", state: str = "") -> None:
-        self._valuation, self._state = valuation, state
-        # Runs of (block, how many rows, which ones if known yet).
-        self._runs: list[tuple[int, int, Ints | None]] = self._search(search) if search else self._count()
+    def __init__(self, valuation: Valuation, selection: Selection) -> None:
+        self._valuation, self._selection = valuation, selection
+        self._runs = self._search(selection.search) if selection.search else self._count()
 
     def __len__(self) -> int:
         return sum(size for _index, size, _offsets in self._runs)
@@ -52,13 +60,15 @@ class PolicyRows:
             start, stop = start - size, stop - size
         return rows
 
-    def _count(self) -> list[tuple[int, int, Ints | None]]:
-        counts = self._valuation.chunks.values_list("index", "totals__rows")
-        return [
-            (index, rows.get(self._state, 0) if self._state else sum(rows.values()), None) for index, rows in counts
-        ]
+    def _count(self) -> list[_Run]:
+        runs: list[_Run] = []
+        for index, totals in self._valuation.chunks.values_list("index", "totals"):
+            size = self._selection.count_in(Totals.from_json(totals | {"breakdowns": {}}))
+            offsets = np.flatnonzero(self._selected(index)) if size is None else None
+            runs.append((index, (size or 0) if offsets is None else len(offsets), offsets))
+        return runs
 
-    def _search(self, text: str) -> list[tuple[int, int, Ints | None]]:
+    def _search(self, text: str) -> list[_Run]:
         portfolio, lowered = self._valuation.portfolio, text.lower()
         columns = [name for name in ("policy_id", "name") if name == "policy_id" or name in portfolio.as_read.columns]
         exact, partial = [], []
@@ -67,20 +77,37 @@ class PolicyRows:
             found = np.any(
                 [pc.match_substring(pc.utf8_lower(one), lowered).to_numpy() for one in texts.columns], axis=0
             )
-            if self._state and found.any():
-                found &= self._has_state(storage.results(self._valuation, index))
+            if self._selection != Selection(text) and found.any():
+                found &= self._selected(index)
             is_exact = pc.equal(texts["policy_id"], text).to_numpy()
             exact.append((index, np.flatnonzero(found & is_exact)))
             partial.append((index, np.flatnonzero(found & ~is_exact)))
         return [(index, len(offsets), offsets) for index, offsets in exact + partial if len(offsets)]
 
-    def _has_state(self, results: pa.Table) -> np.ndarray:
-        return pc.equal(results["state"], self._state).to_numpy()
+    def _selected(self, index: int) -> Bools:
+        valuation, selection = self._valuation, self._selection
+        results = storage.results(valuation, index)
+        chosen = np.ones(len(results), bool)
+        if selection.state:
+            chosen &= pc.equal(results["state"], selection.state).to_numpy()
+        if selection.plan is not None and "plan" in results.column_names:
+            chosen &= pc.equal(results["plan"], selection.plan).to_numpy()
+        if selection.check or (selection.plan is not None and "plan" not in results.column_names):
+            terms = resolve(storage.policies(valuation.portfolio, index), valuation.basis())
+            if selection.plan is not None:
+                chosen &= np.array([code == selection.plan for code in terms.codes])[terms.code]
+            if selection.check:
+                tariff = (results[name].to_numpy() for name in ("net_premium", "gross_premium"))
+                chosen &= failing(terms.book, pc.equal(results["state"], "in_force").to_numpy(), *tariff)[
+                    selection.check
+                ]
+        return chosen
 
     def _read(self, index: int, offsets: Ints | None, wanted: slice) -> list[dict[str, Any]]:
-        results = storage.results(self._valuation, index)
+        results, policies = storage.results(self._valuation, index), storage.policies(self._valuation.portfolio, index)
         if offsets is None:
-            offsets = np.flatnonzero(self._has_state(results)) if self._state else np.arange(len(results))
-        policies = storage.policies(self._valuation.portfolio, index)
-        rows = with_results(policies.take(offsets[wanted]), results.take(offsets[wanted])).to_pylist()
+            offsets = (
+                np.arange(len(results)) if self._selection == Selection() else np.flatnonzero(self._selected(index))
+            )
+        rows = with_results(self._valuation, policies.take(offsets[wanted]), results.take(offsets[wanted])).to_pylist()
         return [row | {"block": index, "offset": int(at)} for row, at in zip(rows, offsets[wanted], strict=True)]

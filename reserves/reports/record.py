@@ -10,7 +10,7 @@ from actuarial.web.forms import NumberField
 from cadangan.engine.basis import Basis
 from cadangan.files.portfolios import ReadOptions
 from cadangan.requests.basis import EXPENSE_KEYS
-from cadangan.requests.outline import NamedLaw, NamedTables
+from cadangan.requests.outline import Mortality, NamedLaw, TableInPlace
 from reserves.forms.assumptions import LAWS, AssumptionsForm
 from reserves.models import Valuation
 
@@ -26,8 +26,10 @@ _SETTINGS = (
 )
 
 
-def describe_mortality(mortality: NamedTables | NamedLaw, names: Mapping[str, str]) -> str:
+def describe_mortality(mortality: Mortality, names: Mapping[str, str]) -> str:
     """`names` has fuller names for some slugs."""
+    if isinstance(mortality, TableInPlace):
+        return _("The table given in the basis")
     if isinstance(mortality, NamedLaw):
         fields = AssumptionsForm.base_fields
         figures = (f"{key} = {fields[key].prepare_value(value)}" for key, value in mortality.parameters.items())

@@ -10,7 +10,8 @@ from actuarial.web.charts import Chart, method_series, plain_series
 from actuarial.web.tables import FigureTable, money, quantity
 from cadangan.engine.dates import add_months
 from cadangan.engine.methods import METHODS_BY_NAME, Method
-from cadangan.engine.policies import PRODUCT_LABELS, SEX_LABELS, STATE_LABELS
+from cadangan.engine.policies import SEX_LABELS, STATE_LABELS
+from cadangan.engine.products import PRODUCT_LABELS
 from cadangan.i18n import NO_FIGURE, format_number
 from cadangan.portfolio.outcomes import RunOff, Sensitivities
 from cadangan.portfolio.sensitivities import SCENARIOS

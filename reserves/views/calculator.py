@@ -62,4 +62,4 @@ def _calculate(form: CalculatorForm, finder: Finder) -> Trajectory | None:
 def _remarks(result: Trajectory, finder: Finder) -> list[str]:
     edited = _("This uses %(revision)s, as edited in this installation.")
     remarks = [edited % {"revision": revision} for revision in finder.revisions if revision.number > 1]
-    return remarks + interest_doubts(result.pricing.basis.interest)
+    return remarks + interest_doubts(result.basis.interest)

@@ -11,17 +11,19 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from actuarial.web.downloads import download
 from actuarial.web.tables import money
-from cadangan.engine.contracts import basis_faults
 from cadangan.engine.dates import elapsed
-from cadangan.engine.policies import PRODUCT_LABELS, STATE_LABELS
+from cadangan.engine.policies import STATE_LABELS, STATUS_LABELS
+from cadangan.engine.products import PRODUCT_LABELS
 from cadangan.engine.trajectory import trajectory
 from cadangan.files.live_workbook import fits_a_workbook, live_workbook
-from cadangan.files.policy_table import book_of
 from cadangan.files.portfolios import FIELD_LABELS
 from cadangan.i18n import NO_FIGURE
+from cadangan.portfolio.premium_checks import CHECK_LABELS
+from cadangan.portfolio.results import value_policies
 from reserves import storage
+from reserves.reports.by_plan import NO_CODE, plan_labels
 from reserves.reports.policy import chosen_method, policy_report
-from reserves.reports.policy_rows import PolicyRows, with_results
+from reserves.reports.policy_rows import PolicyRows, Selection, with_results
 from reserves.reports.portfolio import policy_facts
 from reserves.reports.valuation import methods_of
 from reserves.reports.working import on_valuation_date
@@ -29,16 +31,33 @@ from reserves.views.valuations import finished
 
 
 def policy_list(request: HttpRequest, pk: int) -> HttpResponse:
-    valuation = finished(pk)
-    search, state, methods = request.GET.get("q", "").strip(), request.GET.get("state", ""), methods_of(valuation)
-    found: Any = PolicyRows(valuation, search=search, state=state)
-    page = Paginator(found, 50).get_page(request.GET.get("page"))
+    valuation, query = finished(pk), request.GET
+    methods, plans = methods_of(valuation), plan_labels(valuation)
+    plan, check = query.get("plan", ""), query.get("check", "")
+    selection = Selection(
+        query.get("q", "").strip(),
+        query.get("state", ""),
+        "" if plan == NO_CODE else plan or None,
+        check if check in CHECK_LABELS else "",
+    )
+    found: Any = PolicyRows(valuation, selection)
+    page = Paginator(found, 50).get_page(query.get("page"))
     for row in page:
-        row |= {"product": _(PRODUCT_LABELS[row["product"]]), "state": _(STATE_LABELS[row["state"]])}
+        row |= {"product": _(PRODUCT_LABELS.get(row["product"], NO_FIGURE)), "state": _(STATE_LABELS[row["state"]])}
+        row["premiums"] = (
+            [money(row["count"] * row["annual_premium"]), money(row["gross_premium"])] if selection.check else []
+        )
         row["reserves"] = [money(row[method.name]) for method in methods]
-    states = {name: _(label) for name, label in STATE_LABELS.items() if valuation.figures.rows[name]}
-    context = {"valuation": valuation, "page": page, "search": search, "state": state, "states": states}
-    return render(request, "reserves/policies.html", context | {"methods": [_(method.label) for method in methods]})
+    context = {
+        "valuation": valuation,
+        "page": page,
+        "selection": selection,
+        "states": {name: _(label) for name, label in STATE_LABELS.items() if valuation.figures.rows[name]},
+        "plans": {code or NO_CODE: label for code, label in plans.items()},
+        "checks": {name: _(label) for name, label in CHECK_LABELS.items()} if valuation.figures.premiums else {},
+        "methods": [_(method.label) for method in methods],
+    }
+    return render(request, "reserves/policies.html", context)
 
 
 def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpResponseBase:
@@ -46,16 +65,20 @@ def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpR
     if not valuation.portfolio.blocks.filter(index=block, good_rows__gt=offset).exists():
         raise Http404
     stored = storage.policies(valuation.portfolio, block).slice(offset, 1)
-    (row,) = with_results(stored, storage.results(valuation, block).slice(offset, 1)).to_pylist()
-    book, basis = book_of(stored), valuation.basis()
+    (row,) = with_results(valuation, stored, storage.results(valuation, block).slice(offset, 1)).to_pylist()
+    basis = valuation.basis()
+    valued = value_policies(stored, basis, valuation.date)
+    book, row["plan"] = valued.book, plan_labels(valuation).get(row["plan"]) if row["plan"] else None
     facts = [(_(FIELD_LABELS[field]), fact) for field, fact in policy_facts(row).items() if fact != NO_FIGURE]
     context: dict[str, Any] = {
         "valuation": valuation,
         "row": row,
-        "state": _(STATE_LABELS[row["state"]]),
+        "state": _(
+            STATUS_LABELS["paid_up"] if row["paid_up"] and row["state"] == "in_force" else STATE_LABELS[row["state"]]
+        ),
         "facts": [(_("Row in the file"), row["row"]), *facts],
         "reserves": [(_(method.label), row[method.name]) for method in methods_of(valuation)],
-        "faults": basis_faults(book.policies, basis),
+        "faults": valued.problems(),
     }
     if not context["faults"]:
         result, since = trajectory(book.policies, basis), elapsed(book.issue_date, np.datetime64(valuation.date))

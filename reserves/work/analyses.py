@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from cadangan.engine.run_off import run_off
-from cadangan.files.policy_table import book_of
 from cadangan.portfolio import comparison, partitions
 from cadangan.portfolio.results import value_policies
 from cadangan.portfolio.sensitivities import shocked
+from cadangan.portfolio.terms import resolve
 from cadangan.portfolio.totals import add_up, totals_json
 from cadangan.problems import InputError
 from cadangan.version import __version__
@@ -25,8 +25,9 @@ _SAME_FIGURE = {"rtol": 1e-12, "atol": 0.0005}
 
 def run_off_block(lease: Lease) -> None:
     valuation = lease.job.analysis.valuation
-    book = book_of(storage.policies(valuation.portfolio, lease.index))
-    lease.finish(run_off(book, valuation.basis(), np.datetime64(valuation.date)))
+    basis = valuation.basis()
+    terms = resolve(storage.policies(valuation.portfolio, lease.index), basis)
+    lease.finish(run_off(terms.book, basis, np.datetime64(valuation.date), terms.faults))
 
 
 def shock_block(lease: Lease) -> None:

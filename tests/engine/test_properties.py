@@ -82,8 +82,8 @@ def test_a_policy_gets_the_same_figures_alone_in_a_portfolio_and_in_any_order(se
 def test_splitting_a_book_into_blocks_and_builds_changes_nothing(monkeypatch):
     book, basis = book_from(random_rows(1, 300)), basis_of({"mortality": "tmi-2019", "interest": 0.05})
     whole = value_book(book, basis, np.datetime64("2020-06-30"))
-    monkeypatch.setattr("cadangan.engine.pricing._POLICIES_PER_BLOCK", 7)
-    monkeypatch.setattr("cadangan.engine.pricing._COHORTS_PER_BUILD", 50)
+    monkeypatch.setattr("cadangan.engine.blocks._POLICIES_PER_BLOCK", 7)
+    monkeypatch.setattr("cadangan.engine.column_store.MOST_COHORTS", 50)
     assert np.array_equal(value_book(book, basis, np.datetime64("2020-06-30")).reserves, whole.reserves)
 
 

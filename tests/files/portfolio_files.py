@@ -11,8 +11,11 @@ import pyarrow.parquet as pq
 import xlwt
 from odf import opendocument, table, text
 
+from cadangan.engine.policy_terms import CORE_FIELDS
 from cadangan.files.portfolios import ReadOptions, Survey, problems_of, survey
+from cadangan.portfolio.terms import resolve
 from cadangan.problems import Problem
+from tests.books import basis_of
 
 ONE_POLICY = {
     "product": "endowment",
@@ -42,10 +45,20 @@ class Outcome:
         return [(question.option, question.field) for question in self.survey.questions]
 
 
+def with_defaults(table):
+    """As they are valued on a basis with no plans. A row that cannot be keeps its empty cells."""
+    terms = resolve(table, basis_of({"mortality": "tmi-2019", "interest": 0}))
+    for index, row in enumerate(table.to_pylist()):
+        is_refused = any(fault.rows[index] for fault in terms.faults)
+        yield row | {
+            field: getattr(terms.book.policies, field)[index].item() for field in CORE_FIELDS if not is_refused
+        }
+
+
 def read(source, **options):
     found = survey(source, ReadOptions(**options))
     batches = list(found.batches(1000)) if found.ready else []
-    policies = [policy for batch in batches for policy in batch.policies.to_pylist()]
+    policies = [policy for batch in batches for policy in with_defaults(batch.policies)]
     return Outcome(found, policies, [problem for batch in batches for problem in problems_of(batch.problems)])
 
 

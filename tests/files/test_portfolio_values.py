@@ -5,7 +5,8 @@ from datetime import date
 import pytest
 
 from cadangan.engine import policies
-from cadangan.engine.policies import PRODUCTS, STATUSES
+from cadangan.engine.policies import STATUSES
+from cadangan.engine.products import PRODUCTS
 from tests.files.portfolio_files import WORKBOOK_WRITERS, read, rows_with, write_csv
 
 

@@ -25,10 +25,10 @@ def net_level(pricing: Pricing) -> PremiumPattern:
 
 def zillmer(pricing: Pricing) -> PremiumPattern:
     """P + z/a(0,h) for h years, then P; 0V = −z."""
-    contracts, basis, premium = pricing.contracts, pricing.basis, pricing.net_premium
-    allowance = basis.zillmer_allowance * contracts.sum_assured
-    years = np.minimum(contracts.premium_term, basis.zillmer_term or contracts.premium_term)
-    extra = allowance / pricing.at_issue.annuity(years)
+    contracts, premium = pricing.contracts, pricing.net_premium
+    allowance = contracts.charges.zillmer_rate * contracts.sum_assured
+    years = np.minimum(contracts.premium_term, contracts.charges.zillmer_term)
+    extra = allowance / pricing.at_issue.status.annuity(years)
 
     def explain() -> str:
         if not allowance.item():

@@ -6,8 +6,9 @@ import numpy as np
 
 from cadangan.engine.arrays import Bools, Floats, Ints, ratio
 from cadangan.engine.methods.pattern import FPT_INSTEAD, NET_LEVEL_INSTEAD, OWN_RULE, PremiumPattern
-from cadangan.engine.present_values import difference
 from cadangan.engine.pricing import Pricing
+from cadangan.engine.products import having
+from cadangan.engine.statuses import difference
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
 
@@ -20,7 +21,9 @@ def full_preliminary_term(pricing: Pricing) -> PremiumPattern:
     years = pricing.contracts.premium_term
     message = _("The first premium buys only the first year's cover, %(c)s. The other premiums make up the rest.")
     extra = _extra_after_term_year(pricing, years)
-    return _modified(pricing, pricing.first_year_cost, extra, years, _says(message, c=pricing.first_year_cost))
+    return _modified(
+        pricing, pricing.first_year_cost, extra, years, _says(message, c=pricing.first_year_cost), compares=False
+    )
 
 
 def canadian(pricing: Pricing) -> PremiumPattern:
@@ -101,12 +104,12 @@ def _exceeds(premium: Floats, limit: Floats) -> Bools:
 def _extra_after_term_year(pricing: Pricing, years: Ints) -> Floats:
     """β − P when α = c: the first year leaves no reserve, so the net level one is spread over years 2..k."""
     later = pricing.after_one_year
-    return ratio(difference(later.benefits, pricing.net_premium * later.premiums), later.annuity(years))
+    return ratio(difference(later.benefits, pricing.net_premium * later.premiums), later.status.annuity(years))
 
 
 def _spread(pricing: Pricing, allowance: Floats, years: Ints) -> tuple[Floats, Floats]:
     """α and β − P for an allowance E = β − α."""
-    extra = allowance * pricing.first_year_annuity / pricing.at_issue.annuity(years)
+    extra = allowance * pricing.first_year_annuity / pricing.at_issue.status.annuity(years)
     return pricing.net_premium + extra - allowance, extra
 
 
@@ -121,12 +124,27 @@ def _or_preliminary_term(
 
 
 def _modified(
-    pricing: Pricing, first: Floats, extra: Floats, years: Ints, why: Callable[[], str], rule: Ints | int = OWN_RULE
+    pricing: Pricing,
+    first: Floats,
+    extra: Floats,
+    years: Ints,
+    why: Callable[[], str],
+    rule: Ints | int = OWN_RULE,
+    *,
+    compares: bool = True,
 ) -> PremiumPattern:
     premium, renews = pricing.net_premium, pricing.has_renewals
 
     def explain() -> str:
-        return why() if renews.item() else _("No premium is collected after the first year, so net level applies.")
+        contracts = pricing.contracts
+        if having("pays_annuity", contracts.policies.product).item():
+            return _("The modified methods are for insurance, so net level applies to an annuity.")
+        if not renews.item():
+            return _("No premium is collected after the first year, so net level applies.")
+        if compares and (contracts.benefits_vary or contracts.has_refunds):
+            varying = _("The benefits vary, but the comparison is still with level whole life for the sum assured.")
+            return f"{why()} {varying}"
+        return why()
 
     return PremiumPattern(
         first=np.where(renews, first, premium),

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadangan.engine.arrays import Floats, Ints, Rows
-from cadangan.engine.present_values import PresentValues, difference
+from cadangan.engine.present_values import PresentValues
+from cadangan.engine.statuses import difference
 
 # What a policy gets when a method's own rule does not apply to it.
 OWN_RULE, FPT_INSTEAD, NET_LEVEL_INSTEAD = range(3)
@@ -36,7 +37,7 @@ class PremiumPattern(Rows):
         outgo = values.benefits + values.maintenance if self.carries_expenses else values.benefits
         income = self.level * values.premiums
         if self.extra.any():
-            income = income + self.extra * values.annuity(self.period)
+            income = income + self.extra * values.status.annuity(self.period)
         reserve = difference(outgo, income)
         np.copyto(reserve, self.opening_reserve, where=values.t == 0)
         return reserve

@@ -10,7 +10,7 @@ from cadangan.i18n import gettext as _
 
 def premium_sufficiency(pricing: Pricing) -> PremiumPattern:
     """G less the charges on it; 0V is minus the acquisition expenses."""
-    gross, expenses = pricing.gross_premium, pricing.basis.expenses
+    gross, expenses = pricing.gross_premium, pricing.contracts.charges
 
     def explain() -> str:
         message = _("Future benefits and expenses, less future gross premiums of %(gross)s a year.")

@@ -16,8 +16,8 @@ _LOG_OF_SMALLEST_CELL = -650.0
 
 def fits_a_workbook(result: Trajectory) -> bool:
     """Hyperbolic survival has no single set of columns, and under an extreme law D falls below what a cell holds."""
-    lowest = result.values.of(result.pricing.columns.log_discount)[:-1].min()
-    return not result.pricing.basis.is_hyperbolic and bool(lowest > _LOG_OF_SMALLEST_CELL)
+    lowest = result.values.status.log_discount[:-1].min()
+    return not result.basis.is_hyperbolic and bool(lowest > _LOG_OF_SMALLEST_CELL)
 
 
 def live_workbook(result: Trajectory) -> bytes:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from cadangan.engine.basis import Basis
-from cadangan.engine.contracts import life_indexes
 from cadangan.engine.life_table import RADIX
 from cadangan.engine.mortality import Law
 from cadangan.engine.policies import CONTINUOUS, NO_LIFE
@@ -18,13 +17,14 @@ _LAW_SURVIVAL = "EXP(-law_multiplier*(law_a*{s}+law_b*law_c^{age}*(law_c^{s}-1)/
 
 def write_columns(sheet: Sheet, result: Trajectory) -> None:
     pricing, policy = result.pricing, result.policy
-    basis, engine, horizon = pricing.basis, pricing.columns, pricing.contracts.horizon.item()
+    basis, engine, horizon = result.basis, pricing.columns, pricing.contracts.horizon.item()
+    insured, status = pricing.contracts.insured, pricing.at(np.arange(horizon + 1)).status
     t, frequency = np.arange(horizon + 1), policy.premium_frequency.item()
     ages = {"x": policy.age.item()} | ({} if policy.second_age == NO_LIFE else {"y": policy.second_age.item()})
 
     columns = [FormulaColumn("t", "t", PLAIN, figures=t.tolist())]
-    for (life, age), index in zip(ages.items(), life_indexes(policy), strict=False):
-        rates = (1 - basis.lives.survival(basis.lives.cells[index.item(), :horizon], 1.0)).round(15).tolist()
+    for (life, age), index in zip(ages.items(), (insured.first, insured.second), strict=False):
+        rates = (1 - insured.lives.survival(insured.lives.cells[index.item(), :horizon], 1.0)).round(15).tolist()
         formula = "1-" + _survival(basis, life, "1") if isinstance(basis.mortality, Law) else ""
         columns.append(FormulaColumn(life, life, PLAIN, figures=(age + t).tolist()))
         columns.append(FormulaColumn(f"q{life}", f"q{life}", FACTOR, formula, rates, last="", is_input=not formula))
@@ -44,16 +44,18 @@ def write_columns(sheet: Sheet, result: Trajectory) -> None:
     whole_year = survival("1") if isinstance(basis.mortality, Law) else "*".join(f"(1-{{q{life}}})" for life in ages)
 
     growth = 1 + basis.interest
-    discounted = RADIX * np.exp(engine.log_discount[:, 0])
+    discounted = RADIX * np.exp(status.log_discount)
 
     def times_d(column: np.ndarray) -> list[float]:
-        return (discounted * column[:, 0]).tolist()
+        return (discounted * status.of(column)).tolist()
 
     columns += [
-        FormulaColumn("p", "p", FACTOR, whole_year, (growth * engine.year_survival[:, 0]).tolist(), last=""),
+        FormulaColumn("p", "p", FACTOR, whole_year, (growth * status.of(engine.year_survival)).tolist(), last=""),
         FormulaColumn("l", "l", PLAIN, "{l_above}*{p_above}", (discounted * growth**t).tolist(), first=RADIX),
-        FormulaColumn("u", _("u: premium of 1 a year"), FACTOR, premium, engine.year_premium[:, 0].tolist(), last=""),
-        FormulaColumn("d", _("d: 1 on death"), FACTOR, death, engine.year_death[:, 0].tolist(), last=""),
+        FormulaColumn(
+            "u", _("u: premium of 1 a year"), FACTOR, premium, status.of(engine.year_premium).tolist(), last=""
+        ),
+        FormulaColumn("d", _("d: 1 on death"), FACTOR, death, status.of(engine.year_death).tolist(), last=""),
         FormulaColumn("D", "D = l·v^t", PLAIN, "{l}*discount^{t}", discounted.tolist()),
         FormulaColumn("N", "N = Σ D", PLAIN, "{D}+{N_below}", times_d(engine.annuity_due), last=0),
         FormulaColumn("Nu", "Nu = Σ D·u", PLAIN, "{D}*{u}+{Nu_below}", times_d(engine.annuity), last=0),

@@ -6,7 +6,8 @@ from typing import Any
 from cadangan.engine.basis import DEATH_TIMINGS, EXPENSE_LABELS, FRACTIONAL_AGES
 from cadangan.engine.methods import METHODS_BY_NAME
 from cadangan.engine.mortality import Law
-from cadangan.engine.policies import FREQUENCY_LABELS, PRODUCT_LABELS, PRODUCTS
+from cadangan.engine.policies import FREQUENCY_LABELS
+from cadangan.engine.products import PRODUCT_LABELS, PRODUCTS
 from cadangan.engine.trajectory import MethodTrajectory, Trajectory
 from cadangan.files.live_workbook.sheet import FACTOR, MONEY, PERCENT, PLAIN, Sheet
 from cadangan.i18n import format_number
@@ -99,7 +100,7 @@ _PATTERNS: dict[str, dict[str, str]] = {
 
 
 def write_inputs(sheet: Sheet, result: Trajectory) -> None:
-    basis, contract, policy = result.pricing.basis, result.pricing.contracts, result.policy
+    basis, contract, policy = result.basis, result.pricing.contracts, result.policy
 
     def given(label: str, name: str, value: float, style: str, is_input: bool = True) -> None:
         sheet.named(label, (name, value, style, None), is_input=is_input)

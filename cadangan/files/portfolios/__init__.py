@@ -4,6 +4,7 @@ from cadangan.files.portfolios.batches import PROBLEM_SCHEMA, Batch, problems_of
 from cadangan.files.portfolios.fields import FIELD_LABELS
 from cadangan.files.portfolios.findings import Question
 from cadangan.files.portfolios.options import ReadOptions
+from cadangan.files.portfolios.plan_codes import KnownPlans
 from cadangan.files.portfolios.repeats import RepeatFinder
 from cadangan.files.portfolios.surveying import Survey, survey
 from cadangan.files.portfolios.template import template_csv
@@ -12,6 +13,7 @@ __all__ = [
     "FIELD_LABELS",
     "PROBLEM_SCHEMA",
     "Batch",
+    "KnownPlans",
     "Question",
     "ReadOptions",
     "RepeatFinder",

@@ -53,7 +53,7 @@ def _among(table: pa.Table, table_rows: Ints, wanted: Ints) -> pa.Table:
 
 def _joined(batches: list[Batch]) -> Batch:
     return Batch(
-        pa.concat_tables(batch.policies for batch in batches).combine_chunks(),
+        pa.concat_tables((batch.policies for batch in batches), promote_options="default").combine_chunks(),
         pa.concat_tables(batch.problems for batch in batches).combine_chunks(),
         sum(batch.bad_rows for batch in batches),
     )

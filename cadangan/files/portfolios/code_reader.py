@@ -1,11 +1,11 @@
-"""Columns of words: sex, product, premium frequency and status."""
+"""Columns of words: sex, product, status and the like."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from cadangan.engine.arrays import Ints
-from cadangan.engine.policy_rules import Fault
+from cadangan.engine.faults import Fault
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.code_words import code_key, code_labels, code_meaning, code_number
 from cadangan.files.portfolios.findings import Findings, Question
@@ -44,7 +44,7 @@ class CodeReader(ColumnReader):
             key = _key(text)
             if key in self._seen:
                 continue
-            if self._meaning(text) is None and key not in (*_PRIA_OR_PEREMPUAN, "3", "6"):
+            if self.meaning(text) is None and key not in (*_PRIA_OR_PEREMPUAN, "3", "6"):
                 self._unknown += 1
                 if self._unknown > _MOST_UNKNOWN_CODES:
                     continue
@@ -55,7 +55,7 @@ class CodeReader(ColumnReader):
         labels, read_as = code_labels(self.field), []
         for key, sighting in self._seen.items():
             names = self._named(value=printable(sighting.text), row=sighting.row)
-            meaning = self._meaning(sighting.text)
+            meaning = self.meaning(sighting.text)
             if key in open_codes or meaning is None:
                 message = open_codes.get(key) or _(
                     "In the column “%(column)s”, the code “%(value)s” on row %(row)s is not known. "
@@ -73,7 +73,7 @@ class CodeReader(ColumnReader):
 
     def read(self, cells: Cells) -> Values:
         texts, places = cells.distinct
-        meanings = map(self._meaning, texts.to_pylist())
+        meanings = map(self.meaning, texts.to_pylist())
         numbers = np.array([code_number(self.field, meaning) if meaning else np.nan for meaning in meanings], float)
         message = _("This code is not known. Say what it means, or use one of: %(choices)s.")
         unknown = np.isnan(numbers) & ~is_blank(texts)
@@ -81,13 +81,13 @@ class CodeReader(ColumnReader):
         return Values(numbers[places], [fault])
 
     def meanings_seen(self) -> set[str]:
-        return {meaning for sighting in self._seen.values() if (meaning := self._meaning(sighting.text))}
+        return {meaning for sighting in self._seen.values() if (meaning := self.meaning(sighting.text))}
 
     def meanings_of_p(self) -> set[str]:
         """What the other codes in the column suggest: P is Perempuan beside L, but Pria beside W."""
         return {_BESIDE_P[key] for key in self._seen if key in _BESIDE_P}
 
-    def _meaning(self, text: str) -> str | None:
+    def meaning(self, text: str) -> str | None:
         return self._meanings.get(_key(text)) or code_meaning(self.field, text[:_LONGEST_CODE])
 
     def _settle_p(self) -> dict[str, str]:

@@ -1,8 +1,9 @@
-"""The words that files use for sex, product, premium frequency and status, and the numbers they stand for."""
+"""The words that files use for sex, product, status and the other codes, and the numbers they stand for."""
 
 import re
 
 from cadangan.engine import policies
+from cadangan.engine.products import PRODUCT_LABELS
 from cadangan.files.values.text import squashed
 from cadangan.i18n import gettext as _
 
@@ -12,6 +13,13 @@ _SEX_WORDS = {
     "M": "male, man, men, l, lk, laki, laki-laki, laki2, lelaki, pria",
     "F": "female, woman, women, w, wanita, perempuan",
 }
+_FREQUENCY_WORDS = {
+    "1": "tahunan, per tahun, annual, annually, yearly",
+    "2": "semesteran, semester, per semester, setengah tahunan, enam bulanan, 6 bulanan, half-yearly, "
+    "semi-annual, semi-annually",
+    "4": "triwulanan, triwulan, per triwulan, kuartalan, kwartalan, kuartal, tiga bulanan, 3 bulanan, quarterly",
+    "12": "bulanan, per bulan, monthly",
+}
 _WORDS = {
     "sex": _SEX_WORDS,
     "second_sex": _SEX_WORDS,
@@ -20,13 +28,22 @@ _WORDS = {
         "pure_endowment": "pure endow, pure endw, dwiguna murni, endowment murni, endowmen murni",
         "endowment": "endw, endow, endowmen, dwiguna",
         "whole_life": "wl, whole of life, seumur hidup",
+        "annuity": "life annuity, anuitas, anuitas hidup, anuitas jiwa",
+        "credit_life": "credit, ajk, kredit, jiwa kredit",
+    },
+    "payment_frequency": _FREQUENCY_WORDS,
+    "ends_on": {
+        "first_death": "first, first to die, joint, joint life, kematian pertama, pertama, hidup gabungan",
+        "last_death": "last, second death, second to die, last survivor, kematian terakhir, kematian kedua, terakhir",
+    },
+    "surrender": {"reserve": "cadangan", "none": "tidak ada", "refund": "pengembalian, pengembalian premi, restitusi"},
+    "repayment": {
+        "at_end": "level, level cover, bullet, tetap, up tetap, sekaligus, di akhir",
+        "straight_line": "linear, linier, flat, bunga flat, menurun linier, menurun linear, menurun proporsional",
+        "annuity": "anuitas, efektif, bunga efektif, bunga anuitas, menurun anuitas, effective, amortised, amortized",
     },
     "premium_frequency": {
-        "1": "tahunan, per tahun, annual, annually, yearly",
-        "2": "semesteran, semester, per semester, setengah tahunan, enam bulanan, 6 bulanan, half-yearly, "
-        "semi-annual, semi-annually",
-        "4": "triwulanan, triwulan, per triwulan, kuartalan, kwartalan, kuartal, tiga bulanan, 3 bulanan, quarterly",
-        "12": "bulanan, per bulan, monthly",
+        **_FREQUENCY_WORDS,
         "continuous": "kontinu, kontinyu",
         "single": "sekaligus, tunggal, premi tunggal, premi sekaligus, single premium, lump sum",
     },
@@ -37,7 +54,17 @@ _WORDS = {
         "terminated": "meninggal, meninggal dunia, wafat, klaim, klaim meninggal, death, dead, deceased, claim, "
         "claimed, death claim, matured, maturity, expired, jatuh tempo, habis kontrak, berakhir, cancelled, canceled, "
         "tidak aktif, nonaktif, inactive",
+        "paid_up": "bebas premi, polis bebas premi, reduced paid up, rpu",
     },
+}
+_LABELS = {
+    "sex": policies.SEX_LABELS,
+    "second_sex": policies.SEX_LABELS,
+    "product": PRODUCT_LABELS,
+    "status": policies.STATUS_LABELS,
+    "ends_on": policies.ENDING_LABELS,
+    "surrender": policies.SURRENDER_LABELS,
+    "repayment": policies.REPAYMENT_LABELS,
 }
 _MEANINGS = {
     field: {squashed(word): meaning for meaning, listed in words.items() for word in (meaning, *listed.split(","))}
@@ -61,16 +88,15 @@ def code_meaning(field: str, text: str) -> str | None:
 
 
 def code_number(field: str, meaning: str) -> int:
-    if field == "premium_frequency":
+    if field not in _LABELS:
         return int({"continuous": policies.CONTINUOUS, "single": SINGLE_PREMIUM}.get(meaning, meaning))
-    return {"product": policies.PRODUCTS, "status": policies.STATUSES}.get(field, policies.SEXES).index(meaning)
+    return list(_LABELS[field]).index(meaning)
 
 
 def code_labels(field: str) -> dict[str, str]:
     """Each canonical word of the field, with its label in the reader's language."""
-    if field == "premium_frequency":
+    if field not in _LABELS:
         labels = {code: _(label) for code, label in policies.FREQUENCY_LABELS.items()}
         labels[SINGLE_PREMIUM] = _("Single premium")
         return {meaning: labels[code_number(field, meaning)] for meaning in _WORDS[field]}
-    named = {"product": policies.PRODUCT_LABELS, "status": policies.STATE_LABELS}.get(field, policies.SEX_LABELS)
-    return {meaning: _(named[meaning]) for meaning in _WORDS[field]}
+    return {meaning: _(_LABELS[field][meaning]) for meaning in _WORDS[field]}

@@ -8,13 +8,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cadangan.engine.arrays import Bools, Floats, Ints
-from cadangan.engine.policies import IN_FORCE, Book
-from cadangan.engine.policy_rules import Fault, checked_policies, count_faults, policy_faults
+from cadangan.engine.faults import Fault
+from cadangan.engine.policies import IN_FORCE
+from cadangan.engine.policy_terms import filled
 from cadangan.files.policy_table import policy_table
 from cadangan.files.portfolios.batches import PROBLEM_SCHEMA, Batch
 from cadangan.files.portfolios.body import DataRows
+from cadangan.files.portfolios.deferring import faults_now
 from cadangan.files.portfolios.derivation import as_dates, derive
-from cadangan.files.portfolios.fields import STAND_INS, family
+from cadangan.files.portfolios.fields import family
 from cadangan.files.portfolios.read_setup import ReadSetup
 from cadangan.files.sheets.blocks import UNCLOSED_QUOTE
 from cadangan.files.values.text import clean, is_empty
@@ -27,22 +29,24 @@ def convert(data: DataRows, earlier_rows: int, setup: ReadSetup) -> Batch:
     length = len(data.rows)
     read = {field: reader.read(data.cells[field]) for field, reader in setup.readers.items()}
     read |= {field: values.repeated(length) for field, values in setup.constant_values.items()}
-    given, cell_faults = derive(read, length, setup)
-    faults = _ragged_faults(data, setup) + _first_causes(cell_faults, given, data.ragged, setup)
+    plans, has_plan = setup.plan_codes.read(data)
+    given, cell_faults = derive(read, length, setup, has_plan)
+    found = faults_now(given, cell_faults, has_plan, setup)
+    faults = _ragged_faults(data, setup) + _first_causes(found, given, data.ragged, setup)
     ids, names = _ids(data, earlier_rows, setup), _text("name", data, setup)
     problems = _problem_table(faults, data, ids, setup)
     rows = data.rows
     if faults:
         good = ~np.logical_or.reduce([fault.rows for fault in faults])
         given = {field: values[good] for field, values in given.items()}
-        rows, ids, names = rows[good], ids.filter(good), names.filter(good)
-    book = Book(
-        checked_policies(given),
-        as_dates(given["issue_date"]),
-        np.where(np.isnan(given["count"]), 1.0, given["count"]),
-        np.where(np.isnan(given["status"]), IN_FORCE, given["status"]).astype(np.int8),
-    )
-    return Batch(policy_table(book, rows, ids, names), problems, length - len(rows))
+        rows, ids, names, plans = rows[good], ids.filter(good), names.filter(good), plans.filter(good)
+    others = {
+        "issue_date": as_dates(given.pop("issue_date")),
+        "count": filled(given.pop("count"), 1.0),
+        "status": filled(given.pop("status"), IN_FORCE).astype(np.int8),
+    }
+    policies = policy_table(given, others | {"row": rows, "policy_id": ids, "name": names, "plan": plans})
+    return Batch(policies, problems, length - len(rows))
 
 
 def _text(field: str, data: DataRows, setup: ReadSetup) -> pa.Array:
@@ -74,16 +78,15 @@ def _ragged_faults(data: DataRows, setup: ReadSetup) -> list[Fault]:
     return faults
 
 
-def _first_causes(cell_faults: list[Fault], given: dict[str, Floats], ragged: Bools, setup: ReadSetup) -> list[Fault]:
+def _first_causes(faults: list[Fault], given: dict[str, Floats], ragged: Bools, setup: ReadSetup) -> list[Fault]:
     """One fault for a cell, under the field that the file gives. An unreadable cell is not also called missing."""
     explained: dict[str, Bools] = defaultdict(lambda: ragged)
-    for direct, (stand_in, *_others) in STAND_INS.items():
-        if direct != "issue_date" and setup.gives(stand_in):
-            # Without an issue date, there is nothing to count an age or a term from.
-            explained[stand_in] = ragged | np.isnan(given["issue_date"])
+    for stand_in in filter(setup.gives, ("birth_date", "second_birth_date", "maturity_date")):
+        # Without an issue date, there is nothing to count an age or a term from.
+        explained[stand_in] = ragged | np.isnan(given["issue_date"])
     causes = []
-    for fault in (*cell_faults, *policy_faults(given), *count_faults(given["count"])):
-        field = next(filter(setup.gives, family(fault.field)), fault.field)
+    for fault in faults:
+        field = next(filter(setup.gives, (fault.field, *family(fault.field))), fault.field)
         if (rows := fault.rows & ~explained[field]).any():
             explained[field] = explained[field] | rows
             causes.append(replace(fault, field=field, rows=rows))

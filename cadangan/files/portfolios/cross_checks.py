@@ -3,7 +3,7 @@
 import numpy as np
 
 from cadangan.engine.arrays import Floats
-from cadangan.engine.policies import WHOLE_LIFE
+from cadangan.engine.products import having
 from cadangan.files.portfolios.date_reader import DateReader
 from cadangan.files.portfolios.derivation import derive
 from cadangan.files.portfolios.fields import DATE_FIELDS, family
@@ -32,7 +32,7 @@ def warn_of_disagreements(setup: ReadSetup, ignored: list[FileColumn], findings:
         given = _first_rows(setup, len(column.sample))
         years = _years_from_issue(stand_in, column, given["issue_date"], setup)
         if direct == "term":
-            differs = (np.abs(given[direct] - years) > 1 + _SLACK) & (given["product"] != WHOLE_LIFE)
+            differs = (np.abs(given[direct] - years) > 1 + _SLACK) & ~having("is_for_life", given["product"])
         else:
             differs = (given[direct] < np.floor(years - _SLACK) - 1) | (given[direct] > np.round(years + _SLACK) + 1)
         if differs.any():
@@ -54,7 +54,7 @@ def warn_of_disagreements(setup: ReadSetup, ignored: list[FileColumn], findings:
 def _first_rows(setup: ReadSetup, length: int) -> dict[str, Floats]:
     read = {field: reader.read(cells_of(setup.columns[field].sample)) for field, reader in setup.readers.items()}
     read |= {field: values.repeated(length) for field, values in setup.constant_values.items()}
-    return derive(read, length, setup)[0]
+    return derive(read, length, setup, np.zeros(length, bool))[0]
 
 
 def _years_from_issue(field: str, column: FileColumn, issue_days: Floats, setup: ReadSetup) -> Floats:

@@ -4,9 +4,14 @@ import numpy as np
 
 from cadangan.engine.arrays import Bools, Dates, Floats
 from cadangan.engine.dates import EARLIEST_DATE, LATEST_DATE, add_months, completed_months
-from cadangan.engine.policies import WHOLE_LIFE
-from cadangan.engine.policy_rules import POLICY_FIELDS, Fault
+from cadangan.engine.faults import Fault, not_whole_between
+from cadangan.engine.option_rules import LONGEST_TERM
+from cadangan.engine.policy_terms import CORE_FIELDS, filled
+from cadangan.engine.products import having
+from cadangan.files.policy_table import END_ROUNDED, UNREADABLE
+from cadangan.files.portfolios import units
 from cadangan.files.portfolios.code_words import SINGLE_PREMIUM
+from cadangan.files.portfolios.fields import OPTION_FIELDS
 from cadangan.files.portfolios.read_setup import ReadSetup
 from cadangan.files.portfolios.readers import Values
 from cadangan.i18n import gettext as _
@@ -16,17 +21,28 @@ _FAR_MONTHS = 12_000  # beyond every allowed date, yet safe to count with
 _ONE_DAY = np.timedelta64(1, "D")
 
 
-def derive(read: dict[str, Values], length: int, setup: ReadSetup) -> tuple[dict[str, Floats], list[Fault]]:
-    """Every policy field with issue_date, count and status, and the faults of the cells they came from."""
+def derive(
+    read: dict[str, Values], length: int, setup: ReadSetup, has_plan: Bools
+) -> tuple[dict[str, Floats], list[Fault]]:
+    """The terms with issue_date, count and status, and the faults of the cells they came from."""
     nothing = np.full(length, np.nan)
-    given = {field: read[field].numbers if field in read else nothing for field in (*POLICY_FIELDS, "count", "status")}
+    given = {field: read[field].numbers if field in read else nothing for field in (*CORE_FIELDS, "count", "status")}
+    given |= {field: values.numbers for field, values in read.items() if field in OPTION_FIELDS}
     faults = [fault for field, values in read.items() if field != "maturity_date" for fault in values.faults]
     issue = given["issue_date"] = _issue_days(read, setup, faults)
     for age, birth in (("age", "birth_date"), ("second_age", "second_birth_date")):
         if birth in read:
             given[age] = _ages(birth, read[birth], issue, setup.options.age_rule == "nearest", faults)
+    # A plan may yet make any of its rows a loan.
+    in_months = has_plan | having("follows_loan", given["product"])
     if "maturity_date" in read:
-        given["term"] = _terms(read["maturity_date"], issue, given["product"] != WHOLE_LIFE, faults)
+        _terms_from_dates(read["maturity_date"], given, in_months, faults)
+    else:
+        _terms_from_numbers(given, in_months, setup)
+    if "payment_frequency" in setup.columns and setup.columns["payment_frequency"] == setup.columns.get(
+        "premium_frequency"
+    ):
+        _part_frequencies(given, faults)
     if "premium_term" in read and (once := read["premium_term"].once) is not None:
         frequency = given["premium_frequency"]
         if "premium_frequency" in setup.columns:
@@ -84,24 +100,54 @@ def _ages(field: str, values: Values, issue_days: Floats, nearest: bool, faults:
     return np.where(known & ~unborn, (completed_months(births, issues) + 6 * nearest) // 12, np.nan)
 
 
-def _terms(values: Values, issue_days: Floats, has_term: Bools, faults: list[Fault]) -> Floats:
+def _terms_from_dates(values: Values, given: dict[str, Floats], in_months: Bools, faults: list[Fault]) -> None:
     """Whole life runs to the table's end, so whatever its maturity cell says, often 31/12/9999, is passed over."""
-    faults += [Fault(fault.field, fault.rows & has_term, fault.message) for fault in values.faults]
-    ends, issues = as_dates(values.numbers), as_dates(issue_days)
-    known = has_term & ~np.isnan(values.numbers + issue_days)
+    has_term = ~having("is_for_life", given["product"])
+    own = [Fault(fault.field, fault.rows & has_term, fault.message) for fault in values.faults]
+    ends, issues = as_dates(values.numbers), as_dates(given["issue_date"])
+    known = has_term & ~np.isnan(values.numbers + given["issue_date"])
     if values.short_year is not None:
         ends = add_months(
             ends, -_CENTURY_MONTHS * values.short_year * (completed_months(issues, ends) // _CENTURY_MONTHS)
         )
-    known &= ~_out_of_range("maturity_date", ends, known, faults)
-    years = completed_months(issues, ends + _ONE_DAY) // 12
-    anniversaries = add_months(issues, 12 * years)
-    whole = (years >= 1) & ((ends == anniversaries) | (ends + _ONE_DAY == anniversaries))
+    known &= ~_out_of_range("maturity_date", ends, known, own)
+    months = completed_months(issues, ends + _ONE_DAY)
+    last = add_months(issues, months)
+    is_exact = (ends == last) | (ends + _ONE_DAY == last)
+    whole = (months >= 12) & (months % 12 == 0) & is_exact
     message = _(
         "The term is not a whole number of years. Give a later anniversary of the issue date, or the day before."
     )
-    faults.append(Fault("maturity_date", known & ~whole, message))
-    return np.where(known & whole, years, np.nan)
+    own.append(Fault("maturity_date", known & ~whole & ~in_months, message))
+    given["term"] = np.where(known & whole & ~in_months, months // 12, np.nan)
+    if in_months.any():
+        # The plan may be whole life, for which a bad date does not matter.
+        waits = np.isnan(given["product"]) & in_months & np.any([fault.rows for fault in own], axis=0)
+        own = [Fault(fault.field, fault.rows & ~waits, fault.message) for fault in own]
+        given["term_months"] = np.select([waits, known & in_months], [UNREADABLE, months + ~is_exact], np.nan)
+        given[END_ROUNDED] = (known & in_months & ~is_exact).astype(float)
+    faults += own
+
+
+def _terms_from_numbers(given: dict[str, Floats], in_months: Bools, setup: ReadSetup) -> None:
+    term, months = given["term"], given.get("term_months")
+    if months is not None:
+        takes = ~in_months & np.isnan(term)
+        term, months = np.where(takes, months / 12, term), np.where(takes, np.nan, months)
+    if in_months.any():
+        is_monthly = "term" in setup.columns and units.months_in_unit(setup.columns["term"].text) == 1
+        moves = in_months & (is_monthly | not_whole_between(term, 0, LONGEST_TERM))
+        moved = np.where(moves, np.round(12 * term, 6), np.nan)
+        term, months = np.where(moves, np.nan, term), moved if months is None else filled(months, moved)
+    given |= {"term": term} | ({} if months is None else {"term_months": months})
+
+
+def _part_frequencies(given: dict[str, Floats], faults: list[Fault]) -> None:
+    """One column for both: it is the premiums' where the row states a product that pays no annuity."""
+    of_premiums = ~np.isnan(given["product"]) & ~having("pays_annuity", given["product"])
+    shares = {"premium_frequency": of_premiums, "payment_frequency": ~of_premiums}
+    given |= {field: np.where(rows, given[field], np.nan) for field, rows in shares.items()}
+    faults[:] = [Fault(one.field, one.rows & shares.get(one.field, True), one.message) for one in faults]
 
 
 def _out_of_range(field: str, dates: Dates, known: Bools, faults: list[Fault]) -> Bools:

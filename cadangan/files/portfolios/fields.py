@@ -1,10 +1,12 @@
 """The fields that a column can become."""
 
+from cadangan.engine.policy_terms import OPTIONS
 from cadangan.i18n import gettext_noop
 
 FIELD_LABELS = {
     "policy_id": gettext_noop("Policy number"),
     "name": gettext_noop("Name"),
+    "plan": gettext_noop("Plan"),
     "product": gettext_noop("Product"),
     "age": gettext_noop("Age at issue"),
     "birth_date": gettext_noop("Date of birth"),
@@ -15,6 +17,7 @@ FIELD_LABELS = {
     "sum_assured": gettext_noop("Sum assured"),
     "maturity_benefit": gettext_noop("Maturity benefit"),
     "term": gettext_noop("Term"),
+    "term_months": gettext_noop("Term in months"),
     "maturity_date": gettext_noop("Maturity date"),
     "premium_term": gettext_noop("Premium term"),
     "premium_frequency": gettext_noop("Premium frequency"),
@@ -23,21 +26,50 @@ FIELD_LABELS = {
     "duration_months": gettext_noop("Duration in months"),
     "count": gettext_noop("Number of policies"),
     "status": gettext_noop("Status"),
+    "annual_premium": gettext_noop("Premium charged, a year"),
+    "instalment_premium": gettext_noop("Premium charged, one instalment"),
+    "premium": gettext_noop("Premium charged, period not stated"),
+    "extra_mortality": gettext_noop("Extra mortality"),
+    "ends_on": gettext_noop("Cover ends on"),
+    "maturity_multiple": gettext_noop("Maturity payment"),
+    "death_refund": gettext_noop("Refund on death"),
+    "maturity_refund": gettext_noop("Refund at maturity"),
+    "surrender": gettext_noop("Surrender pays"),
+    "deferment": gettext_noop("Deferment"),
+    "payment_frequency": gettext_noop("Annuity is paid"),
+    "escalation": gettext_noop("Annuity growth"),
+    "repayment": gettext_noop("Loan is repaid"),
+    "loan_rate": gettext_noop("Loan interest"),
 }
 
-TEXT_FIELDS = ("policy_id", "name")
-CODE_FIELDS = ("product", "sex", "second_sex", "premium_frequency", "status")
-AMOUNT_FIELDS = ("sum_assured", "maturity_benefit")
+TEXT_FIELDS = ("policy_id", "name", "plan")
+CODE_FIELDS = (
+    "product",
+    "sex",
+    "second_sex",
+    "premium_frequency",
+    "status",
+    "ends_on",
+    "surrender",
+    "payment_frequency",
+    "repayment",
+)
+PREMIUM_FIELDS = ("annual_premium", "instalment_premium", "premium")
+AMOUNT_FIELDS = ("sum_assured", "maturity_benefit", *PREMIUM_FIELDS)
+RATE_FIELDS = ("extra_mortality", "maturity_multiple", "death_refund", "maturity_refund", "escalation", "loan_rate")
 DURATION_FIELDS = ("duration_years", "duration_months")
-PERIOD_FIELDS = ("age", "second_age", "term", "premium_term", *DURATION_FIELDS)
+PERIOD_FIELDS = ("age", "second_age", "term", "term_months", "premium_term", "deferment", *DURATION_FIELDS)
 DATE_FIELDS = ("issue_date", "birth_date", "second_birth_date", "maturity_date")
 
+# A question or a bad cell in these never stops a file. It counts once a valuation needs the value.
+OPTION_FIELDS = frozenset({*OPTIONS, *PREMIUM_FIELDS})
 REQUIRED_FIELDS = ("product", "age", "sex", "sum_assured", "term", "issue_date")
 STAND_INS = {
     "age": ("birth_date",),
     "second_age": ("second_birth_date",),
-    "term": ("maturity_date",),
+    "term": ("term_months", "maturity_date"),
     "issue_date": DURATION_FIELDS,
+    "annual_premium": PREMIUM_FIELDS[1:],
 }
 
 

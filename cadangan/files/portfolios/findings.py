@@ -11,6 +11,7 @@ class Question:
     message: str
     choices: tuple[tuple[str, str], ...] = ()  # value and label; none if the answer is typed
     blocking: bool = True
+    is_minor: bool = False  # most users can leave it unanswered, so it is folded away
 
 
 @dataclass

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from cadangan.files.portfolios import header_words as known
 from cadangan.files.portfolios import units
-from cadangan.files.portfolios.fields import AMOUNT_FIELDS, FIELD_LABELS, PERIOD_FIELDS
+from cadangan.files.portfolios.fields import AMOUNT_FIELDS, FIELD_LABELS, OPTION_FIELDS, PERIOD_FIELDS, RATE_FIELDS
 from cadangan.files.values.text import squashed
 
 _LONGEST_HEADER = 200
@@ -18,9 +18,10 @@ _SHORTEST_TELLING_WORD = 7
 
 class Rank(IntEnum):
     ROW_NUMBER = 0
-    VAGUE = 1
-    USUAL = 2
-    CANONICAL = 3
+    LOAN = 1
+    VAGUE = 2
+    USUAL = 3
+    CANONICAL = 4
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class HeaderMatch:
 def match_of(header: str) -> HeaderMatch | None:
     if not header or len(header) > _LONGEST_HEADER:
         return None
-    if header.lower() in FIELD_LABELS:
+    if header.lower() in FIELD_LABELS and header.lower() != "premium":
         return HeaderMatch(header.lower(), Rank.CANONICAL)
     if match := whole_match(header):
         return match
@@ -42,7 +43,9 @@ def match_of(header: str) -> HeaderMatch | None:
     if halves and halves[0] and all(half == halves[0] for half in halves):
         return halves[0]
     outside = whole_match(_BRACKETS.sub(" ", header))
-    return outside and replace(outside, doubtful=outside.doubtful or outside.field in AMOUNT_FIELDS + PERIOD_FIELDS)
+    return outside and replace(
+        outside, doubtful=outside.doubtful or outside.field in AMOUNT_FIELDS + PERIOD_FIELDS + RATE_FIELDS
+    )
 
 
 def whole_match(header: str) -> HeaderMatch | None:
@@ -56,6 +59,8 @@ def whole_match(header: str) -> HeaderMatch | None:
         months = units.months_in_unit(header)
         field = "duration_months" if match.field == "duration_years" and months == 1 else match.field
         return HeaderMatch(field, match.rank, units.has_unclear_unit(header) or (match.doubtful and months is None))
+    if (match := _named([word for word in words if word not in units.RATE_WORDS])) and match.field in RATE_FIELDS:
+        return match
     return None
 
 
@@ -63,7 +68,9 @@ def resembled_field(header: str) -> str | None:
     """The field that an unrecognised header may have been meant for."""
     key = squashed(header[:_LONGEST_HEADER])
     names = known.USUAL_HEADERS | {squashed(field): field for field in FIELD_LABELS}
-    inside = [name for name in names if len(name) >= _SHORTEST_TELLING_WORD and name in key]
+    # "Premium" or "surrender" is a part of too many other headers.
+    telling = [name for name, field in names.items() if field not in OPTION_FIELDS or field == "extra_mortality"]
+    inside = [name for name in telling if len(name) >= _SHORTEST_TELLING_WORD and name in key]
     close = get_close_matches(key, names, n=1, cutoff=0.8) or sorted(inside, key=len, reverse=True)
     return names[close[0]] if close else None
 
@@ -84,11 +91,12 @@ def _listed(words: list[str]) -> HeaderMatch | None:
     ranked = {
         Rank.USUAL: known.USUAL_HEADERS,
         Rank.VAGUE: known.VAGUE_HEADERS,
+        Rank.LOAN: known.LOAN_HEADERS,
         Rank.ROW_NUMBER: known.ROW_NUMBER_HEADERS,
     }
     for rank, headers in ranked.items():
         if key in headers:
             return HeaderMatch(headers[key], rank)
-    return (
-        HeaderMatch(known.DOUBTFUL_HEADERS[key], Rank.VAGUE, doubtful=True) if key in known.DOUBTFUL_HEADERS else None
-    )
+    if field := known.DOUBTFUL_HEADERS.get(key):
+        return HeaderMatch(field, Rank.LOAN if field == "term" and key != "tenor" else Rank.VAGUE, doubtful=True)
+    return None

@@ -66,12 +66,48 @@ USUAL_HEADERS = _listed(
     }
 )
 
+_CONTRIBUTION = f"{_PREMIUM}, premium, prem, contribution"
+_LOAN = "kredit, pinjaman, pembiayaan"
+_DATE = "tanggal, tgl"
+USUAL_HEADERS |= _listed(
+    {
+        "plan": "plan, plan code, plan id, product code, prod code, product id, kode plan, kode produk, kd produk",
+        "annual_premium": _phrases("annual, annualised, annualized, yearly", "premium, prem, contribution")
+        + ","
+        + _phrases(_CONTRIBUTION, "tahunan, setahun, per tahun, disetahunkan, per year, per annum, pa, annual"),
+        "instalment_premium": _phrases("instalment, installment, modal, cicilan, angsuran", _CONTRIBUTION)
+        + ","
+        + _phrases(
+            _CONTRIBUTION, "instalment, installment, berkala, cicilan, angsuran, per pembayaran, per cara bayar"
+        ),
+        "premium": _phrases(
+            ", gross, office, jumlah, nilai, besar", _CONTRIBUTION, ", bruto, kotor, gross, amount, pp"
+        ),
+        "extra_mortality": "extra mortality, ekstra mortalita, extra mortalita, ekstra mortalitas, mortalita tambahan, "
+        "mortalitas tambahan, mortality loading, mortality rating, ext mortalita, em",
+        "ends_on": "ends on, berakhir pada, dibayar pada kematian",
+        "maturity_multiple": "maturity multiple, kelipatan manfaat jatuh tempo, faktor manfaat jatuh tempo",
+        "death_refund": "death refund, refund on death, pengembalian premi meninggal",
+        "maturity_refund": "maturity refund, refund at maturity, pengembalian premi jatuh tempo, "
+        "pengembalian premi akhir kontrak",
+        "surrender": "surrender basis, surrender rule, dasar nilai tebus",
+        "deferment": "deferment, deferment period, deferral, deferral period, deferred period, masa tunda, "
+        "masa penundaan, masa tangguh, masa penangguhan",
+        "payment_frequency": "annuity frequency, payout frequency, frekuensi anuitas, frekuensi manfaat, "
+        "cara bayar anuitas, cara bayar manfaat",
+        "escalation": "escalation, escalation rate, eskalasi, kenaikan manfaat, kenaikan anuitas",
+        "repayment": "repayment, repayment type, repayment method, jenis angsuran, cara angsuran, sistem angsuran, "
+        "pola angsuran, cara pelunasan, jenis bunga, sistem bunga, jenis penurunan",
+        "loan_rate": "loan rate, loan interest, loan interest rate, " + _phrases("bunga, suku bunga, margin", _LOAN),
+    }
+)
+
 # Used only where no column has a usual header for the field.
 VAGUE_HEADERS = _listed(
     {
         "policy_id": "policy, polis, id, no sertifikat, nomor sertifikat, certificate no, no peserta, nomor peserta",
         "name": "insured, tertanggung, peserta, policyholder, policyholder name, pemegang polis, nama pemegang polis",
-        "product": "plan, plan code, product code, product name, kode produk, nama produk",
+        "product": "product name, nama produk",
         "sum_assured": "death benefit, santunan, pertanggungan",
         "premium_frequency": _phrases("mode, modus, metode, pola, sistem", _OF_PREMIUMS)
         + ","
@@ -81,12 +117,40 @@ VAGUE_HEADERS = _listed(
         "status": _phrases("status, sts, kode status, kd status", ", polis, kepesertaan, akhir, terakhir, kontrak")
         + ", status pertanggungan, status code, policy status code, pol status, contract status, current status",
         "issue_date": "mulai",
+        "plan": "plan name, nama plan",
+        "annual_premium": "single premium, " + _phrases(_PREMIUM, "tunggal, sekaligus"),
+        "loan_rate": "bunga, suku bunga",
+    }
+)
+# The words of banks' lists of borrowers. They give way to any other header, or fixed value, for the same fact.
+LOAN_HEADERS = _listed(
+    {
+        "name": "debitur, nama debitur, nasabah, nama nasabah, peminjam, nama peminjam, borrower, borrower name",
+        "sum_assured": _phrases(", nilai, jumlah, besar, pokok, plafon, plafond, limit", _LOAN, ", awal")
+        + ","
+        + _phrases(", nilai, jumlah", "manfaat asuransi, plafon, plafond, manfaat")
+        + ", nilai asuransi, harga pertanggungan, loan, loan amount, loan principal, principal, original loan amount",
+        "issue_date": _phrases(f", {_DATE}", "akad, realisasi, pencairan, cair, mulai, awal", f", {_LOAN}")
+        + ","
+        + _phrases(f", {_DATE}", "awal asuransi, awal pertanggungan")
+        + ","
+        + _phrases(_DATE, _LOAN)
+        + ", loan date, loan start, loan start date, disbursement date, drawdown date, cover start, cover start date",
+        "maturity_date": _phrases(f", {_DATE}", "akhir, selesai, berakhir, jatuh tempo", _LOAN)
+        + ", tgl akhir asuransi, akhir, loan end, loan end date, loan maturity date, cover end, cover end date",
     }
 )
 ROW_NUMBER_HEADERS = _listed({"policy_id": "no, nomor, no urut, nomor urut"})
 
 # Used only once the user confirms it: a tenor is as often in months as in years, and the due date is often a premium's.
-DOUBTFUL_HEADERS = _listed({"term": "tenor", "maturity_date": "jatuh tempo, tanggal jatuh tempo, tgl jatuh tempo"})
+DOUBTFUL_HEADERS = _listed(
+    {
+        "term": "tenor, tenor asuransi, jw, loan term, loan tenor, loan period, tenure, "
+        + _phrases("tenor, jangka waktu, lama, masa, jw", _LOAN),
+        "maturity_date": "jatuh tempo, tanggal jatuh tempo, tgl jatuh tempo",
+        "instalment_premium": "monthly premium, " + _phrases(_PREMIUM, "bulanan, per bulan"),
+    }
+)
 
 CURRENCY_WORDS = ("matauang", "currency", "valuta", "ccy")
 

@@ -1,13 +1,15 @@
 """Which column becomes which field."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from cadangan.files.portfolios.code_words import code_meaning
-from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, REQUIRED_FIELDS, family
+from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, OPTION_FIELDS, REQUIRED_FIELDS, family
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.header_matches import Rank, resembled_field
 from cadangan.files.portfolios.layout import FileColumn
+from cadangan.files.portfolios.loan_lengths import settle_unitless_term
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.values.text import squashed
 from cadangan.i18n import gettext as _
@@ -18,27 +20,54 @@ _CHANNEL = re.compile(r"transfer|deb[ei]t|[ck]redit|tunai|cash|virtual|payroll|g
 
 
 def map_columns(
-    columns: tuple[FileColumn, ...], options: ReadOptions, constants: Collection[str], findings: Findings
+    columns: tuple[FileColumn, ...], options: ReadOptions, constants: Mapping[str, str], findings: Findings
 ) -> dict[str, FileColumn]:
     """The user's choices, then the headers' matches. A field that has to be asked about is left out."""
     chosen = {field: _column_named(columns, field, header) for field, header in options.columns.items() if header}
-    matched: dict[str, list[FileColumn]] = {}
-    for column in columns:
-        if _holds_payment_channels(column):
-            continue
-        if column.match and column.match.field not in options.columns and column not in chosen.values():
-            matched.setdefault(column.match.field, []).append(column)
+    matched = _matches([column for column in columns if column not in chosen.values()], options, {*chosen, *constants})
     _refuse_overridden_columns(constants, matched | {field: [column] for field, column in chosen.items()})
+    if not chosen.keys() & family("term"):
+        settle_unitless_term(matched, constants, findings)
     mapped = {}
     for fields in dict.fromkeys(map(family, FIELD_LABELS)):
         offered = [field for field in fields if field in chosen] or [field for field in fields if field in matched]
-        if not offered:
-            continue
-        field = offered[0]
         if tuple(offered) == DURATION_FIELDS:
             findings.questions.append(_which_duration(*(chosen.get(name) or matched[name][0] for name in offered)))
-        elif winner := chosen.get(field) or _winner(field, matched[field], findings):
-            mapped[field] = winner
+            continue
+        # One file may give years for its policies and months for its loans.
+        has_both = "term" in offered and "term_months" in (matched | chosen)
+        for field in ("term", "term_months") if has_both else offered[:1]:
+            if winner := chosen.get(field) or _winner(field, matched[field], findings):
+                mapped[field] = winner
+    return _with_shared_columns(mapped, {*options.columns, *constants, *matched}, findings)
+
+
+def _matches(columns: list[FileColumn], options: ReadOptions, settled: set[str]) -> dict[str, list[FileColumn]]:
+    unread = {*options.columns, *(["term_months"] if options.columns.get("term") == "" else [])}
+    matches = {column: column.match for column in columns if column.match and not _holds_payment_channels(column)}
+    matches = {column: match for column, match in matches.items() if match.field not in unread}
+    taken = {
+        family(field) for field in settled | {match.field for match in matches.values() if match.rank != Rank.LOAN}
+    }
+    matched: dict[str, list[FileColumn]] = {}
+    for column, match in matches.items():
+        if match.rank != Rank.LOAN or family(match.field) not in taken:
+            matched.setdefault(match.field, []).append(column)
+    return matched
+
+
+def _with_shared_columns(mapped: dict[str, FileColumn], settled: set[str], findings: Findings) -> dict[str, FileColumn]:
+    """A plan's code may name a product. And for any policy but an annuity, payment_frequency is the premiums'."""
+    if "product" not in settled:
+        if "plan" in mapped:
+            mapped["product"] = mapped["plan"]
+        findings.questions[:] = [
+            replace(one, blocking=True) if one.field == "plan" else one for one in findings.questions
+        ]
+    payments, premiums = mapped.get("payment_frequency"), mapped.get("premium_frequency")
+    is_vague = premiums and premiums.match and premiums.match.rank == Rank.VAGUE
+    if payments and payments.text.lower() == "payment_frequency" and ("premium_frequency" not in settled or is_vague):
+        mapped["premium_frequency"] = payments
     return mapped
 
 
@@ -125,7 +154,7 @@ def _winner(field: str, rivals: list[FileColumn], findings: Findings) -> FileCol
     best = [column for column, match in matches.items() if match.rank == top]
     if len(best) > 1:
         message = _("Each of these columns could hold %(field)s: %(columns)s. Choose one.")
-    elif matches[best[0]].doubtful:
+    elif matches[best[0]].doubtful and matches[best[0]].field == field:
         message = _(
             "The column %(columns)s may hold %(field)s, but its header leaves the unit or the meaning open. Map it "
             "to confirm that it can be read as it stands, or name a unit such as juta or bulan in the header."
@@ -136,7 +165,8 @@ def _winner(field: str, rivals: list[FileColumn], findings: Findings) -> FileCol
             names = {"column": printable(best[0].header), "field": field, "others": _quoted(losers)}
             findings.warnings.append(message % names)
         return best[0]
-    findings.questions.append(which_column(field, best, message % {"field": field, "columns": _quoted(best)}))
+    question = which_column(field, best, message % {"field": field, "columns": _quoted(best)})
+    findings.questions.append(replace(question, blocking=field not in (*OPTION_FIELDS, "plan")))
     return None
 
 

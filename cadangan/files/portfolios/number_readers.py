@@ -1,10 +1,10 @@
-"""Columns of amounts, counts, ages and periods."""
+"""Columns of amounts, counts, ages, periods and rates."""
 
 import numpy as np
 import pyarrow.compute as pc
 
 from cadangan.engine.arrays import Ints
-from cadangan.engine.policy_rules import Fault
+from cadangan.engine.faults import Fault
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.layout import FileColumn
@@ -21,6 +21,8 @@ from cadangan.i18n import gettext as _
 _NOT_A_NUMBER = gettext_noop("This is not a number. Write it in digits.")
 _FOR_LIFE = r"(?i)^(seumur ?hidup|whole[ _]?life|life|wl)$"
 _ONCE = r"(?i)^(premi )?(sekaligus|tunggal|single)( premium)?$"
+_LARGEST_FRACTION = {"loan_rate": 0.999, "escalation": 0.999}
+_LARGEST_BARE_RATING = 10  # 25 is far more often 25% than 2,500%
 _HUGE = 1e30  # far beyond every rule, yet safe to scale
 
 
@@ -43,6 +45,10 @@ class AmountReader(TwoWayReader):
         super().__init__(field, column, options)
         self._header_scale = units.amount_scale(column.text)
         self._scale = self._header_scale
+        self.guide: AmountReader | None = None  # a column of larger amounts, whose marks leave less doubt
+
+    def _preferred(self) -> str | None:
+        return super()._preferred() or (self.guide.shown_convention if self.guide else None)
 
     def heed(self, notes: list[str], findings: Findings) -> None:
         """Take account of the titles above the table and the notes below it."""
@@ -81,7 +87,7 @@ class PeriodReader(ColumnReader):
 
     def __init__(self, field: str, column: FileColumn, options: ReadOptions) -> None:
         super().__init__(field, column, options)
-        self._field_months = 1 if field == "duration_months" else 12
+        self._field_months = 1 if field.endswith("_months") else 12
         self._column_months = units.months_in_unit(column.text) or self._field_months
 
     def settle(self, findings: Findings) -> None:
@@ -98,13 +104,44 @@ class PeriodReader(ColumnReader):
         numbers = small_numbers(pc.replace_substring_regex(texts, rf"(?i)(\d) *(?:{unit})\.?$", r"\1"))
         numbers = np.clip(numbers, -_HUGE, _HUGE) * self._column_months / self._field_months
         empty = is_blank(texts)
-        if self.field in ("term", "premium_term"):
+        if self.field in ("term", "term_months", "premium_term"):
             empty |= matching(texts, _FOR_LIFE)
         once = matching(texts, _ONCE) & (self.field == "premium_term")
         numbers[once] = 1
         unreadable = np.isnan(numbers) & ~empty
         faults = [Fault(self.field, unreadable[places], _(_NOT_A_NUMBER))]
         return Values(numbers[places], faults, once=once[places] if once.any() else None)
+
+
+class RateReader(ColumnReader):
+    """Shares and rates, as fractions or in per cent. Under the field's own name, a bare number is a fraction."""
+
+    def __init__(self, field: str, column: FileColumn, options: ReadOptions) -> None:
+        super().__init__(field, column, options)
+        self._largest, self._divisor = 0.0, 1
+
+    def observe(self, cells: Cells, rows: Ints) -> None:
+        self._largest = float(np.fmax.reduce(np.abs(small_numbers(cells.distinct[0])), initial=self._largest))
+
+    def settle(self, findings: Findings) -> None:
+        says_percent = units.says_percent(self.column.text)
+        if self.column.text.lower() in (self.field, "") or not self._largest:
+            return
+        if self._largest > (1 if says_percent else _LARGEST_FRACTION.get(self.field, 10)):
+            self._divisor, told = 100, findings.conventions if says_percent else findings.warnings
+            told.append(_("The column “%(column)s” is read as per cent, so 5 is 5%%.") % self._named())
+        else:
+            told = findings.warnings if says_percent else findings.conventions
+            told.append(_("The column “%(column)s” is read as fractions, so 0.05 is 5%%.") % self._named())
+
+    def read(self, cells: Cells) -> Values:
+        texts, places = cells.distinct
+        bare = np.clip(small_numbers(pc.replace_substring_regex(texts, r" *%$", "")), -_HUGE, _HUGE)
+        numbers = np.round(bare / np.where(matching(texts, "%$"), 100, self._divisor), 12)
+        if self.field == "extra_mortality" and self._divisor == 1:
+            numbers[(numbers > _LARGEST_BARE_RATING) & ~matching(texts, "%$")] = np.nan
+        message = _("Write this as a fraction or with a per cent sign: 0.5 or 50%.")
+        return Values(numbers[places], [Fault(self.field, (np.isnan(numbers) & ~is_blank(texts))[places], message)])
 
 
 def _warn_of_unclear_unit(header: str, names: dict[str, object], findings: Findings) -> None:

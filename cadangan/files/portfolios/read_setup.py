@@ -5,16 +5,19 @@ from datetime import date
 
 import numpy as np
 
-from cadangan.engine.policies import WHOLE_LIFE
-from cadangan.engine.policy_rules import POLICY_FIELDS, count_faults, policy_faults
+from cadangan.engine.faults import Cause
+from cadangan.engine.policy_rules import count_faults, policy_faults
+from cadangan.engine.policy_terms import CORE_FIELDS
+from cadangan.engine.products import DESCRIPTIONS, Product
 from cadangan.files.portfolios import fields
 from cadangan.files.portfolios.code_reader import CodeReader
 from cadangan.files.portfolios.code_words import SINGLE_PREMIUM, code_labels
 from cadangan.files.portfolios.date_reader import DateReader
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.layout import FileColumn, Layout
-from cadangan.files.portfolios.number_readers import AmountReader, PeriodReader
+from cadangan.files.portfolios.number_readers import AmountReader, PeriodReader, RateReader
 from cadangan.files.portfolios.options import AGE_RULES, ReadOptions
+from cadangan.files.portfolios.plan_codes import KnownPlans, PlanCodes
 from cadangan.files.portfolios.readers import ColumnReader, Values
 from cadangan.files.sheets.blocks import cells_of
 from cadangan.i18n import gettext as _
@@ -32,9 +35,22 @@ class ReadSetup:
     readers: dict[str, ColumnReader]
     constants: dict[str, str]
     constant_values: dict[str, Values]
+    plan_codes: PlanCodes
+    left_open: set[str]  # options with a question that has no answer
 
     def gives(self, field: str) -> bool:
         return field in self.columns or field in self.constants
+
+    @property
+    def products(self) -> list[Product]:
+        """Those that the file or a fixed value states."""
+        if isinstance(reader := self.readers.get("product"), CodeReader):
+            return [product for product in DESCRIPTIONS if product.name in reader.meanings_seen()]
+        return (
+            [DESCRIPTIONS[int(code)] for code in self.constant_values["product"].numbers if code >= 0]
+            if "product" in self.constant_values
+            else []
+        )
 
     @property
     def latest_short_year(self) -> int:
@@ -43,7 +59,7 @@ class ReadSetup:
 
 
 def setup_of(
-    options: ReadOptions, layout: Layout, columns: dict[str, FileColumn], constants: dict[str, str]
+    options: ReadOptions, layout: Layout, columns: dict[str, FileColumn], constants: dict[str, str], plans: KnownPlans
 ) -> ReadSetup:
     readers = {
         field: _reader(field, column, options) for field, column in columns.items() if field not in fields.TEXT_FIELDS
@@ -51,15 +67,25 @@ def setup_of(
     first, second = readers.get("sex"), readers.get("second_sex")
     if isinstance(first, CodeReader) and isinstance(second, CodeReader):
         first.partner, second.partner = second, first
-    return ReadSetup(options, layout, columns, readers, constants, _constant_values(constants, options))
+    assured, product = readers.get("sum_assured"), readers.get("product")
+    for premium in map(readers.get, fields.PREMIUM_FIELDS):
+        if isinstance(premium, AmountReader) and isinstance(assured, AmountReader):
+            premium.guide = assured
+    codes = PlanCodes(columns, constants.get("plan", ""), product if isinstance(product, CodeReader) else None, plans)
+    return ReadSetup(options, layout, columns, readers, constants, _constant_values(constants, options), codes, set())
 
 
 def ask_for_what_is_missing(setup: ReadSetup, findings: Findings) -> None:
     asked = {question.field for question in findings.questions}
-    for field in fields.REQUIRED_FIELDS:
+    products, codes = setup.products, setup.plan_codes
+    excused = codes.supplied | ({"product", "term", "repayment"} if codes.plans else set())
+    has_loans = any(product.follows_loan for product in products)
+    if products and not has_loans and not any(product.needs_term for product in products):
+        excused.add("term")
+    for field in (*fields.REQUIRED_FIELDS, *["repayment"] * has_loans):
         if any(setup.gives(relative) or relative in asked for relative in fields.family(field)):
             continue
-        if field == "term" and _is_all_whole_life(setup):
+        if field in excused:
             continue
         message = _(
             "No column was recognised as %(field)s. Say which column holds it, or give one value for every row."
@@ -99,15 +125,9 @@ def _settle_stand_ins(setup: ReadSetup, findings: Findings) -> None:
             findings.conventions.append(message % (durations[1] | {"date": options.extract_date.isoformat()}))
     if maturities := source("maturity_date"):
         message = _(
-            "Terms come from “%(column)s”. Cover that ends the day before an anniversary counts as whole years."
+            "Terms come from “%(column)s”. Cover that ends the day before an anniversary counts as ending on it."
         )
         findings.conventions.append(message % maturities[1])
-
-
-def _is_all_whole_life(setup: ReadSetup) -> bool:
-    if isinstance(reader := setup.readers.get("product"), CodeReader):
-        return reader.meanings_seen() == {"whole_life"}
-    return "product" in setup.constant_values and setup.constant_values["product"].numbers[0] == WHOLE_LIFE
 
 
 def _reader(field: str, column: FileColumn, options: ReadOptions) -> ColumnReader:
@@ -117,6 +137,8 @@ def _reader(field: str, column: FileColumn, options: ReadOptions) -> ColumnReade
         return DateReader(field, column, options)
     if field in fields.PERIOD_FIELDS:
         return PeriodReader(field, column, options)
+    if field in fields.RATE_FIELDS:
+        return RateReader(field, column, options)
     return AmountReader(field, column, options)
 
 
@@ -132,12 +154,17 @@ def _constant_values(constants: dict[str, str], options: ReadOptions) -> dict[st
         causes |= {fault.field: fault.message for fault in values[field].faults if fault.rows.any()}
         if any(question.blocking for question in findings.questions):
             causes[field] = _("This can be read in two ways. Write it in the plain form: 42000, 2020-12-31, M or F.")
-    given = {
-        field: values[field].numbers if field in values else np.array([np.nan]) for field in (*POLICY_FIELDS, "count")
+    given = dict.fromkeys((*CORE_FIELDS, "count"), np.array([np.nan])) | {
+        name: one.numbers for name, one in values.items()
     }
     if given["premium_frequency"][0] == SINGLE_PREMIUM:
         given["premium_frequency"] = np.ones(1)
     broken = [fault for fault in (*policy_faults(given), *count_faults(given["count"])) if fault.field in values]
+    # A column may bring what is missing, or the deferment that a premium term needs.
+    broken = [fault for fault in broken if fault.cause is not Cause.MISSING]
+    broken = [
+        fault for fault in broken if (fault.field, fault.cause) != ("premium_term", Cause.MISFIT) or "term" in values
+    ]
     causes = {fault.field: fault.message for fault in broken} | causes
     if causes:
         raise InputError(

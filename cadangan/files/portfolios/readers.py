@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from cadangan.engine.arrays import Bools, Floats, Ints
-from cadangan.engine.policy_rules import Fault
+from cadangan.engine.faults import Fault
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.options import ReadOptions
@@ -86,6 +86,11 @@ class TwoWayReader(ColumnReader):
 
     def _preferred(self) -> str | None:
         return getattr(self.options, self.option)
+
+    @property
+    def shown_convention(self) -> str | None:
+        """The one that the cells themselves settle."""
+        return self._evidence.choice(None)
 
     def _weigh(self, readings: Readings, cells: Cells, rows: Ints) -> None:
         for name, index in self._evidence.add(readings).items():

@@ -5,6 +5,7 @@ from enum import Enum, auto
 from itertools import pairwise
 
 from cadangan.files.portfolios import units
+from cadangan.files.portfolios.fields import family
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.mapping import which_column
@@ -36,8 +37,9 @@ _UNLESS_STATED = re.compile(r"kecuali (?:dinyatakan|disebutkan) lain")
 _SUBJECTS = {
     "sum_assured": re.compile(r"\b(?:j?up|(?:uang|nilai|jumlah) pertanggungan|sum[ _](?:as|in)sured|face amount)\b"),
     "maturity_benefit": re.compile(r"\b(?:manfaat (?:habis|jatuh|akhir|hidup)|maturity[ _](?:benefit|amount|value))"),
+    "annual_premium": re.compile(r"\b(?:premi|premiums?|iuran|kontribusi)\b"),
     "": re.compile(
-        r"\b(?:premi|premiums?|iuran|kontribusi|cadangan|reserves?|klaim|claims?|komisi|commissions?|biaya|expenses?"
+        r"\b(?:cadangan|reserves?|klaim|claims?|komisi|commissions?|biaya|expenses?"
         r"|gaji|salary|nilai tunai|cash values?|total|jumlah (?:polis|peserta))\b"
     ),
 }
@@ -57,7 +59,7 @@ def names_a_scale(note: str) -> bool:
 def noted_scale(notes: list[str], field: str, column: FileColumn, confirmed: bool, findings: Findings) -> int:
     """What the column is multiplied by. Each note with a scale is applied, asked about or named in a warning."""
     found = [
-        (note, units.amount_scale(match[0]), _bearing(clause, field, column))
+        (note, units.amount_scale(match[0]), _bearing(clause, family(field)[0], column))
         for note in notes
         for clause in _CLAUSE_END.sub("\\1\n", _plain(note)).split("\n")
         for match in _SCALE.finditer(clause)

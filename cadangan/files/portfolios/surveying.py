@@ -18,9 +18,10 @@ from cadangan.files.portfolios.currencies import CurrencyWatch
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.layout import Layout
 from cadangan.files.portfolios.mapping import ask_about_telling_values, map_columns, warn_of_near_misses
-from cadangan.files.portfolios.number_readers import AmountReader
 from cadangan.files.portfolios.options import ReadOptions
+from cadangan.files.portfolios.plan_codes import KnownPlans
 from cadangan.files.portfolios.read_setup import ReadSetup, ask_for_what_is_missing, setup_of
+from cadangan.files.portfolios.settling import settle_columns
 from cadangan.files.portfolios.sheet_choice import chosen_sheet
 from cadangan.files.sheets import open_sheets
 from cadangan.files.sheets.blocks import Sheet
@@ -75,6 +76,7 @@ def survey(
     progress: Callable[[float], None] | None = None,
     *,
     keep: bool = False,
+    plans: KnownPlans | None = None,
 ) -> Survey:
     """Look through the whole file. Raises InputError if it cannot be read at all, or if the options do not fit it.
 
@@ -88,17 +90,15 @@ def survey(
     names = tuple(other.name for other in sheets if other.name)
     if findings.questions:
         # Every other question, and whether the options fit, depends on the sheet.
-        unread = setup_of(options, layout, {}, {})
+        unread = setup_of(options, layout, {}, {}, {})
         return Survey(names, None, (), {}, (), (), (), tuple(findings.questions), 0, unread, tuple)
     findings.conventions += [*sheet.conventions, _header_sentence(layout)]
     findings.warnings += sheet.warnings
     constants = {name: text for name, text in options.constants.items() if text.strip()}
-    setup = setup_of(options, layout, map_columns(layout.columns, options, constants, findings), constants)
+    mapped = map_columns(layout.columns, options, constants, findings)
+    setup = setup_of(options, layout, mapped, constants, plans or {})
     row_count, kept = _observe(sheet, setup, findings, progress, _MOST_BYTES_KEPT if keep else -1)
-    for reader in setup.readers.values():
-        if isinstance(reader, AmountReader):
-            reader.heed([*layout.titles, *findings.footnotes], findings)
-        reader.settle(findings)
+    settle_columns(setup, findings)
     ask_for_what_is_missing(setup, findings)
     doubted = {question.field for question in findings.questions if question.option == "columns"}
     columns = {name: column for name, column in setup.columns.items() if name not in doubted}
@@ -131,6 +131,7 @@ def _observe(
     for data in data_rows(sheet, setup.layout, setup.columns | currencies.columns, findings):
         currencies.observe(data)
         row_count += len(data.rows)
+        setup.plan_codes.observe(data)
         # The cells of a ragged row may belong to other columns, so they must not decide anything.
         sound = np.flatnonzero(~data.ragged) if data.ragged.any() else None
         for name, reader in setup.readers.items():

@@ -1,14 +1,31 @@
 """A portfolio file to start from."""
 
-_TEMPLATE = """\
-policy_id,name,product,age,sex,second_age,second_sex,sum_assured,maturity_benefit,term,premium_term,\
-premium_frequency,issue_date,count,status
-P-0001,Peserta 01,term,35,M,,,100000000,,10,8,1,2021-10-18,1,in_force
-P-0002,Peserta 02,endowment,30,F,,,50000000,75000000,20,15,12,2018-03-25,1,in_force
-P-0003,Peserta 03,whole_life,45,M,42,F,250000000,,,20,4,2015-07-14,1,in_force
-P-0004,Peserta 04,pure_endowment,40,F,,,25000000,,15,1,1,2019-12-31,1,surrendered
-"""
+_HEADER = (
+    "policy_id,name,plan,product,age,sex,second_age,second_sex,ends_on,sum_assured,maturity_benefit,term,term_months,"
+    "premium_term,premium_frequency,annual_premium,extra_mortality,death_refund,maturity_refund,deferment,"
+    "payment_frequency,escalation,repayment,loan_rate,issue_date,count,status"
+)
+_ROWS = (
+    {"product": "term", "age": 35, "sex": "M", "sum_assured": 100_000_000, "term": 10, "premium_term": 8},
+    {"product": "endowment", "age": 30, "sex": "F", "sum_assured": 50_000_000, "maturity_benefit": 75_000_000}
+    | {"term": 20, "premium_term": 15, "premium_frequency": 12, "annual_premium": 3_000_000},
+    {"product": "whole_life", "age": 45, "sex": "M", "second_age": 42, "second_sex": "F", "ends_on": "last_death"}
+    | {"sum_assured": 250_000_000, "premium_term": 20, "premium_frequency": 4, "extra_mortality": 0.5},
+    {"product": "pure_endowment", "age": 40, "sex": "F", "sum_assured": 25_000_000, "term": 15, "status": "paid_up"},
+    {"product": "term", "age": 28, "sex": "F", "sum_assured": 200_000_000, "term": 15, "annual_premium": 1_500_000}
+    | {"maturity_refund": 1, "status": "surrendered"},
+    {"product": "annuity", "age": 46, "sex": "M", "sum_assured": 24_000_000, "deferment": 10, "death_refund": 1}
+    | {"payment_frequency": 12, "escalation": 0.03},
+    {"product": "credit_life", "age": 38, "sex": "M", "sum_assured": 150_000_000, "term_months": 90}
+    | {"repayment": "annuity", "loan_rate": 0.12, "annual_premium": 2_250_000},
+)
 
 
 def template_csv() -> str:
-    return _TEMPLATE
+    usual = {"issue_date": "2021-10-18", "count": 1, "status": "in_force"}
+    rows = (
+        {"policy_id": f"P-{place:04}", "name": f"Peserta {place:02}"} | usual | row
+        for place, row in enumerate(_ROWS, 1)
+    )
+    lines = (",".join(str(row.get(field, "")) for field in _HEADER.split(",")) for row in rows)
+    return "\n".join([_HEADER, *lines, ""])

@@ -19,6 +19,8 @@ AMOUNT_WORDS = UNCLEAR_WORDS.union(_SCALES, {"rp", "idr", "rupiah", "usd", "dala
 PERIOD_WORDS = UNCLEAR_WORDS.union(
     MONTH_WORDS, YEAR_WORDS, {"dalam", "dlm", "in", "n", "x", "t", "anb", "alb", "nearest", "last", "birthday"}
 )
+PERCENT_WORDS = frozenset({"persen", "pct", "percent"})
+RATE_WORDS = PERCENT_WORDS.union(YEAR_WORDS, {"dalam", "in", "per", "a", "p", "pa", "annum"})
 
 _JOINED_UNIT = re.compile(r"(?<=..)(?=(?:jutaan|juta|ribuan|ribu|bulan|tahun|months|years)$)")
 # Hari, bulan and tahun are H, B and T, but T is also tanggal: TT/BB/TT says nothing.
@@ -41,6 +43,10 @@ def amount_scale(header: str) -> int:
     zeros = math.prod(_SCALES.get(word, 1) for word in found if word.isdigit())
     # "1.000.000" multiplies its groups, but "ribuan ('000)" says one thing twice.
     return max([zeros, *(_SCALES.get(word, 1) for word in found)])
+
+
+def says_percent(header: str) -> bool:
+    return "%" in header or bool(PERCENT_WORDS.intersection(header_words(header)))
 
 
 def date_order(header: str) -> str | None:

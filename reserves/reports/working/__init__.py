@@ -28,7 +28,7 @@ def working(result: Trajectory, method: MethodTrajectory, t: int) -> dict[str, l
             equation(_("Prospective reserve"), "V", reserve_formula(method, t), now),
         ],
     }
-    if t and not result.pricing.basis.is_hyperbolic:
+    if t and not result.basis.is_hyperbolic:
         sections[_("Fackler's step through year %(year)s") % {"year": t}] = _fackler(result, method, t, now)
     return sections
 
@@ -63,9 +63,10 @@ def _outgo(result: Trajectory, method: MethodTrajectory, terms: Terms) -> list[L
 
 
 def _fackler(result: Trajectory, method: MethodTrajectory, t: int, now: Terms) -> list[Line]:
-    columns, growth, symbols = result.pricing.columns, 1 + result.pricing.basis.interest, Symbols(result)
+    columns, growth, symbols = result.pricing.columns, 1 + result.basis.interest, Symbols(result)
     survival, annuity, death = (
-        result.values.of(column)[t - 1] for column in (columns.year_survival, columns.year_premium, columns.year_death)
+        result.values.status.of(column)[t - 1]
+        for column in (columns.year_survival, columns.year_premium, columns.year_death)
     )
     opening, premium, expenses = method.reserves[t - 1], method.valuation_premiums[t - 1], method.expenses[t - 1]
     benefit, dying = result.pricing.contracts.death_benefit.item(), 1 - survival * growth

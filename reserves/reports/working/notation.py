@@ -52,7 +52,7 @@ class Symbols:
         policy, frequency = result.policy, result.policy.premium_frequency.item()
         self._lives = ("x",) if policy.second_age == NO_LIFE else ("x", "y")
         self._annuity = {1: "ä", CONTINUOUS: "ā"}.get(frequency, f"ä<sup>({frequency})</sup>")
-        self._insurance = "Ā" if result.pricing.basis.death_timing == "moment" else "A"
+        self._insurance = "Ā" if result.basis.death_timing == "moment" else "A"
 
     def lives(self, t: int) -> str:
         return ":".join(f"{life}+{t}" if t else life for life in self._lives)

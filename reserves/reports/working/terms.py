@@ -10,7 +10,7 @@ Terms = dict[str, Term]
 
 def policy_terms(result: Trajectory, method: MethodTrajectory) -> Terms:
     pricing, pattern, symbols = result.pricing, method.pattern, Symbols(result)
-    contract, expenses = pricing.contracts, pricing.basis.expenses
+    contract, expenses = pricing.contracts, result.basis.expenses
     allowance = pattern.level + pattern.extra - pattern.first
     amounts = {
         "S": ("S", contract.sum_assured),
@@ -30,7 +30,7 @@ def policy_terms(result: Trajectory, method: MethodTrajectory) -> Terms:
     }
     return {key: Term(symbol, amount.item()) for key, (symbol, amount) in amounts.items()} | {
         "u": factor(symbols.annuity(0, 1), pricing.first_year_annuity.item()),
-        "i": factor("i", pricing.basis.interest),
+        "i": factor("i", result.basis.interest),
         "collection": factor("b", expenses.collection),
         "commission": factor("b′", expenses.first_year_commission),
         "per_policy": Term("g", expenses.maintenance_per_policy),
@@ -48,11 +48,11 @@ def duration_terms(result: Trajectory, method: MethodTrajectory, t: int) -> Term
 
     return {
         "insurance": at_t(symbols.insurance(t, n.item()), values.insurance(n)),
-        "endowment": at_t(symbols.endowment(t, n.item()), values.endowment(n)),
+        "endowment": at_t(symbols.endowment(t, n.item()), values.status.endowment(n)),
         "a_m": at_t(symbols.annuity(t, m.item()), values.premiums),
-        "a_k": at_t(symbols.annuity(t, k.item()), values.annuity(k)),
-        "due_m": at_t(symbols.annuity_due(t, m.item()), values.annuity_due(m)),
-        "due_n": at_t(symbols.annuity_due(t, n.item()), values.annuity_due(n)),
+        "a_k": at_t(symbols.annuity(t, k.item()), values.status.annuity(k)),
+        "due_m": at_t(symbols.annuity_due(t, m.item()), values.status.annuity_due(m)),
+        "due_n": at_t(symbols.annuity_due(t, n.item()), values.status.annuity_due(n)),
         "benefits": Term(f"A({t})", values.benefits[t]),
         "expenses": Term(f"W({t})", values.maintenance[t]),
         "V": Term(symbols.reserve(t), method.reserves[t]),

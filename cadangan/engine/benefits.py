@@ -1,0 +1,68 @@
+"""Benefits by policy year, per unit of sum assured. Those that do not vary need no columns of their own."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cadangan.engine.arrays import Bools, Floats, Ints, anywhere, spread
+from cadangan.engine.policies import LEVEL, Policies, Schedule
+from cadangan.engine.products import DESCRIPTIONS, having
+
+# A temporary value is the difference of two that run to the table's end, whose tails must not swamp it.
+_STEEPEST_ENDLESS_GROWTH = 0.1
+_NEVER = 10_000
+
+
+class Benefits(NamedTuple):
+    schedule: Schedule = LEVEL
+    on_death: bool = True
+    annuity_years: range = range(0)
+    escalation: float = 0.0
+    payment_frequency: int = 1
+
+
+def varies(policies: Policies) -> Bools:
+    is_scheduled = spread([schedule != LEVEL for schedule in policies.schedules], policies.tariff, bool)
+    return is_scheduled | having("pays_annuity", policies.product)
+
+
+def benefit_keys(policies: Policies, varying: Bools) -> tuple[np.ndarray, ...]:
+    """Rows of one tariff that agree in these have the same `benefits_of`."""
+    if not varying.any():
+        return ()
+    steep = (policies.term * (policies.escalation > _STEEPEST_ENDLESS_GROWTH),) if anywhere(policies.escalation) else ()
+    return varying * (policies.product + 1), policies.deferment, policies.escalation, policies.payment_frequency, *steep
+
+
+def benefits_of(policies: Policies, row: int) -> Benefits:
+    """Of a row whose benefits vary."""
+    product, escalation = DESCRIPTIONS[policies.product[row]], float(policies.escalation[row])
+    end = int(escalation > _STEEPEST_ENDLESS_GROWTH and policies.term[row]) or _NEVER
+    years = range(policies.deferment[row], end) if product.pays_annuity else range(0)
+    schedule = policies.schedules[policies.tariff[row]]
+    return Benefits(schedule, product.on_death, years, escalation, int(policies.payment_frequency[row]))
+
+
+def by_duration(benefits: Benefits, durations: int) -> Floats:
+    """Three rows: on death in the year that starts at t, on survival to t, and the annuity of that year."""
+    t, years = np.arange(durations), benefits.annuity_years
+    on_death, on_survival = schedule_tables((benefits.schedule,), durations)
+    annuity = ((t >= years.start) & (t < years.stop)) * (1 + benefits.escalation) ** np.maximum(t - years.start, 0)
+    return np.array([benefits.on_death * on_death[0], on_survival[0], annuity])
+
+
+@lru_cache(maxsize=256)
+def schedule_tables(schedules: tuple[Schedule, ...], durations: int) -> tuple[Floats, Floats]:
+    """The first two of those rows, each as [schedule, duration]."""
+    on_death = np.array([np.take(schedule.on_death, np.arange(durations), mode="clip") for schedule in schedules])
+    on_survival = np.zeros_like(on_death)
+    for index, schedule in enumerate(schedules):
+        for year, multiple in schedule.on_survival:
+            on_survival[index, year : year + 1] = multiple
+    return on_death, on_survival
+
+
+def last_survival_year(policies: Policies) -> Ints:
+    years = [max((year for year, paid in schedule.on_survival if paid), default=0) for schedule in policies.schedules]
+    return spread(years, policies.tariff, np.int64)

@@ -1,0 +1,130 @@
+"""Pricing a book a block at a time. A block mixes plans, so the cost does not grow with their number."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cadangan.engine import column_store
+from cadangan.engine.arrays import Bools, Ints, groups, pick, uniform
+from cadangan.engine.basis import Basis
+from cadangan.engine.benefits import benefit_keys, benefits_of, varies
+from cadangan.engine.column_store import Footing, Variant, cohort_keys, distinct_keys
+from cadangan.engine.columns import Columns
+from cadangan.engine.contracts import Place, contracts_for
+from cadangan.engine.faults import Fault
+from cadangan.engine.insured import Insured, coverage_faults, hyperbolic_faults, insured_by
+from cadangan.engine.lives import LIFE_COUNT, NOBODY
+from cadangan.engine.loans import with_loan_values
+from cadangan.engine.policies import Policies
+from cadangan.engine.pricing import Pricing, with_refunds
+from cadangan.engine.products import having
+from cadangan.i18n import gettext as _
+
+_POLICIES_PER_BLOCK = 32_768  # small enough for the processor's cache
+_MORTALITIES_AT_ONCE = 256  # which bounds the memory, though every policy had a rating of its own
+
+
+def price(policies: Policies, basis: Basis, faults: list[Fault]) -> Iterator[tuple[Ints, Pricing]]:
+    """Blocks, each with its row indexes. They leave out the rows in `faults`, and any that this adds to them."""
+    size = len(policies)
+    sound = ~np.any([fault.rows for fault in faults], axis=0) if faults else np.ones(size, bool)
+
+    def refuse(rows: Ints, fault: Fault) -> None:
+        sound[refused := rows[fault.rows]] = False
+        faults.append(Fault(fault.field, np.bincount(refused, minlength=size) > 0, fault.message))
+
+    run = groups(policies.tariff, policies.extra_mortality)[1] // _MORTALITIES_AT_ONCE
+    for index in range(run.max(initial=-1) + 1):
+        if not len(rows := np.flatnonzero(sound & (run == index))):
+            continue
+        some = policies if len(rows) == size else policies.take(rows)
+        insured = insured_by(some, basis.tariffs)
+        for fault in coverage_faults(some, insured) + (hyperbolic_faults(some) if basis.is_hyperbolic else []):
+            refuse(rows, fault)
+        for members, columns, places in _blocks(some, insured, basis, sound[rows]):
+            contracts = contracts_for(some.take(members), insured.take(members), basis.tariffs, *places)
+            if contracts.policies.term_months[0]:
+                order = np.argsort(-contracts.term, kind="stable")
+                members, contracts = members[order], with_loan_values(columns, contracts.take(order))
+            if contracts.has_refunds:
+                contracts, unpayable = with_refunds(columns, contracts)
+                if unpayable.any():
+                    for field, chosen in _by_refund(contracts.policies, unpayable).items():
+                        message = _("No premium can pay for this refund. Lower it, or give the premium really charged.")
+                        refuse(rows[members], Fault(field, chosen, message))
+                    members, contracts = members[~unpayable], contracts.take(~unpayable)
+            if len(members):
+                yield rows[members], Pricing(columns, contracts)
+
+
+def basis_faults(policies: Policies, basis: Basis) -> list[Fault]:
+    """The policies that this basis cannot value, and why."""
+    faults: list[Fault] = []
+    list(price(policies, basis, faults))
+    return faults
+
+
+def _by_refund(policies: Policies, unpayable: Bools) -> dict[str, Bools]:
+    at_maturity = policies.maturity_refund > 0
+    blamed = {"maturity_refund": unpayable & at_maturity, "death_refund": unpayable & ~at_maturity}
+    return {field: rows for field, rows in blamed.items() if rows.any()}
+
+
+def _blocks(
+    policies: Policies, insured: Insured, basis: Basis, sound: Bools
+) -> Iterator[tuple[Ints, Columns, list[Place]]]:
+    variants, variant, may_share = _variants(policies, insured, basis)
+    kind = having("follows_loan", policies.product) + 2 * insured.to_last_death
+    for one in np.flatnonzero(np.bincount(kind[sound])):
+        rows = np.flatnonzero(sound & (kind == one))
+        for start in range(0, len(rows), _POLICIES_PER_BLOCK):
+            block = rows[start : start + _POLICIES_PER_BLOCK]
+            keys, offsets = _keys(
+                insured.take(block), pick(variant, block), may_share[block], policies.premium_frequency[block]
+            )
+            yield from _placed(block, keys, offsets, variants, basis)
+
+
+def _variants(policies: Policies, insured: Insured, basis: Basis) -> tuple[list[Variant], Ints, Bools]:
+    """The distinct ones, each row's, and whether a row may use the columns of younger lives."""
+    varying = varies(policies)
+    keys = policies.tariff, policies.extra_mortality, policies.ends_on, *benefit_keys(policies, varying)
+    examples, variant = groups(*keys)
+    variants = []
+    for row in examples.tolist():
+        tariff, lives = basis.tariffs[policies.tariff[row]], insured.parts[insured.first[row] // LIFE_COUNT]
+        footing = Footing(lives, tariff.interest, tariff.death_timing, bool(insured.to_last_death[row]))
+        variants.append(Variant(footing, benefits_of(policies, row) if varying[row] else None))
+    # Sharing rounds the last bit differently, so the plain policies of earlier releases keep columns of their own.
+    is_plain = (policies.tariff == 0) & (policies.extra_mortality == 0) & ~insured.to_last_death
+    return variants, variant, ~varying & ~is_plain
+
+
+def _keys(insured: Insured, variant: Ints, may_share: Bools, frequency: Ints) -> tuple[Ints, list[Ints]]:
+    """A row of cohort keys, and of offsets, for each `Place` that these contracts need."""
+    first, second = insured.first % LIFE_COUNT, insured.second % LIFE_COUNT
+    if not may_share.any():
+        zero, nobody = uniform(0, len(first), np.int64), uniform(NOBODY, len(first), np.int64)
+        pairs, offsets = [(first, second), (first, nobody), (second, nobody)], [zero] * 3
+    else:
+        depth = np.concatenate([part.depth for part in insured.parts])
+        is_single, first_depth, second_depth = second == NOBODY, depth[insured.first], depth[insured.second]
+        joint_depth = np.where(is_single, first_depth, np.minimum(first_depth, second_depth))
+        offsets = [one * may_share for one in (joint_depth, first_depth, second_depth)]
+        nobody = np.full(len(first), NOBODY)
+        joint = first - offsets[0], second - offsets[0] * ~is_single
+        pairs = [joint, (first - offsets[1], nobody), (second - offsets[2], nobody)]
+    needed = 3 if insured.to_last_death[0] else 1
+    return np.array([cohort_keys(variant, *pair, frequency) for pair in pairs[:needed]]), offsets[:needed]
+
+
+def _placed(
+    rows: Ints, keys: Ints, offsets: list[Ints], variants: list[Variant], basis: Basis
+) -> Iterator[tuple[Ints, Columns, list[Place]]]:
+    kinds, kind = distinct_keys(keys, variants)
+    if len(kinds) > column_store.MOST_COHORTS // 2 and len(rows) > 1:
+        for half in np.array_split(np.argsort(keys[0], kind="stable"), 2):
+            yield from _placed(rows[half], keys[:, half], [pick(one, half) for one in offsets], variants, basis)
+        return
+    columns, slots = basis.column_store.columns_for(kinds, variants)
+    yield rows, columns, [Place(slots[one], offset) for one, offset in zip(kind, offsets, strict=True)]

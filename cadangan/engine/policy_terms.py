@@ -1,0 +1,119 @@
+"""A policy's terms as they are given, and with their defaults filled in.
+
+As given, each is a column of floats: codes for words, and NaN where empty. An option's column may be absent.
+A schedule's column is 1 where the row has one.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from cadangan.engine import policies as codes
+from cadangan.engine.arrays import Bools, Floats, Ints, uniform
+from cadangan.engine.policies import LEVEL, Policies, Schedule
+from cadangan.engine.products import PRODUCTS, having
+
+Given = Mapping[str, Floats]
+
+CORE_FIELDS = (
+    *("product", "age", "sex", "second_age", "second_sex", "sum_assured", "maturity_benefit"),
+    *("term", "premium_term", "premium_frequency"),
+)
+# Each option with its default, where that is the same for every policy.
+OPTIONS: dict[str, float] = {
+    "annual_premium": np.nan,
+    "extra_mortality": 0,
+    "ends_on": codes.FIRST_DEATH,
+    "maturity_multiple": 1,
+    "death_refund": 0,
+    "maturity_refund": 0,
+    "surrender": np.nan,
+    "deferment": 0,
+    "payment_frequency": 1,
+    "escalation": 0,
+    "term_months": np.nan,
+    "repayment": np.nan,
+    "loan_rate": 0,
+}
+SCHEDULE_FIELDS = ("death_benefits", "survival_benefits")
+POLICY_FIELDS = (*CORE_FIELDS, *OPTIONS)
+CODES = {
+    "product": PRODUCTS,
+    "sex": codes.SEXES,
+    "second_sex": codes.SEXES,
+    "ends_on": tuple(codes.ENDING_LABELS),
+    "surrender": tuple(codes.SURRENDER_LABELS),
+    "repayment": tuple(codes.REPAYMENT_LABELS),
+}
+
+
+def filled(column: Floats, default: Floats | float) -> Floats:
+    return np.where(np.isnan(column), default, column)
+
+
+def option(given: Given, field: str) -> Floats:
+    if field not in given:
+        return uniform(OPTIONS[field], len(given["product"]))
+    return filled(given[field], OPTIONS[field])
+
+
+def loan_months(given: Given) -> Floats:
+    return filled(option(given, "term_months"), np.round(12 * given["term"], 6))
+
+
+def own_maturity(given: Given) -> Floats:
+    """Extracts write 0 for whole life, which has no maturity date, to mean that there is none."""
+    maturity = given["maturity_benefit"]
+    return np.where(having("is_for_life", given["product"]) & (maturity == 0), np.nan, maturity)
+
+
+def usual_maturity(given: Given) -> Floats:
+    return given["sum_assured"] * having("at_maturity", given["product"])
+
+
+def made_paid_up(given: Given, rows: Bools) -> Given:
+    """Such a policy is valued as if one yearly premium had bought it, and it refunds none."""
+    if not rows.any():
+        return given
+    changes = {"premium_term": 1.0, "premium_frequency": 1.0}
+    changes |= {field: np.nan for field in ("annual_premium", "death_refund", "maturity_refund") if field in given}
+    return {**given, **{field: np.where(rows, value, given[field]) for field, value in changes.items()}}
+
+
+def checked_policies(given: Given, tariff: Ints | None = None, schedules: tuple[Schedule, ...] = (LEVEL,)) -> Policies:
+    """Fill in the defaults of rows that have no fault."""
+    size, product = len(given["product"]), given["product"].astype(np.int8)
+
+    def whole(field: str, default: float, dtype: type = np.int16) -> Ints:
+        return filled(given[field], default).astype(dtype) if field in given else uniform(default, size, dtype)
+
+    term, premium_term, months = whole("term", 0), whole("premium_term", 0), uniform(0, size, np.int16)
+    deferment, surrender = whole("deferment", 0), whole("surrender", codes.RESERVE, np.int8)
+    if (is_loan := having("follows_loan", product)).any():
+        months = np.where(is_loan, loan_months(given), 0).astype(np.int16)
+        term, premium_term = np.where(is_loan, -(-months // 12), term), np.where(is_loan, 1, premium_term)
+        surrender = np.where(is_loan & (surrender == codes.RESERVE), codes.REFUND, surrender).astype(np.int8)
+    if (is_annuity := having("pays_annuity", product)).any():
+        premium_term = np.where(is_annuity & (premium_term == 0), np.maximum(deferment, 1), premium_term)
+    rates = ("annual_premium", "extra_mortality", "death_refund", "maturity_refund", "escalation", "loan_rate")
+    return Policies(
+        product=product,
+        age=given["age"].astype(np.int16),
+        sex=given["sex"].astype(np.int8),
+        second_age=whole("second_age", codes.NO_LIFE),
+        second_sex=whole("second_sex", codes.NO_LIFE, np.int8),
+        sum_assured=given["sum_assured"],
+        maturity_benefit=filled(own_maturity(given), usual_maturity(given) * option(given, "maturity_multiple")),
+        term=term,
+        premium_term=premium_term,
+        premium_frequency=whole("premium_frequency", 1, np.int8),
+        ends_on=whole("ends_on", codes.FIRST_DEATH, np.int8),
+        surrender=surrender,
+        deferment=deferment,
+        payment_frequency=whole("payment_frequency", 1, np.int8),
+        term_months=months,
+        repayment=whole("repayment", codes.AT_END, np.int8),
+        tariff=uniform(0, size, np.int64) if tariff is None else tariff,
+        schedules=schedules,
+        **{field: option(given, field) for field in rates},
+    )

@@ -1,0 +1,66 @@
+"""A column of terms whose header gives no unit. In a list of loans, it is as often in months as in years."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pyarrow as pa
+
+from cadangan.files.portfolios import units
+from cadangan.files.portfolios.code_words import code_meaning
+from cadangan.files.portfolios.findings import Findings, Question
+from cadangan.files.portfolios.header_matches import Rank
+from cadangan.files.portfolios.layout import FileColumn
+from cadangan.files.values.numbers import small_numbers
+from cadangan.i18n import gettext as _
+from cadangan.problems import printable
+
+_LONGEST_LOAN_YEARS = 30
+
+
+def settle_unitless_term(
+    matched: dict[str, list[FileColumn]], constants: Mapping[str, str], findings: Findings
+) -> None:
+    """Changes `matched`: such a column gives way to one that leaves no doubt, is read in months, or is asked about."""
+    rivals, is_of_loans = matched.get("term", []), _is_of_loans(matched, constants)
+    if len(rivals) != 1 or not _lacks_a_unit(column := rivals[0], is_of_loans):
+        return
+    del matched["term"]
+    others = [*matched.get("term_months", ()), *matched.get("maturity_date", ())]
+    if any(other.match and not other.match.doubtful for other in others):
+        return
+    matched.pop("maturity_date", None)
+    names, longest = (
+        {"column": printable(column.header)},
+        np.fmax.reduce(small_numbers(pa.array(column.sample, pa.string())), initial=0),
+    )
+    if is_of_loans and longest > _LONGEST_LOAN_YEARS:
+        matched["term_months"] = [column]
+        message = _("The column “%(column)s” is read in months, since no loan runs for %(longest)s years.")
+        findings.warnings.append(message % (names | {"longest": f"{longest:g}"}))
+        return
+    message = _(
+        "The column “%(column)s” may hold the term in years or in months. Map it to term for years, or to term_months "
+        "for months."
+    )
+    choices = ((column.header, column.header), ("", _("Do not read this field from the file")))
+    findings.questions.append(Question("columns", "term", None, message % names, choices))
+
+
+def _lacks_a_unit(column: FileColumn, is_of_loans: bool) -> bool:
+    match = column.match
+    if (
+        not match
+        or match.rank == Rank.CANONICAL
+        or units.months_in_unit(column.text)
+        or units.has_unclear_unit(column.text)
+    ):
+        return False
+    return is_of_loans or (match.doubtful and match.rank <= Rank.VAGUE)
+
+
+def _is_of_loans(matched: dict[str, list[FileColumn]], constants: Mapping[str, str]) -> bool:
+    columns = matched.get("product") or matched.get("plan", [])
+    words = (
+        {constants["product"]} if "product" in constants else {text for one in columns for text in one.sample if text}
+    )
+    return {code_meaning("product", word[:100]) for word in words} == {"credit_life"}

@@ -1,0 +1,86 @@
+"""Which of a file's options count against their rows. Release 1.0 ignored them, and its files must still work.
+
+So a bad cell refuses its row only if the valuation needs it. Otherwise it is passed over, and counted in a warning.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cadangan.engine.arrays import Bools, Floats, Ints
+from cadangan.engine.contracts import adjustment_note
+from cadangan.engine.faults import Cause, Fault
+from cadangan.engine.policies import IN_FORCE, STATE_OF_STATUS
+from cadangan.engine.policy_rules import policy_faults
+from cadangan.engine.policy_terms import OPTIONS, Given, option
+from cadangan.engine.products import having
+from cadangan.files.policy_table import END_ROUNDED, LEFT_OPEN, UNREADABLE
+from cadangan.i18n import gettext as _
+
+LONG_LOAN = "long_loan"
+
+
+def faults_that_count(
+    given: Given, status: Ints, has_plan: Bools
+) -> tuple[dict[str, Floats], list[Fault], dict[str, Bools]]:
+    """The terms without the cells passed over, the faults left, and those cells by the key of `remark_note`."""
+    terms, faults = dict(given), []
+    for field in [field for field in OPTIONS if field in given and np.isinf(given[field]).any()]:
+        faults += _doubts(field, given[field])
+        terms[field] = np.where(np.isinf(given[field]), np.nan, given[field])
+    faults += policy_faults(terms)
+    counting: list[Fault] = []
+    remarks: dict[str, Bools] = {}
+    for fault in faults:
+        if fault.field in OPTIONS and fault.cause is not Cause.MISSING:
+            if fault.cause is Cause.MISFIT:
+                is_new = having("pays_annuity", terms["product"]) | having("follows_loan", terms["product"])
+                key, passed = f"unused:{fault.field}", fault.rows & ~has_plan & ~is_new
+            else:
+                key, passed = f"unread:{fault.field}", fault.rows & ~_is_needed(fault.field, terms, status)
+            if passed.any():
+                remarks[key] = remarks.get(key, passed) | passed
+                terms[fault.field] = np.where(passed, np.nan, terms[fault.field])
+                fault = replace(fault, rows=fault.rows & ~passed)
+        counting.append(fault)
+    return terms, counting, remarks
+
+
+def _doubts(field: str, column: Floats) -> list[Fault]:
+    unreadable = _("This is needed here, but its cell could not be read. Correct it in the file.")
+    left_open = _(
+        "This is needed here, but the file leaves open how to read it. Read the file again, and answer the question "
+        "about its column."
+    )
+    if field == "annual_premium":
+        left_open += " " + _("Say whether a premium is a year's, or one instalment.")
+    return [Fault(field, column == UNREADABLE, unreadable), Fault(field, column == LEFT_OPEN, left_open)]
+
+
+def _is_needed(field: str, terms: Given, status: Ints) -> Bools:
+    stands = STATE_OF_STATUS[status] == IN_FORCE
+    if field == "annual_premium":
+        refunds = [
+            having(key, terms["product"]) & (option(terms, key) > 0) for key in ("death_refund", "maturity_refund")
+        ]
+        return stands & (refunds[0] | refunds[1])
+    if field == "extra_mortality":
+        return stands
+    if field == "ends_on":
+        return stands & ~np.isnan(terms["second_age"])
+    return having(field, terms["product"])
+
+
+def remark_note(key: str) -> str:
+    kind, _colon, field = key.partition(":")
+    if kind == "unread":
+        return _(
+            "Some cells of %(field)s are unreadable or unclear. No reserve needs them, so they were passed over."
+        ) % {"field": field}
+    if kind == "unused":
+        return _("%(field)s does not apply to the product of some rows, and was passed over there.") % {"field": field}
+    if kind == END_ROUNDED:
+        return _("The loan's end date is not a whole number of months from its start, so its term was rounded up.")
+    if kind == LONG_LOAN:
+        return _("Some loans have a term of 12 years or more. If those are months, read the column as term_months.")
+    return adjustment_note(key)

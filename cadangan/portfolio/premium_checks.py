@@ -1,0 +1,108 @@
+"""The premiums really charged, beside the tariff's."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from cadangan.engine.arrays import Bools, Floats
+from cadangan.engine.policies import PAID_UP, Book
+from cadangan.i18n import format_number, gettext_noop
+from cadangan.i18n import gettext as _
+
+CHECK_LABELS = {
+    "below_gross": gettext_noop("Below the tariff's gross premium"),
+    "below_net": gettext_noop("Below even the net premium"),
+    "far": gettext_noop("Far from the tariff"),
+}
+# Just above a half, so that a half-yearly instalment read as a year's premium is caught.
+FAR_RATIO = 0.6
+_HALF_A_SEN = 0.005
+_EXAMPLES = 3
+
+
+@dataclass(frozen=True)
+class Check:
+    rows: int
+    policies: float
+    shortfall: float  # the present value of what the premiums still to come fall short by
+
+
+@dataclass(frozen=True)
+class PremiumChecks:
+    stated: int  # rows in force that state a premium
+    checks: Mapping[str, Check]
+    far_examples: Mapping[int, float]  # the row of the file, and its premium as a multiple of the tariff's
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Self:
+        examples = sorted((int(row), ratio) for row, ratio in data["far_examples"].items())[:_EXAMPLES]
+        return cls(data["stated"], {name: Check(**data[name]) for name in CHECK_LABELS}, dict(examples))
+
+    def warnings(self) -> list[str]:
+        found = []
+        below = {
+            "below_gross": _(
+                "Policies whose premium is below the tariff's: %(count)s. Premium sufficiency counts on income of "
+                "%(amount)s, in present value, that will not come."
+            ),
+            "below_net": _(
+                "Policies whose premium is below even the net premium: %(count)s. Every method counts on income of "
+                "%(amount)s, in present value, that will not come."
+            ),
+        }
+        for name, message in below.items():
+            if (check := self.checks[name]).rows:
+                found.append(message % {"count": _count(check.policies), "amount": format_number(check.shortfall)})
+        return found + self.far_warnings()
+
+    def far_warnings(self) -> list[str]:
+        if not self.checks["far"].rows:
+            return []
+        example = _("row %(row)s pays %(share)s%% of it")
+        rows = (
+            example % {"row": row, "share": format_number(100 * ratio, 0)} for row, ratio in self.far_examples.items()
+        )
+        message = _(
+            "Policies whose premium is far from the tariff's: %(count)s; %(examples)s. That is usually an instalment "
+            "read as a year's premium, or the wrong plan."
+        )
+        return [message % {"count": _count(self.checks["far"].policies), "examples": ", ".join(rows)}]
+
+
+def _count(policies: float) -> str:
+    return format_number(policies, 0 if float(policies).is_integer() else 2)
+
+
+def charged(book: Book, gross: Floats) -> Floats:
+    """For the whole row, like `gross`: the tariff's premium where none is stated, and nothing once paid up."""
+    stated = book.count * book.policies.annual_premium
+    return np.where(np.isnan(stated), gross, stated) * (book.status != PAID_UP)
+
+
+def failing(book: Book, in_force: Bools, net: Floats, gross: Floats) -> dict[str, Bools]:
+    stated, margin = np.where(in_force, book.count * book.policies.annual_premium, np.nan), _HALF_A_SEN * book.count
+    return {
+        "below_gross": stated < gross - margin,
+        "below_net": stated < net - margin,
+        "far": (gross > 0) & ((stated < FAR_RATIO * gross) | (FAR_RATIO * stated > gross)),
+    }
+
+
+def checks_json(
+    book: Book, in_force: Bools, net: Floats, gross: Floats, to_come: Floats, row: np.ndarray
+) -> dict[str, Any]:
+    """Every leaf adds up across chunks."""
+    found, premium = failing(book, in_force, net, gross), charged(book, gross)
+    summed: dict[str, Any] = {
+        name: {
+            "rows": int(np.count_nonzero(rows)),
+            "policies": float(book.count[rows].sum()),
+            "shortfall": float(np.maximum((net if name == "below_net" else gross) - premium, 0)[rows] @ to_come[rows]),
+        }
+        for name, rows in found.items()
+    }
+    examples = {str(row[at]): float(premium[at] / gross[at]) for at in np.flatnonzero(found["far"])[:_EXAMPLES]}
+    stated = int(np.count_nonzero(in_force & ~np.isnan(book.policies.annual_premium)))
+    return summed | {"stated": stated, "far_examples": examples}

@@ -1,0 +1,55 @@
+"""Stored policies with words for their codes, and nulls for what was not given."""
+
+import numpy as np
+import pyarrow as pa
+
+from cadangan.engine.arrays import Floats
+from cadangan.engine.basis import Basis
+from cadangan.engine.policies import CONTINUOUS, PAID_UP
+from cadangan.engine.policy_terms import (
+    CODES,
+    CORE_FIELDS,
+    OPTIONS,
+    Given,
+    filled,
+    option,
+    own_maturity,
+    usual_maturity,
+)
+from cadangan.files.policy_table import plan_codes_of, terms_of
+from cadangan.files.portfolios.fields import PREMIUM_FIELDS
+from cadangan.portfolio.terms import resolve
+
+
+def readable(policies: pa.Table) -> pa.Table:
+    """As the file gave them."""
+    given, (codes, code) = terms_of(policies), plan_codes_of(policies)
+    return _table(policies, given, [field for field in (*OPTIONS, *PREMIUM_FIELDS[1:]) if field in given], codes, code)
+
+
+def readable_on(policies: pa.Table, basis: Basis) -> pa.Table:
+    """As they are valued, with their plans' terms."""
+    terms = resolve(policies, basis)
+    given = dict(terms.given)
+    given["premium_frequency"] = filled(given["premium_frequency"], 1)
+    given["maturity_benefit"] = filled(own_maturity(given), usual_maturity(given) * option(given, "maturity_multiple"))
+    table = _table(policies, given, [field for field in OPTIONS if field in given], terms.codes, terms.code)
+    return table.append_column("paid_up", pa.array(terms.book.status == PAID_UP))
+
+
+def _table(policies: pa.Table, given: Given, options: list[str], codes: list[str], code: np.ndarray) -> pa.Table:
+    columns = {name: policies[name] for name in ("row", "policy_id", "name")}
+    columns |= {field: _column(field, given[field]) for field in CORE_FIELDS}
+    columns |= {name: policies[name] for name in ("issue_date", "count")}
+    columns["plan"] = pa.array(codes, pa.string()).take(code)
+    return pa.table(columns | {field: _column(field, given[field]) for field in options})
+
+
+def _column(field: str, numbers: Floats) -> pa.Array:
+    is_empty = ~np.isfinite(numbers)
+    if field in CODES or field == "premium_frequency":
+        words = CODES.get(field) or ["continuous" if code == CONTINUOUS else str(code) for code in range(13)]
+        return pa.array(words).take(pa.array(np.where(is_empty, 0, numbers).astype(np.int64), mask=is_empty))
+    if field in ("age", "second_age", "term", "premium_term"):
+        return pa.array(np.where(is_empty, 0, numbers).astype(np.int64), mask=is_empty)
+    return pa.array(numbers, mask=is_empty)

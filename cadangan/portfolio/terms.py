@@ -1,0 +1,118 @@
+"""Stored rows, completed from their plans and checked now that the basis is known."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from cadangan.engine.arrays import Bools, Floats, Ints, spread
+from cadangan.engine.basis import Basis, plan_key
+from cadangan.engine.faults import Cause, Fault
+from cadangan.engine.policies import LEVEL, PAID_UP, Book
+from cadangan.engine.policy_terms import CORE_FIELDS, Given, checked_policies, filled, made_paid_up, option
+from cadangan.engine.products import having
+from cadangan.files.policy_table import END_ROUNDED, LEFT_OPEN, PRODUCT_IMPLIED, plan_codes_of, terms_of
+from cadangan.i18n import gettext as _
+from cadangan.portfolio.leniency import LONG_LOAN, faults_that_count
+from cadangan.requests.plans import LENGTH_KEYS
+
+# A refused row keeps its place in the book under these terms, and is never priced.
+_STAND_IN = {"product": 0, "age": 0, "sex": 0, "term": 1, "sum_assured": 0}
+_SHORTEST_TERM_THAT_MAY_BE_MONTHS = 12
+
+
+@dataclass(frozen=True)
+class Resolved:
+    book: Book
+    given: Given  # with the plans' defaults
+    faults: list[Fault]
+    remarks: dict[str, Bools]  # by the key of `remark_note`
+    codes: list[str]  # as the basis spells them, or else as the file does
+    code: Ints  # each row's place among them
+
+
+def resolve(table: pa.Table, basis: Basis) -> Resolved:
+    given, status = terms_of(table), table["status"].to_numpy()
+    codes, code = plan_codes_of(table)
+    tariffs = [basis.tariff_of_code.get(plan_key(one), 0) for one in codes]
+    tariff = spread(tariffs, code, np.int64)
+    if any(tariffs):
+        given = _with_plan_defaults(given, basis, tariff)
+    given, remarks, faults = _with_lengths(given)
+    is_in_years = having("follows_loan", given["product"]) & np.isnan(option(given, "term_months"))
+    remarks[LONG_LOAN] = is_in_years & (given["term"] >= _SHORTEST_TERM_THAT_MAY_BE_MONTHS)
+    paid_up = made_paid_up(_with_yearly_premiums(given), status == PAID_UP)
+    given, found, passed_over = faults_that_count(paid_up, status, has_plan=tariff > 0)
+    faults = _first_causes([*faults, *found], given, tariff, has_code=spread(list(map(bool, codes)), code, bool))
+
+    usable = given
+    if faults:
+        refused = np.any([fault.rows for fault in faults], axis=0)
+        usable = {field: np.where(refused, _STAND_IN.get(field, np.nan), column) for field, column in given.items()}
+    policies = checked_policies(usable, tariff, (LEVEL, *(plan.schedule for plan in basis.plans)))
+    book = Book(policies, table["issue_date"].to_numpy(), table["count"].to_numpy(), status)
+    spelt = [basis.plans[index - 1].code if index else one for one, index in zip(codes, tariffs, strict=True)]
+    return Resolved(book, given, faults, remarks | passed_over, spelt, code)
+
+
+def _with_plan_defaults(given: dict[str, Floats], basis: Basis, tariff: Ints) -> dict[str, Floats]:
+    has_length = np.any([~np.isnan(given[key]) for key in LENGTH_KEYS if key in given], axis=0)
+    merged = dict(given)
+    for field in {field for plan in basis.plans for field in plan.terms}:
+        default = np.array([np.nan, *(plan.terms.get(field, np.nan) for plan in basis.plans)])[tariff]
+        if field in LENGTH_KEYS:
+            default[has_length] = np.nan
+        merged[field] = filled(given[field], default) if field in given else default
+        if field == "product" and PRODUCT_IMPLIED in given:
+            merged[field] = np.where(given[PRODUCT_IMPLIED] == 1, filled(default, given[field]), merged[field])
+    return merged
+
+
+def _with_lengths(given: dict[str, Floats]) -> tuple[dict[str, Floats], dict[str, Bools], list[Fault]]:
+    """A length in months, or from an end date, is a loan's `term_months` and any other product's term."""
+    if "term_months" not in given:
+        return given, {}, []
+    months, is_loan, for_life = (
+        given["term_months"],
+        *(having(one, given["product"]) for one in ("follows_loan", "is_for_life")),
+    )
+    is_rounded = given.get(END_ROUNDED, 0) == np.ones(len(months))
+    as_term = ~is_loan & ~np.isnan(given["product"] + months) & np.isnan(given["term"])
+    years = np.where(np.isfinite(months), months, np.nan) / 12
+    is_whole = (years == np.floor(years)) & ~is_rounded
+    message = _("The term is not a whole number of years, which only credit life allows. Correct it, or the product.")
+    changes = {
+        "term": np.where(as_term & is_whole & ~for_life, years, given["term"]),
+        "term_months": np.where(as_term, np.nan, months),
+    }
+    return (
+        given | changes,
+        {END_ROUNDED: is_loan & is_rounded},
+        [Fault("term", as_term & ~is_whole & ~for_life, message)],
+    )
+
+
+def _with_yearly_premiums(given: dict[str, Floats]) -> dict[str, Floats]:
+    """`premium` is one whose header did not say whether it is a year's or an instalment."""
+    for field in given.keys() & {"instalment_premium", "premium"}:
+        own, frequency = given[field], filled(given["premium_frequency"], 1)
+        is_clear = frequency >= 1 if field == "instalment_premium" else frequency == 1
+        yearly = np.where(is_clear | ~np.isfinite(own), own * np.maximum(frequency, 1), LEFT_OPEN)
+        given = given | {"annual_premium": filled(yearly, given.get("annual_premium", np.nan))}
+    return given
+
+
+def _first_causes(faults: list[Fault], given: Given, tariff: Ints, has_code: Bools) -> list[Fault]:
+    """One fault for a cell, and none besides for a row whose plan is not known."""
+    if not (faults := [fault for fault in faults if fault.rows.any()]):
+        return []
+    unknown = np.isnan(given["product"]) & (tariff == 0) & has_code
+    message = _(
+        "The basis has no plan of this code, and the policy states no product. Add the plan, or give a product."
+    )
+    causes, explained = [Fault("plan", unknown, message, Cause.MISSING)], dict.fromkeys(CORE_FIELDS, unknown)
+    for fault in faults:
+        seen = explained.get(fault.field, unknown)
+        causes.append(replace(fault, rows=fault.rows & ~seen))
+        explained[fault.field] = seen | fault.rows
+    return [fault for fault in causes if fault.rows.any()]

@@ -1,0 +1,117 @@
+"""The `plans` of a basis, and how one overrides what is around it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from cadangan.engine.basis import Basis, Plan, plan_key
+from cadangan.i18n import gettext as _
+from cadangan.problems import InputError, Problem, choices_hint, printable, refusal
+from cadangan.requests.policy import POLICY_KEYS, parse_terms
+from cadangan.requests.reading import Fields
+
+MOST_PLANS = 1000
+LONGEST_CODE = 60
+LONGEST_NAME = 200
+_REPLACED_WHOLE = ("mortality", "discount")
+LENGTH_KEYS = ("term", "term_months")
+
+
+def overridden(outer: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """Objects merge key by key. A null, like an absent key, inherits."""
+    merged = dict(outer)
+    for key, value in own.items():
+        if isinstance(value, Mapping) and isinstance(outer.get(key), Mapping) and key not in _REPLACED_WHOLE:
+            merged[key] = overridden(outer[key], value)
+        elif value is not None or key not in outer:
+            merged[key] = value
+    return merged
+
+
+def plan_basis(basis: Mapping[str, Any], plan: Mapping[str, Any]) -> dict[str, Any]:
+    return overridden({key: value for key, value in basis.items() if key != "plans"}, plan.get("basis") or {})
+
+
+def with_defaults(policy: Mapping[str, Any], plan: Mapping[str, Any]) -> dict[str, Any]:
+    """The policy's own values win, and its own length in years or months wins over the plan's in either."""
+    own = {key: value for key, value in policy.items() if value is not None}
+    has_length = any(key in own for key in LENGTH_KEYS)
+    return {
+        key: value for key, value in (plan.get("policy") or {}).items() if not (has_length and key in LENGTH_KEYS)
+    } | own
+
+
+def about_plan(code: str, message: str) -> str:
+    return _("Plan %(code)s: %(message)s") % {"code": printable(code), "message": message}
+
+
+@contextmanager
+def naming_the_plan(code: str | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if code is None:
+            raise
+        raise InputError(replace(one, message=about_plan(code, one.message)) for one in error.problems) from None
+
+
+def unknown_plan_message(basis: Basis, code: str) -> str:
+    message = _(
+        "The basis has no plan of this code, and the policy states no product. Add the plan, or give a product."
+    )
+    if not 0 < len(basis.plans) <= 20:
+        return message
+    return f"{message} {choices_hint(code, [printable(plan.code) for plan in basis.plans])}"
+
+
+def parse_plans(basis: Mapping[str, Any], parse_tariff: Callable[[Mapping[str, Any]], Basis]) -> tuple[Plan, ...]:
+    given = basis.get("plans")
+    if given is None:
+        return ()
+    if not isinstance(given, Mapping) or len(given) > MOST_PLANS:
+        raise refusal("plans", _("Give an object of at most %(most)s plans, by their codes.") % {"most": MOST_PLANS})
+    plans: dict[str, Plan] = {}
+    problems: list[Problem] = []
+    for code, data in given.items():
+        try:
+            check_code(code)
+            if twin := plans.get(plan_key(code)):
+                message = _("This code differs from %(other)s only in case or spaces, so they would be one. Rename it.")
+                raise refusal("plans", message % {"other": printable(twin.code)}, code)
+            with naming_the_plan(code.strip()):
+                plans[plan_key(code)] = _plan(code.strip(), data, basis, parse_tariff)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    return tuple(plans.values())
+
+
+def check_code(code: object, field: str = "plans") -> None:
+    if not isinstance(code, str) or not 0 < len(code.strip()) <= LONGEST_CODE or not code.strip().isprintable():
+        message = _("Give a plan's code as 1 to %(longest)s printable characters.") % {"longest": LONGEST_CODE}
+        raise refusal(field, message, code)
+
+
+def _plan(code: str, data: Any, basis: Mapping[str, Any], parse_tariff: Callable[[Mapping[str, Any]], Basis]) -> Plan:
+    problems: list[Problem] = []
+    fields = Fields(data, "plan", ("name", "policy", "basis"), problems)
+    name, policy, own = (fields.data.get(key) for key in ("name", "policy", "basis"))
+    if name is not None and not (isinstance(name, str) and len(name) <= LONGEST_NAME and name.isprintable()):
+        fields.refuse("name", _("Give a name of at most %(longest)s printable characters.") % {"longest": LONGEST_NAME})
+    if own is not None and (not isinstance(own, Mapping) or own.get("plans") is not None):
+        problems.append(Problem("basis", _("Give an object of the assumptions that differ. It cannot hold plans.")))
+    if problems:
+        raise InputError(problems)
+    try:
+        terms = parse_terms({} if policy is None else policy, POLICY_KEYS, is_whole=False)
+    except InputError as error:
+        problems += error.problems
+    try:
+        tariff = parse_tariff(plan_basis(basis, data))
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        raise InputError(problems)
+    return Plan(code, name or "", terms.numbers, terms.schedule, tariff)
