@@ -34,7 +34,7 @@ def small_pieces(monkeypatch):
 
 def test_the_template_reads_without_a_word(read_text):
     outcome = read_text(template_csv())
-    assert (len(outcome.policies), outcome.problems, outcome.asked, outcome.survey.warnings) == (4, [], [], ())
+    assert (len(outcome.policies), outcome.problems, outcome.asked, outcome.survey.warnings) == (7, [], [], ())
 
 
 def test_the_bundled_sample():
