@@ -5,10 +5,21 @@ from typing import Any
 
 import pyarrow as pa
 
-from cadangan.files.portfolios import problems_of
-from cadangan.files.writing import from_parquet_bytes
+from cadangan.files.portfolios import Batch, problems_of
+from cadangan.files.writing import from_parquet_bytes, parquet_bytes
 from cadangan.problems import Problem
-from reserves.models import Portfolio, Valuation
+from reserves.models import Block, Portfolio, Valuation
+
+
+def block_of(batch: Batch, portfolio: Portfolio, index: int) -> Block:
+    """Not yet saved."""
+    tables = {
+        "policies": batch.policies,
+        "labels": batch.policies.select(["policy_id", "name"]),
+        "problems": batch.problems,
+    }
+    content = {name: parquet_bytes(table) for name, table in tables.items()}
+    return Block(portfolio=portfolio, index=index, good_rows=len(batch.policies), bad_rows=batch.bad_rows, **content)
 
 
 def block_indexes(portfolio: Portfolio) -> list[int]:

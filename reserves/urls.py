@@ -2,7 +2,7 @@ from django.urls import path
 
 from reserves.models import Job
 from reserves.services.jobs import cancel, retry
-from reserves.views import bases, calculator, comparisons, jobs, policies, portfolios, valuations
+from reserves.views import bases, calculator, comparisons, jobs, plan_sheets, plans, policies, portfolios, valuations
 
 urlpatterns = [
     path("", calculator.calculator, name="calculator"),
@@ -10,9 +10,16 @@ urlpatterns = [
     path("bases/new/", bases.basis_page, name="new_basis"),
     path("bases/<int:pk>/", bases.basis_page, name="basis"),
     path("bases/<int:pk>/delete/", bases.delete_basis, name="delete_basis"),
+    path("bases/<int:pk>/plans/new/", plans.plan_page, {"is_new": True}, "new_plan"),
+    path("bases/<int:pk>/plans/edit/", plans.plan_page, name="plan"),
+    path("bases/<int:pk>/plans/delete/", plans.delete_plan, name="delete_plan"),
+    path("bases/<int:pk>/plans/download/", plan_sheets.download_plans, name="download_plans"),
+    path("bases/<int:pk>/plans/load/", plan_sheets.load_plans, name="load_plans"),
     path("portfolios/", portfolios.portfolio_list, name="portfolios"),
     path("portfolios/upload/", portfolios.upload, name="upload"),
     path("portfolios/sample/", portfolios.load_sample, name="load_sample"),
+    path("portfolios/sample-insurer/", portfolios.load_sample_insurer, name="load_sample_insurer"),
+    path("portfolios/sample-insurer/<int:month>/", portfolios.sample_extract, name="sample_extract"),
     path("portfolios/template/", portfolios.template, name="portfolio_template"),
     path("portfolios/<int:pk>/", portfolios.portfolio_page, name="portfolio"),
     path("portfolios/<int:pk>/confirm/<int:job_id>/", portfolios.confirm, name="confirm_portfolio"),

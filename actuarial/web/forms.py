@@ -28,7 +28,7 @@ def labelled(labels: Mapping[Any, str]) -> Choices:
     return [(str(code), gettext_lazy(label)) for code, label in labels.items()]
 
 
-class _QuickInput(forms.TextInput):
+class QuickInput(forms.TextInput):
     """Django's widget templates would take half of the calculator's time, so these two write their own HTML."""
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
@@ -57,13 +57,15 @@ class NumberField(forms.CharField):
     """`exponent` is −2 for a percentage and −3 for per mille; the cleaned value is the plain fraction."""
 
     def __init__(self, label: Any, unit: Any = "", *, exponent: int = 0, has_thousands: bool = False, **kwargs: Any):
-        widget = _QuickInput({"inputmode": "decimal", "autocomplete": "off", "class": "number"})
+        widget = QuickInput({"inputmode": "decimal", "autocomplete": "off", "class": "number"})
         super().__init__(label=label, required=False, max_length=40, widget=widget, **kwargs)
         self.unit, self.exponent, self.has_thousands = unit, exponent, has_thousands
 
     def clean(self, value: Any) -> float | int | None:
         if not (text := super().clean(value)):
             return None
+        if self.exponent == -2:
+            text = text.removesuffix("%")  # as pasted from Excel
         try:
             number = read_typed(text, exponent=self.exponent, has_thousands=self.has_thousands)
         except InputError as error:
@@ -90,6 +92,21 @@ class CodeField(forms.CharField):
     def __init__(self, label: Any, choices: Iterable[tuple[str, Any]] = (), **kwargs: Any) -> None:
         widget = _QuickSelect(choices=choices)
         super().__init__(label=label, required=False, empty_value=None, widget=widget, **kwargs)
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{value:g}" if isinstance(value, int | float) else value
+
+
+def in_words(field: forms.Field, value: Any, currency: str = "Rp") -> str:
+    """A value in its field's own words and units."""
+    text = field.prepare_value(value)
+    if not (unit := str(getattr(field, "unit", ""))):
+        return str(dict(getattr(field.widget, "choices", ())).get(text, text))
+    if unit.startswith("Rp"):
+        return unit.replace("Rp", f"{currency} {text}")
+    if not isinstance(value, int | float):
+        return f"{text} ({unit})"
+    return f"{text}{'' if unit.startswith('%') else ' '}{unit}"
 
 
 class DateField(forms.DateField):

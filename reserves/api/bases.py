@@ -5,7 +5,7 @@ from rest_framework.response import Response
 
 from accounts.roles import Role
 from actuarial.web.api import StrictSerializer, validated
-from reserves.api.calculations import AssumptionsField
+from reserves.api.objects import AssumptionsField
 from reserves.examples import OPENING_REQUEST
 from reserves.models import Basis
 from reserves.services import bases

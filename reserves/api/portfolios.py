@@ -48,10 +48,14 @@ class ReadingSerializer(serializers.Serializer):
     policies = serializers.FloatField(allow_null=True)
     sum_assured = serializers.FloatField(allow_null=True)
     columns = serializers.DictField(child=serializers.CharField(), default=dict)
+    plans = serializers.SerializerMethodField(help_text="The number of policies with each plan code.")
     ignored = _texts()
     conventions = _texts()
     warnings = _texts()
     questions = QuestionSerializer(many=True, default=list)
+
+    def get_plans(self, reading: Reading) -> dict[str, float]:
+        return {code: count.policies for code, count in reading.plans.items()}
 
     def to_representation(self, reading: Reading) -> dict[str, Any]:
         unknown = [] if reading.is_complete else ["good_rows", "bad_rows", "policies", "sum_assured"]

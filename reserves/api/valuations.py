@@ -21,10 +21,11 @@ from cadangan.engine.methods import METHOD_NAMES
 from cadangan.engine.policies import STATES
 from cadangan.files.writing import FORMATS
 from cadangan.problems import ConflictError
-from reserves.api.calculations import AssumptionsField
 from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
+from reserves.api.objects import AssumptionsField
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, Valuation
+from reserves.reports import by_plan
 from reserves.reports.policy_rows import PolicyRows, Selection
 from reserves.reports.valuation import left_out, warnings
 from reserves.services import analyses, downloads, valuations
@@ -38,6 +39,20 @@ class MethodTotalSerializer(serializers.Serializer):
     fell_back_to_net_level = serializers.IntegerField()
 
 
+class PlanTotalSerializer(serializers.Serializer):
+    policies = serializers.FloatField()
+    sum_assured = serializers.FloatField()
+    premiums = serializers.FloatField(help_text="Charged, yearly or single; the tariff's where a row states none.")
+    premiums_payable = serializers.FloatField(help_text="Of those, the yearly ones that have not ended.")
+    reserves = serializers.DictField(child=serializers.FloatField(), help_text="By method.")
+
+
+class PremiumCheckSerializer(serializers.Serializer):
+    rows = serializers.IntegerField()
+    policies = serializers.FloatField()
+    shortfall = serializers.FloatField(help_text="The present value of what the premiums to come fall short by.")
+
+
 class TotalsSerializer(serializers.Serializer):
     rows_in_file = serializers.IntegerField(help_text="in_force + expired + not_started + left_out.")
     left_out = serializers.IntegerField(help_text="Bad rows, and rows in any other state.")
@@ -45,6 +60,8 @@ class TotalsSerializer(serializers.Serializer):
     policies = serializers.FloatField(help_text="In force.")
     sum_assured = serializers.FloatField(help_text="In force.")
     methods = serializers.DictField(child=MethodTotalSerializer())
+    plans = serializers.DictField(child=PlanTotalSerializer(), help_text="In force, by code.")
+    premium_checks = serializers.DictField(child=PremiumCheckSerializer(), help_text="below_gross, below_net and far.")
     warnings = serializers.ListField(child=serializers.CharField())
 
 
@@ -73,6 +90,8 @@ class ValuationSerializer(WithJobSerializer):
             return None
         rows = valuation.portfolio.as_read.rows
         extra = {"rows_in_file": rows, "left_out": left_out(valuation), "warnings": warnings(valuation)}
+        extra["plans"] = {line.code: line.sums for line in by_plan.plan_lines(valuation)}
+        extra["premium_checks"] = {line.key: line.check for line in by_plan.check_lines(valuation)}
         return TotalsSerializer(vars(valuation.figures) | extra).data
 
 
@@ -89,7 +108,8 @@ class NewValuationSerializer(StrictSerializer):
 class ResultSerializer(serializers.Serializer):
     def get_fields(self) -> dict[str, serializers.Field]:
         amounts = {name: serializers.FloatField() for name in ("net_premium", "gross_premium", *METHOD_NAMES)}
-        return {"policy_id": serializers.CharField(), "state": serializers.ChoiceField(STATES), **amounts}
+        further = {"plan": serializers.CharField(required=False, allow_blank=True, help_text="If the basis has plans.")}
+        return {"policy_id": serializers.CharField(), "state": serializers.ChoiceField(STATES), **amounts, **further}
 
 
 class ExportSerializer(serializers.Serializer):
@@ -133,7 +153,9 @@ class ValuationViewSet(WithJobViewSet):
         file_format, username = query.validated_data["format"], request.user.get_username()
         if file_format == "json":
             rows: Any = PolicyRows(valuation, Selection(query.validated_data["search"]))
-            page = ResultSerializer(self.paginate_queryset(rows), many=True).data
+            absent = () if valuation.outline.plans else ("plan",)
+            found = [{key: one[key] for key in one if key not in absent} for one in self.paginate_queryset(rows) or ()]
+            page = ResultSerializer(found, many=True).data
             audit.record(username, audit.Action.DOWNLOADED, valuation, f"{len(page)} rows of json")
             return self.get_paginated_response(page)
         # CSV can be sent as it is written, so a script never has to wait for it.

@@ -1,13 +1,14 @@
 """The fields of a `basis` object, for the calculator and for stored bases."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import fields
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from actuarial.web.forms import CodeField, NumberField, amount_field, labelled, percent_field
-from cadangan.engine.basis import DEATH_TIMINGS, EXPENSE_LABELS, FRACTIONAL_AGES, SURVIVALS
+from cadangan.engine.basis import DEATH_TIMINGS, EXPENSE_LABELS, FRACTIONAL_AGES, SURVIVALS, Basis
 from cadangan.requests.basis import BASIS_KEYS, EXPENSE_KEYS
 from cadangan.requests.mortality import LAW_KEYS
 from cadangan.requests.outline import NamedLaw, TableInPlace, named_mortality
@@ -53,11 +54,17 @@ class AssumptionsForm(forms.Form):
         **dict.fromkeys(("surrender_charge", *EXPENSE_KEYS), "0"),
     }
 
-    def __init__(self, data: Any, tables: Iterable[MortalityTable], **kwargs: Any) -> None:
+    def __init__(
+        self, data: Any, tables: Iterable[MortalityTable], stored: Mapping[str, Any] | None = None, **kwargs: Any
+    ) -> None:
+        """`stored` is the object being edited. What the form cannot show of it is kept."""
         super().__init__(data, **kwargs)
+        self.stored = stored or {}
         choices = [*((table.slug, table.name) for table in tables), (_SOA, _("A table of the SOA library"))]
         self.table_choices = ",".join(value for value, _label in choices)
         self.fields["mortality"].widget.choices = [*choices, *LAWS.items()]
+        if assumption_fields(self.stored).get("mortality") == IN_PLACE:
+            self.fields["mortality"].widget.choices += [(IN_PLACE, _("The table given in the basis"))]
         self.fields["female_mortality"].widget.choices = [("", _("From the same table")), *choices]
         for name, text in self.placeholders.items():
             self.fields[name].widget.attrs["placeholder"] = text
@@ -67,16 +74,21 @@ class AssumptionsForm(forms.Form):
         for choice, number in (("mortality", "soa_id"), ("female_mortality", "female_soa_id")):
             if given.get(choice) == _SOA and given.get(number, 0) is None:
                 self.add_error(number, _("This is required. Fill it in."))
+        if given.get("mortality") == IN_PLACE and "mortality" not in self.stored:
+            self.add_error("mortality", _("A table given in a basis cannot be used here. Choose a stored table."))
         return given
 
     def assumptions(self) -> dict[str, Any]:
         given = self.cleaned_data
         expenses = {key: given[key] for key in EXPENSE_KEYS if given[key] is not None}
         basis = {key: given.get(key) for key in BASIS_KEYS} | {"mortality": self._mortality(), "expenses": expenses}
+        basis["plans"] = self.stored.get("plans")
         return {key: value for key, value in basis.items() if value not in (None, {})}
 
     def _mortality(self) -> Any:
         given = self.cleaned_data
+        if given["mortality"] == IN_PLACE:
+            return self.stored["mortality"]
         if given["mortality"] in LAWS:
             law = given["mortality"].removeprefix("law:")
             return {"law": law, **{key: given[key] for key in LAW_KEYS[law]}}
@@ -88,20 +100,26 @@ class AssumptionsForm(forms.Form):
 
 
 def assumption_fields(basis: Mapping[str, Any]) -> dict[str, Any]:
-    """The form's values for a valid `basis` object."""
+    """The form's values for a valid `basis` object, or for a plan's part of one."""
     values = {**basis, **(basis.get("expenses") or {})}
-    mortality = named_mortality(values.pop("mortality"))
+    mortality = values.get("mortality") and named_mortality(values.pop("mortality"))
     if isinstance(mortality, NamedLaw):
         values |= {**mortality.parameters, "mortality": f"law:{mortality.law}"}
     elif isinstance(mortality, TableInPlace):
         values["mortality"] = IN_PLACE
-    else:
+    elif mortality:
         sides = {"": mortality.male} | ({"female_": mortality.female} if mortality.female else {})
         for side, reference in sides.items():
             is_soa = reference.startswith(_SOA)
             values[f"{side}mortality"] = _SOA if is_soa else reference
             values[f"{side}soa_id"] = int(reference.removeprefix(_SOA)) if is_soa else None
     return {name: value for name, value in values.items() if name in AssumptionsForm.base_fields and value is not None}
+
+
+def with_default_settings(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The form's values, with those that an empty field stands for."""
+    defaults = {field.name: field.default for field in fields(Basis) if isinstance(field.default, float | str)}
+    return defaults | dict.fromkeys(EXPENSE_KEYS, 0) | dict(values)
 
 
 def interest_doubts(interest: float) -> list[str]:

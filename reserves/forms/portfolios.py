@@ -18,6 +18,10 @@ from reserves.forms.submission import SubmissionForm
 _UNREAD = "-"
 _HEADER = "="  # before a header, so that none can be mistaken for the choices above
 _OFTEN_SUPPLIED = ("product", "term", "premium_term", "premium_frequency")
+_OTHER_READINGS: dict[str | None, tuple[str, ...]] = {
+    "term": ("term_months",),
+    "annual_premium": ("instalment_premium",),
+}
 _CHOOSE = ("", _("Choose…"))
 
 
@@ -71,7 +75,7 @@ class ReadingForm(forms.Form):
                 initial=_HEADER + header if header else "" if field in doubted else _UNREAD,
                 strip=False,
             )
-            if field not in TEXT_FIELDS:
+            if field not in TEXT_FIELDS or field == "plan":
                 self.fields[f"constants.{field}"] = _constant_field(field, self._options.constants.get(field))
 
     def _add_code_fields(self) -> None:
@@ -85,13 +89,18 @@ class ReadingForm(forms.Form):
 
     def asked(self) -> list[tuple[str, list[forms.BoundField]]]:
         """Each question with the fields that answer it. A template must show these before the others."""
-        return [(question.message, self._place(*self._answers(question))) for question in self._questions]
+        return [
+            (question.message, self._place(*self._answers(question)))
+            for question in self._questions
+            if not question.is_minor
+        ]
 
     def _answers(self, question: Question) -> list[str]:
         if question.option == "codes":
             return [name for name, about in self._codes.items() if about == (question.field, question.code)]
         if question.option in ("columns", "constants"):
-            return [f"columns.{question.field}", f"constants.{question.field}"]
+            fields = (question.field, *_OTHER_READINGS.get(question.field, ()))
+            return [f"{option}.{field}" for field in fields for option in ("columns", "constants")]
         return [question.option]
 
     def column_rows(self) -> list[list[forms.BoundField]]:
@@ -133,4 +142,4 @@ def _constant_field(field: str, initial: str | None) -> forms.Field:
         return CodeField(label, [("", "–"), *labelled(code_labels(field))], initial=initial)
     if field in DATE_FIELDS:
         return DateField(label, required=False, initial=initial)
-    return forms.CharField(label=label, required=False, max_length=40, initial=initial)
+    return forms.CharField(label=label, required=False, max_length=60, initial=initial)

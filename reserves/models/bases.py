@@ -1,20 +1,17 @@
 from django.db import models
 from django.urls import reverse
 
-from cadangan.requests.outline import Outline
 from mortality.models import MortalityTable
-from reserves.models.parsed import Parsed
+from reserves.models.with_assumptions import WithAssumptions
 
 
-class Basis(models.Model):
+class Basis(WithAssumptions, models.Model):
     """A named set of assumptions. A valuation takes its own copy, so editing one changes no past result."""
 
     name = models.CharField(max_length=200)
-    assumptions = models.JSONField()  # the `basis` object of a calculation
+    assumptions = models.JSONField()
     author = models.CharField(max_length=150)
     updated_at = models.DateTimeField(auto_now=True)
-
-    outline = Parsed("assumptions", Outline.from_json)
 
     class Meta:
         ordering = ["-id"]

@@ -12,12 +12,12 @@ from cadangan.portfolio.comparison import Comparison
 from cadangan.portfolio.outcomes import Rerun, RunOff, Sensitivities
 from cadangan.portfolio.totals import Totals
 from cadangan.requests.basis import parse_portfolio_basis
-from cadangan.requests.outline import Outline
 from mortality.models import Revision
 from reserves.models.jobs import Job
 from reserves.models.parsed import Parsed
 from reserves.models.parts import FilePart
 from reserves.models.portfolios import Portfolio
+from reserves.models.with_assumptions import WithAssumptions
 
 
 @lru_cache(maxsize=2)
@@ -26,7 +26,7 @@ def _basis(assumptions: str, rates: tuple[tuple[str, Table], ...]) -> Basis:
     return parse_portfolio_basis(json.loads(assumptions), dict(rates).__getitem__)
 
 
-class Valuation(models.Model):
+class Valuation(WithAssumptions, models.Model):
     """Holds all that is needed to get the same figures again. `totals` stays null until every chunk is in."""
 
     portfolio = models.ForeignKey(Portfolio, models.CASCADE, related_name="valuations")
@@ -44,7 +44,6 @@ class Valuation(models.Model):
     author = models.CharField(max_length=150)
     created_at = models.DateTimeField(auto_now_add=True)
 
-    outline = Parsed("assumptions", Outline.from_json)
     rates = Parsed("tables", lambda tables: {name: Table.from_json(table) for name, table in tables.items()})
     figures = Parsed("totals", Totals.from_json)  # once it has finished
 

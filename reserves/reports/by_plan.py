@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from actuarial.web.tables import FigureTable, money
+from cadangan.engine.methods import METHODS_BY_NAME
 from cadangan.portfolio.premium_checks import CHECK_LABELS, Check
 from cadangan.portfolio.totals import GroupTotal, add_up
 from reserves.models import Valuation
@@ -36,7 +38,7 @@ class CheckLine(NamedTuple):
 def plan_lines(valuation: Valuation) -> list[PlanLine]:
     """None where the only codes are the products' own words."""
     plans, reading = valuation.outline.plans, valuation.portfolio.as_read
-    if not (plans or "plan" in reading.columns or "plan" in valuation.portfolio.read_options.constants):
+    if not (plans or "plan" in {*reading.columns, *valuation.portfolio.read_options.constants}):
         return []
     groups = valuation.figures.breakdowns.get("plan", {})
     outside = _("(on the outer basis)") if plans else ""
@@ -58,3 +60,12 @@ def total_of(lines: list[PlanLine]) -> GroupTotal:
 def check_lines(valuation: Valuation) -> list[CheckLine]:
     found = valuation.figures.premiums
     return [CheckLine(key, _(label), found.checks[key]) for key, label in CHECK_LABELS.items()] if found else []
+
+
+def reserves_table(lines: list[PlanLine], currency: str) -> FigureTable:
+    rows = [(line.code or line.name, line.sums) for line in lines] + [(_("Total"), total := total_of(lines))]
+    return FigureTable(
+        f"{_('Reserves by method')} ({currency})",
+        [_("Plan"), *(_(METHODS_BY_NAME[name].label) for name in total.reserves)],
+        [[label, *map(money, sums.reserves.values())] for label, sums in rows],
+    )

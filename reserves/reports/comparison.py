@@ -6,15 +6,22 @@ from django.utils.translation import gettext as _
 
 from actuarial.web.charts import Chart, plain_series
 from actuarial.web.tables import FigureTable, money
+from cadangan.i18n import NO_FIGURE
 from cadangan.portfolio.comparison import Comparison
 from reserves.models import Valuation
 from reserves.reports import record
+from reserves.reports.plans import plan_changes
 from reserves.reports.valuation import methods_of, percentage
 
 
 def differing_facts(before: Valuation, after: Valuation) -> list[tuple[str, Any, Any]]:
     old, new = ([*record.assumption_facts(one), *record.source_facts(one)] for one in (before, after))
-    return [(label, was, now) for (label, was), (_label, now) in zip(old, new, strict=True) if was != now]
+    differing = [(label, was, now) for (label, was), (_label, now) in zip(old, new, strict=True) if was != now]
+    for change in plan_changes(before.plans_json, after.plans_json):
+        fields = [("", NO_FIGURE, _("New"))] if change.is_new else change.fields
+        differing += [(f"{_('Plan')} {change.code} {label}", was, now) for label, was, now in fields]
+    gone = (change.code for change in plan_changes(after.plans_json, before.plans_json) if change.is_new)
+    return differing + [(f"{_('Plan')} {code}", before.outline.plans[code].name or code, NO_FIGURE) for code in gone]
 
 
 def changes(before: Valuation, after: Valuation, result: Comparison) -> dict[str, Any]:

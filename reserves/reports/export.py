@@ -11,8 +11,9 @@ from cadangan.files.workbook import Heading, Workbook
 from cadangan.files.writing import write_tables
 from reserves import storage
 from reserves.models import Valuation
-from reserves.reports import record
+from reserves.reports import by_plan, record
 from reserves.reports import valuation as report
+from reserves.reports.plans import plan_rows
 from reserves.reports.policy_rows import with_results
 
 _ROWS_PER_PROGRESS_REPORT = 10_000
@@ -65,6 +66,16 @@ def _summary(valuation: Valuation) -> Iterator[Sequence[Any]]:
     for line in report.reconciliation(valuation):
         yield ("    " + line.label, None, line.rows) if line.is_part else (line.label, line.rows)
     yield _("Rows in the file"), portfolio.as_read.rows
+    if lines := by_plan.plan_lines(valuation):
+        totals = (
+            _("Policies"),
+            _("Sum assured"),
+            _("Premiums charged, yearly or single"),
+            _("Of those, still payable each year"),
+        )
+        yield from ((), Heading((_("Plan"), *totals, *(_(method.label) for method in methods))))
+        for label, sums in (*((one.label, one.sums) for one in lines), (_("Total"), by_plan.total_of(lines))):
+            yield label, sums.policies, sums.sum_assured, sums.premiums, sums.premiums_payable, *sums.reserves.values()
     for breakdown in report.breakdowns(valuation).values():
         yield ()
         yield Heading(
@@ -81,3 +92,7 @@ def _assumptions(valuation: Valuation) -> Iterator[Sequence[Any]]:
     numbers = record.setting_numbers(valuation.basis())
     for label, value in (*record.assumption_facts(valuation), *record.run_facts(valuation)):
         yield label, value, numbers.get(label)
+    names, currency = record.table_names(valuation), valuation.portfolio.currency
+    for plan in plan_rows(valuation.outline.plans, valuation.plans_json, names, currency):
+        yield from ((), Heading((f"{_('Plan')} {plan.code}", plan.name)), (_("Product"), plan.product))
+        yield from ((_("Mortality"), plan.mortality), (_("Interest"), plan.interest), *plan.terms)

@@ -5,12 +5,12 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from actuarial.web.charts import Chart, method_series
 from actuarial.web.tables import FigureTable
 from cadangan.engine.methods import METHODS_BY_NAME
 from cadangan.engine.trajectory import MethodTrajectory, Trajectory
 from cadangan.files.live_workbook import fits_a_workbook
 from cadangan.i18n import format_number, format_numbers
+from reserves.reports.specimen import benefits_chart, reserves_chart, survivors_chart
 from reserves.reports.working import working
 
 
@@ -21,7 +21,7 @@ def chosen_method(result: Trajectory, query: Mapping[str, Any]) -> MethodTraject
 def policy_report(result: Trajectory, currency: str, query: Mapping[str, Any], default_year: int = 1) -> dict[str, Any]:
     """`query` may choose the method and the year whose working is shown."""
     pricing, methods, durations = result.pricing, result.methods, range(result.term + 1)
-    series = method_series({name: method.reserves.tolist() for name, method in methods.items()})
+    chart = reserves_chart(result, currency)
     method = chosen_method(result, query)
     year = next((t for t in durations if str(t) == query.get("year")), default_year)
     in_currency = {"currency": currency}
@@ -46,20 +46,13 @@ def policy_report(result: Trajectory, currency: str, query: Mapping[str, Any], d
         "single_premium": pricing.at_issue.benefits.item(),
         "net_premium": pricing.net_premium.item(),
         "gross_premium": pricing.gross_premium.item(),
+        "is_single_premium": pricing.contracts.premium_term.item() == pricing.contracts.frequency.item() == 1,
         "annuity": format_number(pricing.at_issue.premiums.item(), 6),
-        "chart": Chart(
-            "reserves",
-            _("Reserves by method"),
-            _("End of policy year"),
-            _("Reserve (%(currency)s)") % in_currency,
-            list(durations),
-            series,
-            baseline="net_level",
-            can_floor=True,
-        ),
+        "chart": chart,
+        "further_charts": [one for one in (benefits_chart(result, currency), survivors_chart(result, currency)) if one],
         "rules": [
             {"series": line, "applied": _(METHODS_BY_NAME[one.applied].label), "note": one.note}
-            for line, one in zip(series, methods.values(), strict=True)
+            for line, one in zip(chart.series, methods.values(), strict=True)
         ],
         "tables": {
             _("Reserves"): table(_("Reserves at the end of each year, in %(currency)s"), by_method("reserves")),

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
-from actuarial.web.forms import NumberField
+from actuarial.web.forms import in_words
 from cadangan.engine.basis import Basis
 from cadangan.files.portfolios import ReadOptions
 from cadangan.requests.basis import EXPENSE_KEYS
@@ -54,29 +54,27 @@ def setting_numbers(basis: Basis) -> dict[str, float]:
 
 def describe_settings(basis: Basis, currency: str) -> Facts:
     """In the form's own words and units."""
-    facts: Facts = []
-    for key, value in _settings(basis).items():
-        field = AssumptionsForm.base_fields[key]
-        if value is None:
-            text = AssumptionsForm.placeholders[key]
-        elif not isinstance(field, NumberField):
-            text = dict(field.widget.choices)[value]
-        elif key.endswith("_per_policy"):
-            text = str(field.unit).replace("Rp", f"{currency} {field.prepare_value(value)}")
-        else:
-            text = f"{field.prepare_value(value)}{'' if field.exponent else ' '}{field.unit}"
-        facts.append((str(field.label), str(text)))
-    return facts
+    fields = AssumptionsForm.base_fields
+    return [
+        (
+            str(fields[key].label),
+            str(AssumptionsForm.placeholders[key]) if value is None else in_words(fields[key], value, currency),
+        )
+        for key, value in _settings(basis).items()
+    ]
+
+
+def table_names(valuation: Valuation) -> dict[str, str]:
+    names = {reference: f"{table.name} ({reference})" for reference, table in valuation.rates.items()}
+    return names | {revision.table.slug: str(revision) for revision in valuation.revisions.select_related("table")}
 
 
 def assumption_facts(valuation: Valuation) -> Facts:
-    names = {reference: f"{table.name} ({reference})" for reference, table in valuation.rates.items()}
-    names |= {revision.table.slug: str(revision) for revision in valuation.revisions.select_related("table")}
     return [
         (_("Valuation date"), valuation.date),
         (_("Portfolio"), valuation.portfolio.name),
         (_("Basis"), valuation.basis_name),
-        (_("Mortality"), describe_mortality(valuation.outline.mortality, names)),
+        (_("Mortality"), describe_mortality(valuation.outline.mortality, table_names(valuation))),
         *describe_settings(valuation.basis(), valuation.portfolio.currency),
     ]
 

@@ -52,12 +52,15 @@ def method_totals(valuation: Valuation) -> list[MethodLine]:
     ]
 
 
-def warnings(valuation: Valuation) -> list[str]:
-    """For the page, the workbook and the API alike."""
+def warnings(valuation: Valuation, *, shortfalls: bool = True) -> list[str]:
+    """For the page, the workbook and the API alike. The page has a table of its own for the premiums' shortfalls."""
+    premiums, outline = valuation.figures.premiums, valuation.outline
+    rates = [outline.interest, *(plan.interest for plan in outline.plans.values())]
     return [
         *valuation.portfolio.as_read.warnings,
         *valuation.figures.warnings(),
-        *interest_doubts(valuation.outline.interest),
+        *(() if premiums is None else premiums.warnings() if shortfalls else premiums.far_warnings()),
+        *dict.fromkeys(doubt for rate in rates for doubt in interest_doubts(rate)),
     ]
 
 
@@ -115,6 +118,8 @@ def run_off(valuation: Valuation, by_year: RunOff) -> dict[str, Any]:
     labels, x_title = [date[:4] for date in dates], _("Anniversary of the valuation date")
     reserves = method_series(by_year.reserves)
     names = {"gross_premiums": _("Gross premiums"), "claims": _("Death claims"), "maturities": _("Maturities")}
+    if any(by_year.flows["survival_benefits"]):
+        names["survival_benefits"] = _("Survival benefits and annuities")
     flows = plain_series([(label, by_year.flows[key][1:]) for key, label in names.items()])
     reserves_title, flows_title = _("Expected reserves"), _("Expected cash flows")
 

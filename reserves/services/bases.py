@@ -8,6 +8,7 @@ from accounts import audit
 from cadangan.problems import conflict
 from cadangan.requests.basis import parse_portfolio_basis
 from mortality.finder import Finder
+from mortality.models import MortalityTable
 from reserves.models import Basis
 
 
@@ -31,6 +32,7 @@ def save_basis(basis: Basis, name: str, assumptions: Any, username: str, *, seen
 @transaction.atomic
 def find_or_create(name: str, assumptions: Any, username: str) -> Basis:
     """For a button that may be pressed twice."""
+    list(MortalityTable.objects.select_for_update(no_key=True))  # so that the two presses take turns
     same = (basis for basis in Basis.objects.filter(name=name) if basis.assumptions == assumptions)
     return next(same, None) or save_basis(Basis(), name, assumptions, username)
 

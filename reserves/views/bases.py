@@ -14,12 +14,13 @@ from cadangan.problems import InputError
 from mortality.models import MortalityTable
 from reserves.forms.assumptions import BasisForm, assumption_fields, interest_doubts
 from reserves.models import Basis
+from reserves.reports.plans import plan_rows
 from reserves.reports.record import describe_mortality
 from reserves.services import bases
 
 
 def basis_list(request: HttpRequest) -> HttpResponse:
-    names = dict(MortalityTable.objects.values_list("slug", "name"))
+    names = _table_names()
     interest = BasisForm.base_fields["interest"]
     rows = [
         (basis, describe_mortality(basis.outline.mortality, names), interest.prepare_value(basis.outline.interest))
@@ -34,7 +35,7 @@ def basis_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         require_role(request, Role.ACTUARY)
     basis = get_object_or_404(Basis, pk=pk) if pk else Basis(assumptions={"mortality": "tmi-2019"})
     initial = {"name": basis.name, "seen": pk and basis.updated_at.isoformat(), **assumption_fields(basis.assumptions)}
-    form = BasisForm(request.POST or None, MortalityTable.objects.all(), initial=initial)
+    form = BasisForm(request.POST or None, MortalityTable.objects.all(), basis.assumptions, initial=initial)
     if form.is_valid():
         given = form.cleaned_data["name"], form.assumptions(), request.user.get_username()
         try:
@@ -47,14 +48,19 @@ def basis_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             messages.success(request, _("The basis was saved."))
             for doubt in interest_doubts(saved.outline.interest):
                 messages.warning(request, doubt)
-            return redirect(_where_to_use(saved, request))
-    return render(request, "reserves/basis.html", {"basis": basis, "form": form})
+            return redirect(where_to_use(saved, request, otherwise=reverse("bases")))
+    rows = plan_rows(basis.outline.plans, basis.plans_json, _table_names()) if pk else []
+    return render(request, "reserves/basis.html", {"basis": basis, "form": form, "plans": rows})
 
 
-def _where_to_use(basis: Basis, request: HttpRequest) -> str:
+def _table_names() -> dict[str, str]:
+    return dict(MortalityTable.objects.values_list("slug", "name"))
+
+
+def where_to_use(basis: Basis, request: HttpRequest, otherwise: str) -> str:
     """The portfolio that the user came from, with the new basis chosen."""
     if not re.fullmatch(r"[0-9]{1,18}", portfolio := request.GET.get("portfolio", "")):
-        return reverse("bases")
+        return otherwise
     return reverse("portfolio", args=[portfolio], query={"basis": basis.pk, "date": request.GET.get("date", "")})
 
 

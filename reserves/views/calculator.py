@@ -1,7 +1,9 @@
+import re
+from typing import Any
 from urllib.parse import urlencode
 
-from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import render
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
 from django.utils.cache import patch_vary_headers
 from django.utils.translation import gettext as _
 
@@ -12,15 +14,18 @@ from cadangan.engine.trajectory import Trajectory
 from cadangan.files.live_workbook import fits_a_workbook, live_workbook
 from cadangan.problems import InputError, Problem
 from cadangan.requests.calculation import calculate
+from cadangan.requests.plans import plan_basis
 from cadangan.requests.reading import Fields
 from mortality.finder import Finder
 from mortality.visibility import tables_for
 from reserves.examples import EXAMPLES, OPENING_REQUEST
 from reserves.forms.assumptions import interest_doubts
 from reserves.forms.calculator import CalculatorForm, typed_request
+from reserves.forms.plans import specimen_of
+from reserves.models import Basis
 from reserves.reports.policy import policy_report
 
-_PAGE_KEYS = ("example", "method", "year", "download")
+_PAGE_KEYS = ("example", "method", "year", "download", "from_plan")
 _TRACKING_KEYS = ("utm_", "fbclid", "gclid")  # added to a shared link by the site it was shared on
 
 
@@ -28,22 +33,35 @@ _TRACKING_KEYS = ("utm_", "fbclid", "gclid")  # added to a shared link by the si
 def calculator(request: HttpRequest) -> HttpResponseBase:
     given = {key: text for key, text in request.GET.items() if not key.startswith((*_TRACKING_KEYS, *_PAGE_KEYS))}
     example = EXAMPLES.get(request.GET.get("example", ""))
-    typed = given or typed_request(example._asdict() if example else OPENING_REQUEST)
+    typed = given or typed_request(_from_plan(request) or (example._asdict() if example else OPENING_REQUEST))
     finder = Finder(tables_for(request.user))
     form = CalculatorForm(typed, finder.tables)
     result = _calculate(form, finder)
     if result and request.GET.get("download") == "workbook" and fits_a_workbook(result):
         return download("policy.xlsx", [live_workbook(result)])
 
-    context = {"form": form, "examples": EXAMPLES, "example": None if given else example}
+    context: dict[str, Any] = {"form": form, "examples": EXAMPLES, "example": None if given else example}
     if result:
         context["report"] = policy_report(result, "Rp", request.GET)
         context["workbook_url"] = "?" + urlencode({**typed, "download": "workbook"})
         context["remarks"] = _remarks(result, finder)
     is_live_update = "HX-Request" in request.headers
+    if request.user.is_authenticated and not is_live_update:
+        context["bases"] = [basis for basis in Basis.objects.all() if basis.outline.plans]
     response = render(request, f"reserves/calculator{'_update' * is_live_update}.html", context)
     patch_vary_headers(response, ["HX-Request"])
     return response
+
+
+def _from_plan(request: HttpRequest) -> dict[str, Any] | None:
+    """`?from_plan=` gives a basis's number and a plan's code. For a stranger it names nothing."""
+    pk, _colon, code = request.GET.get("from_plan", "").partition(":")
+    if not request.user.is_authenticated or not re.fullmatch(r"[0-9]{1,18}", pk):
+        return None
+    basis = get_object_or_404(Basis, pk=pk)
+    if (plan := basis.plans_json.get(code)) is None:
+        raise Http404
+    return {"policy": specimen_of(plan.get("policy") or {}), "basis": plan_basis(basis.assumptions, plan)}
 
 
 def _calculate(form: CalculatorForm, finder: Finder) -> Trajectory | None:

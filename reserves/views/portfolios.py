@@ -1,8 +1,10 @@
+import re
 from typing import Any
+from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -16,11 +18,15 @@ from actuarial.web.pages import deletion_page
 from actuarial.web.tables import quantity
 from cadangan.files.portfolios import template_csv
 from cadangan.problems import InputError
+from cadangan.requests.basis import parse_portfolio_basis
+from mortality.finder import Finder
 from reserves.forms.portfolios import ReadingForm, UploadForm
 from reserves.forms.valuations import ValuationForm
-from reserves.models import Portfolio
+from reserves.models import Basis, Portfolio
+from reserves.reports.plans import code_rows, trial_of
 from reserves.reports.portfolio import portfolio_report
-from reserves.services import downloads, portfolios, valuations
+from reserves.sample import insurer
+from reserves.services import downloads, portfolios, sample_insurer, valuations
 from reserves.submissions import new_key
 from reserves.views.valuations import listed
 
@@ -55,6 +61,18 @@ def load_sample(request: HttpRequest) -> HttpResponse:
     )
 
 
+@require_POST
+@only_for(Role.ACTUARY)
+def load_sample_insurer(request: HttpRequest) -> HttpResponse:
+    return redirect(sample_insurer.load(request.user.get_username(), request.POST.get("key", "")))
+
+
+def sample_extract(request: HttpRequest, month: int) -> HttpResponseBase:
+    if not 1 <= month <= len(insurer.DATES):
+        raise Http404
+    return download(insurer.file_name(month - 1), [insurer.extracts()[month - 1]])
+
+
 def portfolio_page(request: HttpRequest, pk: int) -> HttpResponse:
     """A draft shows its preview and takes answers. A portfolio shows what it holds and starts valuations."""
     portfolio = get_object_or_404(Portfolio.objects.select_related("job"), pk=pk)
@@ -74,8 +92,19 @@ def portfolio_page(request: HttpRequest, pk: int) -> HttpResponse:
         except InputError as error:
             show_problems(form, error)
     context = {"portfolio": portfolio, "form": form, "valuations": listed(portfolio.valuations.all())}
-    template_name = "reserves/portfolio.html" if portfolio.imported_at else "reserves/draft.html"
-    return render(request, template_name, context | portfolio_report(portfolio))
+    if not portfolio.imported_at:
+        return render(request, "reserves/draft.html", context | portfolio_report(portfolio))
+    return render(request, "reserves/portfolio.html", context | portfolio_report(portfolio) | _fit(portfolio, form))
+
+
+def _fit(portfolio: Portfolio, form: ValuationForm) -> dict[str, Any]:
+    """How the chosen basis meets the file's plan codes, before anything is run."""
+    chosen = str(form["basis"].value() or "")
+    basis = Basis.objects.filter(**{"pk": chosen} if re.fullmatch(r"[0-9]{1,18}", chosen) else {}).first()
+    codes = code_rows(portfolio, basis)
+    trial = trial_of(portfolio, parse_portfolio_basis(basis.assumptions, Finder())) if basis and codes else None
+    way_back = urlencode({"portfolio": portfolio.pk, "date": form["date"].value() or ""})
+    return {"basis": basis, "codes": codes, "trial": trial, "way_back": way_back}
 
 
 @require_POST

@@ -16,8 +16,9 @@ from cadangan.files.writing import FORMATS
 from cadangan.problems import InputError
 from reserves.forms.valuations import NewDateForm
 from reserves.models import Job, Valuation
-from reserves.reports import record
+from reserves.reports import by_plan, record
 from reserves.reports import valuation as report
+from reserves.reports.plans import plan_rows
 from reserves.services import analyses, downloads, valuations
 
 
@@ -47,14 +48,21 @@ def valuation_page(request: HttpRequest, pk: int) -> HttpResponse:
     done = {kind: analysis for kind, analysis in further.items() if analysis.is_finished}
     context |= {
         "form": NewDateForm(initial={"skip_invalid": valuation.skip_invalid}),
-        "warnings": report.warnings(valuation),
+        "warnings": report.warnings(valuation, shortfalls=False),
         "methods": report.method_totals(valuation),
         "reconciliation": report.reconciliation(valuation),
         "record": record.run_facts(valuation),
+        "plans": plan_rows(
+            valuation.outline.plans, valuation.plans_json, record.table_names(valuation), valuation.portfolio.currency
+        ),
+        "premium_checks": by_plan.check_lines(valuation),
         "analyses": {Job.Kind(kind).name.lower(): analysis for kind, analysis in further.items()},
     }
     if valuation.figures.rows["in_force"]:
         context["breakdowns"] = report.breakdown_figures(valuation)
+        if lines := by_plan.plan_lines(valuation):
+            context |= {"plan_lines": lines, "plan_total": by_plan.total_of(lines)}
+            context["plan_reserves"] = by_plan.reserves_table(lines, valuation.portfolio.currency)
         if Job.Kind.RUN_OFF in done:
             context["run_off"] = report.run_off(valuation, done[Job.Kind.RUN_OFF].run_off)
     if Job.Kind.SENSITIVITIES in done:

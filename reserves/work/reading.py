@@ -6,12 +6,11 @@ from django.conf import settings
 
 from actuarial.web.downloads import on_disk
 from cadangan.files.portfolios import Survey, survey
-from cadangan.files.writing import parquet_bytes
 from cadangan.portfolio.reading import ControlTotals, reading_json
 from reserves import storage
 from reserves.jobs.lease import Lease
 from reserves.models import Job, Portfolio
-from reserves.services import portfolios
+from reserves.services import plans, portfolios
 
 _SURVEY_SHARE = 0.4
 
@@ -21,7 +20,9 @@ def read_file(lease: Lease) -> None:
     with lease.saving():
         portfolio.blocks.all().delete()
     with on_disk(storage.file_content(portfolio.parts)) as path:
-        found = survey(path, portfolio.read_options, lambda done: lease.report(_SURVEY_SHARE * done))
+        found = survey(
+            path, portfolio.read_options, lambda done: lease.report(_SURVEY_SHARE * done), plans=plans.known_plans()
+        )
         controls = _store_blocks(lease, portfolio, found) if found.ready else None
     lease.finish(reading_json(found, controls))
 
@@ -31,14 +32,9 @@ def _store_blocks(lease: Lease, portfolio: Portfolio, found: Survey) -> ControlT
     for index, batch in enumerate(found.batches(settings.CHUNK_SIZE)):
         controls.add(batch)
         lease.report(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * (controls.good_rows + controls.bad_rows) / found.row_count)
-        tables = {
-            "policies": batch.policies,
-            "labels": batch.policies.select(["policy_id", "name"]),
-            "problems": batch.problems,
-        }
-        content = {name: parquet_bytes(table) for name, table in tables.items()}
+        block = storage.block_of(batch, portfolio, index)
         with lease.saving():
-            portfolio.blocks.create(index=index, good_rows=len(batch.policies), bad_rows=batch.bad_rows, **content)
+            block.save()
     return controls
 
 

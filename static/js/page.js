@@ -6,7 +6,7 @@ function showRelevantFields() {
   for (const element of document.querySelectorAll("[data-shown-when]")) {
     const [name, values] = element.dataset.shownWhen.split("=");
     element.hidden = !values.split(",").includes(element.closest("form").elements[name].value);
-    for (const input of element.querySelectorAll("input, select")) input.disabled = element.hidden;
+    for (const input of element.querySelectorAll("input, select")) input.disabled = Boolean(input.closest("[data-shown-when][hidden]"));
   }
 }
 

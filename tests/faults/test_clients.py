@@ -52,7 +52,7 @@ def test_downloads_that_stop_reading_hold_nobody_up(large):
 
 
 def test_many_requests_sent_at_once_and_never_read_hold_nobody_up(large):
-    requests = b"GET /static/js/charts.js HTTP/1.1\r\nHost: localhost\r\n\r\n" * 1000
+    requests = b"GET /static/vendor/chart.js/chart.umd.min.js HTTP/1.1\r\nHost: localhost\r\n\r\n" * 1000
     with ExitStack() as stack:
         for _client in range(9):
             client = stack.enter_context(socket.socket())

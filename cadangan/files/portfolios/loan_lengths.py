@@ -46,6 +46,16 @@ def settle_unitless_term(
     findings.questions.append(Question("columns", "term", None, message % names, choices))
 
 
+def part_loans_from_terms(matched: dict[str, list[FileColumn]]) -> None:
+    """Changes `matched`: beside a column of policy terms, a tenor in months is the loans' own."""
+    rivals = matched.get("term", [])
+    tenors = [
+        one for one in rivals if one.match and one.match.rank <= Rank.VAGUE and units.months_in_unit(one.text) == 1
+    ]
+    if len(tenors) == 1 and len(rivals) > 1 and "term_months" not in matched:
+        matched["term"], matched["term_months"] = [one for one in rivals if one not in tenors], tenors
+
+
 def _lacks_a_unit(column: FileColumn, is_of_loans: bool) -> bool:
     match = column.match
     if (

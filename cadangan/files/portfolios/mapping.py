@@ -4,12 +4,13 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+from cadangan.files.portfolios import units
 from cadangan.files.portfolios.code_words import code_meaning
 from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, OPTION_FIELDS, REQUIRED_FIELDS, family
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.header_matches import Rank, resembled_field
 from cadangan.files.portfolios.layout import FileColumn
-from cadangan.files.portfolios.loan_lengths import settle_unitless_term
+from cadangan.files.portfolios.loan_lengths import part_loans_from_terms, settle_unitless_term
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.values.text import squashed
 from cadangan.i18n import gettext as _
@@ -27,6 +28,7 @@ def map_columns(
     matched = _matches([column for column in columns if column not in chosen.values()], options, {*chosen, *constants})
     _refuse_overridden_columns(constants, matched | {field: [column] for field, column in chosen.items()})
     if not chosen.keys() & family("term"):
+        part_loans_from_terms(matched)
         settle_unitless_term(matched, constants, findings)
     mapped = {}
     for fields in dict.fromkeys(map(family, FIELD_LABELS)):
@@ -49,9 +51,11 @@ def _matches(columns: list[FileColumn], options: ReadOptions, settled: set[str])
     taken = {
         family(field) for field in settled | {match.field for match in matches.values() if match.rank != Rank.LOAN}
     }
+    has_terms = any(match.field == "term" and match.rank > Rank.VAGUE for match in matches.values())
     matched: dict[str, list[FileColumn]] = {}
     for column, match in matches.items():
-        if match.rank != Rank.LOAN or family(match.field) not in taken:
+        is_beside_terms = match.field == "term" and has_terms and units.months_in_unit(column.text) == 1
+        if match.rank != Rank.LOAN or family(match.field) not in taken or is_beside_terms:
             matched.setdefault(match.field, []).append(column)
     return matched
 

@@ -1,0 +1,108 @@
+"""The `policy` and `basis` objects in the schema. The shared rules check them; these only describe them."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS
+from cadangan.engine.option_rules import LARGEST_MULTIPLE, LONGEST_LOAN_MONTHS, LONGEST_TERM, PAYMENT_FREQUENCIES
+from cadangan.engine.policies import OLDEST_ISSUE_AGE
+from cadangan.engine.policy_terms import CODES
+from cadangan.requests.basis import EXPENSE_KEYS
+from cadangan.requests.mortality import LAW_KEYS
+from cadangan.requests.plans import MOST_PLANS
+
+Schema = dict[str, Any]
+_NUMBER, _TEXT = {"type": "number"}, {"type": "string"}
+_YEARS = {"type": "integer", "minimum": 1}
+_AGE = {"type": "integer", "minimum": 0, "maximum": OLDEST_ISSUE_AGE}
+_CHARGE = {"type": "number", "minimum": 0, "exclusiveMaximum": 1}
+_AMOUNT = {"type": "number", "exclusiveMinimum": 0}
+_SHARE = {"type": "number", "minimum": 0}
+_MULTIPLE = _SHARE | {"maximum": LARGEST_MULTIPLE}
+
+
+def _object(required: Schema, optional: Schema | None = None) -> Schema:
+    """A null in an optional key is the same as leaving it out."""
+    nullable = {key: {"anyOf": [schema, {"type": "null"}]} for key, schema in (optional or {}).items()}
+    schema = {"type": "object", "properties": required | nullable, "additionalProperties": False}
+    return schema | ({"required": list(required)} if required else {})
+
+
+def _one_of(codes: Any) -> Schema:
+    return {"enum": list(codes)}
+
+
+def _list_of(items: Schema) -> Schema:
+    return {"type": "array", "items": items, "minItems": 1, "maxItems": LONGEST_TERM}
+
+
+def _map_of(values: Schema, description: str) -> Schema:
+    return {"type": "object", "additionalProperties": values, "description": description}
+
+
+_RATES = _list_of(_SHARE | {"maximum": 1})
+_TABLE = {
+    "anyOf": [
+        _TEXT | {"description": "A table's slug, or soa:<id>.", "examples": ["tmi-2019", "soa:3287"]},
+        _object({"first_age": _YEARS | {"minimum": 0}, "qx": _RATES}, {"select": _map_of(_RATES, "By age at issue.")}),
+    ]
+}
+_MORTALITY = {
+    "anyOf": [
+        *_TABLE["anyOf"],
+        _object({"male": _TABLE, "female": _TABLE}),
+        *(_object({"law": _one_of([law]), **dict.fromkeys(keys, _NUMBER)}) for law, keys in LAW_KEYS.items()),
+    ]
+}
+_INTEREST = _NUMBER | {"exclusiveMinimum": -0.05, "exclusiveMaximum": 1, "description": "0.06 is 6%."}
+_EXPENSES = _object({}, {key: _SHARE if key.endswith("_per_policy") else _CHARGE for key in EXPENSE_KEYS})
+_REQUIRED = {"mortality": _MORTALITY, "interest": _INTEREST}
+_SETTINGS = {
+    "mortality_multiplier": _AMOUNT,
+    "death_timing": _one_of(DEATH_TIMINGS),
+    "fractional_age": _one_of(FRACTIONAL_AGES),
+    "survival": _one_of(SURVIVALS),
+    "zillmer_rate": _CHARGE,
+    "zillmer_term": _YEARS,
+    "surrender_charge": _CHARGE,
+    "expenses": _EXPENSES,
+}
+_TERMS = {field: _one_of(codes) for field, codes in CODES.items()} | {
+    "age": _AGE,
+    "second_age": _AGE,
+    "sum_assured": _AMOUNT,
+    "maturity_benefit": _NUMBER,
+    "term": _SHARE
+    | {"description": "Whole years. Whole life and annuities need none, and a loan's may be a fraction."},
+    "premium_term": _YEARS,
+    "premium_frequency": _one_of([*PAYMENT_FREQUENCIES, "continuous"]),
+    "annual_premium": _SHARE | {"description": "Really charged: a year's instalments together, or the single premium."},
+    "extra_mortality": _NUMBER | {"exclusiveMinimum": -1, "description": "0.5 rates each life at 150%."},
+    "death_benefits": _list_of(_MULTIPLE) | {"description": "Multiples of the sum assured by year; the last repeats."},
+    "survival_benefits": _map_of(_MULTIPLE, "Multiples of the sum assured, by the year at whose end they are paid."),
+    "maturity_multiple": _MULTIPLE,
+    "death_refund": _SHARE,
+    "maturity_refund": _SHARE,
+    "deferment": _AGE,
+    "payment_frequency": _one_of(PAYMENT_FREQUENCIES),
+    "escalation": _NUMBER,
+    "term_months": _YEARS | {"description": f"A loan's, at most {LONGEST_LOAN_MONTHS}."},
+    "loan_rate": _CHARGE,
+}
+_PLAN = _object({}, {"name": _TEXT, "policy": _object({}, _TERMS), "basis": _object({}, _REQUIRED | _SETTINGS)})
+_PLANS = _map_of(_PLAN, "By code. A plan gives its policies' defaults, and overrides the basis.")
+
+
+@extend_schema_field(_object(_REQUIRED, _SETTINGS | {"plans": _PLANS | {"maxProperties": MOST_PLANS}}), "Assumptions")
+class AssumptionsField(serializers.JSONField):
+    pass
+
+
+@extend_schema_field(
+    _object({}, {"plan": _TEXT} | _TERMS) | {"description": "It or its plan gives product, age, sex and sum_assured."},
+    "Policy",
+)
+class PolicyField(serializers.JSONField):
+    pass

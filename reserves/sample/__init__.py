@@ -1,0 +1,1 @@
+"""Sample data: a published portfolio from Pekanbaru, and an invented insurer."""

@@ -1,0 +1,53 @@
+"""Loading the invented insurer with one click: its basis, both month ends, and a valuation of each."""
+
+import hashlib
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from accounts import audit
+from actuarial.web.downloads import on_disk
+from cadangan.files.portfolios import ReadOptions, survey
+from cadangan.portfolio.reading import ControlTotals, reading_json
+from reserves import storage
+from reserves.models import Portfolio, Valuation
+from reserves.sample import insurer
+from reserves.services import bases, plans, valuations
+from reserves.submissions import fingerprint, new_key
+
+
+def load(username: str, key: str) -> Valuation:
+    """The later month's. The files are small and clean, so they are read while the request waits."""
+    extracts, key, name = insurer.extracts(), key or new_key(), _("%(name)s (invented)") % {"name": insurer.NAME}
+    with transaction.atomic():
+        basis = bases.find_or_create(name, insurer.basis(), username)
+        for month, date in enumerate(insurer.DATES):
+            submission = fingerprint(key, "sample insurer", month)
+            portfolio = Portfolio.objects.filter(submission=submission).first() or _imported(
+                Portfolio(
+                    name=f"{name} {date:%Y-%m}",
+                    file_name=insurer.file_name(month),
+                    submission=submission,
+                    author=username,
+                ),
+                extracts[month],
+            )
+            valuation = valuations.start(portfolio, basis, date, username, key=key)
+    return valuation
+
+
+def _imported(portfolio: Portfolio, content: bytes) -> Portfolio:
+    portfolio.sha256, portfolio.options = hashlib.sha256(content).hexdigest(), ReadOptions().to_json()
+    portfolio.save()
+    controls = ControlTotals()
+    with on_disk([content]) as path:
+        found = survey(path, portfolio.read_options, plans=plans.known_plans())
+        for index, batch in enumerate(found.batches(settings.CHUNK_SIZE)):
+            controls.add(batch)
+            storage.block_of(batch, portfolio, index).save()
+    portfolio.reading, portfolio.imported_at = reading_json(found, controls), timezone.now()
+    portfolio.save()
+    audit.record(portfolio.author, audit.Action.IMPORTED, portfolio, "the sample insurer")
+    return portfolio
