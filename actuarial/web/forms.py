@@ -8,7 +8,7 @@ from django.forms.renderers import TemplatesSetting
 from django.forms.utils import flatatt
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext, gettext_lazy
 
 from actuarial.web.numbers import as_typed, read_typed
 from cadangan.problems import InputError
@@ -100,12 +100,14 @@ class CodeField(forms.CharField):
 def in_words(field: forms.Field, value: Any, currency: str = "Rp") -> str:
     """A value in its field's own words and units."""
     text = field.prepare_value(value)
+    if hasattr(field, "repeats"):
+        entries = (entry.split(": ") for entry in text.split("; "))
+        line = gettext("%(figure)s%% from year %(year)s") if field.repeats else gettext("%(figure)s%% in year %(year)s")
+        return ", ".join(line % {"year": year, "figure": figure} for year, figure in entries)
     if not (unit := str(getattr(field, "unit", ""))):
         return str(dict(getattr(field.widget, "choices", ())).get(text, text))
     if unit.startswith("Rp"):
         return unit.replace("Rp", f"{currency} {text}")
-    if not isinstance(value, int | float):
-        return f"{text} ({unit})"
     return f"{text}{'' if unit.startswith('%') else ' '}{unit}"
 
 

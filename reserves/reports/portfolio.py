@@ -29,6 +29,8 @@ def policy_facts(row: Mapping[str, Any]) -> dict[str, str]:
     facts = {field: _in_words(field, row[field]) for field in FIELD_LABELS if field in row}
     if row["product"] and row["product"] not in ("annuity", "credit_life") and not row["premium_term"]:
         facts["premium_term"] = _("whole term")
+    if row["product"] and row["premium_frequency"] is None:
+        facts["premium_frequency"] = _in_words("premium_frequency", "1")
     if row["premium_frequency"] in (None, "1") and (row["premium_term"] == 1 or row["product"] == "credit_life"):
         facts["premium_frequency"] = _("Single premium")
     return facts

@@ -38,8 +38,17 @@ def addresses(page):
     page.goto(f"{TABLES}import/")
     page.get_by_label("File", exact=True).set_input_files(SAMPLE.parents[2] / "cadangan/tables/data/tmi-2011.csv")
     press(page, "Preview")
+    found["table-preview"] = page.url
+    page.goto("/portfolios/")
+    press(page, "Load the sample insurer")
+    expect(page.locator("#by-plan")).to_be_visible()
+    found["insurer-report"] = page.url
+    follow(page, "Portfolio")
+    found["insurer-portfolio"] = page.url
+    page.goto("/bases/")
+    follow(page, "Asuransi Jiwa Contoh (invented)")
+    found |= {"plans": page.url, "plan": f"{page.url}plans/edit/?plan=BEA18", "load-plans": f"{page.url}plans/load/"}
     return found | {
-        "table-preview": page.url,
         "calculator": "/?method=illinois&year=5",
         "refusal": "/?product=term&age=200",
         "report": report,

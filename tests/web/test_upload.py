@@ -39,7 +39,7 @@ def test_the_sample_asks_for_what_it_lacks_and_then_shows_what_was_understood(ac
     text = text_of(page)
     assert "Sum assured Rp 806,600,000.00" in text
     assert "Age at issue UMUR (THN)" in text
-    assert "2 1 Peserta 01 Term insurance 35 Male 42,000,000.00 10 8 Yearly 2009-10-18" in text
+    assert "2 1 Peserta 01 Term insurance 35 Male 42,000,000.00 10 8 Yearly 18 Oct 2009" in text
     assert confirm(actuary, page).status == "ready"
     assert not UploadPart.objects.exists()
 
@@ -57,7 +57,7 @@ def test_ambiguous_dates_unknown_codes_and_birth_dates_are_answered_in_the_form(
     page = preview(actuary, csv_file(*lines))
     assert {question["option"] for question in page.context["portfolio"].reading["questions"]} >= {"codes", "age_rule"}
     page = answer(actuary, page, {"date_order": "dmy", "codes.0": "endowment", "age_rule": "nearest"})
-    assert "Endowment 40 Male 5,000,000.00 10 whole term Yearly 2020-02-01" in text_of(page)
+    assert "Endowment 40 Male 5,000,000.00 10 whole term Yearly 1 Feb 2020" in text_of(page)
     page = answer(actuary, page, {"age_rule": "last"})
     assert "Endowment 39 Male" in text_of(page)
 

@@ -1,0 +1,27 @@
+"""The mixed sample: 90 invented policies on nine plans, with results from direct summation."""
+
+import json
+
+import pandas as pd
+
+from tests.reference import DATA
+from tests.stored import import_portfolio, value
+
+DATE = "2026-11-30"
+BOOK = DATA / "reference/mixed-book.csv"
+
+
+def basis():
+    found = json.loads((DATA / "reference/mixed-basis.json").read_bytes())
+    for part in (found, *(plan["basis"] for plan in found["plans"].values())):
+        part.pop("best_estimate", None)
+    return found
+
+
+def expected():
+    results = pd.read_csv(DATA / f"reference/mixed-results-{DATE}.csv", dtype={"policy_id": str})
+    return pd.read_csv(BOOK, dtype={"policy_id": str}).merge(results)
+
+
+def valued(assumptions=None):
+    return value(import_portfolio(*BOOK.read_text().splitlines()), assumptions or basis(), DATE)
