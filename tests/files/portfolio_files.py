@@ -3,11 +3,13 @@
 import csv
 import datetime
 import io
+import zipfile
 from dataclasses import dataclass
 
 import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
+import xlsxwriter
 import xlwt
 from odf import opendocument, table, text
 
@@ -22,6 +24,8 @@ ONE_POLICY = {
     "term": "10",
     "issue_date": "2020-03-15",
 }
+TOO_LONG = "This cell holds more than 32,767 characters. Shorten it, or delete its column."
+TOO_MUCH_IN_COLUMN = "This column holds more than 20 MB of text within 50,000 rows. Shorten its cells, or leave it out."
 
 
 @dataclass
@@ -75,6 +79,15 @@ def write_xlsx(path, rows, **other_sheets):
     return path
 
 
+def write_shared_xlsx(path, rows, **options):
+    """With a table of shared strings, as Excel writes, unless `constant_memory` puts them in their cells."""
+    with xlsxwriter.Workbook(path, {"default_date_format": "dd/mm/yyyy"} | options) as workbook:
+        sheet = workbook.add_worksheet("Data")
+        for down, row in enumerate(rows):
+            sheet.write_row(down, 0, row)
+    return path
+
+
 def write_xls(path, rows):
     workbook = xlwt.Workbook()
     sheet = workbook.add_sheet("Data")
@@ -117,6 +130,17 @@ def _ods_cell(value):
 def write_parquet(path, rows):
     header, *body = rows
     pq.write_table(pa.table([list(column) for column in zip(*body, strict=True)], names=header), path)
+    return path
+
+
+def rewrite(path, part, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    changed = change(parts[part])
+    assert changed != parts[part]
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
+        for name, data in (parts | {part: changed}).items():
+            archive.writestr(name, data)
     return path
 
 

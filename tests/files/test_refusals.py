@@ -11,21 +11,10 @@ from cadangan.files import limits
 from cadangan.files.sheets import read_grids
 from cadangan.problems import InputError
 from tests.files import portfolio_files as files
-from tests.files.portfolio_files import read, rows_with
+from tests.files.portfolio_files import read, rewrite, rows_with
 
 ROWS = rows_with({"age": [30, 40, 50]})
 WRITERS = [files.write_csv, files.write_parquet, *files.WORKBOOK_WRITERS]
-
-
-def rewrite(path, part, change):
-    with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    changed = change(parts[part])
-    assert changed != parts[part]
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in (parts | {part: changed}).items():
-            archive.writestr(name, data)
-    return path
 
 
 @pytest.mark.parametrize(

@@ -49,12 +49,16 @@ def data_rows(sheet: Sheet, layout: Layout, mapped: Mapping[str, FileColumn], fi
             yield _mapped(held.pop(0), layout, mapped)
     end = _footer_start(held, sheet, layout, mapped, findings)
     for block in held:
+        block.where(block.rows >= end).refuse_long_cells()
         if len(kept := block.where(block.rows < end)):
             yield _mapped(kept, layout, mapped)
 
 
 def _filled_blocks(sheet: Sheet, layout: Layout) -> Iterator[Block]:
     for block in sheet.blocks():
+        if block.rows[0] < layout.first_data_row:
+            # Titles and notes may give the amounts' unit, so none can be passed over.
+            block.where(block.rows < layout.first_data_row).refuse_long_cells()
         if len(filled := block.where(block.rows >= layout.first_data_row).without_blank_rows()):
             yield filled
 

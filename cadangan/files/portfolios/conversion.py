@@ -99,7 +99,7 @@ def _problem_table(faults: list[Fault], data: DataRows, ids: pa.Array, setup: Re
 
 def _problems(fault: Fault, places: Ints, data: DataRows, ids: pa.Array, setup: ReadSetup) -> pa.Table:
     if fault.field in data.cells:
-        header = setup.columns[fault.field].header
+        header = setup.columns[fault.field].header[:_LONGEST_VALUE_KEPT]
         values = pc.utf8_slice_codeunits(clean(data.cells[fault.field].text.take(places)), 0, _LONGEST_VALUE_KEPT)
     else:
         header, values = "", pa.repeat(setup.constants.get(fault.field, ""), len(places))

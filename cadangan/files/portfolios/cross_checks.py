@@ -10,7 +10,7 @@ from cadangan.files.portfolios.fields import DATE_FIELDS, family
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.read_setup import ReadSetup
-from cadangan.files.sheets.blocks import cells_of
+from cadangan.files.sheets.packing import cells_of
 from cadangan.i18n import gettext as _
 from cadangan.problems import printable
 

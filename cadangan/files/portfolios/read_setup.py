@@ -16,7 +16,7 @@ from cadangan.files.portfolios.layout import FileColumn, Layout
 from cadangan.files.portfolios.number_readers import AmountReader, PeriodReader
 from cadangan.files.portfolios.options import AGE_RULES, ReadOptions
 from cadangan.files.portfolios.readers import ColumnReader, Values
-from cadangan.files.sheets.blocks import cells_of
+from cadangan.files.sheets.packing import cells_of
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, printable
 

@@ -22,9 +22,10 @@ from cadangan.files.portfolios.number_readers import AmountReader
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.portfolios.read_setup import ReadSetup, ask_for_what_is_missing, setup_of
 from cadangan.files.portfolios.sheet_choice import chosen_sheet
+from cadangan.files.portfolios.text_watch import TextWatch
 from cadangan.files.sheets import open_sheets
 from cadangan.files.sheets.blocks import Sheet
-from cadangan.files.sheets.columnar import frame_sheet
+from cadangan.files.sheets.frames import frame_sheet
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, refusal
 
@@ -127,8 +128,9 @@ def _observe(
     """Show every row to the readers. Returns the count, and the rows themselves if they all fit in `room` bytes."""
     row_count = 0
     kept: list[DataRows] = []
-    currencies = CurrencyWatch(setup.layout.columns)
+    currencies, texts = CurrencyWatch(setup.layout.columns), TextWatch(setup.columns)
     for data in data_rows(sheet, setup.layout, setup.columns | currencies.columns, findings):
+        texts.observe(data)
         currencies.observe(data)
         row_count += len(data.rows)
         # The cells of a ragged row may belong to other columns, so they must not decide anything.

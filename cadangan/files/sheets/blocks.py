@@ -1,22 +1,19 @@
 """The shape that every format is turned into: sheets that yield blocks of rows, held as columns of text."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
 from functools import cached_property
-from itertools import zip_longest
-from numbers import Number
 
 import numpy as np
 import pyarrow as pa
 
 from cadangan.engine.arrays import Bools, Ints
 from cadangan.files import limits
-from cadangan.files.values.text import clean, distinct_cells, is_empty
+from cadangan.files.sheets.long_text import too_long_places
+from cadangan.files.values.text import clean, column_letter, distinct_cells, is_empty
 
 BLOCK_CELLS = 500_000
 UNCLOSED_QUOTE = -1  # in place of a row's width
-_LARGEST_EXACT_WHOLE = 2.0**53
 
 
 @dataclass(frozen=True)
@@ -62,6 +59,12 @@ class Block:
             blank[blank] = is_empty(clean(cells.text if blank.all() else cells.text.filter(blank)))
         return self.where(~blank)
 
+    def refuse_long_cells(self) -> None:
+        """For rows of which every cell is read."""
+        for index, cells in enumerate(self.columns):
+            if (places := too_long_places(cells.text)).size:
+                raise limits.cell_too_long(int(self.rows[places[0]]), column_letter(index))
+
     def grid(self) -> list[list[str]]:
         """Rows of cleaned text."""
         columns = [clean(cells.text).to_pylist() for cells in self.columns] or [[""] * len(self)]
@@ -75,34 +78,3 @@ class Sheet:
     hidden: bool = False
     conventions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-
-
-def blocks_of(rows: Iterable[Sequence[object]], height: int) -> Iterator[Block]:
-    """Blocks from a workbook's rows of Python values."""
-    first_row, widest = 1, 1
-    held: list[Sequence[object]] = []
-    for number, row in enumerate(rows, 1):
-        held.append(row)
-        widest = max(widest, len(row))
-        if len(held) * widest >= BLOCK_CELLS or number == height:
-            limits.check_columns(widest)
-            columns = [cells_of(values) for values in zip_longest(*held, fillvalue="")]
-            yield Block(np.arange(first_row, number + 1), columns, progress=number / height)
-            first_row, held = number + 1, []
-
-
-def cells_of(values: Sequence[object]) -> Cells:
-    kinds = set(map(type, values))
-    if kinds == {str}:
-        return Cells(pa.array(values, pa.string()))
-    numeric = {kind for kind in kinds if issubclass(kind, Number) and kind not in (bool, complex)}
-    typed = np.array([type(value) in numeric for value in values]) if numeric else None
-    return Cells(pa.array([_text_of(value) for value in values], pa.string()), typed)
-
-
-def _text_of(value: object) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) <= _LARGEST_EXACT_WHOLE:
-        return str(int(value))
-    if isinstance(value, date):
-        return value.isoformat()[:10]
-    return str(value)

@@ -14,7 +14,7 @@ from cadangan.files.sheets.records import irregular_blocks, regular_block
 from cadangan.files.sheets.separators import SEPARATOR_SENTENCES, separator_of
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
-from cadangan.problems import refusal
+from cadangan.problems import InputError, Problem, refusal
 
 # Titles make the top of a file irregular, and so slow to split. A short first piece keeps that cost small.
 _FIRST_PIECE = 1 << 16
@@ -29,6 +29,8 @@ def text_sheet(path: Path, chosen_encoding: str | None) -> Sheet:
         refuse_foreign(file.read(16))
     encoding = encoding_of(path, chosen_encoding)
     sample = next(_pieces(path, encoding), ("", 1.0))[0]
+    if sample is None:
+        raise _line_too_long(1)
     _refuse_other_text(sample, whole=path.stat().st_size <= _FIRST_PIECE)
     separator = separator_of(sample)
     named = {"encoding": encoding.name}
@@ -55,48 +57,57 @@ def _blocks(path: Path, encoding: Encoding, separator: str) -> Iterator[Block]:
     next_row, unfinished = 1, ""
     with plain_errors():
         for piece, progress in _pieces(path, encoding):
+            if piece is None:
+                raise _line_too_long(next_row)
             text = unfinished + piece
             if regular := regular_block(text, separator, next_row):
                 blocks, unfinished = iter([regular]), ""
             else:
                 blocks, unfinished = irregular_blocks(text, separator, next_row, last=False)
-                # A stray quote is given up by the csv module before this, so only an endless row is refused.
-                _check_line(len(unfinished) // 2)
             for block in blocks:
                 next_row += len(block)
                 limits.check_rows(next_row - 1)
                 yield replace(block, progress=progress)
+            # A stray quote is given up by the csv module before this, so only an endless row is refused.
+            if len(unfinished) // 2 > limits.MAX_LINE_CHARACTERS:
+                raise _line_too_long(next_row)
         yield from irregular_blocks(unfinished, separator, next_row, last=True)[0]
 
 
-def _pieces(path: Path, encoding: Encoding) -> Iterator[tuple[str, float]]:
-    """Whole lines, each ending in a line feed, with the part of the file read so far."""
+def _pieces(path: Path, encoding: Encoding) -> Iterator[tuple[str | None, float]]:
+    """Whole lines, each ending in a line feed, with the part of the file read so far. None is a line too long."""
     file_size, size = path.stat().st_size, _FIRST_PIECE
     try:
         errors = "replace" if encoding.guessed else "strict"
         with path.open("rb") as raw, TextIOWrapper(raw, encoding.name, errors) as file:
             while text := file.read(size):
                 text += file.readline(limits.MAX_LINE_CHARACTERS + 1)
-                _check_lines(text)
-                text = text.replace("\0", "")
+                end = _end_of_short_lines(text)
+                lines = text[:end].replace("\0", "")
                 if size == _FIRST_PIECE:
-                    text, size = text.lstrip("\ufeff"), _PIECE
-                yield text if text.endswith("\n") else text + "\n", min(raw.tell() / file_size, 1.0)
+                    lines, size = lines.lstrip("\ufeff"), _PIECE
+                if end:
+                    yield lines if lines.endswith("\n") else lines + "\n", min(raw.tell() / file_size, 1.0)
+                if end < len(text):
+                    yield None, 1.0
+                    return
     except UnicodeError as error:
         message = _("The file is not valid %(encoding)s text. Give its real encoding, or save it again as UTF-8.")
         raise refusal(None, message % {"encoding": encoding.name}) from error
 
 
-def _check_lines(text: str) -> None:
+def _end_of_short_lines(text: str) -> int:
     start = 0
     while len(text) - start > limits.MAX_LINE_CHARACTERS:
         end = text.rfind("\n", start, start + limits.MAX_LINE_CHARACTERS + 1)
         if end < 0:
-            _check_line(len(text) - start)
+            return start
         start = end + 1
+    return len(text)
 
 
-def _check_line(length: int) -> None:
-    if length > limits.MAX_LINE_CHARACTERS:
-        message = _("A line is longer than %(limit)s characters. Save the file as CSV with one row on each line.")
-        raise refusal(None, message % {"limit": format_number(limits.MAX_LINE_CHARACTERS, 0)})
+def _line_too_long(row: int) -> InputError:
+    message = _(
+        "The line is longer than %(limit)s characters. Shorten its cells, or save the file with one row on each line."
+    )
+    return InputError([Problem(None, message % {"limit": format_number(limits.MAX_LINE_CHARACTERS, 0)}, row)])

@@ -5,10 +5,11 @@ from zipfile import ZipFile
 
 from cadangan.files import limits
 from cadangan.files.sheets.blocks import Sheet
-from cadangan.files.sheets.columnar import parquet_sheet
 from cadangan.files.sheets.delimited import text_sheet
 from cadangan.files.sheets.formats import empty_file, format_of, password_protected, plain_errors, wrong_type
+from cadangan.files.sheets.long_text import byte_lengths
 from cadangan.files.sheets.ods import ods_sheets
+from cadangan.files.sheets.parquet import parquet_sheet
 from cadangan.files.sheets.xls import xls_sheets
 from cadangan.files.sheets.xlsx import xlsx_sheets
 from cadangan.i18n import gettext as _
@@ -46,13 +47,17 @@ def read_grids(path: Path) -> dict[str, list[list[str]]]:
 
     Stored numbers have a decimal point, and none if they are whole.
     """
-    grids, earlier_cells = {}, 0
+    grids, earlier_cells, text_size = {}, 0, 0
     for sheet in open_sheets(path, small=True):
         rows: list[list[str]] = []
         width = 1
         for block in sheet.blocks():
             width = max(width, len(block.columns))
             limits.check_cells(earlier_cells + (len(rows) + len(block)) * width, limits.MAX_SMALL_FILE_CELLS)
+            block.refuse_long_cells()
+            text_size += sum(int(byte_lengths(cells.text).sum()) for cells in block.columns)
+            if text_size > limits.MAX_SMALL_FILE_TEXT_BYTES:
+                raise limits.too_much_text(limits.MAX_SMALL_FILE_TEXT_BYTES)
             rows += block.grid()
         earlier_cells += len(rows) * width
         grids[sheet.name] = [row + [""] * (width - len(row)) for row in rows]

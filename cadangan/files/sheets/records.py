@@ -10,6 +10,7 @@ from pyarrow import csv as arrow_csv
 
 from cadangan.files import limits
 from cadangan.files.sheets.blocks import BLOCK_CELLS, UNCLOSED_QUOTE, Block, Cells
+from cadangan.files.sheets.long_text import shortened
 
 _FEWEST_CELLS_OF_A_TABLE = 4
 
@@ -37,7 +38,7 @@ def regular_block(text: str, separator: str, first_row: int) -> Block | None:
     if table.num_rows != lines:
         return None
     height = table.num_rows - 1
-    columns = [Cells(column.chunk(0)[:height]) for column in table.combine_chunks().columns]
+    columns = [Cells(shortened(column.chunk(0)[:height])) for column in table.combine_chunks().columns]
     return Block(np.arange(first_row, first_row + height), columns, np.full(height, width, np.int16))
 
 
@@ -82,5 +83,5 @@ def _blocks(records: list[list[str]], widths: list[int], first_row: int) -> Iter
     step = BLOCK_CELLS // max(widest, 1)
     for start in range(0, len(records), step):
         part = records[start : start + step]
-        columns = [Cells(pa.array(values, pa.string())) for values in zip_longest(*part, fillvalue="")]
+        columns = [Cells(shortened(pa.array(values, pa.string()))) for values in zip_longest(*part, fillvalue="")]
         yield Block(first_row + start + np.arange(len(part)), columns, np.array(widths[start : start + step], np.int16))

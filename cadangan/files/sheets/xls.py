@@ -1,38 +1,91 @@
 """Inspecting the records of an Excel 97–2003 workbook, which lie in one stream of a compound file."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from struct import unpack_from
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from cadangan.files import limits
-from cadangan.files.sheets.blocks import Sheet
-from cadangan.files.sheets.excel import Inspection, excel_sheets
-from cadangan.files.sheets.formats import damaged, password_protected, wrong_type
+from cadangan.files.sheets.blocks import Block, Sheet
+from cadangan.files.sheets.compound_file import workbook_stream
+from cadangan.files.sheets.excel import open_workbook, worksheets
+from cadangan.files.sheets.formats import damaged, password_protected, plain_errors
+from cadangan.files.sheets.packing import blocks_of
+from cadangan.files.sheets.xls_strings import shared_sizes
+from cadangan.files.values.text import column_letter
 
-_LAST_SECTOR = 0xFFFFFFFA
-_MINI_SECTOR_BYTES, _MINI_STREAM_BELOW, _ENTRY_BYTES = 64, 4096, 128
+if TYPE_CHECKING:
+    from python_calamine import CalamineWorkbook
+
 _FORMULA, _END, _PASSWORD, _SHEET, _NUMBER_RUN, _STRINGS, _DIMENSIONS, _FLAG = 6, 10, 47, 133, 189, 252, 512, 517
-_CELLS = {_FORMULA, _FLAG, _NUMBER_RUN, 214, 253, 515, 516, 638}
+_CONTINUATION, _SHARED_TEXT = 60, 253
+_CELLS = {_FORMULA, _FLAG, _NUMBER_RUN, _SHARED_TEXT, 214, 515, 516, 638}
 _MOST_ROWS, _MOST_COLUMNS = 65_536, 256
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 
 
+@dataclass
+class _Inspection:
+    """What calamine does not tell. It allocates a sheet's whole rectangle, and shows an error such as #N/A as empty."""
+
+    text_size: int  # of this sheet and those before it
+    height: int = 0
+    width: int = 0
+    errors: dict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))  # by row and column, from 0
+
+
 def xls_sheets(path: Path, cell_limit: int) -> list[Sheet]:
     limits.check_unpacked_size(path.stat().st_size)
-    stream = _workbook_stream(path.read_bytes())
-    inspections = []
+    content = path.read_bytes()
+    inspections = _inspect_all(workbook_stream(content), cell_limit)
+    workbook = open_workbook(content)
+    return worksheets(workbook, lambda index: partial(_blocks, workbook, index, inspections[index].errors))
+
+
+def _blocks(workbook: "CalamineWorkbook", index: int, errors: dict[int, dict[int, str]]) -> Iterator[Block]:
+    with plain_errors():
+        sheet = workbook.get_sheet_by_index(index)
+        if sheet.start is not None and sheet.end is not None:
+            height = max(sheet.end[0], max(errors, default=0)) + 1
+            yield from blocks_of(_rows(sheet.iter_rows(), sheet.start[1], errors, height), height)
+
+
+def _rows(
+    rows: Iterator[list[Any]], margin: int, errors: dict[int, dict[int, str]], height: int
+) -> Iterator[list[Any]]:
+    """Calamine's rows start at row 1, but at the first column that is used."""
+    for index in range(height):
+        row = [""] * margin + next(rows, [])
+        for column, error in errors.get(index, {}).items():
+            row += [""] * (column + 1 - len(row))
+            row[column] = row[column] or error
+        yield row
+
+
+def _inspect_all(stream: bytes, cell_limit: int) -> list[_Inspection]:
+    """Calamine loads every sheet of this format on opening."""
+    starts: list[int] = []
+    strings: list[bytes] = []
+    continued = None
     for kind, record in _records(stream, 0):
+        continued = continued if kind == _CONTINUATION else kind
         if kind == _PASSWORD:
             raise password_protected()
-        if kind == _STRINGS and unpack_from("<I", record, 4)[0] > len(stream):
+        if kind == _STRINGS and (strings or unpack_from("<I", record, 4)[0] > len(stream)):
             raise damaged()
+        if continued == _STRINGS:
+            strings.append(record)
         if kind == _SHEET:
-            inspections.append(_inspect(stream, unpack_from("<I", record)[0]))
-            # Calamine loads every sheet of this format on opening.
-            limits.check_cells(sum(found.height * found.width for found in inspections), cell_limit)
-    return excel_sheets(path, lambda index, _name: inspections[index])
+            starts.append(unpack_from("<I", record)[0])
+    sizes = shared_sizes(strings)
+    inspections: list[_Inspection] = []
+    for start in starts:
+        inspections.append(_inspect(stream, start, sizes, inspections[-1].text_size if inspections else 0))
+        limits.check_cells(sum(found.height * found.width for found in inspections), cell_limit)
+    return inspections
 
 
 def _records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
@@ -44,8 +97,8 @@ def _records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
         position += 4 + length
 
 
-def _inspect(stream: bytes, position: int) -> Inspection:
-    found = Inspection()
+def _inspect(stream: bytes, position: int, text_sizes: list[int], earlier_text: int) -> _Inspection:
+    found = _Inspection(earlier_text)
     for kind, record in _records(stream, position):
         if kind == _DIMENSIONS:
             top, bottom, left, right = unpack_from("<IIHH" if len(record) >= 14 else "<HHHH", record)
@@ -56,57 +109,13 @@ def _inspect(stream: bytes, position: int) -> Inspection:
         row, column = unpack_from("<HH", record)
         last_column = max(column, unpack_from("<H", record, len(record) - 2)[0]) if kind == _NUMBER_RUN else column
         found.height, found.width = max(found.height, row + 1), max(found.width, last_column + 1)
-        if kind == _FLAG and record[7]:
+        if kind == _SHARED_TEXT and (place := unpack_from("<I", record, 6)[0]) < len(text_sizes):
+            # One long shared string is copied into every cell that uses it.
+            found.text_size += text_sizes[place]
+            if found.text_size > limits.MAX_HELD_BYTES:
+                raise limits.too_much_text(limits.MAX_HELD_BYTES, row + 1, column_letter(column))
+        elif kind == _FLAG and record[7]:
             found.errors[row][column] = _ERRORS.get(record[6], "#N/A")
         elif kind == _FORMULA and record[6] == 2 and record[12:14] == b"\xff\xff":
             found.errors[row][column] = _ERRORS.get(record[8], "#N/A")
     return found
-
-
-def _workbook_stream(data: bytes) -> bytes:
-    size = 1 << unpack_from("<H", data, 30)[0]
-    tables, directory_start, _, _, mini_table_start, _, index_sector, index_count = unpack_from("<8I", data, 44)
-    if size not in (512, 4096) or max(tables, index_count, unpack_from("<I", data, 64)[0]) * size > len(data):
-        raise damaged()
-    sectors = data[size:]
-    table_sectors = _numbers(data[76:512])
-    for _ in range(index_count):
-        *listed, index_sector = _numbers(sectors[index_sector * size : (index_sector + 1) * size])
-        table_sectors += listed
-    if index_sector < _LAST_SECTOR:
-        raise damaged()
-    table = _numbers(b"".join(sectors[sector * size : (sector + 1) * size] for sector in table_sectors[:tables]))
-    directory = _chain(sectors, size, table, directory_start)
-    entries = {
-        directory[start : start + 64].decode("utf-16-le", "replace").partition("\0")[0]: unpack_from(
-            "<II", directory, start + 116
-        )
-        for start in range(0, len(directory), _ENTRY_BYTES)
-    }
-    if "EncryptedPackage" in entries:
-        raise password_protected()
-    if not (entry := entries.get("Workbook") or entries.get("Book")):
-        raise wrong_type()
-    start, length = entry
-    mini_start, mini_length = unpack_from("<II", directory, 116)
-    if max(length, mini_length) > len(data):
-        raise damaged()
-    mini_sectors = _chain(sectors, size, table, mini_start)
-    mini_table = _numbers(_chain(sectors, size, table, mini_table_start))
-    if length < _MINI_STREAM_BELOW:
-        return _chain(mini_sectors, _MINI_SECTOR_BYTES, mini_table, start)[:length]
-    return _chain(sectors, size, table, start)[:length]
-
-
-def _numbers(data: bytes) -> list[int]:
-    return np.frombuffer(data, "<u4").tolist()
-
-
-def _chain(sectors: bytes, size: int, table: Sequence[int], sector: int) -> bytes:
-    pieces: list[bytes] = []
-    while sector < _LAST_SECTOR:
-        if max(len(pieces), sector) * size >= len(sectors):
-            raise damaged()
-        pieces.append(sectors[sector * size : (sector + 1) * size])
-        sector = table[sector]
-    return b"".join(pieces)

@@ -1,30 +1,35 @@
-"""Inspecting the XML of an xlsx workbook. Patterns are used because a parser would take longer than the reading."""
+"""An xlsx workbook, a piece at a time. Calamine reads only whole workbooks, so each piece is made into a small one."""
 
 import posixpath
-import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from io import BytesIO
 from pathlib import Path
+from typing import TYPE_CHECKING
 from zipfile import ZipFile
 
-from cadangan.files import limits
-from cadangan.files.sheets.blocks import Sheet
-from cadangan.files.sheets.excel import Inspection, excel_sheets
-from cadangan.files.sheets.formats import damaged, declares_entities
+import numpy as np
+import pyarrow as pa
 
-_CHUNK_BYTES = 1 << 22
-_LONGEST_ELEMENT = 1 << 24
-_PREFIX = re.compile(rb"<(/?)[\w.-]+:")
-_ADDRESS = rb"""\sr\s*=\s*["']([A-Za-z]{1,7})(\d{1,10})["']"""
-_FILLED_CELL = re.compile(rb"<c(?=\s)[^<>]*?" + _ADDRESS + rb"[^<>]*+(?<!/)>")
-_BARE_CELL = re.compile(rb"<c(?=[\s>/])(?![^<>]*?" + _ADDRESS + rb")")
-_ROW_OR_CELL = re.compile(rb"<(row|c)(?=[\s>/])([^<>]*+)>(?:(?=(<f.{0,9000}?|<v.{0,99}?)</c>))?", re.DOTALL)
-_REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
-_ERROR = re.compile(rb"""t\s*=\s*["']e["']""")
-_UNCALCULATED = re.compile(rb"(?:</f>|<f[^<>]*/>)\s*(?:<v\s*/>|<v></v>)?\s*(?:</c>|$)")
-_TEXT_RESULT = re.compile(rb"""t\s*=\s*["']str["']""")
-_ERROR_TEXT = re.compile(rb"<v>(#[A-Z/0!?_]+)</v>")
-_SHARED_USE = re.compile(rb"""t\s*=\s*["']s["'][^<>]*>\s*<v>(\d+)""")
-_DECLARED_COUNT = re.compile(rb"""(?:uniqueCount|count)\s*=\s*["'](\d+)""")
+from cadangan.files import limits
+from cadangan.files.sheets.blocks import BLOCK_CELLS, Block, Sheet
+from cadangan.files.sheets.excel import open_workbook, worksheets
+from cadangan.files.sheets.formats import damaged, declares_entities, plain_errors
+from cadangan.files.sheets.long_text import shortened
+from cadangan.files.sheets.packing import Packed, packed, unpacked
+from cadangan.files.sheets.xlsx_cells import as_plain_text, with_shared_strings
+from cadangan.files.sheets.xlsx_pieces import sheet_pieces, string_pieces
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet, CalamineWorkbook
+
+_WORKBOOK, _LINKS, _STRINGS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/sharedstrings.xml"
+_FRAME_PARTS = ("_rels/.rels", "[content_types].xml", _WORKBOOK, _LINKS, "xl/styles.xml")
+_LARGEST_FRAME_PART = 50 * limits.MEGABYTE
+_PROLOGUE_BYTES = 1 << 22
+_NUMBER_ROW = b"<row><c><v>0</v></c></row>"
 
 
 def xlsx_sheets(path: Path, archive: ZipFile, cell_limit: int) -> list[Sheet]:
@@ -34,20 +39,91 @@ def xlsx_sheets(path: Path, archive: ZipFile, cell_limit: int) -> list[Sheet]:
         raise damaged()
     for name in archive.namelist():
         with archive.open(name) as part:
-            if name.endswith((".xml", ".rels")) and b"<!DOCTYPE" in part.read(_CHUNK_BYTES).replace(b"\0", b""):
+            if name.endswith((".xml", ".rels")) and b"<!DOCTYPE" in part.read(_PROLOGUE_BYTES).replace(b"\0", b""):
                 raise declares_entities()
-    targets = _sheet_parts(archive, parts)
-    lengths = _shared_lengths(archive, parts.get("xl/sharedstrings.xml"))
-    cells: dict[str, int] = {}
+    reader = _Reader(path, archive, parts, cell_limit)
+    return worksheets(reader.workbook_with({}), lambda index: partial(reader.blocks, index))
 
-    def inspect(index: int, name: str) -> Inspection:
-        with ZipFile(path) as reopened:
-            found = _inspect(_chunks(reopened, parts[targets[index]], b"<row"), lengths, cell_limit)
-        cells[name] = found.height * found.width
-        limits.check_cells(sum(cells.values()), 2 * cell_limit)
-        return found
 
-    return excel_sheets(path, inspect)
+class _Reader:
+    def __init__(self, path: Path, archive: ZipFile, parts: dict[str, str], cell_limit: int) -> None:
+        self._path, self._parts, self._cell_limit = path, parts, cell_limit
+        self._targets = _sheet_parts(archive, parts)
+        names = [parts[name] for name in _FRAME_PARTS if name in parts]
+        limits.check_file_size(max(archive.getinfo(name).file_size for name in names), _LARGEST_FRAME_PART)
+        self._frame = {name: archive.read(name) for name in names}
+        self._cells: dict[int, int] = {}  # by sheet
+        self._strings: pa.Array | None = None
+
+    def workbook_with(self, parts: Mapping[str, bytes]) -> "CalamineWorkbook":
+        content = BytesIO()
+        with ZipFile(content, "w") as archive:
+            for name, xml in {**self._frame, **parts}.items():
+                archive.writestr(name, xml)
+        return open_workbook(content.getvalue())
+
+    def blocks(self, index: int) -> Iterator[Block]:
+        done, width = 0, 0
+        with plain_errors():
+            for sheet, progress in self._decoded_pieces(index):
+                if sheet.start is None or sheet.end is None:
+                    continue
+                (top, margin), bottom, width = sheet.start, sheet.end[0] + 1, max(width, sheet.end[1] + 1)
+                if top < done:
+                    raise damaged()  # rows out of order, which Excel does not open either
+                self._count_cells(index, bottom * width)
+                yield from _blank_blocks(done, top, progress)
+                blank = Packed(pa.repeat("", bottom - top))
+                columns = [blank] * margin + self._columns(sheet, index)
+                yield from unpacked(columns + [blank] * (width - len(columns)), top + 1, bottom - top, progress)
+                done = bottom
+
+    def _decoded_pieces(self, index: int) -> Iterator[tuple["CalamineSheet", float]]:
+        """Another thread decodes the next piece meanwhile; but not after the first, which may be all that is wanted."""
+        name = self._parts[self._targets[index]]
+        with ZipFile(self._path) as archive, archive.open(name) as part, ThreadPoolExecutor(1) as decoder:
+            ahead: deque[tuple[Future[CalamineSheet], float]] = deque()
+            for number, piece in enumerate(sheet_pieces(part, archive.getinfo(name).file_size, self._cell_limit)):
+                ahead.append((decoder.submit(self._sheet_of, index, as_plain_text(piece.xml), {}), piece.progress))
+                if number != 1:
+                    decoded, progress = ahead.popleft()
+                    yield decoded.result(), progress
+            yield from ((decoded.result(), progress) for decoded, progress in ahead)
+
+    def _columns(self, sheet: "CalamineSheet", index: int) -> list[Packed]:
+        if self._strings is None:
+            self._strings = self._shared_strings(index)
+        return [with_shared_strings(packed(values), self._strings) for values in zip(*sheet.to_python(), strict=True)]
+
+    def _count_cells(self, index: int, cells: int) -> None:
+        self._cells[index] = cells
+        limits.check_cells(cells, self._cell_limit)
+        limits.check_cells(sum(self._cells.values()), 2 * self._cell_limit)
+
+    def _sheet_of(self, index: int, rows: bytes, other_parts: Mapping[str, bytes]) -> "CalamineSheet":
+        xml = b"<worksheet><sheetData>%s</sheetData></worksheet>" % rows
+        return self.workbook_with({self._parts[self._targets[index]]: xml, **other_parts}).get_sheet_by_index(index)
+
+    def _shared_strings(self, index: int) -> pa.Array:
+        found, count, size = [pa.array([], pa.string())], 0, 0
+        if (name := self._parts.get(_STRINGS)) is None:
+            return found[0]
+        with ZipFile(self._path) as archive, archive.open(name) as part:
+            for xml, length in string_pieces(part):
+                # Decoded as a sheet that uses each in turn. The numbers at its ends keep empty strings in their places.
+                uses = b"".join([b'<row><c t="s"><v>%d</v></c></row>' % place for place in range(length)])
+                rows = self._sheet_of(index, _NUMBER_ROW + uses + _NUMBER_ROW, {name: xml}).to_python()
+                found.append(shortened(pa.array([text for (text,) in rows[1:-1]], pa.string())))
+                count, size = count + length, size + found[-1].nbytes
+                limits.check_cells(count, limits.MAX_WORKBOOK_CELLS)
+                if size > limits.MAX_HELD_BYTES:
+                    raise limits.too_much_text(limits.MAX_HELD_BYTES)
+        return pa.concat_arrays(found)
+
+
+def _blank_blocks(done: int, end: int, progress: float) -> Iterator[Block]:
+    for start in range(done, end, BLOCK_CELLS):
+        yield Block(np.arange(start, min(start + BLOCK_CELLS, end)) + 1, [], progress=progress)
 
 
 def _sheet_parts(archive: ZipFile, parts: dict[str, str]) -> list[str]:
@@ -58,69 +134,6 @@ def _sheet_parts(archive: ZipFile, parts: dict[str, str]) -> list[str]:
         found = fromstring(archive.read(parts[part])).iterfind(f".//{{*}}{tag}")
         return [{name.rpartition("}")[2]: value for name, value in element.items()} for element in found]
 
-    targets = {link["Id"]: link["Target"] for link in elements("xl/_rels/workbook.xml.rels", "Relationship")}
-    paths = (targets.get(sheet["id"], "").lower() for sheet in elements("xl/workbook.xml", "sheet"))
+    targets = {link["Id"]: link["Target"] for link in elements(_LINKS, "Relationship")}
+    paths = (targets.get(sheet["id"], "").lower() for sheet in elements(_WORKBOOK, "sheet"))
     return [posixpath.join("" if path.startswith("xl/") else "xl", path).lstrip("/") for path in paths]
-
-
-def _chunks(archive: ZipFile, name: str, opening_tag: bytes) -> Iterator[bytes]:
-    """A part's XML without namespace prefixes, cut only before the opening tag."""
-    rest = b""
-    with archive.open(name) as part:
-        while data := part.read(_CHUNK_BYTES):
-            whole, tag, tail = _PREFIX.sub(rb"<\1", rest + data).rpartition(opening_tag)
-            if len(rest := tag + tail) > _LONGEST_ELEMENT:
-                raise damaged()
-            yield whole
-    yield rest
-
-
-def _shared_lengths(archive: ZipFile, name: str | None) -> list[int]:
-    lengths: list[int] = []
-    for chunk in _chunks(archive, name, b"<si") if name else ():
-        if not lengths:
-            limits.check_cells(max(map(int, _DECLARED_COUNT.findall(chunk)), default=0), 2 * limits.MAX_WORKBOOK_CELLS)
-        lengths += map(len, chunk.split(b"</si>")[:-1])
-        limits.check_cells(len(lengths), limits.MAX_WORKBOOK_CELLS)
-    return lengths
-
-
-def _inspect(chunks: Iterator[bytes], shared_lengths: list[int], cell_limit: int) -> Inspection:
-    found, row, text_size = Inspection(), 0, 0
-    for chunk in chunks:
-        if _BARE_CELL.search(chunk) or _ERROR.search(chunk) or _UNCALCULATED.search(chunk):
-            row = _walk(chunk, row, found)
-        elif addresses := _FILLED_CELL.findall(chunk):
-            letters, numbers = map(set, zip(*addresses, strict=True))
-            row = max(map(int, numbers))
-            found.height, found.width = max(found.height, row), max(found.width, *map(_column_number, letters))
-        found.check(cell_limit)
-        # One long shared string is copied into every cell that uses it.
-        uses = map(int, _SHARED_USE.findall(chunk))
-        text_size += sum(shared_lengths[index] for index in uses if index < len(shared_lengths))
-        limits.check_unpacked_size(text_size)
-    return found
-
-
-def _walk(chunk: bytes, row: int, found: Inspection) -> int:
-    """The slow way, cell by cell, for errors and for cells that have no address. Returns the last row's number."""
-    column = 0
-    for tag, attributes, content in _ROW_OR_CELL.findall(chunk):
-        reference = _REFERENCE.search(attributes)
-        if tag == b"row":
-            row, column = int(reference[2]) if reference else row + 1, 0
-            continue
-        row, column = (int(reference[2]), _column_number(reference[1])) if reference else (row, column + 1)
-        if attributes.endswith(b"/"):
-            continue
-        found.height, found.width = max(found.height, row), max(found.width, column)
-        if _ERROR.search(attributes):
-            shown = _ERROR_TEXT.search(content)
-            found.errors[row - 1][column - 1] = shown[1].decode() if shown else "#N/A"
-        elif _UNCALCULATED.search(content) and not _TEXT_RESULT.search(attributes):
-            found.errors[row - 1][column - 1] = "#FORMULA"
-    return row
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters.upper())))
