@@ -9,6 +9,7 @@ import pyarrow as pa
 from tqdm import tqdm
 
 from actuarial.commands.shared import find_table, once_each, read_json, warn
+from actuarial.commands.tuning import tune_for_one_valuation
 from cadangan.files.portfolios import ReadOptions, Survey, survey
 from cadangan.files.replacing import replacing
 from cadangan.files.writing import FORMATS, write_tables
@@ -36,6 +37,7 @@ _SURVEY_SHARE = 0.25
 
 
 def run(options: Namespace) -> None:
+    tune_for_one_valuation()
     day, out = parse_date(options.date), options.out
     if out and out.suffix[1:].lower() not in FORMATS:
         raise refusal("--out", "Name a .csv, .xlsx or .parquet file.", out)
@@ -54,12 +56,9 @@ def run(options: Namespace) -> None:
 
         def with_progress() -> Iterator[pa.Table]:
             for table in valuation.results():
-                for start in range(0, max(len(table), 1), rows_at_once):
-                    yield (piece := table.slice(start, rows_at_once))
-                    bar.update(min((1 - _SURVEY_SHARE) * len(piece) / found.row_count, 1 - bar.n))
+                yield table
+                bar.update(min((1 - _SURVEY_SHARE) * len(table) / found.row_count, 1 - bar.n))
 
-        # A workbook is slow to write, so its progress is told in smaller steps.
-        rows_at_once = 5_000 if out and out.suffix.lower() == ".xlsx" else found.row_count
         try:
             _write(with_progress(), out)
         except InputError as error:

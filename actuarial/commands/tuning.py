@@ -1,0 +1,30 @@
+"""Settings for a process that values one file and ends. They affect the whole process, so no library may make them."""
+
+import gc
+import sys
+
+import numpy as np
+import pyarrow as pa
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_REUSED_BYTES = 30_000_000
+
+
+class _NoPandas:
+    def find_spec(self, name: str, *_where: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+
+
+def tune_for_one_valuation() -> None:
+    # Start-up makes many objects and no garbage.
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # Once glibc has taken back a block this large, it reuses smaller ones instead of asking the system each time.
+    np.empty(_REUSED_BYTES, np.uint8)
+    # Arrow looks for pandas once, with its first array, and importing it takes a quarter of a second.
+    sys.meta_path.insert(0, finder := _NoPandas())
+    try:
+        pa.array([""])
+    finally:
+        sys.meta_path.remove(finder)
