@@ -57,14 +57,25 @@ def spread(values: Sequence[Any], places: Ints, dtype: type = float) -> np.ndarr
     return np.array(values, dtype)[places]
 
 
+def sorted_distinct(values: np.ndarray) -> np.ndarray:
+    """Several times faster than `np.unique`, which hashes."""
+    ordered = np.sort(values, axis=None)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: ordered.size]]
+
+
 def groups(*columns: np.ndarray) -> tuple[Ints, Ints]:
-    """A row from each distinct combination of values, and each row's combination."""
+    """A row from each distinct combination of values, and each row's combination. No integer is negative."""
     size, count = len(columns[0]), 1
     group = uniform(0, size, np.int64)
     for column in columns:
-        if not is_uniform(column) and len(values := np.unique(column)) > 1:
-            kinds, group = distinct(group * len(values) + np.searchsorted(values, column), count * len(values))
-            count = len(kinds)
+        if is_uniform(column) or not size or column.min() == column.max():
+            continue
+        if column.dtype.kind == "f":
+            values = sorted_distinct(np.append(column[column != 0], 0.0))
+            column = np.searchsorted(values, column)
+        limit = int(column.max()) + 1
+        kinds, group = distinct(group * limit + column, count * limit)
+        count = len(kinds)
     examples = np.zeros(min(count, size), np.int64)
     if count > 1:
         examples[group] = np.arange(size)

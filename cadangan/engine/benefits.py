@@ -17,14 +17,22 @@ _NEVER = 10_000
 class Benefits(NamedTuple):
     schedule: Schedule = LEVEL
     on_death: bool = True
-    annuity_years: range = range(0)
+    annuity_years: int = 0  # from issue: a deferment is left to the present values
     escalation: float = 0.0
     payment_frequency: int = 1
 
+    @property
+    def is_ageless(self) -> bool:
+        """Whether every policy year is like the first, so that older lives can use the columns of younger ones."""
+        return self.schedule == LEVEL and self.annuity_years in (0, _NEVER)
+
+
+def is_scheduled(policies: Policies) -> Bools:
+    return spread([schedule != LEVEL for schedule in policies.schedules], policies.tariff, bool)
+
 
 def varies(policies: Policies) -> Bools:
-    is_scheduled = spread([schedule != LEVEL for schedule in policies.schedules], policies.tariff, bool)
-    return is_scheduled | having("pays_annuity", policies.product)
+    return is_scheduled(policies) | having("pays_annuity", policies.product)
 
 
 def benefit_keys(policies: Policies, varying: Bools) -> tuple[np.ndarray, ...]:
@@ -32,24 +40,22 @@ def benefit_keys(policies: Policies, varying: Bools) -> tuple[np.ndarray, ...]:
     if not varying.any():
         return ()
     steep = (policies.term * (policies.escalation > _STEEPEST_ENDLESS_GROWTH),) if anywhere(policies.escalation) else ()
-    return varying * (policies.product + 1), policies.deferment, policies.escalation, policies.payment_frequency, *steep
+    return varying * (policies.product + 1), policies.escalation, policies.payment_frequency, *steep
 
 
 def benefits_of(policies: Policies, row: int) -> Benefits:
     """Of a row whose benefits vary."""
     product, escalation = DESCRIPTIONS[policies.product[row]], float(policies.escalation[row])
-    end = int(escalation > _STEEPEST_ENDLESS_GROWTH and policies.term[row]) or _NEVER
-    years = range(policies.deferment[row], end) if product.pays_annuity else range(0)
+    years = (int(escalation > _STEEPEST_ENDLESS_GROWTH and policies.term[row]) or _NEVER) * product.pays_annuity
     schedule = policies.schedules[policies.tariff[row]]
     return Benefits(schedule, product.on_death, years, escalation, int(policies.payment_frequency[row]))
 
 
+@lru_cache(maxsize=1024)
 def by_duration(benefits: Benefits, durations: int) -> Floats:
-    """Three rows: on death in the year that starts at t, on survival to t, and the annuity of that year."""
-    t, years = np.arange(durations), benefits.annuity_years
+    """Three rows: on death in the year that starts at t, on survival to t, and whether that year has an annuity."""
     on_death, on_survival = schedule_tables((benefits.schedule,), durations)
-    annuity = ((t >= years.start) & (t < years.stop)) * (1 + benefits.escalation) ** np.maximum(t - years.start, 0)
-    return np.array([benefits.on_death * on_death[0], on_survival[0], annuity])
+    return np.array([benefits.on_death * on_death[0], on_survival[0], np.arange(durations) < benefits.annuity_years])
 
 
 @lru_cache(maxsize=256)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from cadangan.engine import column_store
-from cadangan.engine.arrays import Bools, Ints, groups, pick, uniform
+from cadangan.engine.arrays import Bools, Ints, groups, pick, spread, uniform
 from cadangan.engine.basis import Basis
-from cadangan.engine.benefits import benefit_keys, benefits_of, varies
-from cadangan.engine.column_store import Footing, Variant, cohort_keys, distinct_keys
+from cadangan.engine.benefits import benefit_keys, benefits_of, is_scheduled, varies
+from cadangan.engine.column_store import Variant, cohort_keys, distinct_keys
 from cadangan.engine.columns import Columns
 from cadangan.engine.contracts import Place, contracts_for
 from cadangan.engine.faults import Fault
@@ -74,7 +74,10 @@ def _blocks(
     policies: Policies, insured: Insured, basis: Basis, sound: Bools
 ) -> Iterator[tuple[Ints, Columns, list[Place]]]:
     variants, variant, may_share = _variants(policies, insured, basis)
-    kind = having("follows_loan", policies.product) + 2 * insured.to_last_death
+    # Alike in what has to be worked out, so that no policy pays for another's options.
+    traits = (having(trait, policies.product) for trait in ("follows_loan", "pays_annuity"))
+    has_options = is_scheduled(policies) | (policies.death_refund > 0) | (policies.maturity_refund > 0)
+    kind = np.select([*traits, has_options], [3, 2, 1], 0) + 4 * insured.to_last_death
     for one in np.flatnonzero(np.bincount(kind[sound])):
         rows = np.flatnonzero(sound & (kind == one))
         for start in range(0, len(rows), _POLICIES_PER_BLOCK):
@@ -93,11 +96,14 @@ def _variants(policies: Policies, insured: Insured, basis: Basis) -> tuple[list[
     variants = []
     for row in examples.tolist():
         tariff, lives = basis.tariffs[policies.tariff[row]], insured.parts[insured.first[row] // LIFE_COUNT]
-        footing = Footing(lives, tariff.interest, tariff.death_timing, bool(insured.to_last_death[row]))
-        variants.append(Variant(footing, benefits_of(policies, row) if varying[row] else None))
+        benefits = benefits_of(policies, row) if varying[row] else None
+        variants.append(
+            Variant(lives, tariff.interest, tariff.death_timing, bool(insured.to_last_death[row]), benefits)
+        )
+    is_ageless = spread([not one.benefits or one.benefits.is_ageless for one in variants], variant, bool)
     # Sharing rounds the last bit differently, so the plain policies of earlier releases keep columns of their own.
     is_plain = (policies.tariff == 0) & (policies.extra_mortality == 0) & ~insured.to_last_death
-    return variants, variant, ~varying & ~is_plain
+    return variants, variant, is_ageless & (varying | ~is_plain)
 
 
 def _keys(insured: Insured, variant: Ints, may_share: Bools, frequency: Ints) -> tuple[Ints, list[Ints]]:

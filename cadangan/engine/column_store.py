@@ -6,27 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadangan.engine.arrays import Ints, distinct
+from cadangan.engine.arrays import Ints, distinct, sorted_distinct
 from cadangan.engine.benefits import Benefits, by_duration
-from cadangan.engine.columns import FREQUENCY_CODES, Cohorts, Columns, Flows, build_columns
+from cadangan.engine.columns import FREQUENCY_CODES, Cohorts, Columns, Flows, Years, summed, years_of
 from cadangan.engine.lives import LIFE_COUNT, Lives
 
 # About 200 MB. When they are used up the store starts afresh, so memory is bounded however varied the lives are.
 MOST_COHORTS = 20_000
+_COHORTS_AT_ONCE = 1_000
 _KEYS_PER_VARIANT = LIFE_COUNT**2 * FREQUENCY_CODES
-
-
-class Footing(NamedTuple):
-    lives: Lives
-    interest: float
-    death_timing: str
-    outlived: bool
 
 
 class Variant(NamedTuple):
     """All that columns depend on, besides the cohort."""
 
-    footing: Footing
+    lives: Lives
+    interest: float
+    death_timing: str
+    outlived: bool
     benefits: Benefits | None  # None where they do not vary
 
 
@@ -47,63 +44,56 @@ class ColumnStore:
 
     def _start_afresh(self) -> None:
         self._numbers: dict[Variant, int] = {}
-        self._slots: dict[int, int] = {}
+        # The keys of the cohorts that are built, in order and then one above all, and where each is.
+        self._keys, self._slots = np.array([np.iinfo(np.int64).max]), np.array([-1])
         self._columns = Columns(*np.empty((len(Columns._fields), self._durations, 0)))
 
     def columns_for(self, keys: Ints, variants: Sequence[Variant]) -> tuple[Columns, Ints]:
         """The columns, and the cohort in them of each of these distinct `cohort_keys`."""
-        variant, rest = np.divmod(keys, _KEYS_PER_VARIANT)
         with self._lock:
-            own_keys, slots = self._look_up(variants, variant, rest)
-            if len(self._slots) + np.count_nonzero(slots < 0) > MOST_COHORTS:
-                self._start_afresh()
-                own_keys, slots = self._look_up(variants, variant, rest)
-            if (slots < 0).any():
-                self._add(np.unique(own_keys[slots < 0]))
-                own_keys, slots = self._look_up(variants, variant, rest)
-            return self._columns, slots
+            own_keys = self._renumbered(keys, variants)
+            if len(missing := own_keys[self._keys[np.searchsorted(self._keys, own_keys)] != own_keys]):
+                if len(self._keys) + len(missing) > MOST_COHORTS:
+                    self._start_afresh()
+                    missing = own_keys = self._renumbered(keys, variants)
+                self._add(sorted_distinct(missing))
+            return self._columns, self._slots[np.searchsorted(self._keys, own_keys)]
 
-    def _look_up(self, variants: Sequence[Variant], variant: Ints, rest: Ints) -> tuple[Ints, Ints]:
-        numbers = np.array([self._numbers.setdefault(one, len(self._numbers)) for one in variants])
-        keys = numbers[variant] * _KEYS_PER_VARIANT + rest
-        return keys, np.array([self._slots.get(key, -1) for key in keys.tolist()])
+    def _renumbered(self, keys: Ints, variants: Sequence[Variant]) -> Ints:
+        variant, rest = np.divmod(keys, _KEYS_PER_VARIANT)
+        used, place = distinct(variant, len(variants))
+        numbers = np.array([self._numbers.setdefault(variants[one], len(self._numbers)) for one in used.tolist()])
+        return numbers[place] * _KEYS_PER_VARIANT + rest
 
     def _add(self, keys: Ints) -> None:
-        self._make_room(len(self._slots) + len(keys))
-        variants = list(self._numbers)
-        footings: dict[Footing, int] = {}
-        footing_of = np.array([footings.setdefault(one.footing, len(footings)) for one in variants])
-        footing_of = footing_of[keys // _KEYS_PER_VARIANT]
-        for index, footing in enumerate(footings):
-            if len(batch := keys[footing_of == index]):
-                slots = range(len(self._slots), len(self._slots) + len(batch))
-                for kept, built in zip(self._columns, self._built(footing, batch, variants), strict=True):
-                    kept[:, slots.start : slots.stop] = built
-                self._slots.update(zip(batch.tolist(), slots, strict=True))
+        used, variants = len(self._keys) - 1, list(self._numbers)
+        self._make_room(used, used + len(keys))
+        # A few cohorts at a time stay in the processor's cache. Each variant's keys are together.
+        for start in range(0, len(keys), _COHORTS_AT_ONCE):
+            some = keys[start : start + _COHORTS_AT_ONCE]
+            numbers, starts = np.unique(some // _KEYS_PER_VARIANT, return_index=True)
+            parts = [
+                self._years(variants[number], part)
+                for number, part in zip(numbers, np.split(some, starts[1:]), strict=True)
+            ]
+            built = summed(parts[0] if len(parts) == 1 else Years(*map(np.hstack, zip(*parts, strict=True))))
+            for kept, column in zip(self._columns, built, strict=True):
+                kept[:, used + start : used + start + len(some)] = column
+        places = np.searchsorted(self._keys, keys)
+        self._keys = np.insert(self._keys, places, keys)
+        self._slots = np.insert(self._slots, places, used + np.arange(len(keys)))
 
-    def _make_room(self, cohorts: int) -> None:
-        if cohorts > (room := self._columns.cover.shape[1]):
-            used = len(self._slots)
-            wider = np.empty((len(Columns._fields), self._durations, max(cohorts, min(4 * room, MOST_COHORTS))))
+    def _make_room(self, used: int, wanted: int) -> None:
+        if wanted > self._columns.cover.shape[1]:
+            wider = np.empty((len(Columns._fields), self._durations, max(wanted, min(4 * wanted, MOST_COHORTS))))
             for new, old in zip(wider, self._columns, strict=True):
                 new[:, :used] = old[:, :used]
             self._columns = Columns(*wider)
 
-    def _built(self, footing: Footing, keys: Ints, variants: Sequence[Variant]) -> Columns:
-        variant, rest = np.divmod(keys, _KEYS_PER_VARIANT)
-        pairs, frequency = np.divmod(rest, FREQUENCY_CODES)
-        numbers, place = np.unique(variant, return_inverse=True)
-        flows = None
-        if any(variants[number].benefits for number in numbers):
-            benefits = [variants[number].benefits or Benefits() for number in numbers]
-            amounts = np.stack([by_duration(one, self._durations) for one in benefits], axis=-1)
-            flows = Flows(amounts[..., place], np.array([one.payment_frequency for one in benefits])[place])
-        return build_columns(
-            footing.lives,
-            Cohorts(*np.divmod(pairs, LIFE_COUNT), frequency),
-            footing.interest,
-            footing.death_timing,
-            durations=self._durations,
-            flows=flows,
-            outlived=footing.outlived,
-        )
+    def _years(self, variant: Variant, keys: Ints) -> Years:
+        pairs, frequency = np.divmod(keys % _KEYS_PER_VARIANT, FREQUENCY_CODES)
+        cohorts, flows = Cohorts(*np.divmod(pairs, LIFE_COUNT), frequency), None
+        if benefits := variant.benefits:
+            flows = Flows(by_duration(benefits, self._durations), benefits.payment_frequency, 1 + benefits.escalation)
+        footing = variant.interest, variant.death_timing, self._durations
+        return years_of(variant.lives, cohorts, *footing, flows=flows, outlived=variant.outlived)

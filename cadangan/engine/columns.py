@@ -28,8 +28,9 @@ class Cohorts(Rows):
 class Flows(NamedTuple):
     """What the cohorts pay, per unit of sum assured."""
 
-    amounts: Floats  # [the rows of `benefits.by_duration`, duration, cohort]
-    payment_frequency: Ints
+    amounts: Floats  # [the rows of `benefits.by_duration`, duration]
+    payment_frequency: int
+    growth: float  # of an annuity, each year
 
 
 class Columns(NamedTuple):
@@ -43,53 +44,78 @@ class Columns(NamedTuple):
     annuity_due: Floats  # N/D, yearly in advance
     annuity: Floats  # N/D at the cohort's frequency
     insurance: Floats  # M/D
-    cover: Floats  # the cohort's flows, with the survival benefit due at t itself; M/D if it has none
+    cover: Floats  # the cohort's flows, with the survival benefit due at t itself, and an annuity of 1 in that year
     increasing: Floats  # R/D
 
 
-def build_columns(
+class Years(NamedTuple):
+    """One-year values, each as [duration, cohort], from which the columns are summed."""
+
+    survival: Floats
+    log_survival: Floats
+    premium: Floats
+    death: Floats
+    payment: Floats
+    covered: Floats
+    cost: Floats
+    carried: Floats  # survival, times the growth of the cost's unit
+
+
+def build_columns(lives: Lives, cohorts: Cohorts, interest: float, death_timing: str) -> Columns:
+    durations = np.minimum(lives.years[cohorts.first], lives.years[cohorts.second]).max() + 1
+    return summed(years_of(lives, cohorts, interest, death_timing, durations))
+
+
+def years_of(
     lives: Lives,
     cohorts: Cohorts,
     interest: float,
     death_timing: str,
+    durations: int,
     *,
-    durations: int = 0,
     flows: Flows | None = None,
     outlived: bool = False,
-) -> Columns:
+) -> Years:
     """With `outlived`, cover goes on past the table's end, as it does while another life is still alive."""
-    horizon = np.minimum(lives.years[cohorts.first], lives.years[cohorts.second])
-    t = np.arange(durations or horizon.max() + 1)
+    horizon, t = np.minimum(lives.years[cohorts.first], lives.years[cohorts.second]), np.arange(durations)
     cell_count = len(lives.patterns)
     first, second = (lives.cells[life].take(t, 1, mode="clip").T for life in (cohorts.first, cohorts.second))
-    pairs = (first * np.int64(cell_count) + second) * FREQUENCY_CODES
+    pairs, pair = distinct(second * np.int64(cell_count) + first, (int(second.max()) + 1) * cell_count)
 
     def values_at(frequency: Ints, timing: str) -> tuple[YearValues, Ints]:
-        kinds, kind = distinct(pairs + frequency, cell_count**2 * FREQUENCY_CODES)
-        pair, frequencies = np.divmod(kinds, FREQUENCY_CODES)
-        return year_values(lives, pair // cell_count, pair % cell_count, frequencies, interest, timing), kind
+        frequencies, place = distinct(frequency, FREQUENCY_CODES)
+        second_cells, first_cells = np.divmod(np.tile(pairs, len(frequencies)), cell_count)
+        year = year_values(lives, first_cells, second_cells, frequencies.repeat(len(pairs)), interest, timing)
+        return year, pair + place * len(pairs)
 
     year, kind = values_at(cohorts.frequency, death_timing)
     covered = ((t[:, None] < horizon) | outlived).astype(float)
     survival, premium, death = year.survival[kind], year.premium[kind] * covered, year.death[kind] * covered
-    log_survival = np.log(year.survival, out=np.full(len(year.survival), _LOG_OF_NOTHING), where=year.survival > 0)
-    log_discount = np.zeros(kind.shape)
-    np.cumsum(log_survival[kind[:-1]], axis=0, out=log_discount[1:])
-
-    payment, cost = covered, death
-    if flows is not None:
-        if flows.payment_frequency.max() > 1:
-            year, kind = values_at(flows.payment_frequency, "end_of_year")
-            payment = year.premium[kind] * covered
-        on_death, on_survival, annuity = flows.amounts
-        cost = on_death * death + on_survival * covered + annuity * payment
-    sums = _to_the_end(np.stack([covered, premium, death, cost], axis=1), survival).swapaxes(0, 1)
-    due, premiums, insurance, cover = np.ascontiguousarray(sums)
-    increasing = _to_the_end(insurance.copy(), survival)
-    return Columns(survival, premium, death, payment, log_discount, due, premiums, insurance, cover, increasing)
+    log_survival = np.log(year.survival, out=np.full(len(year.survival), _LOG_OF_NOTHING), where=year.survival > 0)[
+        kind
+    ]
+    if flows is None:
+        return Years(survival, log_survival, premium, death, covered, covered, death, survival)
+    payment = covered
+    if flows.payment_frequency > 1:
+        year, kind = values_at(np.array([flows.payment_frequency]), "end_of_year")
+        payment = year.premium[kind] * covered
+    on_death, on_survival, annuity = flows.amounts[..., None]
+    cost = on_death * death + on_survival * covered + annuity * payment
+    return Years(survival, log_survival, premium, death, payment, covered, cost, survival * flows.growth)
 
 
-def _to_the_end(value: Floats, survival: Floats) -> Floats:
+def summed(years: Years) -> Columns:
+    survival, log_discount = years.survival, np.zeros(years.survival.shape)
+    np.cumsum(years.log_survival[:-1], axis=0, out=log_discount[1:])
+    due, premiums, insurance = (_to_the_end(flow, survival) for flow in (years.covered, years.premium, years.death))
+    cover = insurance if years.cost is years.death else _to_the_end(years.cost, years.carried)
+    yearly = survival, years.premium, years.death, years.payment
+    return Columns(*yearly, log_discount, due, premiums, insurance, cover, _to_the_end(insurance, survival))
+
+
+def _to_the_end(yearly: Floats, survival: Floats) -> Floats:
+    value = np.array(yearly, order="C")
     for t in range(len(value) - 2, -1, -1):
         value[t] += survival[t] * value[t + 1]
     return value

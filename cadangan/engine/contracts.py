@@ -43,7 +43,7 @@ class Place(Rows):
 
 @dataclass(frozen=True)
 class Contracts(Rows):
-    """A block is all loans or has none, and likewise for last survivors."""
+    """A block is all loans or has none, and likewise for annuities and for last survivors."""
 
     policies: Policies
     insured: Insured
@@ -57,6 +57,7 @@ class Contracts(Rows):
     maturity_benefit: Floats  # with a survival benefit of year n, and before any refund
     refunded: Floats  # the yearly premium, as far as refunds go
     benefits_vary: bool
+    pays_annuity: bool
     place: Place  # until the first death
     first_alone: Place | None = None  # for a last survivor
     second_alone: Place | None = None
@@ -74,7 +75,7 @@ class Contracts(Rows):
     @property
     def refund_years(self) -> Ints:
         """A death in these first years gets a refund."""
-        return np.where(having("pays_annuity", self.policies.product), self.policies.deferment, self.term)
+        return self.policies.deferment if self.pays_annuity else self.term
 
     @property
     def maturity_payment(self) -> Floats:
@@ -95,10 +96,10 @@ class Contracts(Rows):
 
     def annuity_payment(self, t: Ints | int) -> Floats | float:
         """R, for the year that starts at t."""
-        if not (self.benefits_vary and (is_annuity := having("pays_annuity", self.policies.product)).any()):
+        if not self.pays_annuity:
             return 0.0
         years = t - self.policies.deferment
-        return self.sum_assured * (is_annuity & (years >= 0)) * (1 + self.policies.escalation) ** np.maximum(years, 0)
+        return self.sum_assured * (years >= 0) * (1 + self.policies.escalation) ** np.maximum(years, 0)
 
 
 def _scheduled(policies: Policies, t: Ints | int) -> tuple[Floats, Floats]:
@@ -138,6 +139,7 @@ def contracts_for(policies: Policies, insured: Insured, tariffs: Sequence[Basis]
         maturity_benefit=maturity,
         refunded=uniform(0, len(policies)),
         benefits_vary=bool(varying.any()),
+        pays_annuity=bool(having("pays_annuity", policies.product[:1]).any()),
         place=places[0],
         first_alone=places[1] if places[1:] else None,
         second_alone=places[2] if places[1:] else None,
@@ -147,7 +149,7 @@ def contracts_for(policies: Policies, insured: Insured, tariffs: Sequence[Basis]
 def surrender_value(contracts: Contracts, due: Floats, t: Ints) -> Floats:
     """`due` is the Zillmer reserve, or a loan's refund, after t completed years. An annuity in payment has none."""
     policies = contracts.policies
-    is_in_payment = having("pays_annuity", policies.product) & (t >= policies.deferment)
+    is_in_payment = contracts.pays_annuity & (t >= policies.deferment)
     is_allowed = (policies.surrender != NO_SURRENDER) & ~is_in_payment
     return np.maximum(0.0, due) * (1 - contracts.charges.surrender_charge) * is_allowed
 

@@ -38,11 +38,12 @@ class Insured(Rows):
 def insured_by(policies: Policies, tariffs: Sequence[Basis]) -> Insured:
     examples, group = groups(policies.tariff, policies.extra_mortality)
     sources: dict[Lives, Table | Law] = {}
+    places: dict[Lives, int] = {}
     part_of_group = []
     for row in examples:
         tariff = tariffs[policies.tariff[row]]
         sources[lives := tariff.rated_lives(float(policies.extra_mortality[row]))] = tariff.mortality
-        part_of_group.append(list(sources).index(lives))
+        part_of_group.append(places.setdefault(lives, len(places)))
     start = spread([LIFE_COUNT * part for part in part_of_group], group, np.int64)
     first, second = life_index(policies.age, policies.sex), life_index(policies.second_age, policies.second_sex)
     parts, to_last_death = tuple(sources), policies.ends_on == LAST_DEATH

@@ -5,12 +5,12 @@ mortality. There are few cells, so integrals are worked out per cell and gathere
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Floats, Ints
+from cadangan.engine.arrays import Bools, Floats, Ints, sorted_distinct
 from cadangan.engine.mortality import LAW_END_AGE, Law, Table
 from cadangan.engine.policies import NO_LIFE, OLDEST_ISSUE_AGE
 
@@ -33,6 +33,7 @@ class Lives:
     closed: Bools  # whether a longer term may be cut to those years
     patterns: Floats  # [cell, parameter]
     is_linear: bool = False
+    _by_times: dict[bytes, Floats] = field(default_factory=dict, repr=False)
 
     def survival(self, cell: Ints, s: Floats | float) -> Floats:
         """p(s) within a cell."""
@@ -59,7 +60,9 @@ class Lives:
 
     def by_cell(self, times: Floats) -> Floats:
         """[cell, time]."""
-        return self.survival(np.arange(len(self.patterns))[:, None], times)
+        if (key := times.tobytes()) not in self._by_times:
+            self._by_times[key] = self.survival(np.arange(len(self.patterns))[:, None], times)
+        return self._by_times[key]
 
     @cached_property
     def by_month(self) -> Floats:
@@ -114,7 +117,7 @@ def _grid(paths: Sequence[Sequence[float] | Floats]) -> tuple[Floats, Ints]:
 
 
 def _lives(grid: Floats, years: Ints, fractional_age: str) -> Lives:
-    rates = np.unique(grid)
+    rates = sorted_distinct(grid)
     patterns = np.zeros((len(rates) + 1, len(_PAST_THE_END)))
     patterns[:, 0], patterns[:-1, 1], patterns[-1] = _SHAPES.index(fractional_age), rates, _PAST_THE_END
     cells = np.where(np.arange(grid.shape[1]) < years[:, None], np.searchsorted(rates, grid), len(rates))

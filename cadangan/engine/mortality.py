@@ -56,6 +56,10 @@ class Table:
     male: Rates | None
     female: Rates | None
 
+    def __hash__(self) -> int:
+        """Tables are looked up often, and their rates are many."""
+        return hash((self.name, self.male and self.male.ultimate[:3], self.female and self.female.ultimate[:3]))
+
     def to_json(self) -> dict[str, Any]:
         male, female = (rates.to_json() if rates else None for rates in (self.male, self.female))
         return {"name": self.name, "male": male, "female": female}

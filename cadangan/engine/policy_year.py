@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, Ints
+from cadangan.engine.arrays import Floats, Ints, sorted_distinct
 from cadangan.engine.lives import Lives
 from cadangan.engine.policies import CONTINUOUS
 
@@ -24,10 +24,10 @@ class YearValues:
 def year_values(lives: Lives, first: Ints, second: Ints, frequency: Ints, interest: float, timing: str) -> YearValues:
     """Values for pairs of cells, the first death ending the contract."""
     v = 1 / (1 + interest)
-    survives = lives.survival(first, 1.0) * lives.survival(second, 1.0)
+    survives = lives.by_month[12].take(first) * lives.by_month[12].take(second)
     death = (np.sqrt(v) if timing == "mid_year" else v) * (1 - survives)
     premium = np.ones(len(first))
-    for instalments in np.unique(frequency[frequency > 1]):
+    for instalments in sorted_distinct(frequency[frequency > 1]):
         rows = frequency == instalments
         times = np.arange(instalments) / instalments
         premium[rows] = (v**times * _joint_survival(lives, first[rows], second[rows], times)).mean(axis=1)

@@ -5,7 +5,7 @@ import numpy as np
 from cadangan.engine.arrays import Floats, Ints, anywhere, once
 from cadangan.engine.columns import Columns
 from cadangan.engine.contracts import Contracts
-from cadangan.engine.statuses import status_of
+from cadangan.engine.statuses import difference, status_of
 
 
 def yearly_maintenance(contracts: Contracts, paying: np.ndarray | bool) -> Floats:
@@ -54,6 +54,12 @@ class PresentValues:
         contracts, status = self.contracts, self.status
         if contracts.loan_values is not None:
             return self._of_loans(contracts.loan_values)
+        if contracts.pays_annuity:
+            start, end = (
+                contracts.annuity_payment(year) * status.deferred(self.columns.cover, year)
+                for year in (np.maximum(contracts.policies.deferment, self.t), np.maximum(contracts.term, self.t))
+            )
+            return difference(start, end)
         cover = contracts.cover * status.temporary(self.columns.cover, contracts.term)
         if contracts.benefits_vary:
             cover = np.maximum(cover - contracts.survival_payment(self.t), 0.0)

@@ -8,7 +8,6 @@ from cadangan.engine.arrays import Bools, Floats, Ints, once, ratio
 from cadangan.engine.columns import Columns
 from cadangan.engine.contracts import Contracts
 from cadangan.engine.present_values import PresentValues
-from cadangan.engine.products import having
 from cadangan.engine.statuses import difference
 
 
@@ -95,8 +94,7 @@ class Pricing:
     @once
     def has_renewals(self) -> Bools:
         """Whether an allowance could be repaid from premiums after the first year. An annuity gets none."""
-        is_annuity = having("pays_annuity", self.contracts.policies.product)
-        return (self.after_one_year.premiums > 0) & (self.first_year_survival > 0) & ~is_annuity
+        return (self.after_one_year.premiums > 0) & (self.first_year_survival > 0) & (not self.contracts.pays_annuity)
 
 
 def with_refunds(columns: Columns, contracts: Contracts) -> tuple[Contracts, Bools]:

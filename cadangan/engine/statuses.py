@@ -68,13 +68,16 @@ class FirstDeath:
 
     def annuity_due(self, year: Ints) -> Floats:
         """ä(t, year): 1 yearly in advance."""
-        span, column = self._until(year), self._columns.annuity_due
-        return self.of(column) - span.discount * column.take(span.position)
+        return self.of(self._columns.annuity_due) - self.deferred(self._columns.annuity_due, year)
+
+    def deferred(self, column: Floats, year: Ints) -> Floats:
+        """The column's value at `year`, on survival to then."""
+        span = self._until(year)
+        return span.discount * column.take(span.position)
 
     def temporary(self, column: Floats, year: Ints) -> Floats:
         """The part of `insurance` or `cover` that falls before `year`."""
-        span = self._until(year)
-        return difference(self.of(column), span.discount * column.take(span.position))
+        return difference(self.of(column), self.deferred(column, year))
 
     def increasing(self, year: Ints) -> Floats:
         """On death before `year`: 1 in the coming year, 2 in the next, and so on."""
@@ -114,6 +117,9 @@ class LastDeath:
 
     def annuity_due(self, year: Ints) -> Floats:
         return self._mixed(lambda part: part.annuity_due(year))
+
+    def deferred(self, column: Floats, year: Ints) -> Floats:
+        return self._mixed(lambda part: part.deferred(column, year))
 
     def temporary(self, column: Floats, year: Ints) -> Floats:
         return self._mixed(lambda part: part.temporary(column, year))

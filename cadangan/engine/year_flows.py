@@ -48,5 +48,5 @@ def _instalments(values: PresentValues, frequency: Ints, months: Ints | int) -> 
 def _time_lived(values: PresentValues, fraction: Floats) -> Floats:
     lived = np.zeros(len(fraction))
     for points, weights in zip(*panels(graded=values.survival_within(fraction).min() < 0.5), strict=True):
-        lived += weights @ values.survival_within(points[:, None] * fraction)
+        lived += (weights[:, None] * values.survival_within(points[:, None] * fraction)).sum(axis=0)
     return lived * fraction

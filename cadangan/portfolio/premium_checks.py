@@ -99,7 +99,9 @@ def checks_json(
         name: {
             "rows": int(np.count_nonzero(rows)),
             "policies": float(book.count[rows].sum()),
-            "shortfall": float(np.maximum((net if name == "below_net" else gross) - premium, 0)[rows] @ to_come[rows]),
+            "shortfall": float(
+                (np.maximum((net if name == "below_net" else gross) - premium, 0) * to_come * rows).sum()
+            ),
         }
         for name, rows in found.items()
     }

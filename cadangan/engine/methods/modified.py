@@ -7,7 +7,6 @@ import numpy as np
 from cadangan.engine.arrays import Bools, Floats, Ints, ratio
 from cadangan.engine.methods.pattern import FPT_INSTEAD, NET_LEVEL_INSTEAD, OWN_RULE, PremiumPattern
 from cadangan.engine.pricing import Pricing
-from cadangan.engine.products import having
 from cadangan.engine.statuses import difference
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
@@ -137,7 +136,7 @@ def _modified(
 
     def explain() -> str:
         contracts = pricing.contracts
-        if having("pays_annuity", contracts.policies.product).item():
+        if contracts.pays_annuity:
             return _("The modified methods are for insurance, so net level applies to an annuity.")
         if not renews.item():
             return _("No premium is collected after the first year, so net level applies.")
