@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from cadangan.engine.best_estimate import BestEstimate, Booking
 from cadangan.engine.column_store import ColumnStore
+from cadangan.engine.expenses import Expenses
 from cadangan.engine.lives import Lives, lives_of, most_durations
 from cadangan.engine.mortality import Law, Table
 from cadangan.engine.policies import Schedule
@@ -24,26 +26,6 @@ SURVIVALS = {
     "table": gettext_noop("As the table or law says"),
     "hyperbolic": gettext_noop("Hyperbolic (for study only)"),
 }
-EXPENSE_LABELS = {
-    "acquisition": gettext_noop("Acquisition"),
-    "acquisition_per_policy": gettext_noop("Acquisition, per policy"),
-    "collection": gettext_noop("Collection"),
-    "first_year_commission": gettext_noop("First-year commission"),
-    "maintenance": gettext_noop("Maintenance"),
-    "paid_up_maintenance": gettext_noop("Maintenance once paid up"),
-    "maintenance_per_policy": gettext_noop("Maintenance, per policy"),
-}
-
-
-@dataclass(frozen=True)
-class Expenses:
-    acquisition: float = 0.0
-    acquisition_per_policy: float = 0.0
-    collection: float = 0.0
-    first_year_commission: float = 0.0
-    maintenance: float = 0.0
-    paid_up_maintenance: float = 0.0
-    maintenance_per_policy: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -74,6 +56,8 @@ class Basis:
     zillmer_term: int | None = None
     surrender_charge: float = 0.0
     expenses: Expenses = field(default_factory=Expenses)
+    best_estimate: BestEstimate | None = None
+    booked: Booking | None = None
     plans: tuple[Plan, ...] = ()
 
     @property
@@ -96,6 +80,14 @@ class Basis:
     def tariffs(self) -> tuple["Basis", ...]:
         """This basis for the policies that have no plan, and then each plan's."""
         return (self, *(plan.basis for plan in self.plans))
+
+    @cached_property
+    def projects(self) -> bool:
+        return any(tariff.best_estimate for tariff in self.tariffs)
+
+    @cached_property
+    def books(self) -> bool:
+        return any(tariff.booked for tariff in self.tariffs)
 
     @cached_property
     def tariff_of_code(self) -> dict[str, int]:

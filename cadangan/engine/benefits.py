@@ -12,6 +12,7 @@ from cadangan.engine.products import DESCRIPTIONS, having
 # A temporary value is the difference of two that run to the table's end, whose tails must not swamp it.
 _STEEPEST_ENDLESS_GROWTH = 0.1
 _NEVER = 10_000
+LONGEST_COVER = 256  # years: longer than any table
 
 
 class Benefits(NamedTuple):

@@ -46,7 +46,7 @@ class ColumnStore:
         self._numbers: dict[Variant, int] = {}
         # The keys of the cohorts that are built, in order and then one above all, and where each is.
         self._keys, self._slots = np.array([np.iinfo(np.int64).max]), np.array([-1])
-        self._columns = Columns(*np.empty((len(Columns._fields), self._durations, 0)))
+        self._columns = Columns(*np.empty((len(Columns._fields), 0, self._durations)))
 
     def columns_for(self, keys: Ints, variants: Sequence[Variant]) -> tuple[Columns, Ints]:
         """The columns, and the cohort in them of each of these distinct `cohort_keys`."""
@@ -78,16 +78,17 @@ class ColumnStore:
             ]
             built = summed(parts[0] if len(parts) == 1 else Years(*map(np.hstack, zip(*parts, strict=True))))
             for kept, column in zip(self._columns, built, strict=True):
-                kept[:, used + start : used + start + len(some)] = column
+                kept[used + start : used + start + len(some)] = column
         places = np.searchsorted(self._keys, keys)
         self._keys = np.insert(self._keys, places, keys)
         self._slots = np.insert(self._slots, places, used + np.arange(len(keys)))
 
     def _make_room(self, used: int, wanted: int) -> None:
-        if wanted > self._columns.cover.shape[1]:
-            wider = np.empty((len(Columns._fields), self._durations, max(wanted, min(4 * wanted, MOST_COHORTS))))
+        """For one policy, or else for all there may be: the system gives memory only as it is written to."""
+        if wanted > len(self._columns.cover):
+            wider = np.empty((len(Columns._fields), max(wanted, MOST_COHORTS * (wanted > 3)), self._durations))
             for new, old in zip(wider, self._columns, strict=True):
-                new[:, :used] = old[:, :used]
+                new[:used] = old[:used]
             self._columns = Columns(*wider)
 
     def _years(self, variant: Variant, keys: Ints) -> Years:

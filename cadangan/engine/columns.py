@@ -34,7 +34,7 @@ class Flows(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """Each is [duration, cohort]. Annuities and insurance run to the table's end."""
+    """Each is [cohort, duration]. Annuities and insurance run to the table's end."""
 
     year_survival: Floats
     year_premium: Floats
@@ -111,7 +111,8 @@ def summed(years: Years) -> Columns:
     due, premiums, insurance = (_to_the_end(flow, survival) for flow in (years.covered, years.premium, years.death))
     cover = insurance if years.cost is years.death else _to_the_end(years.cost, years.carried)
     yearly = survival, years.premium, years.death, years.payment
-    return Columns(*yearly, log_discount, due, premiums, insurance, cover, _to_the_end(insurance, survival))
+    sums = log_discount, due, premiums, insurance, cover, _to_the_end(insurance, survival)
+    return Columns(*(np.ascontiguousarray(column.T) for column in (*yearly, *sums)))
 
 
 def _to_the_end(yearly: Floats, survival: Floats) -> Floats:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from cadangan.engine.arrays import Bools, Floats, Ints, Rows, anywhere, spread, uniform
-from cadangan.engine.basis import Basis, Expenses
-from cadangan.engine.benefits import last_survival_year, schedule_tables, varies
+from cadangan.engine.basis import Basis
+from cadangan.engine.benefits import LONGEST_COVER, last_survival_year, schedule_tables, varies
+from cadangan.engine.expenses import Expenses
 from cadangan.engine.insured import Insured, runs_to_the_end
 from cadangan.engine.policies import NO_SURRENDER, Policies
 from cadangan.engine.products import having
@@ -103,7 +104,7 @@ class Contracts(Rows):
 
 
 def _scheduled(policies: Policies, t: Ints | int) -> tuple[Floats, Floats]:
-    on_death, on_survival = schedule_tables(policies.schedules, 256)  # longer than any table
+    on_death, on_survival = schedule_tables(policies.schedules, LONGEST_COVER)
     position = policies.tariff * on_death.shape[1] + t
     return on_death.take(position), on_survival.take(position)
 
@@ -144,6 +145,11 @@ def contracts_for(policies: Policies, insured: Insured, tariffs: Sequence[Basis]
         first_alone=places[1] if places[1:] else None,
         second_alone=places[2] if places[1:] else None,
     )
+
+
+def months_of_cover(contracts: Contracts) -> Ints:
+    months = 12 * contracts.term
+    return months if contracts.loan_values is None else np.minimum(months, contracts.policies.term_months)
 
 
 def surrender_value(contracts: Contracts, due: Floats, t: Ints) -> Floats:

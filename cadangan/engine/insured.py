@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Ints, Rows, anywhere, groups, spread
+from cadangan.engine.arrays import Bools, Floats, Ints, Rows, anywhere, groups, spread
 from cadangan.engine.basis import Basis
 from cadangan.engine.benefits import varies
+from cadangan.engine.best_estimate import BestEstimate
 from cadangan.engine.faults import Fault
 from cadangan.engine.lives import AGES, LIFE_COUNT, Lives, life_index, stacked
 from cadangan.engine.mortality import Law, Table
@@ -35,7 +36,7 @@ class Insured(Rows):
         return np.where(self.to_last_death, np.maximum(first, second), earlier)
 
 
-def insured_by(policies: Policies, tariffs: Sequence[Basis]) -> Insured:
+def insured_by(policies: Policies, tariffs: Sequence[Basis | BestEstimate]) -> Insured:
     examples, group = groups(policies.tariff, policies.extra_mortality)
     sources: dict[Lives, Table | Law] = {}
     places: dict[Lives, int] = {}
@@ -63,8 +64,7 @@ def coverage_faults(policies: Policies, insured: Insured) -> list[Fault]:
     )
     is_covered = (lives.years[first] > 0) & (lives.years[second] > 0)
     faults = [
-        *_uncovered(insured, first, "age", "sex"),
-        *_uncovered(insured, second, "second_age", "second_sex"),
+        *uncovered_lives(insured),
         *_past_an_open_end(policies, insured, is_covered),
         Fault(
             "premium_frequency",
@@ -83,6 +83,11 @@ def hyperbolic_faults(policy: Policies) -> list[Fault]:
     rows = ~is_plain | varies(policy) | having("follows_loan", policy.product)
     message = _("Hyperbolic survival takes only level benefits that end on the first death. Use the table's survival.")
     return [Fault("survival", rows, message)] if rows.any() else []
+
+
+def uncovered_lives(insured: Insured) -> Iterator[Fault]:
+    yield from _uncovered(insured, insured.first, "age", "sex")
+    yield from _uncovered(insured, insured.second, "second_age", "second_sex")
 
 
 def _uncovered(insured: Insured, life: Ints, age_field: str, sex_field: str) -> Iterator[Fault]:
@@ -104,13 +109,19 @@ def _uncovered(insured: Insured, life: Ints, age_field: str, sex_field: str) -> 
             yield Fault(age_field if ages.size else sex_field, outside & (part == index) & (sex == code), message)
 
 
-def _past_an_open_end(policies: Policies, insured: Insured, is_covered: Bools) -> Iterator[Fault]:
+def longest_term(insured: Insured) -> Floats:
+    """To the end of a table whose last rate is not 1, and otherwise infinite."""
     lives, first, second, horizon = insured.lives, insured.first, insured.second, insured.horizon
     closing_year, open_end = np.where(lives.closed, lives.years, -1), np.where(lives.closed, np.inf, lives.years)
     is_closed = (closing_year[first] == horizon) | (closing_year[second] == horizon)
     longest = np.where(is_closed, np.inf, horizon)
     if insured.to_last_death.any():
-        longest = np.where(insured.to_last_death, np.minimum(open_end[first], open_end[second]), longest)
+        return np.where(insured.to_last_death, np.minimum(open_end[first], open_end[second]), longest)
+    return longest
+
+
+def _past_an_open_end(policies: Policies, insured: Insured, is_covered: Bools) -> Iterator[Fault]:
+    longest, horizon = longest_term(insured), insured.horizon
     message = _(
         "This runs past the last age of the mortality table, whose last rate is not 1. "
         "Shorten it, or choose a table that goes further."

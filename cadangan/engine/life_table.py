@@ -22,32 +22,32 @@ def life_table(lives: Policies, basis: Basis, years: int) -> dict[str, Floats]:
     plain = build_columns(basis.lives, cohort, 0.0, "end_of_year")
     discrete = build_columns(basis.lives, cohort, basis.interest, "end_of_year")
     continuous = build_columns(basis.lives, cohort, basis.interest, "moment")
-    horizon = len(plain.insurance) - 1
+    horizon = plain.insurance.shape[1] - 1
     t, later = np.arange(horizon), np.minimum(np.arange(horizon) + years, horizon)
 
     ages = {"age": lives.age.item() + t}
     if lives.second_age.item() >= 0:
         ages["second_age"] = lives.second_age.item() + t
-    survivors = RADIX * np.exp(plain.log_discount[t, 0])
+    survivors = RADIX * np.exp(plain.log_discount[0, t])
     discounted = survivors * (1 + basis.interest) ** -np.mean(list(ages.values()), axis=0)
-    log_discount, due = discrete.log_discount[:, 0], discrete.annuity_due[:, 0]
-    immediate = np.append(discrete.year_survival[t, 0] * due[t + 1], 0.0)
+    log_discount, due = discrete.log_discount[0], discrete.annuity_due[0]
+    immediate = np.append(discrete.year_survival[0, t] * due[t + 1], 0.0)
     deferral = np.exp(log_discount[later] - log_discount[t])
     return {
         **ages,
-        "qx": plain.year_death[t, 0],
+        "qx": plain.year_death[0, t],
         "lx": survivors,
-        "dx": survivors * plain.year_death[t, 0],
-        "curtate_expectancy": plain.annuity_due[t, 0] - 1,
-        "complete_expectancy": plain.annuity[t, 0],
+        "dx": survivors * plain.year_death[0, t],
+        "curtate_expectancy": plain.annuity_due[0, t] - 1,
+        "complete_expectancy": plain.annuity[0, t],
         "Dx": discounted,
         "Nx": discounted * due[t],
-        "Cx": discounted * discrete.year_death[t, 0],
-        "Mx": discounted * discrete.insurance[t, 0],
-        "Dx_continuous": discounted * continuous.year_premium[t, 0],
-        "Nx_continuous": discounted * continuous.annuity[t, 0],
-        "Cx_continuous": discounted * continuous.year_death[t, 0],
-        "Mx_continuous": discounted * continuous.insurance[t, 0],
+        "Cx": discounted * discrete.year_death[0, t],
+        "Mx": discounted * discrete.insurance[0, t],
+        "Dx_continuous": discounted * continuous.year_premium[0, t],
+        "Nx_continuous": discounted * continuous.annuity[0, t],
+        "Cx_continuous": discounted * continuous.year_death[0, t],
+        "Mx_continuous": discounted * continuous.insurance[0, t],
         "whole_life_due": due[t],
         "whole_life_immediate": immediate[t],
         "temporary_due": due[t] - deferral * due[later],

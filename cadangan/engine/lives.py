@@ -136,7 +136,8 @@ def _law_lives(law: Law, multiplier: float) -> Lives:
     return Lives(cells.astype(np.int32), years, np.arange(LIFE_COUNT) < NOBODY, patterns)
 
 
-def stacked(parts: Sequence[Lives]) -> Lives:
+@lru_cache(maxsize=16)
+def stacked(parts: tuple[Lives, ...]) -> Lives:
     """Several as one. A life of the k-th has its own index plus k × LIFE_COUNT."""
     if len(parts) == 1:
         return parts[0]

@@ -11,12 +11,13 @@ import numpy as np
 from cadangan.engine.arrays import Dates, Floats, Ints, ratio
 from cadangan.engine.basis import Basis
 from cadangan.engine.blocks import price
+from cadangan.engine.contracts import months_of_cover
 from cadangan.engine.dates import Elapsed, add_months, elapsed
 from cadangan.engine.faults import Fault
 from cadangan.engine.methods import METHOD_NAMES, METHODS
 from cadangan.engine.policies import IN_FORCE, Book
 from cadangan.engine.pricing import Pricing
-from cadangan.engine.valuation import Standing, months_of_cover, states
+from cadangan.engine.standing import Standing, states
 from cadangan.engine.year_flows import year_flows
 
 FLOWS = ("net_premiums", "gross_premiums", "claims", "maturities", "survival_benefits")

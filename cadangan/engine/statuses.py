@@ -30,14 +30,15 @@ class FirstDeath:
     """One life, or two while both live. `t` broadcasts against the places: one each, or many for a single contract."""
 
     def __init__(self, columns: Columns, place: Place, t: Ints | int) -> None:
-        self._columns, self._place, self._t = columns, place, t
+        self._columns, self._t, durations = columns, t, columns.cover.shape[1]
+        start = place.cohort * durations
+        self._origin, self._last = start + place.offset, start + (durations - 1)
         self._here = self._position(t)
         self._log_discount, self._whole_annuity = self.of(columns.log_discount), self.of(columns.annuity)
         self._spans: list[_Span] = []
 
     def _position(self, duration: Ints | int) -> Ints:
-        durations, cohorts = self._columns.cover.shape
-        return np.minimum(self._place.offset + duration, durations - 1) * cohorts + self._place.cohort
+        return np.minimum(self._origin + duration, self._last)
 
     def of(self, column: Floats) -> Floats:
         return column.take(self._here)
@@ -45,7 +46,7 @@ class FirstDeath:
     @property
     def log_discount(self) -> Floats:
         """ln D(t)/D(0)."""
-        return self._log_discount - self._columns.log_discount.take(self._position(0))
+        return self._log_discount - self._columns.log_discount.take(self._origin)
 
     def _until(self, year: Ints) -> _Span:
         # The methods mostly ask about the same few years, and comparing costs far less than discounting.

@@ -16,6 +16,7 @@ from cadangan.engine.methods.pattern import PremiumPattern
 from cadangan.engine.policies import Policies
 from cadangan.engine.present_values import PresentValues, yearly_maintenance
 from cadangan.engine.pricing import Pricing
+from cadangan.engine.projection.outlook import Outlook
 from cadangan.engine.statuses import difference
 from cadangan.i18n import gettext as _
 
@@ -49,6 +50,7 @@ class Trajectory:
     paid_up_sums: Floats
     by_survivor: dict[str, Figures] | None  # net level reserves, given who is alive
     notes: list[str]
+    outlook: Outlook | None = None  # of a new policy, if its basis has a best estimate
 
     @property
     def term(self) -> int:

@@ -1,109 +1,113 @@
-"""A book's reserves on a date, by every method."""
+"""A book on a date: its reserves by every method and, if the basis asks, its best estimate and what is booked."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from cadangan.engine import loans
+from cadangan.engine import booking
 from cadangan.engine import policies as codes
-from cadangan.engine.arrays import Floats, Ints, once
+from cadangan.engine.arrays import Bools, Floats, Ints
 from cadangan.engine.basis import Basis
+from cadangan.engine.best_estimate import FLOW_KINDS
 from cadangan.engine.blocks import price
-from cadangan.engine.contracts import Contracts, adjustments
+from cadangan.engine.contracts import adjustments
 from cadangan.engine.dates import Elapsed, elapsed
 from cadangan.engine.faults import Fault
-from cadangan.engine.methods import METHODS
-from cadangan.engine.methods.pattern import PremiumPattern
+from cadangan.engine.methods import METHOD_NAMES, METHODS
 from cadangan.engine.policies import Book
-from cadangan.engine.present_values import yearly_maintenance
 from cadangan.engine.pricing import Pricing
+from cadangan.engine.projection.running import Projector, liability
+from cadangan.engine.standing import Standing, states
+
+PRESENT_VALUES = tuple(f"pv_{kind}" for kind in FLOW_KINDS)
+PROJECTED = ("best_estimate", "risk_margin", *PRESENT_VALUES)
+FLOORS = ("surrender_value", "unearned_premium")
+_ZILLMER = METHOD_NAMES.index("zillmer")
 
 
-@dataclass(frozen=True)
+def further_results(basis: Basis) -> tuple[str, ...]:
+    return PROJECTED * basis.projects + FLOORS * (basis.projects or basis.books) + ("booked",) * basis.books
+
+
 class BookValues:
     """One entry per row of the book. Amounts are multiplied by the row's count."""
 
-    state: Ints  # index into STATES
-    net_premium: Floats
-    gross_premium: Floats
-    premiums_to_come: Floats  # the value on the date of premiums of 1 a year, for one policy
-    reserves: Floats  # [method, row]
-    fallback: Ints  # [method, row]
-    faults: list[Fault]  # why the rows in the state NOT_VALUED are
-    adjusted: Counter[str]  # rows by the key of `contracts.adjustment_note`
+    def __init__(self, book: Book, basis: Basis, refused: Sequence[Fault]) -> None:
+        size, self._book, self._basis = len(book), book, basis
+        self.state: Ints = np.full(size, codes.NOT_VALUED, dtype=np.int8)  # index into STATES
+        self.net_premium, self.gross_premium = np.zeros((2, size))
+        self.premiums_to_come = np.zeros(size)  # the value on the date of premiums of 1 a year, for one policy
+        self.reserves = np.zeros((len(METHODS), size))
+        self.fallback = np.zeros((len(METHODS), size), dtype=np.int8)
+        self.further = {name: np.zeros(size) for name in further_results(basis)}
+        self.cash_flows = np.zeros((1, len(FLOW_KINDS)))  # [month from 0, kind], for the whole book
+        self.timed = np.zeros(2)  # the present values of income and outgo, weighted by years ahead
+        self.faults = list(refused)  # why the rows in the state NOT_VALUED are
+        self.adjusted: Counter[str] = Counter()  # rows by the key of `contracts.adjustment_note`
+
+    def add(self, rows: Ints, pricing: Pricing, since: Elapsed) -> None:
+        now = states(self._book.status[rows], since, pricing.contracts)
+        for fault in booking.booking_faults(pricing.contracts, self._basis.tariffs, now == codes.IN_FORCE):
+            now[fault.rows] = codes.NOT_VALUED
+            self._refuse(rows, fault)
+        if self._basis.projects:
+            now[self._project(rows, pricing, since, np.flatnonzero(now == codes.IN_FORCE))] = codes.NOT_VALUED
+        count, in_force = self._book.count[rows] * (now != codes.NOT_VALUED), now == codes.IN_FORCE
+        self.state[rows], held = now, count * in_force
+        self.net_premium[rows], self.gross_premium[rows] = count * pricing.net_premium, count * pricing.gross_premium
+        patterns, standing = [method.pattern(pricing) for method in METHODS], Standing(pricing, since)
+        self.premiums_to_come[rows] = standing.premiums_to_come * in_force
+        for index, reserve in enumerate(standing.reserves(patterns)):
+            self.reserves[index, rows] = held * reserve + 0.0  # adding 0 turns −0 into 0
+            self.fallback[index, rows] = patterns[index].fallback
+            if index == _ZILLMER and self.further:
+                premium, pays = pricing.charged_premium, self._book.status[rows] != codes.PAID_UP
+                self.further["surrender_value"][rows] = held * standing.surrender_values(reserve, premium)
+                self.further["unearned_premium"][rows] = held * standing.unearned_premiums(premium) * pays
+        changed = adjustments(pricing.contracts, since.years, has_expired=now == codes.EXPIRED)
+        self.adjusted += Counter({key: int(np.count_nonzero(applies)) for key, applies in changed.items()})
+
+    def _project(self, rows: Ints, pricing: Pricing, since: Elapsed, chosen: Ints) -> Bools:
+        """Returns the rows that cannot be."""
+        refused = np.zeros(len(rows), bool)
+        while len(chosen):
+            some = pricing if len(chosen) == len(rows) else replace(pricing, contracts=pricing.contracts.take(chosen))
+            projector = Projector(some, self._basis.tariffs, since.take(chosen), self._book.count[rows[chosen]])
+            if not projector.faults:
+                self._keep(rows[chosen], projector)
+                break
+            for fault in projector.faults:
+                refused[chosen[fault.rows]] = True
+                self._refuse(rows[chosen], fault)
+            chosen = chosen[~refused[chosen]]
+        return refused
+
+    def _keep(self, rows: Ints, projector: Projector) -> None:
+        found = projector.run()
+        amounts = liability(found.present_values), found.risk_margin, *found.present_values.T
+        for name, amount in zip(PROJECTED, amounts, strict=True):
+            self.further[name][rows] = amount
+        self.timed += found.timed.sum(axis=0)
+        shorter, longer = sorted((self.cash_flows, found.flows), key=len)
+        longer[: len(shorter)] += shorter
+        self.cash_flows = longer
+
+    def _refuse(self, rows: Ints, fault: Fault) -> None:
+        self.faults.append(replace(fault, rows=np.bincount(rows[fault.rows], minlength=len(self._book)) > 0))
+
+    def book(self) -> None:
+        amounts: dict[str, Floats] = dict(zip(METHOD_NAMES, self.reserves, strict=True)) | self.further
+        if self._basis.projects:
+            amounts["best_estimate"] = amounts["best_estimate"] + amounts["risk_margin"]
+        self.further["booked"] = booking.booked(amounts, self._basis.tariffs, self._book.policies.tariff)
 
 
 def value_book(book: Book, basis: Basis, date: np.datetime64, refused: Sequence[Fault] = ()) -> BookValues:
-    size, faults = len(book), list(refused)
-    state = np.full(size, codes.NOT_VALUED, dtype=np.int8)
-    net, gross, to_come = np.zeros((3, size))
-    reserves, fallback = np.zeros((len(METHODS), size)), np.zeros((len(METHODS), size), dtype=np.int8)
-    adjusted: Counter[str] = Counter()
-    since_issue = elapsed(book.issue_date, date)
-
-    for rows, pricing in price(book.policies, basis, faults):
-        since, count = since_issue.take(rows), book.count[rows]
-        state[rows] = now = states(book.status[rows], since, pricing.contracts)
-        net[rows], gross[rows] = count * pricing.net_premium, count * pricing.gross_premium
-        patterns, held = [method.pattern(pricing) for method in METHODS], count * (now == codes.IN_FORCE)
-        standing = Standing(pricing, since)
-        to_come[rows] = standing.premiums_to_come * (now == codes.IN_FORCE)
-        for index, reserve in enumerate(standing.reserves(patterns)):
-            reserves[index, rows] = held * reserve + 0.0  # adding 0 turns −0 into 0
-            fallback[index, rows] = patterns[index].fallback
-        changed = adjustments(pricing.contracts, since.years, has_expired=now == codes.EXPIRED)
-        adjusted += Counter({key: int(np.count_nonzero(applies)) for key, applies in changed.items()})
-    return BookValues(state, net, gross, to_come, reserves, fallback, faults, adjusted)
-
-
-def months_of_cover(contracts: Contracts) -> Ints:
-    months = 12 * contracts.term
-    return months if contracts.loan_values is None else np.minimum(months, contracts.policies.term_months)
-
-
-def states(status: Ints, since: Elapsed, contracts: Contracts) -> Ints:
-    stated = codes.STATE_OF_STATUS[status]
-    reasons = [stated != codes.IN_FORCE, since.years < 0, since.all_months >= months_of_cover(contracts)]
-    return np.select(reasons, [stated, codes.NOT_STARTED, codes.EXPIRED], codes.IN_FORCE)
-
-
-class Standing:
-    """Contracts between two anniversaries. Its figures mean something only for those in force."""
-
-    def __init__(self, pricing: Pricing, since: Elapsed) -> None:
-        self.contracts, self.since = pricing.contracts, since
-        self.t = np.clip(since.years, 0, self.contracts.term - 1)
-        self.opening, self.closing = pricing.at(self.t), pricing.at(self.t + 1)
-
-    @once
-    def unearned(self) -> Floats:
-        """paid − s."""
-        return self.since.paid(self.contracts.frequency) - self.since.fraction
-
-    @property
-    def premiums_to_come(self) -> Floats:
-        s, is_paying = self.since.fraction, self.t < self.contracts.premium_term
-        has_more = (self.t + 1 < self.contracts.premium_term) | (self.unearned + s < 1 - 1e-9)
-        return (
-            ((1 - s) * self.opening.premiums + s * self.closing.premiums - self.unearned).clip(0) * is_paying * has_more
-        )
-
-    def reserves(self, patterns: Sequence[PremiumPattern]) -> Iterator[Floats]:
-        """(1−s)·tV + s·(t+1V + B(t+1)) + π·(paid − s) − w·(1−s) − R·(paid_out − s) for each pattern."""
-        contracts, t, s = self.contracts, self.t, self.since.fraction
-        if contracts.loan_values is not None:
-            claims, maintenance = loans.values_on_date(self.opening, self.closing, self.since)
-            yield from (claims + maintenance if pattern.carries_expenses else claims for pattern in patterns)
-            return
-        remaining, owed = 1 - s, None
-        if contracts.benefits_vary:
-            paid_ahead = self.since.paid(contracts.policies.payment_frequency.astype(np.int64)) - s
-            owed = s * contracts.survival_payment(t + 1) - contracts.annuity_payment(t) * paid_ahead
-        for pattern in patterns:
-            reserve = remaining * pattern.reserve(self.opening) + s * pattern.reserve(self.closing)
-            reserve += self.unearned * pattern.premium(t, contracts.premium_term)
-            if pattern.carries_expenses:
-                reserve -= remaining * yearly_maintenance(contracts, t < contracts.premium_term)
-            yield reserve if owed is None else reserve + owed
+    values, since_issue = BookValues(book, basis, refused), elapsed(book.issue_date, date)
+    for rows, pricing in price(book.policies, basis, values.faults):
+        values.add(rows, pricing, since_issue.take(rows))
+    if basis.books:
+        values.book()
+    return values

@@ -7,23 +7,35 @@ from typing import Any
 
 import numpy as np
 
-from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS, Basis, Expenses
+from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS, Basis
 from cadangan.engine.dates import EARLIEST_DATE, LATEST_DATE
+from cadangan.engine.expenses import Expenses
 from cadangan.engine.mortality import Law
-from cadangan.engine.option_rules import LARGEST_AMOUNT, LONGEST_TERM
+from cadangan.engine.option_rules import LONGEST_TERM
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, refusal
+from cadangan.requests.best_estimate import CurveFinder, no_stored_curves, parse_best_estimate, parse_booked
+from cadangan.requests.charges import charge, given_expenses, multiplier
 from cadangan.requests.mortality import TableFinder, parse_mortality
 from cadangan.requests.plans import parse_plans
-from cadangan.requests.reading import Fields
+from cadangan.requests.reading import Fields, shown
 
 BASIS_KEYS = tuple(field.name for field in dataclass_fields(Basis))
-EXPENSE_KEYS = tuple(field.name for field in dataclass_fields(Expenses))
 
 
-def parse_basis(data: Any, find_table: TableFinder) -> Basis:
-    outer = _tariff(data, find_table)
-    return replace(outer, plans=parse_plans(data, lambda overridden: _tariff(overridden, find_table)))
+def parse_basis(data: Any, find_table: TableFinder, find_curve: CurveFinder = no_stored_curves) -> Basis:
+    def with_extras(given: Any) -> Basis:
+        tariff = _tariff(given, find_table)
+        if given.get("best_estimate") is not None:
+            tariff = replace(
+                tariff, best_estimate=parse_best_estimate(given["best_estimate"], tariff, find_table, find_curve)
+            )
+        if given.get("booked") is not None:
+            tariff = replace(tariff, booked=parse_booked(given["booked"], tariff.best_estimate is not None))
+        return tariff
+
+    outer = with_extras(data)
+    return replace(outer, plans=parse_plans(data, with_extras))
 
 
 def _tariff(data: object, find_table: TableFinder) -> Basis:
@@ -37,17 +49,13 @@ def _tariff(data: object, find_table: TableFinder) -> Basis:
             lambda rate: -0.05 < rate < 1,
             _("Interest must be above −5% and below 100%. In a file or a program, write 6% as 0.06."),
         ),
-        "mortality_multiplier": fields.checked(
-            "mortality_multiplier",
-            lambda factor: 0 < factor <= 1e6,
-            _("Give a multiplier above 0. In a file or a program, write 150% of the table as 1.5."),
-        ),
+        "mortality_multiplier": multiplier(fields),
         "death_timing": fields.choice("death_timing", DEATH_TIMINGS),
         "fractional_age": fields.choice("fractional_age", FRACTIONAL_AGES),
         "survival": fields.choice("survival", SURVIVALS),
-        "zillmer_rate": _charge(fields, "zillmer_rate"),
+        "zillmer_rate": charge(fields, "zillmer_rate"),
         "zillmer_term": _zillmer_term(fields),
-        "surrender_charge": _charge(fields, "surrender_charge"),
+        "surrender_charge": charge(fields, "surrender_charge"),
         "expenses": _expenses(fields),
     }
     if given["survival"] == "hyperbolic" and isinstance(given["mortality"], Law):
@@ -57,8 +65,8 @@ def _tariff(data: object, find_table: TableFinder) -> Basis:
     return Basis(**{key: value for key, value in given.items() if value is not None})
 
 
-def parse_portfolio_basis(data: object, find_table: TableFinder) -> Basis:
-    basis = parse_basis(data, find_table)
+def parse_portfolio_basis(data: object, find_table: TableFinder, find_curve: CurveFinder = no_stored_curves) -> Basis:
+    basis = parse_basis(data, find_table, find_curve)
     if any(tariff.is_hyperbolic for tariff in basis.tariffs):
         message = _("Hyperbolic survival is for studying single policies. Value a portfolio on the table's survival.")
         raise refusal("survival", message, "hyperbolic")
@@ -77,25 +85,15 @@ def parse_date(given: datetime.date | str) -> datetime.date:
     raise refusal("date", message % {"earliest": EARLIEST_DATE, "latest": LATEST_DATE}, given)
 
 
-def _charge(fields: Fields, key: str) -> float | None:
-    if key.endswith("_per_policy"):
-        return fields.checked(key, lambda amount: 0 <= amount < LARGEST_AMOUNT, _("Give an amount of 0 or more."))
-    message = _("A charge must be 0 or more and below 100%. In a file or a program, write 2.5% as 0.025.")
-    return fields.checked(key, lambda rate: 0 <= rate < 1, message)
-
-
 def _zillmer_term(fields: Fields) -> int | None:
     message = _("Give a whole number of years, from 1 to %(longest)s.") % {"longest": LONGEST_TERM}
     years = fields.checked("zillmer_term", lambda years: years.is_integer() and 1 <= years <= LONGEST_TERM, message)
     return None if years is None else int(years)
 
 
-def _expenses(basis: Fields) -> Expenses | None:
-    if basis.data.get("expenses") is None:
-        return None
-    fields = Fields(basis.data["expenses"], "expenses", EXPENSE_KEYS, basis.problems)
-    expenses = Expenses(**{key: _charge(fields, key) or 0.0 for key in EXPENSE_KEYS})
+def _expenses(basis: Fields) -> Expenses:
+    expenses = Expenses(**given_expenses(basis))
     if expenses.collection + expenses.first_year_commission >= 1 - 1e-12:
         message = _("With the collection charge, this takes 100% or more of the first premium. Lower one of them.")
-        fields.refuse("first_year_commission", message)
+        basis.problems.append(Problem("first_year_commission", message, value=shown(expenses.first_year_commission)))
     return expenses

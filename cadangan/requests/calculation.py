@@ -4,13 +4,21 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cadangan.engine.basis import Basis, plan_key
-from cadangan.engine.blocks import basis_faults
+from cadangan.engine.best_estimate import FLOW_KINDS
+from cadangan.engine.blocks import price
+from cadangan.engine.booking import booking_faults
+from cadangan.engine.faults import Fault
 from cadangan.engine.policies import Policies
+from cadangan.engine.projection.outlook import Outlook, outlook
+from cadangan.engine.projection.single import projector_of
 from cadangan.engine.trajectory import Trajectory, trajectory
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, printable, refusal
 from cadangan.requests.basis import parse_basis
+from cadangan.requests.best_estimate import CurveFinder, no_stored_curves
 from cadangan.requests.mortality import TableFinder
 from cadangan.requests.plans import check_code, naming_the_plan, unknown_plan_message, with_defaults
 from cadangan.requests.policy import parse_policy
@@ -23,13 +31,14 @@ class Request(NamedTuple):
     notes: list[str]
 
 
-def calculate(request: object, find_table: TableFinder) -> Trajectory:
-    policy, basis, notes = parse_request(request, find_table)
+def calculate(request: object, find_table: TableFinder, find_curve: CurveFinder = no_stored_curves) -> Trajectory:
+    policy, basis, notes = parse_request(request, find_table, find_curve)
     result = trajectory(policy, basis)
-    return replace(result, notes=[*notes, *result.notes])
+    ahead = outlook(result.pricing, basis) if basis.best_estimate else None
+    return replace(result, outlook=ahead, notes=[*notes, *result.notes, *(ahead.notes if ahead else ())])
 
 
-def parse_request(request: object, find_table: TableFinder) -> Request:
+def parse_request(request: object, find_table: TableFinder, find_curve: CurveFinder = no_stored_curves) -> Request:
     problems: list[Problem] = []
     fields = Fields(request, "request", ("policy", "basis"), problems)
     if not fields.is_object:
@@ -37,7 +46,7 @@ def parse_request(request: object, find_table: TableFinder) -> Request:
     given: Any = fields.data.get("policy")
     code = given.get("plan") if isinstance(given, Mapping) else None
     try:
-        basis = parse_basis(fields.data.get("basis"), find_table)
+        basis = parse_basis(fields.data.get("basis"), find_table, find_curve)
     except InputError as error:
         # Without its plan, nothing can be said of a policy that names one.
         raise InputError([*problems, *(_policy_problems(given) if code is None else ()), *error.problems]) from None
@@ -67,13 +76,21 @@ def _on_its_plan(given: Any, code: Any, basis: Basis, plans: Mapping[str, Any]) 
             notes.append(_("The basis has no plan %(code)s, so the outer basis was used.") % {"code": printable(code)})
     with naming_the_plan(known_code):
         policy = parse_policy(given)
-        if faults := basis_faults(policy, basis):
+        if faults := _faults(policy, basis):
             values = [given.get(fault.field) for fault in faults]
             raise InputError(
                 Problem(fault.field, fault.message, value=None if value is None else shown(value))
                 for fault, value in zip(faults, values, strict=True)
             )
     return Request(policy, basis, notes)
+
+
+def _faults(policy: Policies, basis: Basis) -> list[Fault]:
+    faults: list[Fault] = []
+    for _rows, pricing in price(policy, basis, faults):
+        faults += booking_faults(pricing.contracts, [basis], np.ones(1, bool))
+        faults += projector_of(pricing, basis).faults if basis.best_estimate else []
+    return faults
 
 
 def response(result: Trajectory) -> dict[str, Any]:
@@ -98,4 +115,26 @@ def response(result: Trajectory) -> dict[str, Any]:
             for name, method in result.methods.items()
         },
         **({} if result.by_survivor is None else {"by_survivor": result.by_survivor}),
+        **({} if result.outlook is None else _outlook(result.outlook)),
     }
+
+
+def _outlook(ahead: Outlook) -> dict[str, Any]:
+    projected, test = ahead.projection, ahead.profit
+    found: dict[str, Any] = {
+        "best_estimate": {
+            "present_values": dict(zip(FLOW_KINDS, projected.present_values.tolist(), strict=True)),
+            "liability": projected.liability,
+            "risk_margin": projected.risk_margin,
+            "cash_flows": dict(zip(FLOW_KINDS, projected.cash_flows.T.tolist(), strict=True)),
+            "reserves": projected.reserves(),
+        }
+    }
+    if test and (terms := projected.assumptions.profit_test):
+        found["profit_test"] = {
+            name: getattr(test, name).tolist() for name in ("profit_vector", "signature", "reserves")
+        }
+        found["profit_test"] |= {name: getattr(test, name) for name in ("npv", "margin", "irr", "payback_year")}
+        if terms.target_margin is not None:
+            found["profit_test"]["premium_for_target"] = ahead.premium_for_target
+    return found

@@ -1,11 +1,14 @@
 """The `plans` of a basis, and how one overrides what is around it."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from cadangan.engine.basis import Basis, Plan, plan_key
+from cadangan.engine.booking import unearned_premium_message
+from cadangan.engine.products import PRODUCTS
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, choices_hint, printable, refusal
 from cadangan.requests.policy import POLICY_KEYS, parse_terms
@@ -114,4 +117,14 @@ def _plan(code: str, data: Any, basis: Mapping[str, Any], parse_tariff: Callable
         problems += error.problems
     if problems:
         raise InputError(problems)
+    if tariff.booked and tariff.booked.method == "unearned_premium" and _has_more_than_risk(terms.numbers):
+        raise refusal("booked", unearned_premium_message(), tariff.booked.method)
     return Plan(code, name or "", terms.numbers, terms.schedule, tariff)
+
+
+def _has_more_than_risk(terms: Mapping[str, float]) -> bool:
+    """As far as the plan's own terms tell."""
+    if PRODUCTS[int(terms.get("product", 0))] not in ("term", "credit_life"):
+        return True
+    stops_paying = terms.get("premium_term", math.inf) < terms.get("term", 0)
+    return stops_paying or any(terms.get(key) for key in ("death_refund", "maturity_refund", "survival_benefits"))

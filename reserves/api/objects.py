@@ -9,7 +9,7 @@ from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS
 from cadangan.engine.option_rules import LARGEST_MULTIPLE, LONGEST_LOAN_MONTHS, LONGEST_TERM, PAYMENT_FREQUENCIES
 from cadangan.engine.policies import OLDEST_ISSUE_AGE
 from cadangan.engine.policy_terms import CODES
-from cadangan.requests.basis import EXPENSE_KEYS
+from cadangan.requests.charges import EXPENSE_KEYS
 from cadangan.requests.mortality import LAW_KEYS
 from cadangan.requests.plans import MOST_PLANS
 

@@ -8,8 +8,10 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from actuarial.web.forms import CodeField, NumberField, amount_field, labelled, percent_field
-from cadangan.engine.basis import DEATH_TIMINGS, EXPENSE_LABELS, FRACTIONAL_AGES, SURVIVALS, Basis
-from cadangan.requests.basis import BASIS_KEYS, EXPENSE_KEYS
+from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS, Basis
+from cadangan.engine.expenses import EXPENSE_LABELS
+from cadangan.requests.basis import BASIS_KEYS
+from cadangan.requests.charges import EXPENSE_KEYS
 from cadangan.requests.mortality import LAW_KEYS
 from cadangan.requests.outline import NamedLaw, TableInPlace, named_mortality
 from mortality.models import MortalityTable

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from actuarial.web.forms import in_words
 from cadangan.engine.basis import Basis
 from cadangan.files.portfolios import ReadOptions
-from cadangan.requests.basis import EXPENSE_KEYS
+from cadangan.requests.charges import EXPENSE_KEYS
 from cadangan.requests.outline import Mortality, NamedLaw, TableInPlace
 from reserves.forms.assumptions import LAWS, AssumptionsForm
 from reserves.models import Valuation

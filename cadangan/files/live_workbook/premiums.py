@@ -3,7 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
-from cadangan.engine.basis import DEATH_TIMINGS, EXPENSE_LABELS, FRACTIONAL_AGES
+from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES
+from cadangan.engine.expenses import EXPENSE_LABELS
 from cadangan.engine.methods import METHODS_BY_NAME
 from cadangan.engine.mortality import Law
 from cadangan.engine.policies import FREQUENCY_LABELS

@@ -1,0 +1,60 @@
+"""What goes to the ledger: each policy's booked reserve, and the top-ups of a plan's total."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cadangan.engine.arrays import Bools, Floats, Ints, spread
+from cadangan.engine.basis import Basis
+from cadangan.engine.benefits import last_survival_year
+from cadangan.engine.best_estimate import Booking
+from cadangan.engine.contracts import Contracts
+from cadangan.engine.faults import Fault
+from cadangan.engine.products import PRODUCTS
+from cadangan.i18n import gettext as _
+
+
+class TopUps(NamedTuple):
+    risk_margin: float
+    floor: float
+
+
+def booking_of(tariff: Basis) -> Booking:
+    return tariff.booked or Booking()
+
+
+def unearned_premium_message() -> str:
+    return _(
+        "The unearned premium would book nothing once premiums end. It is only for credit life, and for term insurance "
+        "that pays throughout, without refunds or survival benefits. Book another method."
+    )
+
+
+def booking_faults(contracts: Contracts, tariffs: Sequence[Basis], in_force: Bools) -> list[Fault]:
+    policies = contracts.policies
+    books_unearned = spread([booking_of(one).method == "unearned_premium" for one in tariffs], policies.tariff, bool)
+    if contracts.loan_values is not None or not books_unearned.any():
+        return []
+    is_pure_risk = (policies.product == PRODUCTS.index("term")) & (contracts.premium_term == contracts.term)
+    is_pure_risk &= (policies.death_refund + policies.maturity_refund == 0) & (last_survival_year(policies) == 0)
+    rows = books_unearned & in_force & ~is_pure_risk
+    return [Fault("booked", rows, unearned_premium_message())] if rows.any() else []
+
+
+def booked(amounts: Mapping[str, Floats], tariffs: Sequence[Basis], tariff: Ints) -> Floats:
+    """`amounts` has each method that a tariff books, and the two floors."""
+    rules = [booking_of(one) for one in tariffs]
+    found = np.zeros(len(tariff))
+    for method in {rule.method for rule in rules}:
+        np.copyto(found, amounts[method], where=spread([rule.method == method for rule in rules], tariff, bool))
+    for floor in {floor for rule in rules for floor in rule.floors} - {"plan"}:
+        applies = spread([floor in rule.floors for rule in rules], tariff, bool)
+        np.maximum(found, 0.0 if floor == "zero" else amounts[floor], out=found, where=applies)
+    return found
+
+
+def top_ups(rule: Booking, booked_total: float, risk_margin: float) -> TopUps:
+    """Of one plan: a negative risk margin is made good, and then a negative total."""
+    for_margin = max(0.0, -risk_margin) if rule.method == "best_estimate" else 0.0
+    return TopUps(for_margin, max(0.0, -booked_total - for_margin) if "plan" in rule.floors else 0.0)
