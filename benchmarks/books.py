@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import xlsxwriter
 
 WORK = Path(__file__).parent / "work"
 DATE = "2025-12-31"
@@ -48,3 +49,17 @@ def book_file(size: int, *, joint_monthly: bool = False) -> Path:
         book["premium_frequency"] = 12
     book.to_csv(path, index=False)
     return path
+
+
+def workbook_file(size: int) -> Path:
+    """The same book as Excel stores it: shared strings, and numbers and dates as such."""
+    path = WORK / f"book-{size}.xlsx"
+    if path.exists():
+        return path
+    book = pd.read_csv(book_file(size), parse_dates=["issue_date"])
+    draft = path.with_suffix(".draft")
+    with xlsxwriter.Workbook(draft, {"default_date_format": "dd/mm/yyyy"}) as workbook:
+        sheet = workbook.add_worksheet()
+        for index, (name, column) in enumerate(book.items()):
+            sheet.write_column(0, index, [name, *column.astype(object).where(column.notna(), None)])
+    return draft.replace(path)

@@ -1,16 +1,17 @@
-"""`cadangan value` and the engine alone, against the peer."""
+"""`cadangan value` and the engine alone against the peer, and workbooks against CSV."""
 
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.books import BASIS, DATE, WORK, basis_file, book_file
+from benchmarks.books import BASIS, DATE, WORK, basis_file, book_file, workbook_file
 from benchmarks.measuring import peak_megabytes, seconds, show
 from cadangan.engine.methods import METHODS
 from cadangan.engine.pricing import price
@@ -23,10 +24,12 @@ from tests.installation import Installation
 
 RATES = Path(__file__).parents[1] / "cadangan/tables/data/tmi-2019.csv"
 MILLION = 1_000_000
+WORKBOOK_SIZES = (100_000, MILLION)
+
+Run = tuple[float, int, str]  # seconds, peak megabytes and output of a whole process
 
 
-def _run(command: Sequence[object], environment: dict[str, str]) -> tuple[float, int, str]:
-    """Seconds, peak megabytes and output of a whole process."""
+def _run(command: Sequence[object], environment: dict[str, str]) -> Run:
     started, peak = time.perf_counter(), 0
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True, "env": environment}
     with subprocess.Popen(list(map(str, command)), **options) as process:
@@ -37,39 +40,66 @@ def _run(command: Sequence[object], environment: dict[str, str]) -> tuple[float,
         return time.perf_counter() - started, peak, process.stdout.read()
 
 
-def measure(sizes: Sequence[int], runs: int) -> float:
-    """Returns the peer's time for a million policies."""
-    installation = Installation(basis_file().parent / "installation")
+def _installation() -> Installation:
+    # The peer's libraries start from bytecode, and so does an installed Cadangan.
+    installation = Installation(basis_file().parent / "installation", PYTHONDONTWRITEBYTECODE="")
     # With a database present, the command looks its table up there, which is the slower case.
     installation.run("manage", "migrate").check_returncode()
+    return installation
 
-    def ours(book: Path) -> tuple[float, int, str]:
-        flags = ["--basis", basis_file(), "--date", DATE, "--out", WORK / "ours.parquet"]
-        return _run([installation.program, "value", book, *flags], installation.environment)
 
-    def peer(book: Path) -> tuple[float, int, str]:
+def _value(installation: Installation, book: Path, out: str = "ours.parquet") -> Run:
+    flags = ["--basis", basis_file(), "--date", DATE, "--out", WORK / out]
+    return _run([installation.program, "value", book, *flags], installation.environment)
+
+
+def _summary(what: str, results: Sequence[Run]) -> float:
+    median = statistics.median(result[0] for result in results)
+    show(what, f"{median:.2f} s, {max(result[1] for result in results)} MB")
+    return median
+
+
+def measure_workbooks(runs: int, sizes: Sequence[int] = WORKBOOK_SIZES) -> None:
+    """The jobs take turns, so that a drift in the machine's speed falls on all alike."""
+    installation = _installation()
+    for size in sizes:
+        jobs = {
+            "CSV to Parquet": (book_file(size), "ours.parquet"),
+            "xlsx to Parquet": (workbook_file(size), "ours.parquet"),
+            "CSV to xlsx": (book_file(size), "ours.xlsx"),
+        }
+        rounds = [[_value(installation, *job) for job in jobs.values()] for _run_number in range(runs)]
+        assert len({run[2] for turns in rounds for run in turns}) == 1, "The formats give different totals."
+        for index, name in enumerate(jobs):
+            _summary(f"cadangan value, {name}, {size:,}", [turns[index] for turns in rounds])
+            if index:
+                ratio = statistics.median(turns[index][0] / turns[0][0] for turns in rounds)
+                show("  as a multiple of CSV to Parquet", f"{ratio:.2f}")
+
+
+def measure(sizes: Sequence[int], runs: int) -> float:
+    """Returns the peer's time for a million policies."""
+    installation = _installation()
+    ours = partial(_value, installation)
+
+    def peer(book: Path) -> Run:
         script = Path(__file__).with_name("peer.py")
         return _run(
             [sys.executable, script, book, RATES, BASIS["interest"], DATE, WORK / "peer.parquet"],
             installation.environment,
         )
 
-    def summary(what: str, results: Sequence[tuple[float, int, str]]) -> float:
-        median = statistics.median(result[0] for result in results)
-        show(what, f"{median:.2f} s, {max(result[1] for result in results)} MB")
-        return median
-
     peer_time = 0.0
     for size in sizes:
         book = book_file(size)
         peers, our_runs = zip(*((peer(book), ours(book)) for _run_number in range(runs)), strict=True)
-        theirs, mine = summary(f"Peer script, {size:,}", peers), summary(f"cadangan value, {size:,}", our_runs)
+        theirs, mine = _summary(f"Peer script, {size:,}", peers), _summary(f"cadangan value, {size:,}", our_runs)
         show("  as a multiple of the peer's time", f"{mine / theirs:.2f}")
         if size == MILLION:
             peer_time = theirs
             _engine(book, statistics.median(float(result[2]) for result in peers), runs)
     joint = book_file(MILLION, joint_monthly=True)
-    summary("cadangan value, 1,000,000, 30% joint, monthly", [ours(joint) for _run_number in range(runs)])
+    _summary("cadangan value, 1,000,000, 30% joint, monthly", [ours(joint) for _run_number in range(runs)])
     return peer_time
 
 
