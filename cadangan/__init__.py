@@ -53,6 +53,6 @@ def value(policies: "pd.DataFrame", basis: Mapping[str, Any], date: datetime.dat
         raise refusal(None, "Some rows are empty or hold totals. Drop them, so that every row is a policy.")
     run = OnePass(found, assumptions, day)
     results = pa.concat_tables(run.results()).to_pandas()
-    for warning in run.warnings():
+    for warning in (*(question.message for question in found.questions), *run.warnings()):
         warnings.warn(warning, stacklevel=2)
     return results.set_axis(policies.index)

@@ -15,6 +15,17 @@ SAMPLE_DATE = "2012-12-31"
 CASES = [
     case for name in ("published", "computed") for case in json.loads((DATA / f"reference/{name}.json").read_bytes())
 ]
+PRODUCT_CASES = json.loads((DATA / "reference/products.json").read_bytes())
+
+
+def mixed_basis():
+    def traditional(basis):
+        return {key: value for key, value in basis.items() if key != "best_estimate"}
+
+    basis = traditional(json.loads((DATA / "reference/mixed-basis.json").read_bytes()))
+    return basis | {
+        "plans": {code: plan | {"basis": traditional(plan["basis"])} for code, plan in basis["plans"].items()}
+    }
 
 
 def sample_basis():

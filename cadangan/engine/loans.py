@@ -33,7 +33,8 @@ def total(by_month: Floats) -> Floats:
 def claims_by_month(values: PresentValues) -> Floats:
     """[month of the coming year, policy]: expected claims per unit lent, not discounted."""
     alive = values.survival_by_month()
-    return (alive[:-1] - alive[1:]) * outstanding(values.contracts.policies, 12 * values.t + MONTHS)
+    dying = np.maximum(alive[:-1] - alive[1:], 0.0)  # a last survivor's can round to below 0
+    return dying * outstanding(values.contracts.policies, 12 * values.t + MONTHS)
 
 
 def with_loan_values(columns: Columns, contracts: Contracts) -> Contracts:

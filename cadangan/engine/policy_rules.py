@@ -21,6 +21,14 @@ def policy_faults(given: Given) -> list[Fault]:
     return [fault for fault in rules if fault.rows.any()]
 
 
+def may_be_cured(fault: Fault, shared: Given) -> bool:
+    """For terms that many rows share: a row may bring what is missing, or the deferment that a premium term needs."""
+    awaits_deferment = "deferment" not in shared and having("pays_annuity", shared["product"]).all()
+    return fault.cause is Cause.MISSING or (
+        (fault.field, fault.cause) == ("premium_term", Cause.MISFIT) and bool(awaits_deferment)
+    )
+
+
 def count_faults(count: Floats) -> list[Fault]:
     rows = (count < 0) | (count > LARGEST_COUNT)
     return [Fault("count", rows, _("Give the number of policies on this row: 0 or more."))] if rows.any() else []

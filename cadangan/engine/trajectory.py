@@ -86,9 +86,8 @@ def trajectory(policy: Policies, basis: Basis) -> Trajectory:
         )
         notes.append(message % {"year": fund.index(None)})
     surrender = _surrender_values(pricing, methods["zillmer"].reserves)
-    paid_up = (
-        contract.sum_assured * np.minimum(ratio(surrender, values.assured_benefits), 1.0) * (policy.term_months == 0)
-    )
+    share = ratio(np.minimum(surrender, values.assured_benefits), values.assured_benefits)
+    paid_up = contract.sum_assured * share * (policy.term_months == 0)
     return Trajectory(policy, basis, pricing, values, methods, fund, surrender, paid_up, _by_survivor(pricing), notes)
 
 

@@ -72,10 +72,8 @@ def _with_lengths(given: dict[str, Floats]) -> tuple[dict[str, Floats], dict[str
     """A length in months, or from an end date, is a loan's `term_months` and any other product's term."""
     if "term_months" not in given:
         return given, {}, []
-    months, is_loan, for_life = (
-        given["term_months"],
-        *(having(one, given["product"]) for one in ("follows_loan", "is_for_life")),
-    )
+    months = given["term_months"]
+    is_loan, for_life = having("follows_loan", given["product"]), having("is_for_life", given["product"])
     is_rounded = given.get(END_ROUNDED, 0) == np.ones(len(months))
     as_term = ~is_loan & ~np.isnan(given["product"] + months) & np.isnan(given["term"])
     years = np.where(np.isfinite(months), months, np.nan) / 12

@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cadangan.engine.faults import Cause
 from cadangan.engine.option_rules import LARGEST_MULTIPLE, LONGEST_TERM, multiple_message
 from cadangan.engine.policies import CONTINUOUS, LEVEL, Policies, Schedule
-from cadangan.engine.policy_rules import policy_faults
+from cadangan.engine.policy_rules import may_be_cured, policy_faults
 from cadangan.engine.policy_terms import CODES, CORE_FIELDS, POLICY_FIELDS, SCHEDULE_FIELDS, checked_policies
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem
@@ -41,11 +40,7 @@ def parse_terms(data: object, keys: tuple[str, ...], *, is_whole: bool) -> Terms
     numbers |= {field: 1.0 for field, own, level in zip(SCHEDULE_FIELDS, schedule, LEVEL, strict=True) if own != level}
     terms, refused = Terms(numbers, schedule), {problem.field for problem in problems}
     for fault in policy_faults(terms.columns()) if fields.is_object else ():
-        # A plan's policies may bring the deferment that its premium term needs.
-        may_be_cured = fault.cause is Cause.MISSING or (
-            fault.cause is Cause.MISFIT and fault.field == "premium_term" and not {"term", "deferment"} & numbers.keys()
-        )
-        if fault.field not in refused and (is_whole or not may_be_cured):
+        if fault.field not in refused and (is_whole or not may_be_cured(fault, terms.columns())):
             fields.refuse(fault.field, fault.message)
             refused.add(fault.field)
     if problems:

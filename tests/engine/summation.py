@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from types import SimpleNamespace
 
 from cadangan.tables import builtin_table
 
@@ -16,6 +17,16 @@ def integrate(function, low=0.0, high=1.0):
     return total * (high - low)
 
 
+def table_of(mortality, sex):
+    side = {"M": "male", "F": "female"}[sex]
+    if isinstance(mortality, str):
+        return getattr(builtin_table(mortality), side)
+    if side in mortality:
+        return table_of(mortality[side], sex)
+    select = {int(age): rates for age, rates in mortality.get("select", {}).items()}
+    return SimpleNamespace(first_age=mortality["first_age"], ultimate=mortality["qx"], select=select)
+
+
 def one_life(basis, age, sex):
     """Years to the table's end, and p(t, s)."""
     mortality, factor = basis["mortality"], basis.get("mortality_multiplier", 1)
@@ -23,9 +34,7 @@ def one_life(basis, age, sex):
         a, b, c = mortality.get("A", 0), mortality["B"], mortality["c"]
         return 130 - age, lambda t, s: math.exp(-factor * (a * s + b * c ** (age + t) * (c**s - 1) / math.log(c)))
 
-    side = {"M": "male", "F": "female"}[sex]
-    table = getattr(builtin_table(mortality if isinstance(mortality, str) else mortality[side]), side)
-    rates = []
+    table, rates = table_of(mortality, sex), []
     for attained in range(age, table.first_age + len(table.ultimate)):
         select = table.select.get(age, ())
         q = select[len(rates)] if len(rates) < len(select) else table.ultimate[attained - table.first_age]
@@ -41,6 +50,8 @@ def one_life(basis, age, sex):
 
 
 class Summed:
+    is_modified = True
+
     def __init__(self, policy, basis):
         self.basis, self.expenses = basis, basis.get("expenses", {})
         self.lives = [one_life(basis, policy["age"], policy["sex"])]
@@ -96,6 +107,9 @@ class Summed:
         outgo = self.A(0) + acquisition + self.value(0, self.n, self.w)
         return outgo / self.value(0, self.m, lambda t: self.kept(t) * self.u(t))
 
+    def first_cost(self):
+        return self.death * self.dying(0)
+
     def premiums(self):
         """Each method's valuation premium in years 1..n."""
         m, u, net, gross = self.m, self.u(0), self.A(0) / self.a(0, self.m), self.gross_premium()
@@ -115,9 +129,9 @@ class Summed:
         found = dict.fromkeys(["net_level", "fpt", "canadian", "illinois", "new_jersey", "crvm"], pattern(net, net, m))
         found["zillmer"] = pattern(zillmer, zillmer, h)
         found["premium_sufficiency"] = [gross * self.kept(t) * (t < m) for t in range(self.n)]
-        if m == 1:
+        if m == 1 or not self.is_modified:
             return found
-        c, c_sum, k = self.death * self.dying(0) / u, self.S * self.dying(0) / u, min(m, 20)
+        c, c_sum, k = self.first_cost() / u, self.S * self.dying(0) / u, min(m, 20)
         life, twenty, nineteen = (self.whole_life_premium(*span) for span in ((0, self.end), (0, 20), (1, 20)))
         fpt = found["fpt"] = from_alpha(c, m)
         found["canadian"] = from_alpha(net - (life - c_sum), m) if net > life * (1 + 1e-9) else fpt

@@ -8,6 +8,7 @@ from cadangan.engine.arrays import Ints
 from cadangan.engine.faults import Fault
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.code_words import code_key, code_labels, code_meaning, code_number
+from cadangan.files.portfolios.fields import OPTION_FIELDS
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.options import ReadOptions
@@ -57,10 +58,7 @@ class CodeReader(ColumnReader):
             names = self._named(value=printable(sighting.text), row=sighting.row)
             meaning = self.meaning(sighting.text)
             if key in open_codes or meaning is None:
-                message = open_codes.get(key) or _(
-                    "In the column “%(column)s”, the code “%(value)s” on row %(row)s is not known. "
-                    "Its rows cannot be read until you say what it means."
-                )
+                message = open_codes.get(key) or self._unknown_message()
                 choices = tuple(labels.items())
                 findings.questions.append(
                     Question("codes", self.field, sighting.text, message % names, choices, key in open_codes)
@@ -89,6 +87,17 @@ class CodeReader(ColumnReader):
 
     def meaning(self, text: str) -> str | None:
         return self._meanings.get(_key(text)) or code_meaning(self.field, text[:_LONGEST_CODE])
+
+    def _unknown_message(self) -> str:
+        if self.field in OPTION_FIELDS:
+            return _(
+                "In the column “%(column)s”, the code “%(value)s” on row %(row)s is not known. "
+                "Say what it means if those policies need it."
+            )
+        return _(
+            "In the column “%(column)s”, the code “%(value)s” on row %(row)s is not known. "
+            "Its rows cannot be read until you say what it means."
+        )
 
     def _settle_p(self) -> dict[str, str]:
         """The codes that stay open, each with its question."""

@@ -55,9 +55,8 @@ def faults_now(given: dict[str, Floats], cell_faults: list[Fault], has_plan: Boo
     for fault in waiting:
         given[fault.field] = np.where(fault.rows, UNREADABLE, given[fault.field])
     for field in setup.left_open:
-        given[field] = (
-            np.where(np.isnan(given[field]), np.nan, LEFT_OPEN) if field in given else np.full(len(product), LEFT_OPEN)
-        )
+        is_empty = np.isnan(given[field]) if field in given else np.zeros(len(product), bool)
+        given[field] = np.where(is_empty, np.nan, LEFT_OPEN)
     return found + count_faults(given["count"])
 
 

@@ -152,6 +152,7 @@ DOUBTFUL_HEADERS = _listed(
     }
 )
 
+PRODUCT_CODE_HEADERS = ("kodeproduk", "productcode", "plancode")
 CURRENCY_WORDS = ("matauang", "currency", "valuta", "ccy")
 
 FILLER_WORDS = frozenset({"tertanggung", "ttg", "peserta", "insured", "life", "dasar", "basic", "utama", "main", "s"})

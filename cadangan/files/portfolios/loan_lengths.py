@@ -6,10 +6,12 @@ import numpy as np
 import pyarrow as pa
 
 from cadangan.files.portfolios import units
-from cadangan.files.portfolios.code_words import code_meaning
+from cadangan.files.portfolios.code_words import code_key, code_meaning
+from cadangan.files.portfolios.fields import family
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.header_matches import Rank
 from cadangan.files.portfolios.layout import FileColumn
+from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.values.numbers import small_numbers
 from cadangan.i18n import gettext as _
 from cadangan.problems import printable
@@ -18,10 +20,16 @@ _LONGEST_LOAN_YEARS = 30
 
 
 def settle_unitless_term(
-    matched: dict[str, list[FileColumn]], constants: Mapping[str, str], findings: Findings
+    matched: dict[str, list[FileColumn]], chosen: Mapping[str, FileColumn], options: ReadOptions, findings: Findings
 ) -> None:
     """Changes `matched`: such a column gives way to one that leaves no doubt, is read in months, or is asked about."""
-    rivals, is_of_loans = matched.get("term", []), _is_of_loans(matched, constants)
+    products = _products(matched | {field: [column] for field, column in chosen.items()}, options)
+    if products == {"whole_life"}:
+        # It needs no term, so a loan's length is about something else.
+        for field in matched.keys() & family("term"):
+            if all(column.match and column.match.rank == Rank.LOAN for column in matched[field]):
+                del matched[field]
+    rivals, is_of_loans = matched.get("term", []), products == {"credit_life"}
     if len(rivals) != 1 or not _lacks_a_unit(column := rivals[0], is_of_loans):
         return
     del matched["term"]
@@ -29,10 +37,8 @@ def settle_unitless_term(
     if any(other.match and not other.match.doubtful for other in others):
         return
     matched.pop("maturity_date", None)
-    names, longest = (
-        {"column": printable(column.header)},
-        np.fmax.reduce(small_numbers(pa.array(column.sample, pa.string())), initial=0),
-    )
+    names = {"column": printable(column.header)}
+    longest = np.fmax.reduce(small_numbers(pa.array(column.sample, pa.string())), initial=0)
     if is_of_loans and longest > _LONGEST_LOAN_YEARS:
         matched["term_months"] = [column]
         message = _("The column “%(column)s” is read in months, since no loan runs for %(longest)s years.")
@@ -58,9 +64,10 @@ def _lacks_a_unit(column: FileColumn, is_of_loans: bool) -> bool:
     return is_of_loans or (match.doubtful and match.rank <= Rank.VAGUE)
 
 
-def _is_of_loans(matched: dict[str, list[FileColumn]], constants: Mapping[str, str]) -> bool:
+def _products(matched: dict[str, list[FileColumn]], options: ReadOptions) -> set[str | None]:
+    """Those of the first rows, with None for a word that is not known."""
     columns = matched.get("product") or matched.get("plan", [])
-    words = (
-        {constants["product"]} if "product" in constants else {text for one in columns for text in one.sample if text}
-    )
-    return {code_meaning("product", word[:100]) for word in words} == {"credit_life"}
+    fixed = options.constants.get("product", "").strip()
+    words = {fixed} if fixed else {text[:100] for column in columns for text in column.sample if text}
+    told = {code_key(code): meaning for code, meaning in options.codes.get("product", {}).items()}
+    return {code_meaning("product", told.get(code_key(word), word)) for word in words}

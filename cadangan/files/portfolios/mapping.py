@@ -5,9 +5,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from cadangan.files.portfolios.code_words import code_meaning
-from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, OPTION_FIELDS, REQUIRED_FIELDS, family
+from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, OPTION_FIELDS, family
 from cadangan.files.portfolios.findings import Findings, Question
-from cadangan.files.portfolios.header_matches import Rank, resembled_field
+from cadangan.files.portfolios.header_matches import Rank
+from cadangan.files.portfolios.header_words import PRODUCT_CODE_HEADERS
 from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.loan_lengths import settle_unitless_term
 from cadangan.files.portfolios.options import ReadOptions
@@ -15,7 +16,7 @@ from cadangan.files.values.text import squashed
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, choices_hint, printable, refusal
 
-_LONGEST_CODE = 40
+LONGEST_CODE = 40
 _CHANNEL = re.compile(r"transfer|deb[ei]t|[ck]redit|tunai|cash|virtual|payroll|gaji|giro|bank", re.IGNORECASE)
 
 
@@ -26,8 +27,10 @@ def map_columns(
     chosen = {field: _column_named(columns, field, header) for field, header in options.columns.items() if header}
     matched = _matches([column for column in columns if column not in chosen.values()], options, {*chosen, *constants})
     _refuse_overridden_columns(constants, matched | {field: [column] for field, column in chosen.items()})
+    if "product" not in {*options.columns, *constants, *matched}:
+        _part_product_from_plan(matched)
     if not chosen.keys() & family("term"):
-        settle_unitless_term(matched, constants, findings)
+        settle_unitless_term(matched, chosen, options, findings)
     mapped = {}
     for fields in dict.fromkeys(map(family, FIELD_LABELS)):
         offered = [field for field in fields if field in chosen] or [field for field in fields if field in matched]
@@ -56,6 +59,15 @@ def _matches(columns: list[FileColumn], options: ReadOptions, settled: set[str])
     return matched
 
 
+def _part_product_from_plan(matched: dict[str, list[FileColumn]]) -> None:
+    """Beside a “Kode Plan”, a “Kode Produk” is the product."""
+    rivals = [column for column in matched.get("plan", ()) if column.match and column.match.rank == Rank.USUAL]
+    products = [column for words in PRODUCT_CODE_HEADERS for column in rivals if squashed(column.text) == words]
+    if len(rivals) > 1 and products:
+        matched["product"] = products[:1]
+        matched["plan"].remove(products[0])
+
+
 def _with_shared_columns(mapped: dict[str, FileColumn], settled: set[str], findings: Findings) -> dict[str, FileColumn]:
     """A plan's code may name a product. And for any policy but an annuity, payment_frequency is the premiums'."""
     if "product" not in settled:
@@ -71,53 +83,17 @@ def _with_shared_columns(mapped: dict[str, FileColumn], settled: set[str], findi
     return mapped
 
 
-def ask_about_telling_values(
-    ignored: list[FileColumn], given: Collection[str], options: ReadOptions, findings: Findings
-) -> None:
-    """A column of statuses or frequencies shows what it is, whatever its header says."""
-    settled = {*given, *options.columns, *(question.field for question in findings.questions)}
-    for field in ("premium_frequency", "status"):
-        if field not in settled and (likely := [column for column in ignored if _holds_words_of(field, column)]):
-            message = _(
-                "The values in %(columns)s look like %(field)s, but the header is not known. "
-                "Map the column to read it, or say that this field is not in the file."
-            )
-            findings.questions.append(
-                which_column(field, likely, message % {"field": field, "columns": _quoted(likely)})
-            )
-
-
-def _holds_words_of(field: str, column: FileColumn) -> bool:
-    """Bare numbers could be anything, and "single" may be a marital status."""
-    texts = {text[:_LONGEST_CODE].lower() for text in column.sample if text.strip("-")} - {"single"}
-    known = [text for text in texts if any(map(str.isalpha, text)) and code_meaning(field, text)]
-    return bool(known) and 2 * len(known) >= len(texts)
-
-
 def _holds_payment_channels(column: FileColumn) -> bool:
     """A “Metode Bayar” is as often the way that premiums arrive as how often they do."""
     if not column.match or (column.match.field, column.match.rank) != ("premium_frequency", Rank.VAGUE):
         return False
-    texts = [text[:_LONGEST_CODE] for text in column.sample]
+    texts = [text[:LONGEST_CODE] for text in column.sample]
     return any(map(_CHANNEL.search, texts)) and not any(code_meaning("premium_frequency", text) for text in texts)
 
 
 def which_column(field: str, columns: list[FileColumn], message: str) -> Question:
     choices = (*((column.header, column.header) for column in columns), ("", _("Do not read this field from the file")))
     return Question("columns", field, None, message, choices)
-
-
-def warn_of_near_misses(
-    ignored: list[FileColumn], given: Collection[str], options: ReadOptions, findings: Findings
-) -> None:
-    """A mistyped optional header would otherwise give every policy the default without a word."""
-    for column in ignored:
-        field = None if column.match else resembled_field(column.header)
-        if not field or field in options.columns or family(field)[0] in REQUIRED_FIELDS:
-            continue
-        if not any(relative in given for relative in family(field)):
-            message = _("The column “%(column)s” is ignored. If it holds %(field)s, map it to that field.")
-            findings.warnings.append(message % {"column": printable(column.header), "field": field})
 
 
 def _column_named(columns: tuple[FileColumn, ...], field: str, header: str) -> FileColumn:
@@ -162,10 +138,10 @@ def _winner(field: str, rivals: list[FileColumn], findings: Findings) -> FileCol
     else:
         if losers := [column for column, match in matches.items() if top > match.rank >= Rank.USUAL]:
             message = _("The column “%(column)s” is read as %(field)s, and %(others)s is ignored.")
-            names = {"column": printable(best[0].header), "field": field, "others": _quoted(losers)}
+            names = {"column": printable(best[0].header), "field": field, "others": quoted(losers)}
             findings.warnings.append(message % names)
         return best[0]
-    question = which_column(field, best, message % {"field": field, "columns": _quoted(best)})
+    question = which_column(field, best, message % {"field": field, "columns": quoted(best)})
     findings.questions.append(replace(question, blocking=field not in (*OPTION_FIELDS, "plan")))
     return None
 
@@ -181,5 +157,5 @@ def _which_duration(years: FileColumn, months: FileColumn) -> Question:
     )
 
 
-def _quoted(columns: list[FileColumn]) -> str:
+def quoted(columns: list[FileColumn]) -> str:
     return ", ".join(f"“{printable(column.header)}”" for column in columns)

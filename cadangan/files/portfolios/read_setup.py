@@ -5,8 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from cadangan.engine.faults import Cause
-from cadangan.engine.policy_rules import count_faults, policy_faults
+from cadangan.engine.policy_rules import count_faults, may_be_cured, policy_faults
 from cadangan.engine.policy_terms import CORE_FIELDS
 from cadangan.engine.products import DESCRIPTIONS, Product
 from cadangan.files.portfolios import fields
@@ -160,12 +159,7 @@ def _constant_values(constants: dict[str, str], options: ReadOptions) -> dict[st
     if given["premium_frequency"][0] == SINGLE_PREMIUM:
         given["premium_frequency"] = np.ones(1)
     broken = [fault for fault in (*policy_faults(given), *count_faults(given["count"])) if fault.field in values]
-    # A column may bring what is missing, or the deferment that a premium term needs.
-    broken = [fault for fault in broken if fault.cause is not Cause.MISSING]
-    broken = [
-        fault for fault in broken if (fault.field, fault.cause) != ("premium_term", Cause.MISFIT) or "term" in values
-    ]
-    causes = {fault.field: fault.message for fault in broken} | causes
+    causes = {fault.field: fault.message for fault in broken if not may_be_cured(fault, given)} | causes
     if causes:
         raise InputError(
             Problem(field, causes[field], value=constants[field]) for field in constants if field in causes

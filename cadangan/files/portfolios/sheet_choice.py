@@ -1,6 +1,8 @@
 """Which sheet of a workbook holds the portfolio."""
 
+from cadangan.files.portfolios.fields import OPTION_FIELDS
 from cadangan.files.portfolios.findings import Findings, Question
+from cadangan.files.portfolios.header_matches import Rank
 from cadangan.files.portfolios.layout import Layout, layout_of
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.sheets.blocks import Sheet
@@ -22,6 +24,7 @@ def chosen_sheet(sheets: list[Sheet], options: ReadOptions, findings: Findings) 
             else empty_file()
         )
     likely = [(sheet, layout) for sheet, layout in filled if layout.recognised >= _FIELDS_OF_A_PORTFOLIO] or filled
+    likely = [(sheet, layout) for sheet, layout in likely if _telling(layout) >= _FIELDS_OF_A_PORTFOLIO] or likely
     likely = [(sheet, layout) for sheet, layout in likely if layout.has_data and not sheet.hidden] or likely
     chosen, chosen_layout = likely[0]
     if len(likely) > 1:
@@ -35,6 +38,13 @@ def chosen_sheet(sheets: list[Sheet], options: ReadOptions, findings: Findings) 
         message = _("Row %(row)s holds figures but is above the header, so it is not read. Move any policies below it.")
         findings.warnings.append(message % {"row": skipped[0]})
     return chosen, chosen_layout
+
+
+def _telling(layout: Layout) -> int:
+    """The fields named, but for premiums, options and loans' words, which a summary or a tariff names too."""
+    matches = [column.match for column in layout.columns if column.match]
+    firm = {match.field for match in matches if match.field not in OPTION_FIELDS and match.rank != Rank.LOAN}
+    return layout.recognised - len({match.field for match in matches} - firm) - ({"plan", "product"} <= firm)
 
 
 def _names(pairs: list[tuple[Sheet, Layout]]) -> str:

@@ -17,12 +17,13 @@ from cadangan.files.portfolios.cross_checks import warn_of_disagreements
 from cadangan.files.portfolios.currencies import CurrencyWatch
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.layout import Layout
-from cadangan.files.portfolios.mapping import ask_about_telling_values, map_columns, warn_of_near_misses
+from cadangan.files.portfolios.mapping import map_columns
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.portfolios.plan_codes import KnownPlans
 from cadangan.files.portfolios.read_setup import ReadSetup, ask_for_what_is_missing, setup_of
 from cadangan.files.portfolios.settling import settle_columns
 from cadangan.files.portfolios.sheet_choice import chosen_sheet
+from cadangan.files.portfolios.unread_columns import ask_about_telling_values, warn_of_near_misses
 from cadangan.files.sheets import open_sheets
 from cadangan.files.sheets.blocks import Sheet
 from cadangan.files.sheets.columnar import frame_sheet

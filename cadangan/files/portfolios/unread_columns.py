@@ -1,0 +1,51 @@
+"""Columns that are not read, though their values or their headers suggest that they should be."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from cadangan.files.portfolios.code_words import code_meaning
+from cadangan.files.portfolios.fields import REQUIRED_FIELDS, family
+from cadangan.files.portfolios.findings import Findings
+from cadangan.files.portfolios.header_matches import resembled_field
+from cadangan.files.portfolios.layout import FileColumn
+from cadangan.files.portfolios.mapping import LONGEST_CODE, quoted, which_column
+from cadangan.files.portfolios.options import ReadOptions
+from cadangan.i18n import gettext as _
+from cadangan.problems import printable
+
+
+def ask_about_telling_values(
+    ignored: list[FileColumn], given: Collection[str], options: ReadOptions, findings: Findings
+) -> None:
+    """A column of statuses or frequencies shows what it is, whatever its header says."""
+    settled = {*given, *options.columns, *(question.field for question in findings.questions)}
+    for field in ("premium_frequency", "status"):
+        if field not in settled and (likely := [column for column in ignored if _holds_words_of(field, column)]):
+            message = _(
+                "The values in %(columns)s look like %(field)s, but the header is not known. "
+                "Map the column to read it, or say that this field is not in the file."
+            )
+            question = which_column(field, likely, message % {"field": field, "columns": quoted(likely)})
+            # Release 1.0 knew no words for paid-up, and read the files that have them among their remarks.
+            blocking = any(_holds_words_of(field, column, but="paid_up") for column in likely)
+            findings.questions.append(replace(question, blocking=blocking))
+
+
+def _holds_words_of(field: str, column: FileColumn, but: str | None = None) -> bool:
+    """Bare numbers could be anything, and "single" may be a marital status."""
+    texts = {text[:LONGEST_CODE].lower() for text in column.sample if text.strip("-")} - {"single"}
+    known = [text for text in texts if any(map(str.isalpha, text)) and code_meaning(field, text) not in (None, but)]
+    return bool(known) and 2 * len(known) >= len(texts)
+
+
+def warn_of_near_misses(
+    ignored: list[FileColumn], given: Collection[str], options: ReadOptions, findings: Findings
+) -> None:
+    """A mistyped optional header would otherwise give every policy the default without a word."""
+    for column in ignored:
+        field = None if column.match else resembled_field(column.header)
+        if not field or field in options.columns or family(field)[0] in REQUIRED_FIELDS:
+            continue
+        if not any(relative in given for relative in family(field)):
+            message = _("The column “%(column)s” is ignored. If it holds %(field)s, map it to that field.")
+            findings.warnings.append(message % {"column": printable(column.header), "field": field})
