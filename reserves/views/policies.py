@@ -90,6 +90,6 @@ def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpR
         context["workbook_url"] = "?download=workbook"
         method = chosen_method(result, request.GET)
         if row["state"] == "in_force" and method.method.name in row:
-            line = on_valuation_date(result, method, since, row["count"], row[method.method.name])
-            context["report"]["working"]["sections"][_("On the valuation date")] = [line]
+            lines = on_valuation_date(result, method, since, row["count"], row[method.method.name], row["paid_up"])
+            context["report"]["working"]["sections"][_("On the valuation date")] = lines
     return render(request, "reserves/policy.html", context)

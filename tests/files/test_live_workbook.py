@@ -4,24 +4,67 @@ import io
 import subprocess
 from dataclasses import replace
 
+import numpy as np
 import openpyxl
 import pytest
 
 from cadangan.engine.mortality import Table
+from cadangan.engine.policies import LEVEL
+from cadangan.engine.trajectory import trajectory
 from cadangan.files.live_workbook import fits_a_workbook, live_workbook
+from cadangan.files.live_workbook.sheet import MONEY
 from cadangan.requests.calculation import calculate
 from cadangan.tables import builtin_table
-from tests.books import random_request
+from tests.books import basis_of, random_request
+from tests.product_requests import PRODUCT_REQUESTS
 from tests.reference import CASES
 from tests.tools import program
 
 REQUESTS = {case["id"]: case["request"] for case in CASES[25:] if case["id"] != "joint-hyperbolic"}
 REQUESTS |= {f"random-{seed}": random_request(seed) for seed in range(14)}
+REQUESTS |= PRODUCT_REQUESTS
+# Terms of the policy, typed into the blue cells of the same name or the schedules' columns.
+EDITS = {
+    "education-stages": {"death_benefits": [0.3, 2, 1], "survival_benefits": {"1": 0.1, "7": 0.2, "18": 0.3}},
+    "return-of-premium": {"death_refund": 0.5, "maturity_refund": 0.75, "sum_assured": 7e7},
+    "return-of-actual-premium": {"annual_premium": None},
+    "term-with-refund": {"annual_premium": 40},
+    "last-survivor-endowment": {"maturity_multiple": 1.5, "death_refund": 1, "survival_benefits": {"5": 0.1}},
+    "deferred-pension": {"escalation": 0.05, "death_refund": 0.8},
+    "loan-annuity": {"loan_rate": 0.24, "annual_premium": 3e6},
+    "rising-whole-life-rated": {"extra_mortality": 0.51},
+}
+SURVIVORS = {"both": "Both alive", "first_only": "Only the first life alive", "second_only": "Only the second life alive"}
 
 
 def cell(book, name):
     ((sheet, address),) = book.defined_names[name].destinations
     return book[sheet][address]
+
+
+def type_in(book, key, value):
+    if key == "death_benefits":
+        for year, (one,) in enumerate(cell(book, "column_death_multiple")):
+            one.value = value[min(year, len(value) - 1)]
+    elif key == "survival_benefits":
+        for year, (one,) in enumerate(cell(book, "column_survival_multiple"), 1):
+            one.value = value.get(str(year), 0)
+    else:
+        assert cell(book, key).font.color.rgb == "FF0000FF"
+        cell(book, key).value = value
+
+
+def on_a_plan():
+    """As a portfolio's row is: with a tariff of its own among the basis's."""
+    policy = {"product": "endowment", "term": 12, "survival_benefits": {"4": 0.2}, "death_benefits": [0.5, 1]}
+    plans = {"A": {"policy": {"product": "term"}}, "B": {"policy": policy, "basis": {"interest": 0.07}}}
+    request = {
+        "policy": {"plan": "B", "age": 44, "sex": "F", "sum_assured": 1e8},
+        "basis": {"mortality": "tmi-2019", "interest": 0.05, "plans": plans},
+    }
+    alone, basis = calculate(request, builtin_table), basis_of(request["basis"])
+    schedules = (LEVEL, *(plan.schedule for plan in basis.plans))
+    return trajectory(replace(alone.policy, tariff=np.array([2]), schedules=schedules), basis), alone
 
 
 def with_heavier_rate(_reference):
@@ -42,6 +85,11 @@ def recalculated(tmp_path_factory):
         if name == "endowment-25-pay":
             book["Columns"]["C7"] = 0.05
             book.save(folder / "qx.xlsx")
+        if name in EDITS:
+            for key, value in EDITS[name].items():
+                type_in(book, key, value)
+            book.save(folder / f"{name}-edited.xlsx")
+    openpyxl.load_workbook(io.BytesIO(live_workbook(on_a_plan()[0]))).save(folder / "plan.xlsx")
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     command = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", *folder.glob("*.xlsx")]
     subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=600)
@@ -52,11 +100,18 @@ def at_new_interest(request):
     return request | {"basis": request["basis"] | {"interest": 0.035}}
 
 
+def columns_of(sheet):
+    return {header: list(figures) for header, *figures in sheet.iter_cols(values_only=True)}
+
+
 def assert_agrees(book, result):
     close = {"abs": result.policy.sum_assured.item() * 1e-10, "rel": 1e-10}
     for name in ("net_premium", "gross_premium"):
         assert cell(book, name).value == pytest.approx(getattr(result.pricing, name).item(), **close)
-    columns = {header: list(figures) for header, *figures in book["Reserves"].iter_cols(values_only=True)}
+    columns = columns_of(book["Reserves"])
+    assert columns.get("Paid-up sum assured", [0] * (result.term + 1)) == pytest.approx(result.paid_up_sums, **close)
+    for who, reserves in (result.by_survivor or {}).items():
+        assert columns_of(book["By survivor"])[SURVIVORS[who]] == pytest.approx(reserves, **close), who
     assert columns["Surrender value"] == pytest.approx(result.surrender_values, **close)
     for name, method in result.methods.items():
         assert columns[method.method.label] == pytest.approx(method.reserves, **close), name
@@ -72,6 +127,31 @@ def test_before_and_after_changing_the_interest_cell(recalculated, name):
 
 def test_after_changing_a_qx(recalculated):
     assert_agrees(recalculated("qx"), calculate(at_new_interest(REQUESTS["endowment-25-pay"]), with_heavier_rate))
+
+
+@pytest.mark.parametrize("name", EDITS)
+def test_after_changing_the_policys_own_cells(recalculated, name):
+    request = at_new_interest(REQUESTS[name])
+    edited = calculate(request | {"policy": request["policy"] | EDITS[name]}, builtin_table)
+    assert edited.pricing.net_premium != calculate(request, builtin_table).pricing.net_premium
+    assert_agrees(recalculated(f"{name}-edited"), edited)
+
+
+def test_a_portfolios_row_has_its_own_plans_benefits_and_basis(recalculated):
+    assert_agrees(recalculated("plan"), on_a_plan()[1])
+
+
+@pytest.mark.parametrize("name", PRODUCT_REQUESTS)
+def test_every_stored_figure_is_what_its_formula_gives(recalculated, name):
+    result = calculate(REQUESTS[name], builtin_table)
+    stored, calculated = openpyxl.load_workbook(io.BytesIO(live_workbook(result)), data_only=True), recalculated(name)
+    for sheet in stored:
+        for row in sheet.iter_rows():
+            for one in row:
+                if isinstance(one.value, int | float):
+                    is_money = one.number_format == MONEY
+                    close = {"rel": 1e-9, "abs": 1e-10 * (result.policy.sum_assured.item() if is_money else 1)}
+                    assert calculated[sheet.title][one.coordinate].value == pytest.approx(one.value, **close), one
 
 
 def test_a_viewer_that_does_not_calculate_sees_the_figures_too():

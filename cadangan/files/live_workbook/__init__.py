@@ -5,10 +5,16 @@ import io
 import xlsxwriter
 
 from cadangan.engine.trajectory import Trajectory
+from cadangan.files.live_workbook.benefits import write_benefits
 from cadangan.files.live_workbook.commutation import write_columns
-from cadangan.files.live_workbook.premiums import write_inputs, write_premiums
+from cadangan.files.live_workbook.formulas import product_of
+from cadangan.files.live_workbook.inputs import write_inputs
+from cadangan.files.live_workbook.months import write_months
+from cadangan.files.live_workbook.premiums import write_premiums
 from cadangan.files.live_workbook.reserves import write_reserves
 from cadangan.files.live_workbook.sheet import Sheet
+from cadangan.files.live_workbook.survival import statuses
+from cadangan.files.live_workbook.survivors import write_survivors
 from cadangan.i18n import gettext as _
 
 _LOG_OF_SMALLEST_CELL = -650.0
@@ -21,10 +27,15 @@ def fits_a_workbook(result: Trajectory) -> bool:
 
 
 def live_workbook(result: Trajectory) -> bytes:
-    content = io.BytesIO()
+    content, lives = io.BytesIO(), statuses(result)
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         write_inputs(Sheet(book, _("Inputs")), result)
-        write_columns(Sheet(book, _("Columns")), result)
+        write_columns(Sheet(book, _("Columns")), result, lives)
+        if product_of(result).follows_loan:
+            write_months(Sheet(book, _("Loan by month")), result, lives)
+        write_benefits(Sheet(book, _("Benefits")), result)
         write_premiums(Sheet(book, _("Premiums")), result)
         write_reserves(Sheet(book, _("Reserves")), result)
+        if result.by_survivor is not None:
+            write_survivors(Sheet(book, _("By survivor")), result, result.by_survivor, lives[1:])
     return content.getvalue()

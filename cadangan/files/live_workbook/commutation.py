@@ -1,84 +1,130 @@
 """The sheet that goes from qx to the commutation columns."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from cadangan.engine.basis import Basis
+from cadangan.engine.arrays import Floats, ratio
 from cadangan.engine.life_table import RADIX
 from cadangan.engine.mortality import Law
-from cadangan.engine.policies import CONTINUOUS, NO_LIFE
+from cadangan.engine.policies import CONTINUOUS
 from cadangan.engine.policy_year import quadrature
 from cadangan.engine.trajectory import Trajectory
+from cadangan.files.live_workbook.formulas import product_of
 from cadangan.files.live_workbook.sheet import FACTOR, PLAIN, FormulaColumn, Sheet
+from cadangan.files.live_workbook.survival import Life, Status, ends_on_last_death, life_survival
 from cadangan.i18n import gettext as _
 
-_SURVIVAL = {"udd": "(1-S*Q)", "constant_force": "(1-Q)^S", "balducci": "(1-Q)/(1-Q+S*Q)"}
-_LAW_SURVIVAL = "EXP(-law_multiplier*(law_a*{s}+law_b*law_c^{age}*(law_c^{s}-1)/LN(law_c)))"
+_INTEGRAND = "column_weight*discount^column_point"
 
 
-def write_columns(sheet: Sheet, result: Trajectory) -> None:
-    pricing, policy = result.pricing, result.policy
-    basis, engine, horizon = result.basis, pricing.columns, pricing.contracts.horizon.item()
-    insured, status = pricing.contracts.insured, pricing.at(np.arange(horizon + 1)).status
-    t, frequency = np.arange(horizon + 1), policy.premium_frequency.item()
-    ages = {"x": policy.age.item()} | ({} if policy.second_age == NO_LIFE else {"y": policy.second_age.item()})
+def write_columns(sheet: Sheet, result: Trajectory, statuses: Sequence[Status]) -> None:
+    own, *parts = statuses
+    horizon = result.pricing.contracts.horizon.item()
+    columns = [FormulaColumn("t", "t", PLAIN, figures=range(horizon + 1))]
+    for life in own.lives:
+        columns += _rates(result, life, horizon)
+    if ends_on_last_death(result):
+        columns += _who_is_alive(result, own.lives)
+    columns += [*_one_year(result, own), *_commutation(result, own)]
+    for part in parts:
+        columns += _one_year(result, part)
+    sheet.table(columns, horizon + 1, names=[column.key for column in columns])
+    _write_times(sheet, result)
 
-    columns = [FormulaColumn("t", "t", PLAIN, figures=t.tolist())]
-    for (life, age), index in zip(ages.items(), (insured.first, insured.second), strict=False):
-        rates = (1 - insured.lives.survival(insured.lives.cells[index.item(), :horizon], 1.0)).round(15).tolist()
-        formula = "1-" + _survival(basis, life, "1") if isinstance(basis.mortality, Law) else ""
-        columns.append(FormulaColumn(life, life, PLAIN, figures=(age + t).tolist()))
-        columns.append(FormulaColumn(f"q{life}", f"q{life}", FACTOR, formula, rates, last="", is_input=not formula))
 
-    def survival(times: str) -> str:
-        return "*".join(_survival(basis, life, times) for life in ages)
-
-    integrand = "column_weight*discount^column_point"
-    premium = {1: "1", CONTINUOUS: f"SUMPRODUCT({integrand}*{survival('column_point')})"}.get(
-        frequency, f"(1+SUMPRODUCT(discount^column_instalment*{survival('column_instalment')}))/{frequency}"
-    )
-    death = {
-        "end_of_year": "discount*(1-{p})",
-        "mid_year": "SQRT(discount)*(1-{p})",
-        "moment": f"discount*(1-{{p}})+LN(1+interest)*SUMPRODUCT({integrand}*(1-{survival('column_point')}))",
-    }[basis.death_timing]
-    whole_year = survival("1") if isinstance(basis.mortality, Law) else "*".join(f"(1-{{q{life}}})" for life in ages)
-
-    growth = 1 + basis.interest
-    discounted = RADIX * np.exp(status.log_discount)
-
-    def times_d(column: np.ndarray) -> list[float]:
-        return (discounted * status.of(column)).tolist()
-
-    columns += [
-        FormulaColumn("p", "p", FACTOR, whole_year, (growth * status.of(engine.year_survival)).tolist(), last=""),
-        FormulaColumn("l", "l", PLAIN, "{l_above}*{p_above}", (discounted * growth**t).tolist(), first=RADIX),
-        FormulaColumn(
-            "u", _("u: premium of 1 a year"), FACTOR, premium, status.of(engine.year_premium).tolist(), last=""
-        ),
-        FormulaColumn("d", _("d: 1 on death"), FACTOR, death, status.of(engine.year_death).tolist(), last=""),
-        FormulaColumn("D", "D = l·v^t", PLAIN, "{l}*discount^{t}", discounted.tolist()),
-        FormulaColumn("N", "N = Σ D", PLAIN, "{D}+{N_below}", times_d(engine.annuity_due), last=0),
-        FormulaColumn("Nu", "Nu = Σ D·u", PLAIN, "{D}*{u}+{Nu_below}", times_d(engine.annuity), last=0),
-        FormulaColumn("C", "C = D·d", PLAIN, "{D}*{d}", times_d(engine.year_death), last=0),
-        FormulaColumn("M", "M = Σ C", PLAIN, "{C}+{M_below}", times_d(engine.insurance), last=0),
+def _rates(result: Trajectory, life: Life, horizon: int) -> list[FormulaColumn]:
+    mortality, key = result.basis.mortality, f"q{life.letter}"
+    ages = FormulaColumn(life.letter, life.letter, PLAIN, figures=range(life.age, life.age + horizon + 1))
+    rates = (1 - life.by_month[12, :horizon]).round(15).tolist()
+    if isinstance(mortality, Law):
+        return [ages, FormulaColumn(key, key, FACTOR, "1-" + life_survival(result, life, "1"), rates, last="")]
+    table = (mortality.male, mortality.female)[life.sex]
+    if table is None or not result.policy.extra_mortality.item():
+        return [ages, FormulaColumn(key, key, FACTOR, figures=rates, last="", is_input=True)]
+    unrated = (table.from_issue(life.age) + [1.0] * horizon)[:horizon]
+    rated = f"IF({{table_{key}}}=1,1,MIN(1,{{table_{key}}}*table_multiplier*(1+extra_mortality)))"
+    heading = _("%(rate)s in the table") % {"rate": key}
+    return [
+        ages,
+        FormulaColumn(f"table_{key}", heading, FACTOR, figures=unrated, last="", is_input=True),
+        FormulaColumn(key, key, FACTOR, rated, rates, last=""),
     ]
-    sheet.table(columns, horizon + 1, names=("u", "D", "N", "Nu", "M", "C"))
-    _write_times(sheet, basis, frequency)
 
 
-def _survival(basis: Basis, life: str, times: str) -> str:
-    """p(s) for one life, where `times` is 1 or a named column of moments within the year."""
-    if isinstance(basis.mortality, Law):
-        return _LAW_SURVIVAL.format(s=times, age=f"{{{life}}}")
-    return _SURVIVAL[basis.fractional_age].replace("S", times).replace("Q", f"{{q{life}}}")
+def _who_is_alive(result: Trajectory, lives: Sequence[Life]) -> list[FormulaColumn]:
+    """Each life's chance of being alive, from issue, and then given that one of them is."""
+    chances = [np.append(1.0, life.by_month[12, :-1].cumprod()) for life in lives]
+    either = chances[0] + chances[1] - chances[0] * chances[1]
+    from_issue, given_either = [], []
+    for life, alive in zip(lives, chances, strict=True):
+        key, named = f"alive_{life.letter}", {"life": life.letter}
+        formula = f"{{{key}_above}}*{life_survival(result, life, '1').replace('}', '_above}')}"
+        from_issue.append(FormulaColumn(key, _("%(life)s is alive") % named, FACTOR, formula, alive.tolist(), first=1))
+        heading, share = _("%(life)s is alive, if either is") % named, f"IF({{either}}>0,{{{key}}}/{{either}},0)"
+        given_either.append(FormulaColumn(f"share_{life.letter}", heading, FACTOR, share, ratio(alive, either).tolist()))
+    formula = "{alive_x}+{alive_y}-{alive_x}*{alive_y}"
+    return [*from_issue, FormulaColumn("either", _("Either is alive"), FACTOR, formula, either.tolist()), *given_either]
 
 
-def _write_times(after: Sheet, basis: Basis, frequency: int) -> None:
-    if frequency > 1:
-        times = [instalment / frequency for instalment in range(1, frequency)]
-        column = FormulaColumn("instalment", _("Time (years)"), FACTOR, figures=times)
-        Sheet(after.book, _("Instalments")).table([column], len(times), names=["instalment"])
-    if frequency == CONTINUOUS or basis.death_timing == "moment":
+def _one_year(result: Trajectory, status: Status) -> list[FormulaColumn]:
+    engine, policy, p = result.pricing.columns, result.policy, f"{{p{status.suffix}}}"
+
+    def column(key: str, heading: str, formula: str, figures: Floats) -> FormulaColumn:
+        return FormulaColumn(key + status.suffix, heading + status.mark, FACTOR, formula, figures.tolist(), last="")
+
+    def in_advance(frequency: int, times: str) -> str:
+        if frequency == CONTINUOUS:
+            return f"SUMPRODUCT({_INTEGRAND}*{status.survival('column_point')})"
+        return "1" if frequency == 1 else f"(1+SUMPRODUCT(discount^{times}*{status.survival(times)}))/{frequency}"
+
+    death = {
+        "end_of_year": f"discount*(1-{p})",
+        "mid_year": f"SQRT(discount)*(1-{p})",
+        "moment": f"discount*(1-{p})+LN(1+interest)*SUMPRODUCT({_INTEGRAND}*(1-{status.survival('column_point')}))",
+    }[result.basis.death_timing]
+    premium, of = in_advance(policy.premium_frequency.item(), "column_instalment"), status.values.of
+    columns = [
+        column("p", "p", status.survival("1"), status.by_month[12]),
+        column("u", _("u: premium of 1 a year"), premium, of(engine.year_premium)),
+        column("on_death", _("d: 1 on death"), death, of(engine.year_death)),
+    ]
+    if product_of(result).pays_annuity:
+        payments = in_advance(policy.payment_frequency.item(), "column_payment_time")
+        columns.append(column("payments", _("Annuity of 1 a year"), payments, of(engine.year_payment)))
+    return columns
+
+
+def _commutation(result: Trajectory, own: Status) -> list[FormulaColumn]:
+    engine, status, end = result.pricing.columns, own.values, result.pricing.contracts.horizon
+    discounted = RADIX * np.exp(status.log_discount)
+    living = discounted * (1 + result.basis.interest) ** np.arange(len(discounted))
+
+    def times_d(key: str, heading: str, formula: str, per_life: Floats) -> FormulaColumn:
+        figures = np.append((discounted * per_life)[:-1], 0.0)
+        return FormulaColumn(key, heading, PLAIN, formula, figures.tolist(), last=0)
+
+    return [
+        FormulaColumn("l", "l", PLAIN, "{l_above}*{p_above}", living.tolist(), first=RADIX),
+        FormulaColumn("D", "D = l·v^t", PLAIN, "{l}*discount^{t}", discounted.tolist()),
+        times_d("N", "N = Σ D", "{D}+{N_below}", status.annuity_due(end)),
+        times_d("Nu", "Nu = Σ D·u", "{D}*{u}+{Nu_below}", status.annuity(end)),
+        times_d("C", "C = D·d", "{D}*{on_death}", status.of(engine.year_death)),
+        times_d("M", "M = Σ C", "{C}+{M_below}", status.temporary(engine.insurance, end)),
+    ]
+
+
+def _write_times(after: Sheet, result: Trajectory) -> None:
+    basis, premiums = result.basis, result.policy.premium_frequency.item()
+    instalments = (
+        (_("Instalments"), "instalment", premiums),
+        (_("Annuity payments"), "payment_time", result.policy.payment_frequency.item()),
+    )
+    for title, key, frequency in instalments:
+        if times := [instalment / frequency for instalment in range(1, frequency)]:
+            column = FormulaColumn(key, _("Time (years)"), FACTOR, figures=times)
+            Sheet(after.book, title).table([column], len(times), names=[key])
+    if premiums == CONTINUOUS or basis.death_timing == "moment":
         points, weights = (values.ravel().tolist() for values in quadrature(basis.lives))
         columns = [
             FormulaColumn("point", _("Time (years)"), PLAIN, figures=points),

@@ -3,7 +3,7 @@
 A formula is stored with the engine's figure where there is one, for viewers that do not calculate.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 from cadangan.files.workbook import HEADING_STYLE, MONEY_FORMAT, write_text
 
 MONEY, FACTOR, PLAIN, PERCENT = MONEY_FORMAT, "0.00000000", "General", "0.00##%"
+_COLUMN_HEADING_STYLE = {**HEADING_STYLE, "text_wrap": True, "align": "right"}
 _INPUT_STYLE = {"font_color": "#0000FF", "bg_color": "#FDF6E4"}
 
 
@@ -33,10 +34,10 @@ class Sheet:
     def __init__(self, book: Any, title: str) -> None:
         self.book, self._sheet, self._row = book, book.add_worksheet(title), 0
 
-    def heading(self, *texts: str) -> None:
+    def heading(self, *texts: str, style: Mapping[str, Any] = HEADING_STYLE) -> None:
         self._row += bool(self._row)
         for column, text in enumerate(texts):
-            write_text(self._sheet, self._row, column, text, self.book.add_format(HEADING_STYLE))
+            write_text(self._sheet, self._row, column, text, self.book.add_format(style))
         self._row += 1
 
     def note(self, text: str) -> None:
@@ -45,7 +46,7 @@ class Sheet:
 
     def named(self, label: str, *cells: tuple[str, Any, str, Any], is_input: bool = False) -> None:
         """A labelled row of cells, each (name, formula or number, number format, the engine's figure)."""
-        self._sheet.set_column(0, 0, 52)
+        self._sheet.set_column(0, 0, 64)
         self._sheet.set_column(1, 6, 21)
         write_text(self._sheet, self._row, 0, label)
         for column, (name, content, style, figure) in enumerate(cells, 1):
@@ -55,9 +56,10 @@ class Sheet:
 
     def table(self, columns: Sequence[FormulaColumn], rows: int, names: Iterable[str] = ()) -> None:
         """The columns whose keys are in `names` can be used elsewhere as column_<key>."""
-        self.heading(*(column.heading for column in columns))
+        self._sheet.set_row(self._row, 32)
+        self.heading(*(column.heading for column in columns), style=_COLUMN_HEADING_STYLE)
         top, styles = self._row, [self._style(column.style, column.is_input) for column in columns]
-        self._sheet.set_column(0, 0, 9)
+        self._sheet.set_column(0, 0, 9 if len(columns) > 2 else 19)
         self._sheet.set_column(1, len(columns), 19)
         self._sheet.freeze_panes(top, 1)
         for index in range(rows):
@@ -90,3 +92,5 @@ class Sheet:
             self._sheet.write_formula(row, column, "=" + content, style, stored)
         elif content not in (None, ""):
             self._sheet.write_number(row, column, float(content), style)
+        elif content is None:
+            self._sheet.write_blank(row, column, None, style)

@@ -4,8 +4,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from cadangan.engine.trajectory import MethodTrajectory, Trajectory
-from reserves.reports.working.notation import Line, Term, equation
-from reserves.reports.working.terms import Terms
+from reserves.reports.working.notation import Line, Term, Terms, equation
 
 _FIRST = gettext_noop("First year's premium")
 _RENEWAL = gettext_noop("Premium up to year k")
@@ -31,6 +30,12 @@ _PREMIUMS = {
         )
     ],
 }
+
+
+def solved_gross_premium(at_issue: Terms) -> Line:
+    formula = "({assured} + {acquisition} + {expenses}) / ((1 − {collection})·{a_m} − {commission}·{u} − {refunds})"
+    remark = _("The refunds are of G itself, so their value is taken off the premiums that pay for the rest.")
+    return equation(_("Gross premium, solved"), "G", formula, at_issue, remark)
 
 
 def premium_lines(result: Trajectory, method: MethodTrajectory, at_issue: Terms) -> list[Line]:

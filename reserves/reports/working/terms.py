@@ -3,9 +3,12 @@
 import numpy as np
 
 from cadangan.engine.trajectory import MethodTrajectory, Trajectory
-from reserves.reports.working.notation import Symbols, Term, factor
+from reserves.reports.working.notation import Symbols, Term, Terms, factor, fine
 
-Terms = dict[str, Term]
+
+def refunds_gross_premium(result: Trajectory) -> bool:
+    """Whether any refund is of G itself, for want of a premium charged."""
+    return bool(np.isnan(result.policy.annual_premium.item()))
 
 
 def policy_terms(result: Trajectory, method: MethodTrajectory) -> Terms:
@@ -17,6 +20,7 @@ def policy_terms(result: Trajectory, method: MethodTrajectory) -> Terms:
         "M": ("M", contract.maturity_benefit),
         "P": ("P", pricing.net_premium),
         "G": ("G", pricing.gross_premium),
+        "charged": ("G" if refunds_gross_premium(result) else "G′", pricing.charged_premium),
         "c": ("c", pricing.first_year_cost),
         "c_sum": ("c′", pricing.first_year_cost_of_sum_assured),
         "Px": (symbols.whole_life_premium(0), pricing.whole_life_premium),
@@ -31,6 +35,8 @@ def policy_terms(result: Trajectory, method: MethodTrajectory) -> Terms:
     return {key: Term(symbol, amount.item()) for key, (symbol, amount) in amounts.items()} | {
         "u": factor(symbols.annuity(0, 1), pricing.first_year_annuity.item()),
         "i": factor("i", result.basis.interest),
+        "death_refund": factor("ρ", result.policy.death_refund.item()),
+        "maturity_refund": factor("ρ′", result.policy.maturity_refund.item()),
         "collection": factor("b", expenses.collection),
         "commission": factor("b′", expenses.first_year_commission),
         "per_policy": Term("g", expenses.maintenance_per_policy),
@@ -54,6 +60,8 @@ def duration_terms(result: Trajectory, method: MethodTrajectory, t: int) -> Term
         "due_m": at_t(symbols.annuity_due(t, m.item()), values.status.annuity_due(m)),
         "due_n": at_t(symbols.annuity_due(t, n.item()), values.status.annuity_due(n)),
         "benefits": Term(f"A({t})", values.benefits[t]),
+        "assured": Term(f"A°({t})", values.assured_benefits[t]),
+        "refunds": fine(f"F({t})", values.refunds[t]),
         "expenses": Term(f"W({t})", values.maintenance[t]),
         "V": Term(symbols.reserve(t), method.reserves[t]),
     }
