@@ -1,28 +1,37 @@
-"""Finding the table that a basis names."""
+"""Finding the tables and the curves that a basis names."""
 
 from collections.abc import Iterable
 from typing import Self
 
 from django.utils.translation import gettext as _
 
+from cadangan.engine.curves import Curve
 from cadangan.engine.mortality import Table
 from cadangan.problems import choices_hint, refusal
+from cadangan.requests.best_estimate import no_stored_curves
 from cadangan.tables import builtin_table
-from mortality.models import MortalityTable, Revision
+from mortality.models import CurveRevision, MortalityTable, Revision, YieldCurve
 
 
 class Finder:
     """Looks up slugs and `soa:<id>`, and remembers what it gave, so that a valuation can record exactly that."""
 
-    def __init__(self, tables: Iterable[MortalityTable] | None = None) -> None:
+    def __init__(
+        self, tables: Iterable[MortalityTable] | None = None, curves: Iterable[YieldCurve] | None = None
+    ) -> None:
         self.tables = MortalityTable.objects.all() if tables is None else tables
+        self.curves = YieldCurve.objects.all() if curves is None else curves
         self.found: dict[str, Table] = {}
+        self.found_curves: dict[str, Curve] = {}
         self.revisions: list[Revision] = []
+        self.curve_revisions: list[CurveRevision] = []
 
     @classmethod
     def keeping_tables(cls) -> Self:
-        """For a transaction that will refer to what it finds: nobody can delete a table until it ends."""
-        return cls(MortalityTable.objects.select_for_update(no_key=True))
+        """For a transaction that will refer to what it finds: nobody can delete a table or a curve until it ends."""
+        return cls(
+            MortalityTable.objects.select_for_update(no_key=True), YieldCurve.objects.select_for_update(no_key=True)
+        )
 
     def __call__(self, reference: str) -> Table:
         if reference not in self.found:
@@ -38,3 +47,12 @@ class Finder:
             raise refusal("mortality", _("There is no table of that name.") + " " + hint, slug)
         self.revisions.append(by_slug[slug].latest)
         return self.revisions[-1].rates
+
+    def curve(self, slug: str) -> Curve:
+        if slug not in self.found_curves:
+            by_slug = {curve.slug: curve for curve in self.curves}
+            if slug not in by_slug:
+                return no_stored_curves(slug)
+            self.curve_revisions.append(by_slug[slug].latest)
+            self.found_curves[slug] = self.curve_revisions[-1].rates
+        return self.found_curves[slug]

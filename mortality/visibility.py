@@ -1,10 +1,13 @@
-"""The team sees every table at its latest revision. Strangers see the bundled ones, as they were published."""
+"""The team sees every table at its latest revision. Strangers see the bundled ones, as they were published, and
+no curve.
+"""
 
 from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
+from mortality.finder import Finder
 from mortality.models import MortalityTable
 
 _PUBLISHED_REVISION = 1
@@ -12,6 +15,10 @@ _PUBLISHED_REVISION = 1
 
 def tables_for(user: Any) -> list[MortalityTable]:
     return [_as_seen_by(user, table) for table in _open_to(user)]
+
+
+def finder_for(user: Any) -> Finder:
+    return Finder(tables_for(user), None if user.is_authenticated else ())
 
 
 def table_or_404(user: Any, slug: str) -> MortalityTable:

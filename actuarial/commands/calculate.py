@@ -5,14 +5,14 @@ from typing import Any
 
 from tqdm import tqdm
 
-from actuarial.commands.shared import find_table, read_json, warn
+from actuarial.commands.shared import find_curve, find_table, read_json, warn
 from cadangan.problems import InputError, Problem
 from cadangan.requests.calculation import calculate, response
 
 
 def run(options: Namespace) -> None:
     given = read_json(options.file)
-    results = _calculate_all(given) if isinstance(given, list) else [response(calculate(given, find_table))]
+    results = _calculate_all(given) if isinstance(given, list) else [response(calculate(given, find_table, find_curve))]
     warn(dict.fromkeys(note.removeprefix("Warning: ") for result in results for note in result["notes"]))
     print(json.dumps(results if isinstance(given, list) else results[0], allow_nan=False, indent=1))
 
@@ -22,7 +22,7 @@ def _calculate_all(requests: list[Any]) -> list[dict[str, Any]]:
     problems: list[Problem] = []
     for row, request in enumerate(tqdm(requests, unit=" policies", disable=None, leave=False, delay=1), 1):
         try:
-            results.append(response(calculate(request, find_table)))
+            results.append(response(calculate(request, find_table, find_curve)))
         except InputError as error:
             problems += (replace(problem, row=row) for problem in error.problems)
     if problems:

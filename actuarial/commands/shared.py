@@ -4,14 +4,18 @@ import sys
 from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from actuarial import environment
+from cadangan.engine.curves import Curve
 from cadangan.engine.mortality import Table
 from cadangan.problems import InputError, Problem, printable, refusal
-from cadangan.requests.mortality import TableFinder
+from cadangan.requests.best_estimate import no_stored_curves
 from cadangan.requests.reading import load_json
 from cadangan.tables import builtin_table
+
+if TYPE_CHECKING:
+    from mortality.finder import Finder
 
 
 def read_json(name: str) -> Any:
@@ -37,13 +41,21 @@ def warn(messages: Iterable[object]) -> None:
 
 def find_table(reference: str) -> Table:
     """The installation's own tables if it has a database, and otherwise the bundled ones. Nothing is created."""
-    return builtin_table(reference) if reference.startswith("soa:") else _stored_tables()(reference)
+    if reference.startswith("soa:") or (finder := _finder()) is None:
+        return builtin_table(reference)
+    known, table = len(finder.revisions), finder(reference)
+    warn(f"{reference} is {one}, as edited in this installation." for one in finder.revisions[known:] if one.number > 1)
+    return table
+
+
+def find_curve(slug: str) -> Curve:
+    return finder.curve(slug) if (finder := _finder()) else no_stored_curves(slug)
 
 
 @cache
-def _stored_tables() -> TableFinder:
+def _finder() -> "Finder | None":
     if not environment.has_database():
-        return builtin_table
+        return None
     import django
     from django.conf import settings
     from django.db import connection
@@ -54,21 +66,10 @@ def _stored_tables() -> TableFinder:
     settings.configure(DATABASES={"default": environment.database()}, INSTALLED_APPS=["mortality"], USE_I18N=False)
     django.setup()
     from mortality.finder import Finder
-    from mortality.models import MortalityTable
+    from mortality.models import MortalityTable, YieldCurve
 
     with reaching_the_database():
-        if MortalityTable._meta.db_table not in connection.introspection.table_names():
-            return builtin_table
-    finder = Finder()
-
-    def find_and_tell(slug: str) -> Table:
-        known = len(finder.revisions)
-        table = finder(slug)
-        warn(
-            f"{slug} is {revision}, as edited in this installation."
-            for revision in finder.revisions[known:]
-            if revision.number > 1
-        )
-        return table
-
-    return find_and_tell
+        present = connection.introspection.table_names()
+    if MortalityTable._meta.db_table not in present:
+        return None
+    return Finder(curves=None if YieldCurve._meta.db_table in present else ())  # release 1.0 had none

@@ -8,7 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 from tqdm import tqdm
 
-from actuarial.commands.shared import find_table, once_each, read_json, warn
+from actuarial.commands.shared import find_curve, find_table, once_each, read_json, warn
 from actuarial.commands.tuning import tune_for_one_valuation
 from cadangan.engine.basis import Basis
 from cadangan.files.portfolios import ReadOptions, Survey, survey
@@ -44,7 +44,7 @@ def run(options: Namespace) -> None:
         raise refusal("--out", "Name a .csv, .xlsx or .parquet file.", out)
     if out and out.resolve() == options.file.resolve():
         raise refusal("--out", "This is the portfolio itself. Name another file.", out)
-    basis = parse_portfolio_basis(read_json(options.basis), find_table)
+    basis = parse_portfolio_basis(read_json(options.basis), find_table, find_curve)
 
     with tqdm(total=1, bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False) as bar:
         found = survey(

@@ -8,8 +8,7 @@ from rest_framework.response import Response
 from accounts.roles import Role
 from cadangan.engine.methods import METHOD_NAMES, METHODS
 from cadangan.requests.calculation import calculate, response
-from mortality.finder import Finder
-from mortality.visibility import tables_for
+from mortality.visibility import finder_for
 from reserves.api.objects import AssumptionsField, PolicyField
 from reserves.examples import OPENING_REQUEST
 
@@ -68,4 +67,5 @@ class CalculationViewSet(viewsets.ViewSet):
     )
     def create(self, request: Request) -> Response:
         """Premiums and reserves for one policy, unrounded. Nothing is stored."""
-        return Response(response(calculate(request.data, Finder(tables_for(request.user)))))
+        finder = finder_for(request.user)
+        return Response(response(calculate(request.data, finder, finder.curve)))

@@ -1,7 +1,10 @@
 from django.db import models
 from django.urls import reverse
 
-from mortality.models import MortalityTable
+from cadangan.engine import basis as engine
+from cadangan.requests.basis import parse_portfolio_basis
+from mortality.finder import Finder
+from mortality.models import MortalityTable, YieldCurve
 from reserves.models.with_assumptions import WithAssumptions
 
 
@@ -23,6 +26,11 @@ class Basis(WithAssumptions, models.Model):
     def get_absolute_url(self) -> str:
         return reverse("basis", args=[self.pk])
 
+    def as_it_stands(self) -> engine.Basis:
+        """On the latest revisions of its tables and curves."""
+        finder = Finder()
+        return parse_portfolio_basis(self.assumptions, finder, finder.curve)
+
 
 class BasisTable(models.Model):
     """Keeps a table that a basis names from being deleted."""
@@ -32,3 +40,13 @@ class BasisTable(models.Model):
 
     def __str__(self) -> str:
         return f"basis {self.basis_id} uses table {self.table_id}"
+
+
+class BasisCurve(models.Model):
+    """The same for a curve."""
+
+    basis = models.ForeignKey(Basis, models.CASCADE, related_name="curve_uses")
+    curve = models.ForeignKey(YieldCurve, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"basis {self.basis_id} uses curve {self.curve_id}"

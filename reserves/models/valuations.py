@@ -7,12 +7,13 @@ from django.db import models
 from django.urls import reverse
 
 from cadangan.engine.basis import Basis
+from cadangan.engine.curves import Curve
 from cadangan.engine.mortality import Table
 from cadangan.portfolio.comparison import Comparison
 from cadangan.portfolio.outcomes import Rerun, RunOff, Sensitivities
 from cadangan.portfolio.totals import Totals
 from cadangan.requests.basis import parse_portfolio_basis
-from mortality.models import Revision
+from mortality.models import CurveRevision, Revision
 from reserves.models.jobs import Job
 from reserves.models.parsed import Parsed
 from reserves.models.parts import FilePart
@@ -21,9 +22,9 @@ from reserves.models.with_assumptions import WithAssumptions
 
 
 @lru_cache(maxsize=2)
-def _basis(assumptions: str, rates: tuple[tuple[str, Table], ...]) -> Basis:
+def _basis(assumptions: str, rates: tuple[tuple[str, Table], ...], curves: tuple[tuple[str, Curve], ...]) -> Basis:
     """Kept, so that a worker's next chunk finds the columns already built."""
-    return parse_portfolio_basis(json.loads(assumptions), dict(rates).__getitem__)
+    return parse_portfolio_basis(json.loads(assumptions), dict(rates).__getitem__, dict(curves).__getitem__)
 
 
 class Valuation(WithAssumptions, models.Model):
@@ -35,6 +36,8 @@ class Valuation(WithAssumptions, models.Model):
     assumptions = models.JSONField()
     tables = models.JSONField()  # by the slug or soa:<id> in the assumptions
     revisions = models.ManyToManyField(Revision, through="ValuationRevision", related_name="+")
+    curves = models.JSONField(default=dict)  # by slug
+    curve_revisions = models.ManyToManyField(CurveRevision, through="ValuationCurve", related_name="+")
     skip_invalid = models.BooleanField(default=False)
     software_version = models.CharField(max_length=40)
     job = models.OneToOneField(Job, models.CASCADE)
@@ -45,6 +48,7 @@ class Valuation(WithAssumptions, models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
 
     rates = Parsed("tables", lambda tables: {name: Table.from_json(table) for name, table in tables.items()})
+    yield_curves = Parsed("curves", lambda curves: {slug: Curve.from_json(curve) for slug, curve in curves.items()})
     figures = Parsed("totals", Totals.from_json)  # once it has finished
 
     class Meta:
@@ -61,10 +65,10 @@ class Valuation(WithAssumptions, models.Model):
         return self.totals is not None
 
     def basis(self, assumptions: Mapping[str, Any] | None = None) -> Basis:
-        """The engine's basis, on this valuation's own copy of the plans and the rates."""
+        """The engine's basis, on this valuation's own copy of the plans, the rates and the curves."""
         if assumptions:
-            return parse_portfolio_basis(assumptions, self.rates.__getitem__)
-        return _basis(json.dumps(self.assumptions), tuple(self.rates.items()))
+            return parse_portfolio_basis(assumptions, self.rates.__getitem__, self.yield_curves.__getitem__)
+        return _basis(json.dumps(self.assumptions), tuple(self.rates.items()), tuple(self.yield_curves.items()))
 
 
 class ValuationRevision(models.Model):
@@ -75,6 +79,16 @@ class ValuationRevision(models.Model):
 
     def __str__(self) -> str:
         return f"valuation {self.valuation_id} used revision {self.revision_id}"
+
+
+class ValuationCurve(models.Model):
+    """The same for a curve."""
+
+    valuation = models.ForeignKey(Valuation, models.CASCADE, related_name="+")
+    revision = models.ForeignKey(CurveRevision, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"valuation {self.valuation_id} used curve revision {self.revision_id}"
 
 
 class Chunk(models.Model):

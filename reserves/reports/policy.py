@@ -11,7 +11,7 @@ from cadangan.engine.trajectory import MethodTrajectory, Trajectory
 from cadangan.files.live_workbook import fits_a_workbook
 from cadangan.i18n import format_number, format_numbers
 from reserves.reports.specimen import benefits_chart, reserves_chart, survivors_chart
-from reserves.reports.working import working
+from reserves.reports.working import legend, working
 
 
 def chosen_method(result: Trajectory, query: Mapping[str, Any]) -> MethodTrajectory:
@@ -71,5 +71,6 @@ def policy_report(result: Trajectory, currency: str, query: Mapping[str, Any], d
             "year": year,
             "years": durations,
             "sections": working(result, method, year),
+            "legend": legend(result),
         },
     }

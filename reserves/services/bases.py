@@ -16,7 +16,7 @@ from reserves.models import Basis
 def save_basis(basis: Basis, name: str, assumptions: Any, username: str, *, seen: datetime | None = None) -> Basis:
     """`seen` is when the basis had last been changed as the user began to edit it."""
     finder = Finder.keeping_tables()
-    parse_portfolio_basis(assumptions, finder)
+    parse_portfolio_basis(assumptions, finder, finder.curve)
     if basis.pk and not Basis.objects.select_for_update().filter(pk=basis.pk, updated_at=seen or basis.updated_at):
         raise conflict(_("Someone changed this basis meanwhile, so yours was not saved. Open it again in another tab."))
     action = audit.Action.EDITED if basis.pk else audit.Action.CREATED
@@ -25,6 +25,9 @@ def save_basis(basis: Basis, name: str, assumptions: Any, username: str, *, seen
     basis.table_uses.all().delete()
     for revision in finder.revisions:
         basis.table_uses.create(table_id=revision.table_id)
+    basis.curve_uses.all().delete()
+    for curve_revision in finder.curve_revisions:
+        basis.curve_uses.create(curve_id=curve_revision.curve_id)
     audit.record(username, action, basis)
     return basis
 

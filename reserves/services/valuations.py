@@ -11,7 +11,7 @@ from cadangan.problems import conflict
 from cadangan.requests.basis import parse_date, parse_portfolio_basis
 from cadangan.version import __version__
 from mortality.finder import Finder
-from mortality.models import Revision
+from mortality.models import CurveRevision, Revision
 from reserves import storage
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, Valuation
@@ -24,36 +24,43 @@ from reserves.submissions import fingerprint, new_key
 def start(
     portfolio: Portfolio, basis: Basis, date: datetime.date, username: str, *, skip_invalid: bool = False, key: str = ""
 ) -> Valuation:
-    """Value a portfolio on a copy of the basis, and of its tables as they are now."""
+    """Value a portfolio on a copy of the basis, and of its tables and curves as they are now."""
     finder = Finder.keeping_tables()
-    parse_portfolio_basis(basis.assumptions, finder)
+    parse_portfolio_basis(basis.assumptions, finder, finder.curve)
     fields = {
         "basis_name": basis.name,
         "assumptions": basis.assumptions,
         "tables": {reference: table.to_json() for reference, table in finder.found.items()},
+        "curves": {slug: curve.to_json() for slug, curve in finder.found_curves.items()},
         "date": date,
         "skip_invalid": skip_invalid,
     }
-    return _start(lock_portfolio(portfolio), fields, finder.revisions, username, key)
+    return _start(lock_portfolio(portfolio), fields, finder.revisions, finder.curve_revisions, username, key)
 
 
 @transaction.atomic
 def repeat(earlier: Valuation, date: datetime.date, username: str, *, skip_invalid: bool, key: str = "") -> Valuation:
-    """The same portfolio, assumptions and table revisions, whatever has been edited since."""
+    """The same portfolio, assumptions and revisions, whatever has been edited since."""
     lock_valuations(earlier)
-    fields = {name: getattr(earlier, name) for name in ("basis_name", "assumptions", "tables")}
+    fields = {name: getattr(earlier, name) for name in ("basis_name", "assumptions", "tables", "curves")}
     fields |= {"date": date, "skip_invalid": skip_invalid}
-    return _start(earlier.portfolio, fields, earlier.revisions.all(), username, key)
+    return _start(earlier.portfolio, fields, earlier.revisions.all(), earlier.curve_revisions.all(), username, key)
 
 
 def _start(
-    portfolio: Portfolio, fields: Mapping[str, Any], revisions: Iterable[Revision], username: str, key: str
+    portfolio: Portfolio,
+    fields: Mapping[str, Any],
+    revisions: Iterable[Revision],
+    curve_revisions: Iterable[CurveRevision],
+    username: str,
+    key: str,
 ) -> Valuation:
     """The caller holds the portfolio's lock, so two presses of the button take turns and the second finds the first."""
     parse_date(fields["date"])
     if not portfolio.imported_at:
         raise conflict(_("This portfolio is still a draft. Finish importing it first."))
-    asked = fingerprint(portfolio.pk, fields, username)
+    # Without curves it is what release 1.0 made, so that a request sent again after the upgrade is still known.
+    asked = fingerprint(portfolio.pk, {name: one for name, one in fields.items() if name != "curves" or one}, username)
     submission = fingerprint(key or new_key(), asked)
     same = Valuation.objects.filter(Q(submission=submission) | Q(fingerprint=asked, job__status__in=Job.ACTIVE))
     if valuation := same.first():
@@ -67,6 +74,7 @@ def _start(
         **fields,
     )
     valuation.revisions.set(revisions)
+    valuation.curve_revisions.set(curve_revisions)
     audit.record(username, audit.Action.RAN, valuation, f"of portfolio {portfolio.pk}")
     return valuation
 

@@ -17,7 +17,7 @@ from cadangan.requests.calculation import calculate
 from cadangan.requests.plans import plan_basis
 from cadangan.requests.reading import Fields
 from mortality.finder import Finder
-from mortality.visibility import tables_for
+from mortality.visibility import finder_for
 from reserves.examples import EXAMPLES, OPENING_REQUEST
 from reserves.forms.assumptions import interest_doubts
 from reserves.forms.calculator import CalculatorForm, typed_request
@@ -34,7 +34,7 @@ def calculator(request: HttpRequest) -> HttpResponseBase:
     given = {key: text for key, text in request.GET.items() if not key.startswith((*_TRACKING_KEYS, *_PAGE_KEYS))}
     example = EXAMPLES.get(request.GET.get("example", ""))
     typed = given or typed_request(_from_plan(request) or (example._asdict() if example else OPENING_REQUEST))
-    finder = Finder(tables_for(request.user))
+    finder = finder_for(request.user)
     form = CalculatorForm(typed, finder.tables)
     result = _calculate(form, finder)
     if result and request.GET.get("download") == "workbook" and fits_a_workbook(result):
@@ -71,7 +71,7 @@ def _calculate(form: CalculatorForm, finder: Finder) -> Trajectory | None:
     try:
         if unknown_keys:
             raise InputError(unknown_keys)
-        return calculate(form.request(), finder) if is_readable else None
+        return calculate(form.request(), finder, finder.curve) if is_readable else None
     except InputError as error:
         show_problems(form, error)
         return None

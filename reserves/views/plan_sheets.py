@@ -65,7 +65,7 @@ def _checked_plans(file: Any, basis: Basis) -> dict[str, Any]:
         found = read_plans(path, basis.assumptions, list(finder.tables))
     for code, (row, plan) in found.items():
         try:
-            parse_portfolio_basis(plans.with_plans(basis, {code: plan}), finder)
+            parse_portfolio_basis(plans.with_plans(basis, {code: plan}), finder, finder.curve)
         except InputError as error:
             problems += [replace(problem, row=row) for problem in error.problems]
     if problems:

@@ -76,7 +76,7 @@ def _specimen(
     plan = form.plan()
     policy = specimen_of(plan.get("policy", {}), specimen.cleaned_data if specimen.is_bound else None)
     try:
-        result = calculate({"policy": policy, "basis": plan_basis(basis.assumptions, plan)}, finder)
+        result = calculate({"policy": policy, "basis": plan_basis(basis.assumptions, plan)}, finder, finder.curve)
     except InputError as error:
         labels = {name: field.label for name, field in form.fields.items()}
         return {"refusals": [f"{labels.get(one.field or '', one.field)}: {one.message}" for one in error.problems]}

@@ -18,8 +18,6 @@ from actuarial.web.pages import deletion_page
 from actuarial.web.tables import quantity
 from cadangan.files.portfolios import template_csv
 from cadangan.problems import InputError
-from cadangan.requests.basis import parse_portfolio_basis
-from mortality.finder import Finder
 from reserves.forms.portfolios import ReadingForm, UploadForm
 from reserves.forms.valuations import ValuationForm
 from reserves.models import Basis, Portfolio
@@ -102,7 +100,7 @@ def _fit(portfolio: Portfolio, form: ValuationForm) -> dict[str, Any]:
     chosen = str(form["basis"].value() or "")
     basis = Basis.objects.filter(**{"pk": chosen} if re.fullmatch(r"[0-9]{1,18}", chosen) else {}).first()
     codes = code_rows(portfolio, basis)
-    trial = trial_of(portfolio, parse_portfolio_basis(basis.assumptions, Finder())) if basis and codes else None
+    trial = trial_of(portfolio, basis.as_it_stands()) if basis and codes else None
     way_back = urlencode({"portfolio": portfolio.pk, "date": form["date"].value() or ""})
     return {"basis": basis, "codes": codes, "trial": trial, "way_back": way_back}
 

@@ -34,7 +34,11 @@ EDITS = {
     "loan-annuity": {"loan_rate": 0.24, "annual_premium": 3e6},
     "rising-whole-life-rated": {"extra_mortality": 0.51},
 }
-SURVIVORS = {"both": "Both alive", "first_only": "Only the first life alive", "second_only": "Only the second life alive"}
+SURVIVORS = {
+    "both": "Both alive",
+    "first_only": "Only the first life alive",
+    "second_only": "Only the second life alive",
+}
 
 
 def cell(book, name):

@@ -41,7 +41,12 @@ def write_benefits(sheet: Sheet, result: Trajectory) -> None:
         *(column for benefit in _benefits(result) for column in benefit.columns),
         FormulaColumn("cost", _("The year's benefits, valued at t"), MONEY, year_cost(result), cost.tolist()),
         chained(
-            "assured", _("Future benefits without refunds"), MONEY, "{cost}", "assured_maturity", values.assured_benefits
+            "assured",
+            _("Future benefits without refunds"),
+            MONEY,
+            "{cost}",
+            "assured_maturity",
+            values.assured_benefits,
         ),
         FormulaColumn(
             "refunded",

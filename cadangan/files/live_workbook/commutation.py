@@ -62,7 +62,9 @@ def _who_is_alive(result: Trajectory, lives: Sequence[Life]) -> list[FormulaColu
         formula = f"{{{key}_above}}*{life_survival(result, life, '1').replace('}', '_above}')}"
         from_issue.append(FormulaColumn(key, _("%(life)s is alive") % named, FACTOR, formula, alive.tolist(), first=1))
         heading, share = _("%(life)s is alive, if either is") % named, f"IF({{either}}>0,{{{key}}}/{{either}},0)"
-        given_either.append(FormulaColumn(f"share_{life.letter}", heading, FACTOR, share, ratio(alive, either).tolist()))
+        given_either.append(
+            FormulaColumn(f"share_{life.letter}", heading, FACTOR, share, ratio(alive, either).tolist())
+        )
     formula = "{alive_x}+{alive_y}-{alive_x}*{alive_y}"
     return [*from_issue, FormulaColumn("either", _("Either is alive"), FACTOR, formula, either.tolist()), *given_either]
 

@@ -5,7 +5,8 @@ from dataclasses import asdict
 from typing import NamedTuple
 
 from cadangan.engine import policies as codes
-from cadangan.engine.basis import DEATH_TIMINGS, EXPENSE_LABELS, FRACTIONAL_AGES
+from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES
+from cadangan.engine.expenses import EXPENSE_LABELS
 from cadangan.engine.mortality import Law
 from cadangan.engine.trajectory import Trajectory
 from cadangan.files.live_workbook.formulas import at, product_of

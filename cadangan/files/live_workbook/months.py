@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cadangan.engine.contracts import months_of_cover
 from cadangan.engine.loans import outstanding
 from cadangan.engine.policies import AS_ANNUITY, AT_END, STRAIGHT_LINE
 from cadangan.engine.trajectory import Trajectory
-from cadangan.engine.valuation import months_of_cover
 from cadangan.files.live_workbook.formulas import at
 from cadangan.files.live_workbook.sheet import FACTOR, MONEY, PLAIN, FormulaColumn, Sheet
 from cadangan.files.live_workbook.survival import Status

@@ -41,7 +41,9 @@ def assured_lines(result: Trajectory, t: int, terms: Terms) -> list[Line]:
     for part in parts:
         terms = terms | part.terms
     has_refunds = result.pricing.contracts.has_refunds
-    title, key = (_("Future benefits without refunds"), "assured") if has_refunds else (_("Future benefits"), "benefits")
+    title, key = (
+        (_("Future benefits without refunds"), "assured") if has_refunds else (_("Future benefits"), "benefits")
+    )
     total = equation(title, key, " + ".join(part.formula for part in parts) or "0", terms)
     return [*(line for part in parts for line in part.lines), total]
 
@@ -100,7 +102,9 @@ def _on_death(result: Trajectory, t: int, terms: Terms) -> Part | None:
 
 def _on_survival(result: Trajectory, t: int, terms: Terms) -> Part | None:
     policy, symbols = result.policy, Symbols(result)
-    due = sorted(one for one in policy.schedules[policy.tariff.item()].on_survival if t < one[0] < result.term and one[1])
+    due = sorted(
+        one for one in policy.schedules[policy.tariff.item()].on_survival if t < one[0] < result.term and one[1]
+    )
     if not due:
         return None
     endowments = result.pricing.at(t).status.endowment(np.array([year for year, _multiple in due]))
@@ -124,7 +128,9 @@ def _annuity(result: Trajectory, t: int, terms: Terms) -> Part | None:
     in_each = result.values.status.of(result.pricing.columns.year_payment)[years]
     value = (1 + policy.escalation) ** (years - start) * result.pricing.at(t).status.endowment(years) @ in_each
     amount, lines = annuity_line(result, start, terms)
-    return Part("{R}·{payments}", {"R": amount, "payments": fine(Symbols(result).payments(t, n, start), value)}, lines)
+    return Part(
+        "{R}·{payments}", {"R": amount, "payments": fine(Symbols(result).payments(t, n, start), float(value))}, lines
+    )
 
 
 def _loan(result: Trajectory, t: int, terms: Terms) -> Part | None:

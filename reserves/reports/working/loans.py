@@ -27,7 +27,7 @@ def year_of_claims(result: Trajectory, t: int, gone: float = 0.0) -> tuple[Term,
         for k, share, chance, wait, v in zip(12 * t + months, owed, dying, waits, discounts, strict=True)
     ]
     assured = Term("S", policy.sum_assured.item())
-    claims = Term("C" if gone else f"C({t})", assured.value * (owed * dying) @ discounts)
+    claims = Term("C" if gone else f"C({t})", float(assured.value * (owed * dying) @ discounts))
     title = _("Claims in the rest of year %(year)s") if gone else _("Claims in year %(year)s")
     lines = [_owed(policy, 12 * t + int(gone), parts[0][0]), series(title % {"year": t + 1}, claims, assured, parts)]
     return claims, lines

@@ -58,7 +58,9 @@ def _of_loan(result: Trajectory, method: MethodTrajectory, since: Elapsed) -> tu
         "expenses": Term(f"W({t + 1})", result.values.maintenance[t + 1]),
     }
     formula = "{claims}"
-    remark = _("%(months)s months of the loan have gone. Its remaining claims are valued on the date, not interpolated.")
+    remark = _(
+        "%(months)s months of the loan have gone. Its remaining claims are valued on the date, not interpolated."
+    )
     remark %= {"months": factor("", 12 * t + gone, 4).shown}
     if t + 1 < result.term:
         formula += " + {v}·{p}·" + ("({benefits} + {expenses})" if method.pattern.carries_expenses else "{benefits}")

@@ -14,7 +14,9 @@ def annuity_lines(result: Trajectory, at_issue: Terms) -> list[Line]:
         return []
     for lives, place in {"x": contract.first_alone, "y": contract.second_alone, "xy": contract.place}.items():
         symbol = Symbols(result, tuple(lives)).annuity(0, contract.premium_term.item())
-        terms[lives] = factor(symbol, FirstDeath(result.pricing.columns, place, 0).annuity(contract.premium_term).item())
+        terms[lives] = factor(
+            symbol, FirstDeath(result.pricing.columns, place, 0).annuity(contract.premium_term).item()
+        )
     remark = _("Every value until the last death is the two single lives' less the joint one.")
     return [equation(_("Premium annuity"), "a_m", "{x} + {y} − {xy}", terms, remark)]
 

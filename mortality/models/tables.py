@@ -1,11 +1,10 @@
-from typing import Any
-
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from cadangan.engine.mortality import Table
+from mortality.models.revisions import BaseRevision
 
 
 class MortalityTable(models.Model):
@@ -35,28 +34,12 @@ class MortalityTable(models.Model):
         return gettext(self.source) if self.is_bundled and self.source else self.source
 
 
-class Revision(models.Model):
-    """A table's rates at one time. An edit makes a new revision; none is ever changed."""
-
+class Revision(BaseRevision):
     table = models.ForeignKey(MortalityTable, models.CASCADE, related_name="revisions")
-    number = models.PositiveIntegerField()
-    content = models.JSONField()  # Table.to_json()
-    source = models.TextField(blank=True)
-    author = models.CharField(max_length=150, blank=True)
-    reason = models.CharField(max_length=500, blank=True)
-    created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
         ordering = ["-number"]
         constraints = [models.UniqueConstraint(fields=["table", "number"], name="one_revision_per_number")]
-
-    def __str__(self) -> str:
-        return gettext("%(table)s, revision %(number)s") % {"table": self.content["name"], "number": self.number}
-
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        if not self._state.adding:
-            raise TypeError("A revision cannot be changed. Make a new one.")
-        super().save(*args, **kwargs)
 
     @property
     def rates(self) -> Table:

@@ -1,0 +1,43 @@
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from cadangan.engine.curves import Curve
+from mortality.models.revisions import BaseRevision
+
+
+class YieldCurve(models.Model):
+    """Its name, date and source are those of its latest revision."""
+
+    slug = models.SlugField(_("slug"), max_length=60, unique=True)
+    name = models.CharField(_("name"), max_length=200)
+    date = models.DateField(_("date"))
+    source = models.TextField(_("source"), blank=True)
+    revision_number = models.PositiveIntegerField(_("revision"), default=1)
+
+    class Meta:
+        ordering = ["-date", "-id"]
+        verbose_name = _("yield curve")
+        verbose_name_plural = _("yield curves")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("curve", args=[self.slug])
+
+    @property
+    def latest(self) -> "CurveRevision":
+        return self.revisions.get(number=self.revision_number)
+
+
+class CurveRevision(BaseRevision):
+    curve = models.ForeignKey(YieldCurve, models.CASCADE, related_name="revisions")
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [models.UniqueConstraint(fields=["curve", "number"], name="one_curve_revision_per_number")]
+
+    @property
+    def rates(self) -> Curve:
+        return Curve.from_json(self.content)
