@@ -3,6 +3,7 @@ from django.urls import path
 from reserves.models import Job
 from reserves.services.jobs import cancel, retry
 from reserves.views import bases, calculator, comparisons, jobs, plan_sheets, plans, policies, portfolios, valuations
+from reserves.views.policy import policy_page
 
 urlpatterns = [
     path("", calculator.calculator, name="calculator"),
@@ -33,7 +34,7 @@ urlpatterns = [
     path("valuations/<int:pk>/download/<slug:file_format>/", valuations.download_results, name="download_results"),
     path("valuations/<int:pk>/delete/", valuations.delete_valuation, name="delete_valuation"),
     path("valuations/<int:pk>/policies/", policies.policy_list, name="policies"),
-    path("valuations/<int:pk>/policies/<int:block>/<int:offset>/", policies.policy_page, name="policy"),
+    path("valuations/<int:pk>/policies/<int:block>/<int:offset>/", policy_page, name="policy"),
     path("valuations/<int:pk>/compare/", comparisons.comparison_list, name="comparisons"),
     path("valuations/<int:pk>/compare/<int:baseline_id>/", comparisons.comparison_page, name="comparison"),
     path("jobs/<int:pk>/cancel/", jobs.control, {"action": cancel}, "cancel_job"),

@@ -1,0 +1,61 @@
+"""One of a valuation's policies, traced to its formulas."""
+
+from typing import Any
+
+import numpy as np
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from accounts import audit
+from actuarial.web.downloads import download
+from cadangan.engine.dates import elapsed
+from cadangan.engine.policies import STATE_LABELS, STATUS_LABELS
+from cadangan.engine.trajectory import trajectory
+from cadangan.files.live_workbook import fits_a_workbook, live_workbook
+from cadangan.files.portfolios import FIELD_LABELS
+from cadangan.i18n import NO_FIGURE
+from cadangan.portfolio.results import value_policies
+from reserves import storage
+from reserves.reports.by_plan import plan_labels
+from reserves.reports.policy import chosen_method, policy_report
+from reserves.reports.policy_rows import with_results
+from reserves.reports.portfolio import policy_facts
+from reserves.reports.valuation import methods_of
+from reserves.reports.working import on_valuation_date
+from reserves.views.valuations import finished
+
+
+def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpResponseBase:
+    valuation = finished(pk)
+    if not valuation.portfolio.blocks.filter(index=block, good_rows__gt=offset).exists():
+        raise Http404
+    stored = storage.policies(valuation.portfolio, block).slice(offset, 1)
+    (row,) = with_results(valuation, stored, storage.results(valuation, block).slice(offset, 1)).to_pylist()
+    basis = valuation.basis()
+    valued = value_policies(stored, basis, valuation.date)
+    book, row["plan"] = valued.book, plan_labels(valuation).get(row["plan"]) if row["plan"] else None
+    facts = [(_(FIELD_LABELS[field]), fact) for field, fact in policy_facts(row).items() if fact != NO_FIGURE]
+    context: dict[str, Any] = {
+        "valuation": valuation,
+        "row": row,
+        "state": _(
+            STATUS_LABELS["paid_up"] if row["paid_up"] and row["state"] == "in_force" else STATE_LABELS[row["state"]]
+        ),
+        "facts": [(_("Row in the file"), row["row"]), *facts],
+        "reserves": [(_(method.label), row[method.name]) for method in methods_of(valuation)],
+        "faults": valued.problems(),
+    }
+    if not context["faults"]:
+        result, since = trajectory(book.policies, basis), elapsed(book.issue_date, np.datetime64(valuation.date))
+        if request.GET.get("download") == "workbook" and fits_a_workbook(result):
+            audit.record(request.user.get_username(), audit.Action.DOWNLOADED, valuation, "one policy's workbook")
+            return download("policy.xlsx", [live_workbook(result)])
+        this_year = min(max(since.years.item() + 1, 1), result.term)
+        context["report"] = policy_report(result, valuation.portfolio.currency, request.GET, this_year)
+        context["workbook_url"] = "?download=workbook"
+        method = chosen_method(result, request.GET)
+        if row["state"] == "in_force" and method.method.name in row:
+            lines = on_valuation_date(result, method, since, row["count"], row[method.method.name], row["paid_up"])
+            context["report"]["working"]["sections"][_("On the valuation date")] = lines
+    return render(request, "reserves/policy.html", context)
