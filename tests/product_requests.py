@@ -3,7 +3,7 @@
 import json
 import random
 
-from tests.books import random_basis, random_policy
+from tests.books import EXPENSES, MAKEHAM, random_basis, random_policy
 from tests.reference import DATA
 
 SHORT_TABLE = {"first_age": 60, "qx": [0.02, 0.03, 0.05, 0.08, 0.12, 0.2, 0.3, 1], "select": {"60": [0.01]}}
@@ -78,3 +78,30 @@ PRODUCT_REQUESTS |= {
     "loan-past-the-table": _on_table(SHORT_TABLE, product="credit_life", term_months=125, repayment="straight_line"),
     "open-table": _on_table(OPEN_TABLE, product="endowment", term=5, premium_frequency=12, death_refund=0.5),
 }
+
+CURVES = (
+    0.06,
+    {"kind": "spot", "tenors": [0.5, 1, 3, 10], "rates": [0.046, 0.049, 0.052, 0.058]},
+    {"kind": "par", "tenors": [0.25, 0.5, 2, 5, 12.5], "rates": [0.045, 0.047, 0.05, 0.057, 0.064]},
+    {"kind": "par", "tenors": [3, 7], "rates": [-0.002, 0.02]},
+    {"kind": "par", "tenors": [0.5], "rates": [0.03]},
+)
+MARGINS = {"mortality": 0.1, "lapses": -0.2, "expenses": 0.05, "interest": -0.0025}
+
+
+def with_best_estimate(request, seed, **fixed):
+    rng = random.Random(seed)
+    assumptions = {
+        "discount": CURVES[seed % len(CURVES)],
+        "spread": rng.choice([0, 0.005]),
+        "mortality": rng.choice([None, None, "tmi-2011", "soa:3287", MAKEHAM]),
+        "mortality_multiplier": rng.choice([0.7, 1.3]),
+        "fractional_age": rng.choice(["udd", "constant_force", "balducci"]),
+        "expenses": rng.choice([{"maintenance_per_policy": 120_000}, EXPENSES]),
+        "inflation": 0.04,
+        "commissions": [0.3, 0.1, 0.02],
+        "lapses": [0.2, 0.12, 0.05],
+        "timing": rng.choice(["monthly", "monthly", "yearly"]),
+        "margins": MARGINS,
+    }
+    return request | {"basis": request["basis"] | {"best_estimate": assumptions | fixed}}

@@ -14,15 +14,18 @@ from cadangan.engine.policies import STATE_LABELS, STATUS_LABELS
 from cadangan.engine.trajectory import trajectory
 from cadangan.files.live_workbook import fits_a_workbook, live_workbook
 from cadangan.files.portfolios import FIELD_LABELS
+from cadangan.files.row_projection import RowProjection
 from cadangan.i18n import NO_FIGURE
 from cadangan.portfolio.results import value_policies
 from reserves import storage
+from reserves.reports.booked_row import booked_row
 from reserves.reports.by_plan import plan_labels
 from reserves.reports.policy import chosen_method, policy_report
+from reserves.reports.policy_projection import projection_report
 from reserves.reports.policy_rows import with_results
 from reserves.reports.portfolio import policy_facts
 from reserves.reports.valuation import methods_of
-from reserves.reports.working import on_valuation_date
+from reserves.reports.working import floors_on_date, on_valuation_date
 from reserves.views.valuations import finished
 
 
@@ -46,16 +49,24 @@ def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpR
         "reserves": [(_(method.label), row[method.name]) for method in methods_of(valuation)],
         "faults": valued.problems(),
     }
-    if not context["faults"]:
-        result, since = trajectory(book.policies, basis), elapsed(book.issue_date, np.datetime64(valuation.date))
-        if request.GET.get("download") == "workbook" and fits_a_workbook(result):
-            audit.record(request.user.get_username(), audit.Action.DOWNLOADED, valuation, "one policy's workbook")
-            return download("policy.xlsx", [live_workbook(result)])
-        this_year = min(max(since.years.item() + 1, 1), result.term)
-        context["report"] = policy_report(result, valuation.portfolio.currency, request.GET, this_year)
-        context["workbook_url"] = "?download=workbook"
-        method = chosen_method(result, request.GET)
-        if row["state"] == "in_force" and method.method.name in row:
-            lines = on_valuation_date(result, method, since, row["count"], row[method.method.name], row["paid_up"])
-            context["report"]["working"]["sections"][_("On the valuation date")] = lines
+    if context["faults"]:
+        return render(request, "reserves/policy.html", context)
+
+    result, since = trajectory(book.policies, basis), elapsed(book.issue_date, np.datetime64(valuation.date))
+    is_in_force = row["state"] == "in_force"
+    projected = RowProjection(result, since, row["count"]) if is_in_force and "best_estimate" in row else None
+    if request.GET.get("download") == "workbook" and fits_a_workbook(result):
+        audit.record(request.user.get_username(), audit.Action.DOWNLOADED, valuation, "one policy's workbook")
+        return download("policy.xlsx", [live_workbook(result, projected)])
+    this_year = min(max(since.years.item() + 1, 1), result.term)
+    context["report"] = policy_report(result, valuation.portfolio.currency, request.GET, this_year)
+    context["workbook_url"] = "?download=workbook"
+    context["booking"] = booked_row(row, result.basis)
+    context["projection"] = projected and projection_report(projected, row, book.issue_date)
+    method = chosen_method(result, request.GET)
+    if is_in_force and method.method.name in row:
+        lines = on_valuation_date(result, method, since, row["count"], row[method.method.name], row["paid_up"])
+        context["report"]["working"]["sections"][_("On the valuation date")] = lines + floors_on_date(
+            result, since, row
+        )
     return render(request, "reserves/policy.html", context)

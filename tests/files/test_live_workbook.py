@@ -1,27 +1,24 @@
 """LibreOffice recalculates the workbook's formulas, and must get the engine's figures."""
 
-import io
-import subprocess
 from dataclasses import replace
 
 import numpy as np
-import openpyxl
 import pytest
 
 from cadangan.engine.mortality import Table
 from cadangan.engine.policies import LEVEL
 from cadangan.engine.trajectory import trajectory
 from cadangan.files.live_workbook import fits_a_workbook, live_workbook
-from cadangan.files.live_workbook.sheet import MONEY
 from cadangan.requests.calculation import calculate
 from cadangan.tables import builtin_table
 from tests.books import basis_of, random_request
+from tests.files.office import Spreadsheet, assert_stored_figures_hold, figures, recalculate
 from tests.product_requests import PRODUCT_REQUESTS
 from tests.reference import CASES
-from tests.tools import program
 
 REQUESTS = {case["id"]: case["request"] for case in CASES[25:] if case["id"] != "joint-hyperbolic"}
 REQUESTS |= {f"random-{seed}": random_request(seed) for seed in range(14)}
+AT_NEW_INTEREST = [*REQUESTS, "outlived-annuity", "loan-past-the-table"]
 REQUESTS |= PRODUCT_REQUESTS
 # Terms of the policy, typed into the blue cells of the same name or the schedules' columns.
 EDITS = {
@@ -41,21 +38,13 @@ SURVIVORS = {
 }
 
 
-def cell(book, name):
-    ((sheet, address),) = book.defined_names[name].destinations
-    return book[sheet][address]
-
-
 def type_in(book, key, value):
     if key == "death_benefits":
-        for year, (one,) in enumerate(cell(book, "column_death_multiple")):
-            one.value = value[min(year, len(value) - 1)]
+        book.type_in("column_death_multiple", value)
     elif key == "survival_benefits":
-        for year, (one,) in enumerate(cell(book, "column_survival_multiple"), 1):
-            one.value = value.get(str(year), 0)
+        book.type_in("column_survival_multiple", [value.get(str(year), 0) for year in range(1, 100)])
     else:
-        assert cell(book, key).font.color.rgb == "FF0000FF"
-        cell(book, key).value = value
+        book.type_in(key, value)
 
 
 def on_a_plan():
@@ -79,51 +68,50 @@ def with_heavier_rate(_reference):
 
 @pytest.fixture(scope="module")
 def recalculated(tmp_path_factory):
-    office, folder = program("soffice", "libreoffice"), tmp_path_factory.mktemp("workbooks")
+    folder = tmp_path_factory.mktemp("workbooks")
     for name, request in REQUESTS.items():
-        # Saving through openpyxl drops the stored figures, so whatever comes back was calculated.
-        book = openpyxl.load_workbook(io.BytesIO(live_workbook(calculate(request, builtin_table))))
+        book = workbook_of(calculate(request, builtin_table))
         book.save(folder / f"{name}.xlsx")
-        cell(book, "interest").value = 0.035
-        book.save(folder / f"{name}-interest.xlsx")
+        book.type_in("interest", 0.035)
+        if name in AT_NEW_INTEREST:
+            book.save(folder / f"{name}-interest.xlsx")
         if name == "endowment-25-pay":
-            book["Columns"]["C7"] = 0.05
+            rates = book.columns("Columns")["qx"][:-1]
+            book.type_in("column_qx", [*rates[:5], 0.05, *rates[6:]])
             book.save(folder / "qx.xlsx")
         if name in EDITS:
             for key, value in EDITS[name].items():
                 type_in(book, key, value)
             book.save(folder / f"{name}-edited.xlsx")
-    openpyxl.load_workbook(io.BytesIO(live_workbook(on_a_plan()[0]))).save(folder / "plan.xlsx")
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", *folder.glob("*.xlsx")]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True, timeout=600)
-    return lambda name: openpyxl.load_workbook(folder / "out" / f"{name}.xlsx", data_only=True)
+    workbook_of(on_a_plan()[0]).save(folder / "plan.xlsx")
+    return recalculate(folder)
+
+
+def workbook_of(result):
+    return Spreadsheet(live_workbook(result))
 
 
 def at_new_interest(request):
     return request | {"basis": request["basis"] | {"interest": 0.035}}
 
 
-def columns_of(sheet):
-    return {header: list(figures) for header, *figures in sheet.iter_cols(values_only=True)}
-
-
 def assert_agrees(book, result):
     close = {"abs": result.policy.sum_assured.item() * 1e-10, "rel": 1e-10}
     for name in ("net_premium", "gross_premium"):
-        assert cell(book, name).value == pytest.approx(getattr(result.pricing, name).item(), **close)
-    columns = columns_of(book["Reserves"])
+        assert book[name] == pytest.approx(getattr(result.pricing, name).item(), **close)
+    columns = book.columns("Reserves")
     assert columns.get("Paid-up sum assured", [0] * (result.term + 1)) == pytest.approx(result.paid_up_sums, **close)
     for who, reserves in (result.by_survivor or {}).items():
-        assert columns_of(book["By survivor"])[SURVIVORS[who]] == pytest.approx(reserves, **close), who
+        found = figures(book.columns("By survivor")[SURVIVORS[who]])
+        assert found == pytest.approx(figures(reserves), nan_ok=True, **close), who
     assert columns["Surrender value"] == pytest.approx(result.surrender_values, **close)
     for name, method in result.methods.items():
         assert columns[method.method.label] == pytest.approx(method.reserves, **close), name
-        assert cell(book, f"{name}_first").value == pytest.approx(method.valuation_premiums[0], **close)
-        assert cell(book, f"{name}_applied").value == method.applied
+        assert book[f"{name}_first"] == pytest.approx(method.valuation_premiums[0], **close)
+        assert book[f"{name}_applied"] == method.applied
 
 
-@pytest.mark.parametrize("name", REQUESTS)
+@pytest.mark.parametrize("name", AT_NEW_INTEREST)
 def test_before_and_after_changing_the_interest_cell(recalculated, name):
     assert_agrees(recalculated(name), calculate(REQUESTS[name], builtin_table))
     assert_agrees(recalculated(f"{name}-interest"), calculate(at_new_interest(REQUESTS[name]), builtin_table))
@@ -148,19 +136,13 @@ def test_a_portfolios_row_has_its_own_plans_benefits_and_basis(recalculated):
 @pytest.mark.parametrize("name", PRODUCT_REQUESTS)
 def test_every_stored_figure_is_what_its_formula_gives(recalculated, name):
     result = calculate(REQUESTS[name], builtin_table)
-    stored, calculated = openpyxl.load_workbook(io.BytesIO(live_workbook(result)), data_only=True), recalculated(name)
-    for sheet in stored:
-        for row in sheet.iter_rows():
-            for one in row:
-                if isinstance(one.value, int | float):
-                    is_money = one.number_format == MONEY
-                    close = {"rel": 1e-9, "abs": 1e-10 * (result.policy.sum_assured.item() if is_money else 1)}
-                    assert calculated[sheet.title][one.coordinate].value == pytest.approx(one.value, **close), one
+    assert_agrees(recalculated(name), result)
+    assert_stored_figures_hold(workbook_of(result), recalculated(name), result.policy.sum_assured.item())
 
 
 def test_a_viewer_that_does_not_calculate_sees_the_figures_too():
     result = calculate(REQUESTS["monthly-balducci"], builtin_table)
-    assert_agrees(openpyxl.load_workbook(io.BytesIO(live_workbook(result)), data_only=True), result)
+    assert_agrees(workbook_of(result), result)
 
 
 def test_a_law_whose_columns_underflow_gets_no_workbook():

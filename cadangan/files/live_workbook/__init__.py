@@ -6,6 +6,7 @@ import xlsxwriter
 
 from cadangan.engine.trajectory import Trajectory
 from cadangan.files.live_workbook.benefits import write_benefits
+from cadangan.files.live_workbook.best_estimate import write_best_estimate
 from cadangan.files.live_workbook.commutation import write_columns
 from cadangan.files.live_workbook.formulas import product_of
 from cadangan.files.live_workbook.inputs import write_inputs
@@ -15,6 +16,7 @@ from cadangan.files.live_workbook.reserves import write_reserves
 from cadangan.files.live_workbook.sheet import Sheet
 from cadangan.files.live_workbook.survival import statuses
 from cadangan.files.live_workbook.survivors import write_survivors
+from cadangan.files.row_projection import RowProjection
 from cadangan.i18n import gettext as _
 
 _LOG_OF_SMALLEST_CELL = -650.0
@@ -26,8 +28,10 @@ def fits_a_workbook(result: Trajectory) -> bool:
     return not result.basis.is_hyperbolic and bool(lowest > _LOG_OF_SMALLEST_CELL)
 
 
-def live_workbook(result: Trajectory) -> bytes:
+def live_workbook(result: Trajectory, projected: RowProjection | None = None) -> bytes:
+    """`projected` is from a valuation date. Without it, a result that has an outlook is projected from issue."""
     content, lives = io.BytesIO(), statuses(result)
+    projected = projected or (RowProjection(result) if result.outlook else None)
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         write_inputs(Sheet(book, _("Inputs")), result)
         write_columns(Sheet(book, _("Columns")), result, lives)
@@ -38,4 +42,6 @@ def live_workbook(result: Trajectory) -> bytes:
         write_reserves(Sheet(book, _("Reserves")), result)
         if result.by_survivor is not None:
             write_survivors(Sheet(book, _("By survivor")), result, result.by_survivor, lives[1:])
+        if projected:
+            write_best_estimate(book, projected)
     return content.getvalue()

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, ratio
+from cadangan.engine.arrays import Floats
 from cadangan.engine.life_table import RADIX
-from cadangan.engine.mortality import Law
 from cadangan.engine.policies import CONTINUOUS
 from cadangan.engine.policy_year import quadrature
 from cadangan.engine.trajectory import Trajectory
 from cadangan.files.live_workbook.formulas import product_of
+from cadangan.files.live_workbook.rates import rate_columns, who_is_alive
 from cadangan.files.live_workbook.sheet import FACTOR, PLAIN, FormulaColumn, Sheet
-from cadangan.files.live_workbook.survival import Life, Status, ends_on_last_death, life_survival
+from cadangan.files.live_workbook.survival import Status, ends_on_last_death
 from cadangan.i18n import gettext as _
 
 _INTEGRAND = "column_weight*discount^column_point"
@@ -23,50 +23,14 @@ def write_columns(sheet: Sheet, result: Trajectory, statuses: Sequence[Status]) 
     horizon = result.pricing.contracts.horizon.item()
     columns = [FormulaColumn("t", "t", PLAIN, figures=range(horizon + 1))]
     for life in own.lives:
-        columns += _rates(result, life, horizon)
+        columns += rate_columns(life, from_table=life.is_rated)
     if ends_on_last_death(result):
-        columns += _who_is_alive(result, own.lives)
+        columns += who_is_alive(own.lives)
     columns += [*_one_year(result, own), *_commutation(result, own)]
     for part in parts:
         columns += _one_year(result, part)
     sheet.table(columns, horizon + 1, names=[column.key for column in columns])
     _write_times(sheet, result)
-
-
-def _rates(result: Trajectory, life: Life, horizon: int) -> list[FormulaColumn]:
-    mortality, key = result.basis.mortality, f"q{life.letter}"
-    ages = FormulaColumn(life.letter, life.letter, PLAIN, figures=range(life.age, life.age + horizon + 1))
-    rates = (1 - life.by_month[12, :horizon]).round(15).tolist()
-    if isinstance(mortality, Law):
-        return [ages, FormulaColumn(key, key, FACTOR, "1-" + life_survival(result, life, "1"), rates, last="")]
-    table = (mortality.male, mortality.female)[life.sex]
-    if table is None or not result.policy.extra_mortality.item():
-        return [ages, FormulaColumn(key, key, FACTOR, figures=rates, last="", is_input=True)]
-    unrated = (table.from_issue(life.age) + [1.0] * horizon)[:horizon]
-    rated = f"IF({{table_{key}}}=1,1,MIN(1,{{table_{key}}}*table_multiplier*(1+extra_mortality)))"
-    heading = _("%(rate)s in the table") % {"rate": key}
-    return [
-        ages,
-        FormulaColumn(f"table_{key}", heading, FACTOR, figures=unrated, last="", is_input=True),
-        FormulaColumn(key, key, FACTOR, rated, rates, last=""),
-    ]
-
-
-def _who_is_alive(result: Trajectory, lives: Sequence[Life]) -> list[FormulaColumn]:
-    """Each life's chance of being alive, from issue, and then given that one of them is."""
-    chances = [np.append(1.0, life.by_month[12, :-1].cumprod()) for life in lives]
-    either = chances[0] + chances[1] - chances[0] * chances[1]
-    from_issue, given_either = [], []
-    for life, alive in zip(lives, chances, strict=True):
-        key, named = f"alive_{life.letter}", {"life": life.letter}
-        formula = f"{{{key}_above}}*{life_survival(result, life, '1').replace('}', '_above}')}"
-        from_issue.append(FormulaColumn(key, _("%(life)s is alive") % named, FACTOR, formula, alive.tolist(), first=1))
-        heading, share = _("%(life)s is alive, if either is") % named, f"IF({{either}}>0,{{{key}}}/{{either}},0)"
-        given_either.append(
-            FormulaColumn(f"share_{life.letter}", heading, FACTOR, share, ratio(alive, either).tolist())
-        )
-    formula = "{alive_x}+{alive_y}-{alive_x}*{alive_y}"
-    return [*from_issue, FormulaColumn("either", _("Either is alive"), FACTOR, formula, either.tolist()), *given_either]
 
 
 def _one_year(result: Trajectory, status: Status) -> list[FormulaColumn]:

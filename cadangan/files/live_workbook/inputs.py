@@ -51,10 +51,10 @@ def _write_basis(sheet: Sheet, result: Trajectory) -> None:
     if isinstance(basis.mortality, Law):
         for letter, value in asdict(basis.mortality).items():
             _given(sheet, letter, f"law_{letter.lower()}", value, PLAIN)
-        _given(sheet, _("Mortality multiplier"), "law_multiplier", basis.mortality_multiplier, PERCENT)
-    if extra := result.policy.extra_mortality.item():
-        if not isinstance(basis.mortality, Law):
-            _given(sheet, _("Mortality multiplier"), "table_multiplier", basis.mortality_multiplier, PERCENT)
+    extra = result.policy.extra_mortality.item()
+    if extra or isinstance(basis.mortality, Law):
+        _given(sheet, _("Mortality multiplier"), "mortality_multiplier", basis.mortality_multiplier, PERCENT)
+    if extra:
         _given(sheet, _("Extra mortality"), "extra_mortality", extra, PERCENT)
 
 

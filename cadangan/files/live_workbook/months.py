@@ -8,9 +8,8 @@ from cadangan.engine.contracts import months_of_cover
 from cadangan.engine.loans import outstanding
 from cadangan.engine.policies import AS_ANNUITY, AT_END, STRAIGHT_LINE
 from cadangan.engine.trajectory import Trajectory
-from cadangan.files.live_workbook.formulas import at
 from cadangan.files.live_workbook.sheet import FACTOR, MONEY, PLAIN, FormulaColumn, Sheet
-from cadangan.files.live_workbook.survival import Status
+from cadangan.files.live_workbook.survival import Status, in_a_month
 from cadangan.i18n import gettext as _
 
 _IN_A_LINE = "(1-{k}/term_months)"
@@ -30,14 +29,13 @@ def write_months(sheet: Sheet, result: Trajectory, statuses: Sequence[Status]) -
         FormulaColumn("k", "k", PLAIN, figures=k.tolist()),
         FormulaColumn("month_year", "t", PLAIN, figures=t.tolist()),
         FormulaColumn("s", _("s: the month's end, in years from t"), FACTOR, figures=((month + 1) / 12).tolist()),
-        FormulaColumn("owed", _("Owed after k months"), MONEY, _OWED[policy.repayment.item()], owed.tolist()),
+        FormulaColumn("month_owed", _("Owed after k months"), MONEY, _OWED[policy.repayment.item()], owed.tolist()),
         FormulaColumn("v", _("Discount from mid-month to t"), FACTOR, "discount^({s}-1/24)", discount.tolist()),
     ]
-    of_the_year = {key: at(key, "{month_year}") for key in ("x", "y", "qx", "qy", "alive_x", "share_x", "share_y")}
     for status in statuses:
         key, (before, after) = f"p{status.suffix}", (status.by_month[month + step, t] for step in (0, 1))
-        survival = status.survival("{s}").format_map(of_the_year | {"s": "{s}", "t": "{month_year}"})
-        claims = f"{{owed}}*(IF(MOD({{k}},12)=0,1,{{{key}_above}})-{{{key}}})*{{v}}"
+        survival = in_a_month(status.survival("{s}"), "{month_year}")
+        claims = f"{{month_owed}}*(IF(MOD({{k}},12)=0,1,{{{key}_above}})-{{{key}}})*{{v}}"
         heading, figures = _("The month's claims, valued at t") + status.mark, owed * (before - after) * discount
         columns += [
             FormulaColumn(key, "p(s)" + status.mark, FACTOR, survival, after.tolist()),

@@ -25,7 +25,7 @@ def write_reserves(sheet: Sheet, result: Trajectory) -> None:
         columns.append(
             FormulaColumn(name, _(method.method.label), MONEY, formula, method.reserves.tolist(), f"{name}_opening")
         )
-    sheet.table([*columns, *_on_surrender(result)], result.term + 1)
+    sheet.table([*columns, *_on_surrender(result)], result.term + 1, names=["zillmer"])
 
 
 def _on_surrender(result: Trajectory) -> list[FormulaColumn]:

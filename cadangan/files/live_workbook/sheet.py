@@ -7,11 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.utility import quote_sheetname, xl_col_to_name, xl_range_abs
 
 from cadangan.files.workbook import HEADING_STYLE, MONEY_FORMAT, write_text
 
 MONEY, FACTOR, PLAIN, PERCENT = MONEY_FORMAT, "0.00000000", "General", "0.00##%"
+COUNT = "0"
 _COLUMN_HEADING_STYLE = {**HEADING_STYLE, "text_wrap": True, "align": "right"}
 _INPUT_STYLE = {"font_color": "#0000FF", "bg_color": "#FDF6E4"}
 
@@ -33,11 +34,15 @@ class FormulaColumn:
 class Sheet:
     def __init__(self, book: Any, title: str) -> None:
         self.book, self._sheet, self._row = book, book.add_worksheet(title), 0
+        self._sheet.set_landscape()
+        self._sheet.fit_to_pages(1, 0)
 
-    def heading(self, *texts: str, style: Mapping[str, Any] = HEADING_STYLE) -> None:
+    def heading(self, *texts: str, first_style: Mapping[str, Any] = HEADING_STYLE) -> None:
         self._row += bool(self._row)
         for column, text in enumerate(texts):
-            write_text(self._sheet, self._row, column, text, self.book.add_format(style))
+            style = self.book.add_format(_COLUMN_HEADING_STYLE if column else first_style)
+            self._sheet.write_blank(self._row, column, None, style)
+            write_text(self._sheet, self._row, column, text, style)
         self._row += 1
 
     def note(self, text: str) -> None:
@@ -45,38 +50,53 @@ class Sheet:
         self._row += 1
 
     def named(self, label: str, *cells: tuple[str, Any, str, Any], is_input: bool = False) -> None:
-        """A labelled row of cells, each (name, formula or number, number format, the engine's figure)."""
+        """A labelled row of cells, each (name, formula or number, number format, the engine's figure).
+
+        With `is_input`, those that hold no formula are blue.
+        """
         self._sheet.set_column(0, 0, 64)
         self._sheet.set_column(1, 6, 21)
         write_text(self._sheet, self._row, 0, label)
         for column, (name, content, style, figure) in enumerate(cells, 1):
-            self._write(self._row, column, content, self._style(style, is_input), figure)
+            self._write(
+                self._row, column, content, self._style(style, is_input and not isinstance(content, str)), figure
+            )
             self._name(name, self._row, self._row, column)
         self._row += 1
 
-    def table(self, columns: Sequence[FormulaColumn], rows: int, names: Iterable[str] = ()) -> None:
-        """The columns whose keys are in `names` can be used elsewhere as column_<key>."""
-        self._sheet.set_row(self._row, 32)
-        self.heading(*(column.heading for column in columns), style=_COLUMN_HEADING_STYLE)
-        top, styles = self._row, [self._style(column.style, column.is_input) for column in columns]
-        self._sheet.set_column(0, 0, 9 if len(columns) > 2 else 19)
-        self._sheet.set_column(1, len(columns), 19)
+    def table(self, columns: Sequence[FormulaColumn], rows: int, names: Iterable[str] = (), prefix: str = "") -> None:
+        """The columns whose keys are in `names` can be used elsewhere as column_<prefix><key>."""
+        self._sheet.set_row(self._row, 48)
+        self.heading(*(column.heading for column in columns), first_style=_COLUMN_HEADING_STYLE)
+        top = self._row
         self._sheet.freeze_panes(top, 1)
-        for index in range(rows):
-            cells = {
-                column.key + suffix: xl_rowcol_to_cell(top + index + step, place)
-                for place, column in enumerate(columns)
-                for suffix, step in (("", 0), ("_above", -1), ("_below", 1))
-            }
-            for place, column in enumerate(columns):
-                figure = column.figures[index] if index < len(column.figures) else None
-                special = column.last if index == rows - 1 else column.first if index == 0 else None
-                content = (column.formula or figure) if special is None else special
-                content = content.format_map(cells) if isinstance(content, str) else content
-                self._write(top + index, place, content, styles[place], figure)
+        self._sheet.repeat_rows(top - 1)
+        cells = {
+            column.key + suffix: f"{xl_col_to_name(place)}{{{step}}}"
+            for place, column in enumerate(columns)
+            for step, suffix in enumerate(("_above", "", "_below"))
+        }
         for place, column in enumerate(columns):
+            self._write_column(column, range(top, top + rows), place, cells)
             if column.key in names:
-                self._name(f"column_{column.key}", top, top + rows - 1, place)
+                self._name(f"column_{prefix}{column.key}", top, top + rows - 1, place)
+
+    def _write_column(self, column: FormulaColumn, rows: range, place: int, cells: Mapping[str, str]) -> None:
+        style, is_count = (
+            self._style(column.style, column.is_input),
+            column.style == COUNT or isinstance(column.figures, range),
+        )
+        self._sheet.set_column(place, place, 9 if is_count else 19 if column.style in (MONEY, PLAIN) else 15)
+        formula, first, last = (
+            one.format_map(cells) if isinstance(one, str) else one
+            for one in (column.formula, column.first, column.last)
+        )
+        for index, row in enumerate(rows):
+            figure = column.figures[index] if index < len(column.figures) else None
+            special = last if row == rows[-1] and last is not None else first if index == 0 else None
+            content = (formula or figure) if special is None else special
+            content = content.format(row, row + 1, row + 2) if isinstance(content, str) else content
+            self._write(row, place, content, style, figure)
 
     def _style(self, number_format: str, is_input: bool) -> Any:
         return self.book.add_format(

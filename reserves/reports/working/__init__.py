@@ -7,13 +7,13 @@ from reserves.reports.working.benefits import assured_lines, refund_line
 from reserves.reports.working.fackler import fackler_lines
 from reserves.reports.working.glossary import legend
 from reserves.reports.working.notation import Line, Terms, equation, factor
-from reserves.reports.working.on_date import on_valuation_date
+from reserves.reports.working.on_date import floors_on_date, on_valuation_date
 from reserves.reports.working.rules import premium_lines, reserve_formula, solved_gross_premium
 from reserves.reports.working.surrender import surrender_line
 from reserves.reports.working.survivors import annuity_lines, survivor_lines
 from reserves.reports.working.terms import duration_terms, policy_terms, refunds_gross_premium
 
-__all__ = ["legend", "on_valuation_date", "working"]
+__all__ = ["floors_on_date", "legend", "on_valuation_date", "working"]
 
 _EXPENSES = "{S}·({gamma}·{due_m} + {gamma_paid_up}·({due_n} − {due_m})) + {per_policy}·{due_n}"
 

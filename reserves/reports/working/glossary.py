@@ -20,6 +20,7 @@ def _of_the_policy(result: Trajectory) -> list[tuple[str, object]]:
     product, has_two_lives = DESCRIPTIONS[policy.product.item()], policy.second_age.item() != NO_LIFE
     schedule, is_scheduled = policy.schedules[policy.tariff.item()], len(set(death_multiples(result))) > 1
     refunds = contract.has_refunds or (product.follows_loan and policy.surrender.item() != NO_SURRENDER)
+    refunds_later = policy.death_refund.item() and contract.premium_term.item() < contract.refund_years.item()
     return [
         (_("x is the age at issue."), not has_two_lives),
         (_("x and y are the ages at issue."), has_two_lives),
@@ -44,10 +45,7 @@ def _of_the_policy(result: Trajectory) -> list[tuple[str, object]]:
         (_("ρ′ is the share of the premiums refunded at maturity."), policy.maturity_refund.item()),
         (_("G′ is the premium charged."), refunds and not refunds_gross_premium(result)),
         (_("G is the gross premium."), refunds and refunds_gross_premium(result)),
-        (
-            _("k| before a symbol defers it by k years."),
-            is_scheduled or policy.deferment.item() or policy.death_refund.item(),
-        ),
+        (_("k| before a symbol defers it by k years."), is_scheduled or policy.deferment.item() or refunds_later),
         (_("(IA) pays 1 on death in the coming year, 2 in the next, and so on."), _has_increasing_cover(result)),
     ]
 

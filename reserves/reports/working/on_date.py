@@ -1,5 +1,8 @@
 """How the reserve held for a row on a valuation date follows from the values at its anniversaries."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from django.utils.translation import gettext as _
 
@@ -8,7 +11,9 @@ from cadangan.engine.dates import Elapsed
 from cadangan.engine.trajectory import MethodTrajectory, Trajectory
 from reserves.reports.working import loans
 from reserves.reports.working.benefits import Part, annuity_line
-from reserves.reports.working.notation import Line, Symbols, Term, equation, factor, fine
+from reserves.reports.working.notation import Line, Symbols, Term, equation, factor, fine, number
+from reserves.reports.working.surrender import without_surrender
+from reserves.reports.working.terms import refunds_gross_premium
 
 
 def on_valuation_date(
@@ -66,3 +71,32 @@ def _of_loan(result: Trajectory, method: MethodTrajectory, since: Elapsed) -> tu
         formula += " + {v}·{p}·" + ("({benefits} + {expenses})" if method.pattern.carries_expenses else "{benefits}")
         remark += " " + _("p is the chance of surviving to the next anniversary.")
     return Part(formula, terms, lines), remark
+
+
+def floors_on_date(result: Trajectory, since: Elapsed, row: Mapping[str, Any]) -> list[Line]:
+    """The surrender value and the unearned premium, if the valuation stored them for this row."""
+    if "surrender_value" not in row:
+        return []
+    contract, months = result.pricing.contracts, result.policy.term_months.item()
+    terms = {
+        "count": factor("N", row["count"]),
+        "charged": Term("G" if refunds_gross_premium(result) else "G′", result.pricing.charged_premium.item()),
+        "charge": factor("σ", result.basis.surrender_charge),
+        "zillmer": Term("V<sup>Zillmer</sup>", row["zillmer"]),
+        "s": factor("s", since.fraction.item()),
+        "paid": factor("r", since.paid(contract.frequency).item()),
+        "gone": number((since.all_months + since.month_fraction).item()),
+        "unearned": Term("U", row["unearned_premium"]),
+        "value": Term("CV", row["surrender_value"]),
+    }
+    premium = "{count}·" * (row["count"] != 1) + "{charged}"
+    unearned = f"{premium}·(1 − {{gone}}/{months})" if months else f"max(0; {premium}·({{paid}} − {{s}}))"
+    is_paying = not row["paid_up"] and (months or since.years < contract.premium_term)
+    due = "{unearned}" if months and is_paying else unearned if months else "max(0; {zillmer})"
+    return [
+        equation(_("Unearned premium"), "unearned", unearned, terms)
+        if is_paying
+        else Line(_("Unearned premium"), remark=_("No premium is being paid, so none is unearned.")),
+        without_surrender(result, since.years.item())
+        or equation(_("Surrender value"), "value", due + "·(1 − {charge})", terms),
+    ]

@@ -1,0 +1,51 @@
+"""What a valuation stored for one row beyond the eight reserves, and how its booked reserve came about."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from actuarial.web.tables import money
+from cadangan.engine.basis import Basis
+from cadangan.engine.best_estimate import BOOKED_LABELS, FLOOR_LABELS
+from cadangan.engine.booking import booking_of
+from cadangan.engine.methods import METHODS_BY_NAME
+
+
+@dataclass(frozen=True)
+class BookedRow:
+    booked: float | None
+    reasons: list[str]
+    amounts: list[tuple[str, float]]
+
+
+def booked_row(row: Mapping[str, Any], tariff: Basis) -> BookedRow | None:
+    """None if the valuation has neither a best estimate nor a booked reserve."""
+    labels = {
+        "best_estimate": _("Best estimate"),
+        "risk_margin": _("Risk margin"),
+        "surrender_value": _("Surrender value"),
+        "unearned_premium": _("Unearned premium"),
+    }
+    if not (amounts := [(label, row[key]) for key, label in labels.items() if key in row]):
+        return None
+    is_booked = "booked" in row and row["state"] == "in_force"
+    return BookedRow(row.get("booked"), _reasons(row, tariff) if is_booked else [], amounts)
+
+
+def _reasons(row: Mapping[str, Any], tariff: Basis) -> list[str]:
+    rule = booking_of(tariff)
+    label = _(BOOKED_LABELS.get(rule.method) or METHODS_BY_NAME[rule.method].label)
+    amount = row[rule.method] + (row["risk_margin"] if rule.method == "best_estimate" else 0.0)
+    floors = {key: 0.0 if key == "zero" else row[key] for key in FLOOR_LABELS if key in rule.floors - {"plan"}}
+    highest = max(floors, key=floors.__getitem__, default=None)
+    if highest and floors[highest] > amount:
+        reason = _("Raised to its floor: %(floor)s. %(method)s gives %(amount)s.")
+        reasons = [reason % {"floor": _(FLOOR_LABELS[highest]), "method": label, "amount": money(amount)}]
+    else:
+        reasons = [_("Method: %(method)s.") % {"method": label}]
+        reasons += [_("No floor raised it.")] if floors else []
+    if "plan" in rule.floors:
+        reasons.append(_("The floor on the plan's total is a line of the report, and no part of this figure."))
+    return reasons
