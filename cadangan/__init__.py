@@ -9,17 +9,21 @@ import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from cadangan.engine.basis import Basis
 from cadangan.engine.methods import METHOD_NAMES
 from cadangan.problems import InputError, refusal
 from cadangan.requests import calculation
-from cadangan.requests.basis import parse_date, parse_portfolio_basis
+from cadangan.requests.basis import parse_date, parse_portfolio_basis, require_best_estimate
 from cadangan.tables import builtin_table
 from cadangan.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pyarrow as pa
 
-__all__ = ["METHODS", "InputError", "__version__", "calculate", "value"]
+    from cadangan.portfolio.totals import Totals
+
+__all__ = ["METHODS", "InputError", "__version__", "calculate", "cash_flows", "value"]
 
 METHODS = METHOD_NAMES
 
@@ -40,19 +44,32 @@ def value(policies: "pd.DataFrame", basis: Mapping[str, Any], date: datetime.dat
 
     Raises InputError, naming rows as a spreadsheet would number them, with the header as row 1.
     """
+    results, _totals = _valued(policies, parse_portfolio_basis(basis, builtin_table), parse_date(date))
+    return results.to_pandas().set_axis(policies.index)
+
+
+def cash_flows(policies: "pd.DataFrame", basis: Mapping[str, Any], date: datetime.date | str) -> "pd.DataFrame":
+    """The best estimate's flows by month, as `cadangan value --cash-flows` writes them. Otherwise like `value`."""
+    assumptions = parse_portfolio_basis(basis, builtin_table)
+    require_best_estimate(assumptions, "best_estimate")
+    _results, totals = _valued(policies, assumptions, parse_date(date))
+    assert totals.cash_flows is not None
+    return totals.cash_flows.table().to_pandas()
+
+
+def _valued(policies: "pd.DataFrame", basis: Basis, day: datetime.date) -> tuple["pa.Table", "Totals"]:
     import pyarrow as pa
 
     from cadangan.files.portfolios import ReadOptions, survey
     from cadangan.portfolio.one_pass import OnePass
     from cadangan.portfolio.reading import known_plans, refuse_open_questions
 
-    day, assumptions = parse_date(date), parse_portfolio_basis(basis, builtin_table)
-    found = survey(policies, ReadOptions(extract_date=day), plans=known_plans(assumptions))
+    found = survey(policies, ReadOptions(extract_date=day), plans=known_plans(basis))
     refuse_open_questions(found, {})
     if found.row_count != len(policies):
         raise refusal(None, "Some rows are empty or hold totals. Drop them, so that every row is a policy.")
-    run = OnePass(found, assumptions, day)
-    results = pa.concat_tables(run.results()).to_pandas()
+    run = OnePass(found, basis, day)
+    results = pa.concat_tables(run.results())
     for warning in (*(question.message for question in found.questions), *run.warnings()):
-        warnings.warn(warning, stacklevel=2)
-    return results.set_axis(policies.index)
+        warnings.warn(warning, stacklevel=3)
+    return results, run.totals

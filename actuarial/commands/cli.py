@@ -70,6 +70,7 @@ def _parser() -> argparse.ArgumentParser:
     value.add_argument("--basis", required=True, metavar="BASIS.json", help="the assumptions")
     value.add_argument("--date", required=True, metavar="YYYY-MM-DD", help="the valuation date")
     value.add_argument("--out", type=Path, metavar="RESULTS", help="a .csv, .xlsx or .parquet file of results")
+    value.add_argument("--cash-flows", type=Path, metavar="FLOWS", help="the same, of the best estimate's months")
     pairs(value, "--set", "FIELD=VALUE", "fill a column that the file lacks")
     pairs(value, "--code", "FIELD:CODE=VALUE", "say what an unknown code means")
     value.add_argument("--skip-invalid", action="store_true", help="value the good rows, and list the others")

@@ -2,6 +2,7 @@ import sys
 from argparse import Namespace
 from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
 
@@ -11,13 +12,15 @@ from tqdm import tqdm
 from actuarial.commands.shared import find_curve, find_table, once_each, read_json, warn
 from actuarial.commands.tuning import tune_for_one_valuation
 from cadangan.engine.basis import Basis
+from cadangan.engine.booking import TopUps
 from cadangan.files.portfolios import ReadOptions, Survey, survey
 from cadangan.files.replacing import replacing
 from cadangan.files.writing import FORMATS, write_tables
+from cadangan.portfolio.ledger import Ledger
 from cadangan.portfolio.one_pass import OnePass
 from cadangan.portfolio.reading import answer_hint, known_plans, refuse_open_questions
 from cadangan.problems import InputError, Problem, printable, refusal
-from cadangan.requests.basis import parse_date, parse_portfolio_basis
+from cadangan.requests.basis import parse_date, parse_portfolio_basis, require_best_estimate
 
 _HINTS = {
     "sheet": "Use --sheet NAME.",
@@ -40,11 +43,10 @@ _SURVEY_SHARE = 0.25
 def run(options: Namespace) -> None:
     tune_for_one_valuation()
     day, out = parse_date(options.date), options.out
-    if out and out.suffix[1:].lower() not in FORMATS:
-        raise refusal("--out", "Name a .csv, .xlsx or .parquet file.", out)
-    if out and out.resolve() == options.file.resolve():
-        raise refusal("--out", "This is the portfolio itself. Name another file.", out)
+    _check_outputs(options)
     basis = parse_portfolio_basis(read_json(options.basis), find_table, find_curve)
+    if options.cash_flows:
+        require_best_estimate(basis, "--cash-flows")
 
     with tqdm(total=1, bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False) as bar:
         found = survey(
@@ -65,7 +67,11 @@ def run(options: Namespace) -> None:
                 bar.update(min((1 - _SURVEY_SHARE) * len(table) / found.row_count, 1 - bar.n))
 
         try:
-            _write(with_progress(), out)
+            # Begun first, so that a place that cannot be written to is found before the results are replaced.
+            with replacing(options.cash_flows) if options.cash_flows else nullcontext() as draft:
+                _write(with_progress(), out)
+                if draft and (flows := valuation.totals.cash_flows):
+                    write_tables([flows.table()], draft, options.cash_flows.suffix[1:].lower(), "cash_flows")
         except InputError as error:
             skip = [Problem(None, "Correct them, or value the others with --skip-invalid.")] * bool(
                 valuation.left_out and not options.skip_invalid
@@ -73,6 +79,17 @@ def run(options: Namespace) -> None:
             raise InputError([*error.problems, *hints, *skip]) from None
     warn([*hints, *valuation.warnings()])
     _print_totals(valuation, found.row_count)
+
+
+def _check_outputs(options: Namespace) -> None:
+    taken = {options.file.resolve(): "This is the portfolio itself. Name another file."}
+    for flag, path in (("--out", options.out), ("--cash-flows", options.cash_flows)):
+        if path and path.suffix[1:].lower() not in FORMATS:
+            raise refusal(flag, "Name a .csv, .xlsx or .parquet file.", path)
+        if path and path.resolve() in taken:
+            raise refusal(flag, taken[path.resolve()], path)
+        if path:
+            taken[path.resolve()] = f"{flag} writes this file. Name another."
 
 
 def _read_options(options: Namespace, day: date) -> ReadOptions:
@@ -124,3 +141,15 @@ def _print_totals(valuation: OnePass, rows_in_file: int) -> None:
     for name, total in valuation.totals.methods.items():
         fell_back = total.fell_back_to_fpt + total.fell_back_to_net_level
         print(f"{name},{total.reserve:z.2f},{total.floored:z.2f},{total.negative},{fell_back}")
+    if ledger := valuation.totals.ledger:
+        _print_ledger(ledger)
+
+
+def _print_ledger(ledger: Ledger) -> None:
+    for name in sorted(ledger.negative, key="booked".__eq__):
+        total, negative = ledger.amounts[name], ledger.negative[name]
+        print(f"{name},{total:z.2f},{total - negative.amount:z.2f},{negative.rows},0")
+    if ledger.booked_reserve is not None:
+        for kind in TopUps._fields:
+            print(f"{kind}_top_up,{sum(one.amount for one in ledger.top_ups if one.kind == kind):z.2f},,,")
+        print(f"booked_reserve,{ledger.booked_reserve:z.2f},,,")

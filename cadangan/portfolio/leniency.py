@@ -21,7 +21,7 @@ LONG_LOAN = "long_loan"
 
 
 def faults_that_count(
-    given: Given, status: Ints, has_plan: Bools
+    given: Given, status: Ints, has_plan: Bools, needs_premiums: bool
 ) -> tuple[dict[str, Floats], list[Fault], dict[str, Bools]]:
     """The terms without the cells passed over, the faults left, and those cells by the key of `remark_note`."""
     terms, faults = dict(given), []
@@ -37,7 +37,10 @@ def faults_that_count(
                 is_new = having("pays_annuity", terms["product"]) | having("follows_loan", terms["product"])
                 key, passed = f"unused:{fault.field}", fault.rows & ~has_plan & ~is_new
             else:
-                key, passed = f"unread:{fault.field}", fault.rows & ~_is_needed(fault.field, terms, status)
+                key, passed = (
+                    f"unread:{fault.field}",
+                    fault.rows & ~_is_needed(fault.field, terms, status, needs_premiums),
+                )
             if passed.any():
                 remarks[key] = remarks.get(key, passed) | passed
                 terms[fault.field] = np.where(passed, np.nan, terms[fault.field])
@@ -57,13 +60,13 @@ def _doubts(field: str, column: Floats) -> list[Fault]:
     return [Fault(field, column == UNREADABLE, unreadable), Fault(field, column == LEFT_OPEN, left_open)]
 
 
-def _is_needed(field: str, terms: Given, status: Ints) -> Bools:
+def _is_needed(field: str, terms: Given, status: Ints, needs_premiums: bool) -> Bools:
     stands = STATE_OF_STATUS[status] == IN_FORCE
     if field == "annual_premium":
         refunds = [
             having(key, terms["product"]) & (option(terms, key) > 0) for key in ("death_refund", "maturity_refund")
         ]
-        return stands & (refunds[0] | refunds[1])
+        return stands & (refunds[0] | refunds[1] | needs_premiums)
     if field == "extra_mortality":
         return stands
     if field == "ends_on":

@@ -14,6 +14,7 @@ from cadangan.engine.policies import NOT_VALUED
 from cadangan.files.portfolios import Batch, Survey, problems_of
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
+from cadangan.portfolio.curve_dates import curve_warnings
 from cadangan.portfolio.reading import ControlTotals
 from cadangan.portfolio.results import ValuedPolicies, value_policies
 from cadangan.portfolio.totals import Totals, add_up, totals_json
@@ -46,7 +47,7 @@ class OnePass:
         for batch, valued in self._valued_batches():
             self._controls.add(batch)
             self._summed = add_up([self._summed, totals_json(valued)])
-            self.left_out = self._controls.bad_rows + self.totals.rows["not_valued"]
+            self.left_out = self._controls.bad_rows + self._summed["rows"]["not_valued"]
             problems = problems_of(batch.problems[:limit]) + valued.problems(limit)
             for problem in sorted(problems, key=lambda problem: problem.row or 0):
                 (self._on_bad_row or refused.append)(problem)
@@ -73,4 +74,15 @@ class OnePass:
     def warnings(self) -> list[str]:
         totals = self.totals
         about_premiums = totals.premiums.warnings() if totals.premiums else []
-        return [*self._survey.warnings, *self._controls.warnings(), *totals.warnings(), *about_premiums]
+        top_ups = totals.ledger.top_up_notes() if totals.ledger else []
+        about_curves = curve_warnings(
+            (one.best_estimate.discount for one in self._basis.tariffs if one.best_estimate), self._date
+        )
+        return [
+            *self._survey.warnings,
+            *self._controls.warnings(),
+            *about_curves,
+            *totals.warnings(),
+            *about_premiums,
+            *top_ups,
+        ]

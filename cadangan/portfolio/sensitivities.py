@@ -1,8 +1,15 @@
-"""The standard shocks to a basis. Premiums are worked out afresh on each, as a net premium valuation does."""
+"""The standard shocks to a basis.
+
+A shock to the tariff works premiums out afresh, as a net premium valuation does. One to the best estimate leaves the
+tariff alone.
+"""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
+from cadangan.engine.basis import Basis
+from cadangan.engine.best_estimate import Margins
 from cadangan.i18n import gettext_noop
 
 SCENARIOS = {
@@ -12,6 +19,17 @@ SCENARIOS = {
     "mortality_down": gettext_noop("Mortality −10%"),
     "expenses_up": gettext_noop("Expenses +10%"),
 }
+BEST_ESTIMATE_SCENARIOS = {
+    "best_estimate:mortality_up": (gettext_noop("Mortality +10%"), Margins(mortality=0.1)),
+    "best_estimate:mortality_down": (gettext_noop("Mortality −10%"), Margins(mortality=-0.1)),
+    "best_estimate:lapses_up": (gettext_noop("Lapses +10%"), Margins(lapses=0.1)),
+    "best_estimate:lapses_down": (gettext_noop("Lapses −10%"), Margins(lapses=-0.1)),
+    "best_estimate:expenses_up": (gettext_noop("Expenses +10%"), Margins(expenses=0.1)),
+    "best_estimate:expenses_down": (gettext_noop("Expenses −10%"), Margins(expenses=-0.1)),
+    "best_estimate:curve_up": (gettext_noop("Curve +100 basis points"), Margins(interest=0.01)),
+    "best_estimate:curve_down": (gettext_noop("Curve −100 basis points"), Margins(interest=-0.01)),
+}
+_BEYOND_THE_TARIFF = ("best_estimate", "booked")
 _SHOCKS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "interest_up": ("interest", lambda rate: rate + 0.01),
     "interest_down": ("interest", lambda rate: rate - 0.01),
@@ -22,7 +40,7 @@ _SHOCKS: dict[str, tuple[str, Callable[[Any], Any]]] = {
 
 
 def shocked(basis: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """Each scenario's `basis` object. One at the edge of what is allowed may no longer be valid."""
+    """Each scenario's `basis` object, with no best estimate. One at the edge of what is allowed may be invalid."""
     return {
         scenario: _with_shock({**basis, "mortality_multiplier": basis.get("mortality_multiplier") or 1}, scenario)
         for scenario in SCENARIOS
@@ -32,9 +50,16 @@ def shocked(basis: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 def _with_shock(basis: Mapping[str, Any], scenario: str) -> dict[str, Any]:
     """A plan inherits the shock, or takes it on what it overrides."""
     key, shock = _SHOCKS[scenario]
-    changed = {**basis} if basis.get(key) is None else {**basis, key: shock(basis[key])}
+    changed = {name: value for name, value in basis.items() if name not in _BEYOND_THE_TARIFF}
+    if basis.get(key) is not None:
+        changed[key] = shock(basis[key])
     if plans := basis.get("plans"):
         changed["plans"] = {
             code: {**plan, "basis": _with_shock(plan.get("basis") or {}, scenario)} for code, plan in plans.items()
         }
     return changed
+
+
+def with_best_estimate_moved(basis: Basis, by: Margins) -> Basis:
+    plans = tuple(replace(plan, basis=with_best_estimate_moved(plan.basis, by)) for plan in basis.plans)
+    return replace(basis, best_estimate=basis.best_estimate and basis.best_estimate.moved(by), plans=plans)

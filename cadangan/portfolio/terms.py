@@ -42,7 +42,9 @@ def resolve(table: pa.Table, basis: Basis) -> Resolved:
     is_in_years = having("follows_loan", given["product"]) & np.isnan(option(given, "term_months"))
     remarks[LONG_LOAN] = is_in_years & (given["term"] >= _SHORTEST_TERM_THAT_MAY_BE_MONTHS)
     paid_up = made_paid_up(_with_yearly_premiums(given), status == PAID_UP)
-    given, found, passed_over = faults_that_count(paid_up, status, has_plan=tariff > 0)
+    given, found, passed_over = faults_that_count(
+        paid_up, status, has_plan=tariff > 0, needs_premiums=basis.projects or basis.books
+    )
     faults = _first_causes([*faults, *found], given, tariff, has_code=spread(list(map(bool, codes)), code, bool))
 
     usable = given

@@ -15,6 +15,7 @@ from cadangan.engine.methods.pattern import FPT_INSTEAD, NET_LEVEL_INSTEAD
 from cadangan.engine.products import PRODUCTS
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
+from cadangan.portfolio.ledger import AMOUNTS, CashFlows, Ledger, amounts_of, cash_flows_json, ledger_json
 from cadangan.portfolio.leniency import remark_note
 from cadangan.portfolio.premium_checks import PremiumChecks, charged, checks_json
 from cadangan.portfolio.results import ValuedPolicies
@@ -40,11 +41,13 @@ class GroupTotal:
     reserves: Mapping[str, float]  # by method
     premiums: float  # as charged; by plan only
     premiums_payable: float  # of those, the yearly ones that have not ended
+    amounts: Mapping[str, float]  # by those of `ledger.AMOUNTS` that the basis gives
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         premiums = data.get("premiums", 0.0), data.get("premiums_payable", 0.0)
-        return cls(data["policies"], data["sum_assured"], by_method(data), *premiums)
+        amounts = {name: data[name] for name in AMOUNTS if name in data}
+        return cls(data["policies"], data["sum_assured"], by_method(data), *premiums, amounts)
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,8 @@ class Totals:
     breakdowns: Mapping[str, Mapping[str, GroupTotal]]  # by what they group by, and then by group
     unplanned: Mapping[str, int]  # rows valued on the outer basis though it has plans, by their code
     premiums: PremiumChecks | None  # None if no row states a premium
+    ledger: Ledger | None  # None unless the basis has a best estimate or books
+    cash_flows: CashFlows | None
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
@@ -67,7 +72,9 @@ class Totals:
         }
         premiums = PremiumChecks.from_json(data["premiums"]) if "premiums" in data else None
         summed = data["rows"], data["policies"], data["sum_assured"], data["adjusted"]
-        return cls(*summed, methods, breakdowns, data.get("unplanned", {}), premiums)
+        ledger = Ledger.from_json(data["ledger"]) if "ledger" in data else None
+        cash_flows = CashFlows.from_json(data["cash_flows"]) if "cash_flows" in data else None
+        return cls(*summed, methods, breakdowns, data.get("unplanned", {}), premiums, ledger, cash_flows)
 
     def warnings(self) -> list[str]:
         """But for those about premiums."""
@@ -84,7 +91,7 @@ class Totals:
                 "The basis has no plan for these codes, so their rows were valued on the outer basis: %(codes)s."
             )
             found.append(message % {"codes": ", ".join(counts)})
-        return found
+        return found + (self.ledger.warnings() if self.ledger else [])
 
 
 def by_method(data: Mapping[str, Any]) -> dict[str, Any]:
@@ -121,6 +128,10 @@ def totals_json(valued: ValuedPolicies) -> dict[str, Any]:
         names, code = _merged_codes(valued)
         counts = np.bincount(code[is_unplanned], minlength=len(names)).tolist()
         summed["unplanned"] = {name: count for name, count in zip(names, counts, strict=True) if count}
+    if values.further:
+        summed["ledger"] = ledger_json(valued)
+    if valued.basis.projects:
+        summed["cash_flows"] = cash_flows_json(valued)
     return summed
 
 
@@ -137,6 +148,7 @@ def breakdowns_json(valued: ValuedPolicies) -> dict[str, Any]:
     book, values = valued.book.take(rows), valued.values
     amounts = {"policies": book.count, "sum_assured": book.count * book.policies.sum_assured}
     amounts |= dict(zip(METHOD_NAMES, values.reserves[:, rows], strict=True))
+    amounts |= {name: amount[rows] for name, amount in amounts_of(valued).items()}
 
     def grouped(group: Ints, key: Callable[[Any], str], **more: Floats) -> dict[str, Any]:
         sums = {name: np.bincount(group, weights=amount) for name, amount in (amounts | more).items()}

@@ -6,37 +6,53 @@ from math import ceil
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from cadangan.engine.run_off import run_off
 from cadangan.portfolio import comparison, partitions
 from cadangan.portfolio.results import value_policies
-from cadangan.portfolio.sensitivities import shocked
+from cadangan.portfolio.sensitivities import BEST_ESTIMATE_SCENARIOS, shocked, with_best_estimate_moved
 from cadangan.portfolio.terms import resolve
 from cadangan.portfolio.totals import add_up, totals_json
 from cadangan.problems import InputError
 from cadangan.version import __version__
 from reserves import storage
 from reserves.jobs.lease import Lease
-from reserves.models import Analysis, Job
+from reserves.models import Analysis, Job, Valuation
 
 # Another processor or NumPy release may round the last bits differently.
 _SAME_FIGURE = {"rtol": 1e-12, "atol": 0.0005}
 
 
+def _policies_valued(valuation: Valuation, index: int) -> pa.Table:
+    """The tariff alone would take rows that the best estimate or the booking refused."""
+    policies = storage.policies(valuation.portfolio, index)
+    if not (valuation.figures.ledger and valuation.figures.rows["not_valued"]):
+        return policies
+    return policies.filter(pc.not_equal(storage.results(valuation, index)["state"], "not_valued"))
+
+
 def run_off_block(lease: Lease) -> None:
     valuation = lease.job.analysis.valuation
     basis = valuation.basis()
-    terms = resolve(storage.policies(valuation.portfolio, lease.index), basis)
+    terms = resolve(_policies_valued(valuation, lease.index), basis)
     lease.finish(run_off(terms.book, basis, np.datetime64(valuation.date), terms.faults))
 
 
 def shock_block(lease: Lease) -> None:
     valuation = lease.job.analysis.valuation
-    policies, scenarios = storage.policies(valuation.portfolio, lease.index), {}
+    policies, basis, bases = _policies_valued(valuation, lease.index), valuation.basis(), {}
     for name, assumptions in shocked(valuation.assumptions).items():
         # A shock that leaves the allowed range is absent from the result, and the report says so.
         with suppress(InputError):
-            scenarios[name] = totals_json(value_policies(policies, valuation.basis(assumptions), valuation.date))
+            bases[name] = valuation.basis(assumptions)
+    if basis.projects:
+        bases |= {name: with_best_estimate_moved(basis, by) for name, (_label, by) in BEST_ESTIMATE_SCENARIOS.items()}
+    scenarios = {}
+    for name in lease.tracker(len(bases))(list(bases)):
+        scenarios[name] = totals_json(value_policies(policies, bases.pop(name), valuation.date))
+        scenarios[name].pop("cash_flows", None)
     lease.finish(scenarios)
 
 
