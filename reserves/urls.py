@@ -2,7 +2,18 @@ from django.urls import path
 
 from reserves.models import Job
 from reserves.services.jobs import cancel, retry
-from reserves.views import bases, calculator, comparisons, jobs, plan_sheets, plans, policies, portfolios, valuations
+from reserves.views import (
+    bases,
+    calculator,
+    comparisons,
+    jobs,
+    plan_sheets,
+    plans,
+    policies,
+    portfolios,
+    tariffs,
+    valuations,
+)
 
 urlpatterns = [
     path("", calculator.calculator, name="calculator"),
@@ -13,6 +24,7 @@ urlpatterns = [
     path("bases/<int:pk>/plans/new/", plans.plan_page, {"is_new": True}, "new_plan"),
     path("bases/<int:pk>/plans/edit/", plans.plan_page, name="plan"),
     path("bases/<int:pk>/plans/delete/", plans.delete_plan, name="delete_plan"),
+    path("bases/<int:pk>/plans/tariff/", tariffs.tariff_page, name="tariff"),
     path("bases/<int:pk>/plans/download/", plan_sheets.download_plans, name="download_plans"),
     path("bases/<int:pk>/plans/load/", plan_sheets.load_plans, name="load_plans"),
     path("portfolios/", portfolios.portfolio_list, name="portfolios"),
@@ -31,6 +43,9 @@ urlpatterns = [
     path("valuations/<int:pk>/sensitivities/", valuations.analyse, {"kind": Job.Kind.SENSITIVITIES}, "sensitivities"),
     path("valuations/<int:pk>/rerun/", valuations.analyse, {"kind": Job.Kind.RERUN}, "rerun"),
     path("valuations/<int:pk>/download/<slug:file_format>/", valuations.download_results, name="download_results"),
+    path(
+        "valuations/<int:pk>/cash-flows/<slug:file_format>/", valuations.download_cash_flows, name="download_cash_flows"
+    ),
     path("valuations/<int:pk>/delete/", valuations.delete_valuation, name="delete_valuation"),
     path("valuations/<int:pk>/policies/", policies.policy_list, name="policies"),
     path("valuations/<int:pk>/policies/<int:block>/<int:offset>/", policies.policy_page, name="policy"),

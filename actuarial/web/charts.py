@@ -34,6 +34,7 @@ class Chart:
     decimals: int = 2
     baseline: str = ""  # the series that the difference view subtracts
     can_floor: bool = False
+    stacked: bool = False
 
     @property
     def data_id(self) -> str:

@@ -125,10 +125,12 @@ class Renderer(TemplatesSetting):
 
 
 def show_problems(form: forms.BaseForm, error: InputError) -> None:
+    """A form whose fields are not named as the problems' says which is meant, with a `field_of` method."""
     for problem in error.problems:
-        if problem.field in form.fields and problem.row is None:
-            if not form.has_error(problem.field):
-                form.add_error(problem.field, problem.message)
+        name = form.field_of(problem) if hasattr(form, "field_of") else problem.field
+        if name in form.fields and problem.row is None:
+            if not form.has_error(name):
+                form.add_error(name, problem.message)
         else:
             form.add_error(None, str(problem))
 

@@ -14,6 +14,10 @@ def money(amount: float | None) -> str:
     return format_number(amount)
 
 
+def percent(share: float | None) -> str:
+    return NO_FIGURE if share is None else f"{format_number(100 * share)}%"
+
+
 def quantity(count: float | None) -> str:
     """A count of policies, which model points may give in fractions."""
     return NO_FIGURE if count is None else format_number(count, 0 if float(count).is_integer() else 2)

@@ -52,7 +52,10 @@ def ledger_json(valued: ValuedPolicies) -> dict[str, Any]:
     codes, plans = [OUTER, *(plan.code for plan in basis.plans)], {}
     for index, rows in enumerate(np.bincount(tariff[valued.values.state == IN_FORCE]).tolist()):
         if rows:
-            plans[codes[index]] = plan = {"amounts": {name: column[index] for name, column in sums.items()}}
+            plans[codes[index]] = plan = {
+                "rows": rows,
+                "amounts": {name: column[index] for name, column in sums.items()},
+            }
             if rule := basis.tariffs[index].booked:
                 plan |= {"method": {rule.method: rows}, "floors": dict.fromkeys(rule.floors, rows)}
     below_zero = {name: amounts[name][amounts[name] < 0] for name in AMOUNT_LABELS if name in amounts}
@@ -70,13 +73,14 @@ def cash_flows_json(valued: ValuedPolicies) -> dict[str, Any]:
 
 
 class PlanLedger(NamedTuple):
+    rows: int  # in force
     rule: Booking | None
     amounts: Mapping[str, float]  # by the names in AMOUNTS
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         rule = Booking(next(iter(data["method"])), frozenset(data["floors"])) if "method" in data else None
-        return cls(rule, data["amounts"])
+        return cls(data["rows"], rule, data["amounts"])
 
     @property
     def top_ups(self) -> booking.TopUps:

@@ -73,9 +73,13 @@ def parse_portfolio_basis(data: object, find_table: TableFinder, find_curve: Cur
     return basis
 
 
+def no_cash_flows_message() -> str:
+    return _("Cash flows are the best estimate's, and the basis has none. Give its assumptions.")
+
+
 def require_best_estimate(basis: Basis, field: str) -> None:
     if not basis.projects:
-        raise refusal(field, _("Cash flows are the best estimate's, and the basis has none. Give its assumptions."))
+        raise refusal(field, no_cash_flows_message())
 
 
 def parse_date(given: datetime.date | str) -> datetime.date:

@@ -75,14 +75,19 @@ def _on_its_plan(given: Any, code: Any, basis: Basis, plans: Mapping[str, Any]) 
         elif basis.plans:
             notes.append(_("The basis has no plan %(code)s, so the outer basis was used.") % {"code": printable(code)})
     with naming_the_plan(known_code):
-        policy = parse_policy(given)
-        if faults := _faults(policy, basis):
-            values = [given.get(fault.field) for fault in faults]
-            raise InputError(
-                Problem(fault.field, fault.message, value=None if value is None else shown(value))
-                for fault, value in zip(faults, values, strict=True)
-            )
-    return Request(policy, basis, notes)
+        return Request(policy_on(given, basis), basis, notes)
+
+
+def policy_on(given: Any, basis: Basis) -> Policies:
+    """A `policy` object that this basis can price, or a refusal."""
+    policy = parse_policy(given)
+    if faults := _faults(policy, basis):
+        values = [given.get(fault.field) for fault in faults]
+        raise InputError(
+            Problem(fault.field, fault.message, value=None if value is None else shown(value))
+            for fault, value in zip(faults, values, strict=True)
+        )
+    return policy
 
 
 def _faults(policy: Policies, basis: Basis) -> list[Fault]:

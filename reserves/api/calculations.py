@@ -43,6 +43,27 @@ class BySurvivorSerializer(serializers.Serializer):
     second_only = figures(allow_null=True)
 
 
+class BestEstimateSerializer(serializers.Serializer):
+    """From issue, with the acquisition expenses and the first premium."""
+
+    present_values = serializers.DictField(child=serializers.FloatField(), help_text="By kind of flow.")
+    liability = serializers.FloatField()
+    risk_margin = serializers.FloatField()
+    cash_flows = serializers.DictField(child=figures(help_text="By month from 0."), help_text="By kind of flow.")
+    reserves = figures(allow_null=True)
+
+
+class ProfitTestSerializer(serializers.Serializer):
+    profit_vector = figures()
+    signature = figures()
+    reserves = figures()
+    npv = serializers.FloatField()
+    margin = serializers.FloatField(allow_null=True)
+    irr = figures(help_text="Every rate of return above −100%. There may be none, or several.")
+    payback_year = serializers.IntegerField(allow_null=True)
+    premium_for_target = serializers.FloatField(required=False, allow_null=True)
+
+
 class CalculationResultSerializer(serializers.Serializer):
     single_premium = serializers.FloatField()
     annuity = serializers.FloatField()
@@ -54,6 +75,8 @@ class CalculationResultSerializer(serializers.Serializer):
     paid_up_sums = figures()
     methods = MethodsSerializer()
     by_survivor = BySurvivorSerializer(required=False)
+    best_estimate = BestEstimateSerializer(required=False)
+    profit_test = ProfitTestSerializer(required=False)
 
 
 class CalculationViewSet(viewsets.ViewSet):

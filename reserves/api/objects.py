@@ -6,9 +6,12 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS
+from cadangan.engine.best_estimate import FLOOR_LABELS, TIMINGS, Margins
+from cadangan.engine.curves import CURVE_KINDS, MOST_TENORS
 from cadangan.engine.option_rules import LARGEST_MULTIPLE, LONGEST_LOAN_MONTHS, LONGEST_TERM, PAYMENT_FREQUENCIES
 from cadangan.engine.policies import OLDEST_ISSUE_AGE
 from cadangan.engine.policy_terms import CODES
+from cadangan.requests.best_estimate import BOOKED_METHODS, PROFIT_RESERVES
 from cadangan.requests.charges import EXPENSE_KEYS
 from cadangan.requests.mortality import LAW_KEYS
 from cadangan.requests.plans import MOST_PLANS
@@ -68,6 +71,33 @@ _SETTINGS = {
     "zillmer_term": _YEARS,
     "surrender_charge": _CHARGE,
     "expenses": _EXPENSES,
+}
+_CURVE = _object(
+    {"kind": _one_of(CURVE_KINDS)}
+    | {key: _list_of(item) | {"maxItems": MOST_TENORS} for key, item in (("tenors", _AMOUNT), ("rates", _INTEREST))}
+)
+_BEST_ESTIMATE = {
+    "discount": {
+        "anyOf": [_INTEREST, _CURVE, _TEXT | {"description": "A stored curve's slug."}],
+        "description": "Required, unless a plan inherits it.",
+    },
+    "spread": _NUMBER,
+    "mortality": _MORTALITY,
+    **{key: _SETTINGS[key] for key in ("mortality_multiplier", "fractional_age", "expenses")},
+    "inflation": _INTEREST,
+    **dict.fromkeys(("commissions", "lapses"), _RATES | {"description": "By policy year; the last repeats."}),
+    "timing": _one_of(TIMINGS),
+    "margins": _object({}, dict.fromkeys(Margins._fields, _NUMBER)),
+    "profit_test": _object(
+        {},
+        dict.fromkeys(("earned_rate", "hurdle_rate"), _INTEREST)
+        | {"reserve": _one_of(PROFIT_RESERVES), "target_margin": _NUMBER},
+    ),
+}
+_FLOOR = {"anyOf": [_one_of(["none", *FLOOR_LABELS]), {"type": "array", "items": _one_of(FLOOR_LABELS)}]}
+_SETTINGS |= {
+    "best_estimate": _object({}, _BEST_ESTIMATE),
+    "booked": _object({}, {"method": _one_of(BOOKED_METHODS), "floor": _FLOOR}),
 }
 _TERMS = {field: _one_of(codes) for field, codes in CODES.items()} | {
     "age": _AGE,

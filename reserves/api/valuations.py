@@ -17,10 +17,16 @@ from rest_framework.response import Response
 from accounts import audit
 from actuarial.web.api import StrictSerializer, validated
 from actuarial.web.downloads import CONTENT_TYPES
+from cadangan.engine.best_estimate import FLOW_KINDS
+from cadangan.engine.booking import TopUps
 from cadangan.engine.methods import METHOD_NAMES
 from cadangan.engine.policies import STATES
+from cadangan.engine.valuation import FLOORS, PROJECTED
 from cadangan.files.writing import FORMATS
-from cadangan.problems import ConflictError
+from cadangan.portfolio.ledger import Ledger
+from cadangan.problems import ConflictError, conflict
+from cadangan.requests.basis import no_cash_flows_message
+from reserves.api.calculations import figures
 from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
 from reserves.api.objects import AssumptionsField
 from reserves.jobs import queue
@@ -29,6 +35,8 @@ from reserves.reports import by_plan
 from reserves.reports.policy_rows import PolicyRows, Selection
 from reserves.reports.valuation import left_out, warnings
 from reserves.services import analyses, downloads, valuations
+
+_DURATIONS = ("income_duration", "outgo_duration")
 
 
 class MethodTotalSerializer(serializers.Serializer):
@@ -45,6 +53,19 @@ class PlanTotalSerializer(serializers.Serializer):
     premiums = serializers.FloatField(help_text="Charged, yearly or single; the tariff's where a row states none.")
     premiums_payable = serializers.FloatField(help_text="Of those, the yearly ones that have not ended.")
     reserves = serializers.DictField(child=serializers.FloatField(), help_text="By method.")
+    amounts = serializers.DictField(child=serializers.FloatField(), help_text="As in the totals.")
+
+
+class TopUpSerializer(serializers.Serializer):
+    plan = serializers.CharField(source="code", allow_blank=True, help_text="Empty for the policies without a plan.")
+    kind = serializers.ChoiceField(TopUps._fields)
+    amount = serializers.FloatField()
+
+
+class CashFlowsSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, serializers.Field]:
+        flows = {kind: figures(help_text="By month from 1, not discounted.") for kind in FLOW_KINDS}
+        return flows | {name: serializers.FloatField(allow_null=True, help_text="In years.") for name in _DURATIONS}
 
 
 class PremiumCheckSerializer(serializers.Serializer):
@@ -62,6 +83,12 @@ class TotalsSerializer(serializers.Serializer):
     methods = serializers.DictField(child=MethodTotalSerializer())
     plans = serializers.DictField(child=PlanTotalSerializer(), help_text="In force, by code.")
     premium_checks = serializers.DictField(child=PremiumCheckSerializer(), help_text="below_gross, below_net and far.")
+    amounts = serializers.DictField(
+        child=serializers.FloatField(),
+        help_text="The sums of the results' columns from best_estimate to booked, and short_of_surrender.",
+    )
+    top_ups = TopUpSerializer(many=True)
+    booked_reserve = serializers.FloatField(allow_null=True, help_text="With the top-ups, if the basis books.")
     warnings = serializers.ListField(child=serializers.CharField())
 
 
@@ -70,10 +97,16 @@ class RevisionSerializer(serializers.Serializer):
     revision = serializers.IntegerField(source="number")
 
 
+class CurveUsedSerializer(serializers.Serializer):
+    curve = serializers.CharField(source="curve.slug")
+    revision = serializers.IntegerField(source="number")
+
+
 class ValuationSerializer(WithJobSerializer):
     status = serializers.ChoiceField(Job.Status.values, source="job.status")
     assumptions = AssumptionsField()
     revisions = RevisionSerializer(many=True)
+    curve_revisions = CurveUsedSerializer(many=True)
     sha256 = serializers.CharField(source="portfolio.sha256")
     totals = serializers.SerializerMethodField(help_text="Null until the status is `done`.")
 
@@ -82,6 +115,7 @@ class ValuationSerializer(WithJobSerializer):
         fields = (
             *("id", "portfolio", "date", "status", *WithJobSerializer.JOB_FIELDS, "totals", "basis_name"),
             *("assumptions", "revisions", "skip_invalid", "sha256", "software_version", "author", "created_at"),
+            "curve_revisions",
         )
 
     @extend_schema_field(TotalsSerializer(allow_null=True))
@@ -92,6 +126,8 @@ class ValuationSerializer(WithJobSerializer):
         extra = {"rows_in_file": rows, "left_out": left_out(valuation), "warnings": warnings(valuation)}
         extra["plans"] = {line.code: line.sums for line in by_plan.plan_lines(valuation)}
         extra["premium_checks"] = {line.key: line.check for line in by_plan.check_lines(valuation)}
+        ledger = valuation.figures.ledger or Ledger({}, {}, 0)
+        extra |= {name: getattr(ledger, name) for name in ("amounts", "top_ups", "booked_reserve")}
         return TotalsSerializer(vars(valuation.figures) | extra).data
 
 
@@ -109,6 +145,7 @@ class ResultSerializer(serializers.Serializer):
     def get_fields(self) -> dict[str, serializers.Field]:
         amounts = {name: serializers.FloatField() for name in ("net_premium", "gross_premium", *METHOD_NAMES)}
         further = {"plan": serializers.CharField(required=False, allow_blank=True, help_text="If the basis has plans.")}
+        amounts |= {name: serializers.FloatField(required=False) for name in (*PROJECTED, *FLOORS, "booked")}
         return {"policy_id": serializers.CharField(), "state": serializers.ChoiceField(STATES), **amounts, **further}
 
 
@@ -127,7 +164,9 @@ class ResultsQuerySerializer(serializers.Serializer):
 class ValuationViewSet(WithJobViewSet):
     """Valuations run in the background. Follow one until its status is `done`, `failed` or `cancelled`."""
 
-    queryset = Valuation.objects.select_related("portfolio", "job").prefetch_related("revisions__table")
+    queryset = Valuation.objects.select_related("portfolio", "job").prefetch_related(
+        "revisions__table", "curve_revisions__curve"
+    )
     serializer_class = ValuationSerializer
 
     @extend_schema(request=NewValuationSerializer, responses={201: ValuationSerializer}, parameters=[KEY_PARAMETER])
@@ -165,6 +204,18 @@ class ValuationViewSet(WithJobViewSet):
         if queue.retry(export.job) and export.job.errors:
             raise ConflictError(export.job.problems)
         return Response(ExportSerializer(export.job).data, status=202, headers={"Retry-After": "2"})
+
+    @extend_schema(responses=CashFlowsSerializer)
+    @action(detail=True, url_path="cash-flows")
+    def cash_flows(self, request: Request, pk: str) -> Response:
+        """The best estimate's, without margins. It answers 409 if the basis has none."""
+        valuation = self.get_object()
+        analyses.require_finished(valuation)
+        flows, ledger = valuation.figures.cash_flows, valuation.figures.ledger
+        if flows is None or ledger is None:
+            raise conflict(no_cash_flows_message())
+        durations = dict(zip(_DURATIONS, flows.durations(ledger.amounts), strict=True))
+        return Response(CashFlowsSerializer({**flows.by_month, **durations}).data)
 
     def perform_destroy(self, valuation: Valuation) -> None:
         valuations.delete_valuation(valuation, self.request.user.get_username())

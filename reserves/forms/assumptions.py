@@ -7,47 +7,14 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from actuarial.web.forms import CodeField, NumberField, amount_field, labelled, percent_field
-from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS, Basis
-from cadangan.engine.expenses import EXPENSE_LABELS
-from cadangan.requests.basis import BASIS_KEYS
+from cadangan.engine.basis import Basis
 from cadangan.requests.charges import EXPENSE_KEYS
-from cadangan.requests.mortality import LAW_KEYS
-from cadangan.requests.outline import NamedLaw, TableInPlace, named_mortality
-from mortality.models import MortalityTable
-
-LAWS = {"law:gompertz": _("Gompertz's law"), "law:makeham": _("Makeham's law")}
-IN_PLACE = "given:"  # the table that the basis holds itself, which only the API can give
-_SOA = "soa:"
-_OF_SUM = _("% of sum assured")
-_OF_SUM_YEARLY = _("% of sum assured a year")
-_OF_PREMIUM = _("% of gross premium")
+from mortality.models import MortalityTable, YieldCurve
+from reserves.forms.best_estimate import BestEstimateForm, best_estimate_fields
+from reserves.forms.tariff import SOA, TariffForm, check_mortality, offer_tables, stated, tariff_fields, tariff_object
 
 
-class AssumptionsForm(forms.Form):
-    mortality = CodeField(_("Mortality"))
-    soa_id = NumberField(_("SOA table number"))
-    A = NumberField("A", _("a year"))
-    B = NumberField("B", _("a year"))
-    c = NumberField("c", _("growth factor"))
-    female_mortality = CodeField(_("Female rates"))
-    female_soa_id = NumberField(_("SOA table number, female"))
-    interest = percent_field(_("Interest"), _("% a year"))
-    mortality_multiplier = percent_field(_("Mortality multiplier"), has_thousands=True)
-    death_timing = CodeField(_("Claims are paid"), labelled(DEATH_TIMINGS))
-    fractional_age = CodeField(_("Between birthdays"), labelled(FRACTIONAL_AGES))
-    survival = CodeField(_("Survival"), labelled(SURVIVALS))
-    zillmer_rate = percent_field(_("Zillmer rate"), _OF_SUM)
-    zillmer_term = NumberField(_("Zillmer term"), _("years"))
-    surrender_charge = percent_field(_("Surrender charge"))
-    acquisition = percent_field(_(EXPENSE_LABELS["acquisition"]), _OF_SUM)
-    acquisition_per_policy = amount_field(_(EXPENSE_LABELS["acquisition_per_policy"]))
-    collection = percent_field(_(EXPENSE_LABELS["collection"]), _OF_PREMIUM)
-    first_year_commission = percent_field(_(EXPENSE_LABELS["first_year_commission"]), _OF_PREMIUM)
-    maintenance = percent_field(_(EXPENSE_LABELS["maintenance"]), _OF_SUM_YEARLY)
-    paid_up_maintenance = percent_field(_(EXPENSE_LABELS["paid_up_maintenance"]), _OF_SUM_YEARLY)
-    maintenance_per_policy = amount_field(_(EXPENSE_LABELS["maintenance_per_policy"]), _("Rp a year"))
-
+class AssumptionsForm(BestEstimateForm, TariffForm):
     # What an empty field means.
     placeholders: Mapping[str, Any] = {
         "mortality_multiplier": "100",
@@ -57,65 +24,35 @@ class AssumptionsForm(forms.Form):
     }
 
     def __init__(
-        self, data: Any, tables: Iterable[MortalityTable], stored: Mapping[str, Any] | None = None, **kwargs: Any
+        self,
+        data: Any,
+        tables: Iterable[MortalityTable],
+        stored: Mapping[str, Any] | None = None,
+        curves: Iterable[YieldCurve] = (),
+        **kwargs: Any,
     ) -> None:
         """`stored` is the object being edited. What the form cannot show of it is kept."""
         super().__init__(data, **kwargs)
         self.stored = stored or {}
-        choices = [*((table.slug, table.name) for table in tables), (_SOA, _("A table of the SOA library"))]
+        choices = [*((table.slug, table.name) for table in tables), (SOA, _("A table of the SOA library"))]
         self.table_choices = ",".join(value for value, _label in choices)
-        self.fields["mortality"].widget.choices = [*choices, *LAWS.items()]
-        if assumption_fields(self.stored).get("mortality") == IN_PLACE:
-            self.fields["mortality"].widget.choices += [(IN_PLACE, _("The table given in the basis"))]
-        self.fields["female_mortality"].widget.choices = [("", _("From the same table")), *choices]
+        offer_tables(self, choices, self.stored)
+        self.offer_for_best_estimate(choices, curves)
         for name, text in self.placeholders.items():
             self.fields[name].widget.attrs["placeholder"] = text
 
     def clean(self) -> dict[str, Any]:
-        given = self.cleaned_data
-        for choice, number in (("mortality", "soa_id"), ("female_mortality", "female_soa_id")):
-            if given.get(choice) == _SOA and given.get(number, 0) is None:
-                self.add_error(number, _("This is required. Fill it in."))
-        if given.get("mortality") == IN_PLACE and "mortality" not in self.stored:
-            self.add_error("mortality", _("A table given in a basis cannot be used here. Choose a stored table."))
-        return given
+        check_mortality(self, self.stored)
+        return super().clean()
 
     def assumptions(self) -> dict[str, Any]:
-        given = self.cleaned_data
-        expenses = {key: given[key] for key in EXPENSE_KEYS if given[key] is not None}
-        basis = {key: given.get(key) for key in BASIS_KEYS} | {"mortality": self._mortality(), "expenses": expenses}
-        basis["plans"] = self.stored.get("plans")
-        return {key: value for key, value in basis.items() if value not in (None, {})}
-
-    def _mortality(self) -> Any:
-        given = self.cleaned_data
-        if given["mortality"] == IN_PLACE:
-            return self.stored["mortality"]
-        if given["mortality"] in LAWS:
-            law = given["mortality"].removeprefix("law:")
-            return {"law": law, **{key: given[key] for key in LAW_KEYS[law]}}
-        male, female = (
-            f"{_SOA}{given[number]}" if given[choice] == _SOA else given[choice]
-            for choice, number in (("mortality", "soa_id"), ("female_mortality", "female_soa_id"))
-        )
-        return {"male": male, "female": female} if female else male
+        extras = {"best_estimate": self.best_estimate(), "booked": self.booking(), "plans": self.stored.get("plans")}
+        return tariff_object(self.cleaned_data, self.stored) | stated(extras)
 
 
 def assumption_fields(basis: Mapping[str, Any]) -> dict[str, Any]:
     """The form's values for a valid `basis` object, or for a plan's part of one."""
-    values = {**basis, **(basis.get("expenses") or {})}
-    mortality = values.get("mortality") and named_mortality(values.pop("mortality"))
-    if isinstance(mortality, NamedLaw):
-        values |= {**mortality.parameters, "mortality": f"law:{mortality.law}"}
-    elif isinstance(mortality, TableInPlace):
-        values["mortality"] = IN_PLACE
-    elif mortality:
-        sides = {"": mortality.male} | ({"female_": mortality.female} if mortality.female else {})
-        for side, reference in sides.items():
-            is_soa = reference.startswith(_SOA)
-            values[f"{side}mortality"] = _SOA if is_soa else reference
-            values[f"{side}soa_id"] = int(reference.removeprefix(_SOA)) if is_soa else None
-    return {name: value for name, value in values.items() if name in AssumptionsForm.base_fields and value is not None}
+    return tariff_fields(basis) | best_estimate_fields(basis)
 
 
 def with_default_settings(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -124,10 +61,16 @@ def with_default_settings(values: Mapping[str, Any]) -> dict[str, Any]:
     return defaults | dict.fromkeys(EXPENSE_KEYS, 0) | dict(values)
 
 
-def interest_doubts(interest: float) -> list[str]:
+def interest_doubts(*rates: float | None) -> list[str]:
     """Forms take percentages, so a very low rate is more often a fraction typed by mistake."""
     message = _("The interest rate is below 0.2%. Forms take percentages: for 6%, type 6.")
-    return [str(message)] if 0 < interest < 0.002 else []
+    return [str(message)] if any(rate and 0 < rate < 0.002 for rate in rates) else []
+
+
+def doubts_of(tariff: Basis) -> list[str]:
+    ahead = tariff.best_estimate
+    testing = ahead.profit_test[:2] if ahead and ahead.profit_test else ()
+    return interest_doubts(tariff.interest, max(ahead.discount.rates) if ahead else None, *testing)
 
 
 class BasisForm(AssumptionsForm):

@@ -12,11 +12,14 @@ from cadangan.engine.policies import SEX_LABELS
 from cadangan.requests.plans import LONGEST_CODE, LONGEST_NAME
 from mortality.models import MortalityTable
 from reserves.forms.assumptions import AssumptionsForm, assumption_fields, with_default_settings
+from reserves.forms.best_estimate import EXPECTED, FLAT
 from reserves.forms.policy import PolicyForm, policy_fields
+from reserves.forms.tariff import WITH_MORTALITY
 
 SPECIMEN = {"age": 35, "sex": "M", "sum_assured": 100_000_000}
 _FROM_THE_FILE = _("As each policy says")
-_WITH_MORTALITY = ("soa_id", "A", "B", "c", "female_mortality", "female_soa_id")
+# Those that mean something only with the choice before them, which a plan replaces whole.
+_NOT_INHERITED_ALONE = (*WITH_MORTALITY, *(EXPECTED + name for name in WITH_MORTALITY), "discount_rate")
 
 
 class PlanForm(AssumptionsForm, PolicyForm):
@@ -46,20 +49,26 @@ class PlanForm(AssumptionsForm, PolicyForm):
         for name in ("term", "term_months", "age", "sum_assured"):
             self.fields[name].widget.attrs["placeholder"] = _("by policy")
         for name, value in self.inherited.items():
-            if name not in _WITH_MORTALITY:
-                self._show_inherited(self.fields[name], value)
+            if name not in _NOT_INHERITED_ALONE:
+                self._show_inherited(name, value)
+        if "discount" in self.inherited:
+            self.discount_choices += ","
 
-    def _show_inherited(self, field: forms.Field, value: Any) -> None:
+    def _show_inherited(self, name: str, value: Any) -> None:
+        field = self.fields[name]
         if isinstance(field, CodeField):
-            label = gettext("Inherited: %(value)s") % {"value": in_words(field, value)}
+            shown = "discount_rate" if value == FLAT else name
+            label = gettext("Inherited: %(value)s") % {"value": in_words(self.fields[shown], self.inherited[shown])}
             field.widget.choices = [("", label), *(one for one in field.widget.choices if one[0])]
         else:
             field.widget.attrs["placeholder"] = field.widget.attrs["data-inherited"] = field.prepare_value(value)
 
     def clean(self) -> dict[str, Any]:
         given = super().clean()
-        if given.get("female_mortality") and not given.get("mortality"):
-            self.add_error("mortality", _("Choose the male rates too: a plan's mortality replaces the basis's whole."))
+        message = _("Choose the male rates too: a plan's mortality replaces the basis's whole.")
+        for prefix in ("", EXPECTED):
+            if given.get(f"{prefix}female_mortality") and not given.get(f"{prefix}mortality"):
+                self.add_error(f"{prefix}mortality", message)
         return given
 
     def plan(self) -> dict[str, Any]:

@@ -15,8 +15,9 @@ from reserves.reports.valuation import methods_of, percentage
 
 
 def differing_facts(before: Valuation, after: Valuation) -> list[tuple[str, Any, Any]]:
-    old, new = ([*record.assumption_facts(one), *record.source_facts(one)] for one in (before, after))
-    differing = [(label, was, now) for (label, was), (_label, now) in zip(old, new, strict=True) if was != now]
+    old, new = (dict([*record.assumption_facts(one), *record.source_facts(one)]) for one in (before, after))
+    pairs = ((label, old.get(label, NO_FIGURE), new.get(label, NO_FIGURE)) for label in old | new)
+    differing = [(label, was, now) for label, was, now in pairs if was != now]
     for change in plan_changes(before.plans_json, after.plans_json):
         fields = [("", NO_FIGURE, _("New"))] if change.is_new else change.fields
         differing += [(f"{_('Plan')} {change.code} {label}", was, now) for label, was, now in fields]

@@ -1,6 +1,6 @@
 """A valuation's results as a file. The workbook adds the summary and the assumptions."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +9,12 @@ from django.utils.translation import gettext as _
 
 from cadangan.files.workbook import Heading, Workbook
 from cadangan.files.writing import write_tables
+from cadangan.portfolio.ledger import CashFlows, Ledger
 from reserves import storage
 from reserves.models import Valuation
-from reserves.reports import by_plan, record
+from reserves.reports import booked, by_plan, record
 from reserves.reports import valuation as report
+from reserves.reports.cash_flows import duration_facts
 from reserves.reports.plans import plan_rows
 from reserves.reports.policy_rows import with_results
 
@@ -44,13 +46,54 @@ def write_results(
     with Workbook(path) as workbook:
         workbook.add_rows(_("Summary"), _summary(valuation))
         workbook.add_rows(_("Assumptions"), _assumptions(valuation))
+        if flows := valuation.figures.cash_flows:
+            _add_cash_flows(workbook, flows)
         workbook.add_tables(_("Policies"), tables())
+
+
+def write_cash_flows(flows: CashFlows, path: Path, file_format: str) -> None:
+    if file_format != "xlsx":
+        write_tables([flows.table()], path, file_format, "cash_flows")
+        return
+    with Workbook(path) as workbook:
+        _add_cash_flows(workbook, flows)
+
+
+def _add_cash_flows(workbook: Workbook, flows: CashFlows) -> None:
+    for title, period in ((_("Cash flows by year"), "year"), (_("Cash flows by month"), "month")):
+        table = flows.table(period)
+        workbook.add_rows(title, [Heading(table.column_names), *zip(*table.to_pydict().values(), strict=True)])
+
+
+def _booked(valuation: Valuation, ledger: Ledger) -> Iterator[Sequence[Any]]:
+    labels, total = booked.amount_labels(ledger), ledger.amounts
+    if ledger.books:
+        yield from (Heading((_("Booked reserve"), ledger.booked_reserve)), ())
+
+    def figures(amounts: Mapping[str, Any]) -> list[Any]:
+        parts = booked.present_value_lines(amounts) if ledger.projects else []
+        return [*(amounts[name] for name in labels), *(amount for _label, amount in parts)]
+
+    parts = (
+        [f"{_('Present value of')}: {label}" for label, _one in booked.present_value_lines(total)]
+        if ledger.projects
+        else []
+    )
+    yield Heading((_("Plan"), *labels.values(), *parts, *[_("Booked method")] * ledger.books))
+    for line in booked.booked_lines(valuation, ledger):
+        yield f"{line.label} {line.name}".strip(), *figures(line.sums.amounts), line.rule
+    yield from ((top_up.label, top_up.amount) for top_up in ledger.top_ups)
+    yield from ((_("Total"), *figures(total | {"booked": ledger.booked_reserve})), ())
+    if flows := valuation.figures.cash_flows:
+        yield from (*duration_facts(flows, ledger), ())
 
 
 def _summary(valuation: Valuation) -> Iterator[Sequence[Any]]:
     portfolio, methods = valuation.portfolio, report.methods_of(valuation)
     yield from ((_("Portfolio"), portfolio.name), (_("Valuation date"), valuation.date))
     yield from ((_("Currency label"), portfolio.currency), ())
+    if ledger := valuation.figures.ledger:
+        yield from _booked(valuation, ledger)
     figures = {
         "reserve": _("As computed"),
         "floored": _("Floored at zero"),
@@ -96,3 +139,7 @@ def _assumptions(valuation: Valuation) -> Iterator[Sequence[Any]]:
     for plan in plan_rows(valuation.outline.plans, valuation.plans_json, names, currency):
         yield from ((), Heading((f"{_('Plan')} {plan.code}", plan.name)), (_("Product"), plan.product))
         yield from ((_("Mortality"), plan.mortality), (_("Interest"), plan.interest), *plan.terms)
+    for curve in dict.fromkeys(one.best_estimate.discount for one in valuation.basis().tariffs if one.best_estimate):
+        if len(curve.tenors) > 1:
+            yield from ((), Heading((record.describe_curve(curve),)), Heading((_("Tenor (years)"), _("Rate"))))
+            yield from zip(curve.tenors, curve.rates, strict=True)

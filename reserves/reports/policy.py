@@ -10,6 +10,7 @@ from cadangan.engine.methods import METHODS_BY_NAME
 from cadangan.engine.trajectory import MethodTrajectory, Trajectory
 from cadangan.files.live_workbook import fits_a_workbook
 from cadangan.i18n import format_number, format_numbers
+from reserves.reports.outlook import outlook_report
 from reserves.reports.specimen import benefits_chart, reserves_chart, survivors_chart
 from reserves.reports.working import legend, working
 
@@ -48,6 +49,7 @@ def policy_report(result: Trajectory, currency: str, query: Mapping[str, Any], d
         "gross_premium": pricing.gross_premium.item(),
         "is_single_premium": pricing.contracts.premium_term.item() == pricing.contracts.frequency.item() == 1,
         "annuity": format_number(pricing.at_issue.premiums.item(), 6),
+        "outlook": outlook_report(result, currency),
         "chart": chart,
         "further_charts": [one for one in (benefits_chart(result, currency), survivors_chart(result, currency)) if one],
         "rules": [

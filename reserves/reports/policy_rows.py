@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cadangan.engine.arrays import Bools, Ints
+from cadangan.portfolio.ledger import is_short
 from cadangan.portfolio.premium_checks import failing
 from cadangan.portfolio.readable import readable_on
 from cadangan.portfolio.terms import resolve
@@ -31,11 +32,14 @@ class Selection:
     state: str = ""
     plan: str | None = None  # a code as the totals have it, or "" for none
     check: str = ""  # a key of CHECK_LABELS
+    is_short: bool = False  # booked below its surrender value
 
     def count_in(self, totals: Totals) -> int | None:
         """None if the chunk's totals cannot tell."""
-        if self.search or self.plan is not None or (self.state and self.check):
+        if self.search or self.plan is not None or sum(map(bool, (self.state, self.check, self.is_short))) > 1:
             return None
+        if self.is_short:
+            return totals.ledger.rows_short if totals.ledger else 0
         if self.check:
             return totals.premiums.checks[self.check].rows if totals.premiums else 0
         return totals.rows.get(self.state, 0) if self.state else sum(totals.rows.values())
@@ -90,6 +94,8 @@ class PolicyRows:
         chosen = np.ones(len(results), bool)
         if selection.state:
             chosen &= pc.equal(results["state"], selection.state).to_numpy()
+        if selection.is_short:
+            chosen &= is_short(results["booked"].to_numpy(), results["surrender_value"].to_numpy())
         if selection.plan is not None and "plan" in results.column_names:
             chosen &= pc.equal(results["plan"], selection.plan).to_numpy()
         if selection.check or (selection.plan is not None and "plan" not in results.column_names):

@@ -7,14 +7,19 @@ from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
 from actuarial.web.forms import in_words
+from actuarial.web.numbers import as_typed
 from cadangan.engine.basis import Basis
+from cadangan.engine.curves import CURVE_KINDS, Curve
 from cadangan.files.portfolios import ReadOptions
 from cadangan.requests.charges import EXPENSE_KEYS
-from cadangan.requests.outline import Mortality, NamedLaw, TableInPlace
-from reserves.forms.assumptions import LAWS, AssumptionsForm
+from cadangan.requests.outline import Mortality, NamedLaw, TableInPlace, named_mortality
+from reserves.forms.assumptions import AssumptionsForm
+from reserves.forms.best_estimate import EXPECTED, FLAT, best_estimate_fields
+from reserves.forms.tariff import LAWS, WITH_MORTALITY
 from reserves.models import Valuation
 
 Facts = list[tuple[str, Any]]
+_POINTS_NAMED = 40
 _SETTINGS = (
     "interest",
     "mortality_multiplier",
@@ -76,7 +81,33 @@ def assumption_facts(valuation: Valuation) -> Facts:
         (_("Basis"), valuation.basis_name),
         (_("Mortality"), describe_mortality(valuation.outline.mortality, table_names(valuation))),
         *describe_settings(valuation.basis(), valuation.portfolio.currency),
+        *_best_estimate_facts(valuation),
     ]
+
+
+def _best_estimate_facts(valuation: Valuation) -> Facts:
+    """Those that the basis states."""
+    fields, stated = AssumptionsForm.base_fields, best_estimate_fields(valuation.assumptions)
+    words = {name: in_words(fields[name], value, valuation.portfolio.currency) for name, value in stated.items()}
+    if EXPECTED + "mortality" in stated:
+        mortality = named_mortality(valuation.assumptions["best_estimate"]["mortality"])
+        words[EXPECTED + "mortality"] = describe_mortality(mortality, table_names(valuation))
+    if (assumed := valuation.basis().best_estimate) and stated["discount"] != FLAT:
+        revisions = {one.curve.slug: str(one) for one in valuation.curve_revisions.select_related("curve")}
+        words["discount"] = describe_curve(assumed.discount, revisions.get(stated["discount"], ""))
+    said = {EXPECTED + name for name in WITH_MORTALITY}
+    return [(str(field.label), words[name]) for name, field in fields.items() if name in words.keys() - said]
+
+
+def describe_curve(curve: Curve, name: str = "") -> str:
+    kind = _(CURVE_KINDS[curve.kind])
+    if curve.date:
+        return f"{name or curve.name} ({kind.lower()}, {curve.date})"
+    points = [
+        f"{as_typed(tenor, exponent=0, has_thousands=False)}: {as_typed(rate, exponent=-2, has_thousands=False)}%"
+        for tenor, rate in zip(curve.tenors[:_POINTS_NAMED], curve.rates, strict=False)
+    ]
+    return f"{kind} ({'; '.join(points + ['…'] * (len(curve.tenors) > _POINTS_NAMED))})"
 
 
 def source_facts(valuation: Valuation) -> Facts:

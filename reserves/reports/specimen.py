@@ -11,6 +11,7 @@ from actuarial.web.forms import in_words
 from cadangan.engine.loans import outstanding
 from cadangan.engine.trajectory import Trajectory
 from reserves.forms.policy import PolicyForm
+from reserves.reports.outlook import profit_headlines
 
 
 def reserves_chart(result: Trajectory, currency: str) -> Chart:
@@ -60,14 +61,20 @@ def survivors_chart(result: Trajectory, currency: str) -> Chart | None:
     )
 
 
+def assumed_in_words(terms: Mapping[str, Any]) -> str:
+    fields = PolicyForm.base_fields
+    return "; ".join(f"{fields[key].label}: {in_words(fields[key], value)}" for key, value in terms.items())
+
+
 def specimen_report(result: Trajectory, assumed: Mapping[str, Any]) -> dict[str, Any]:
     """`assumed` has the terms that the plan leaves to each policy."""
-    pricing, fields = result.pricing, PolicyForm.base_fields
+    pricing = result.pricing
     return {
-        "assumed": "; ".join(f"{fields[key].label}: {in_words(fields[key], value)}" for key, value in assumed.items()),
+        "assumed": assumed_in_words(assumed),
         "notes": result.notes,
         "is_single_premium": pricing.contracts.premium_term.item() == pricing.contracts.frequency.item() == 1,
         "net_premium": pricing.net_premium.item(),
         "gross_premium": pricing.gross_premium.item(),
+        "profit": profit_headlines(result.outlook, "Rp"),
         "charts": [chart for chart in (benefits_chart(result, "Rp"), reserves_chart(result, "Rp")) if chart],
     }

@@ -7,12 +7,13 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from actuarial.web.charts import Chart, method_series, plain_series
-from actuarial.web.tables import FigureTable, money, quantity
+from actuarial.web.tables import FigureTable, money, percent, quantity
 from cadangan.engine.dates import add_months
 from cadangan.engine.methods import METHODS_BY_NAME, Method
 from cadangan.engine.policies import SEX_LABELS, STATE_LABELS
 from cadangan.engine.products import PRODUCT_LABELS
-from cadangan.i18n import NO_FIGURE, format_number
+from cadangan.i18n import NO_FIGURE
+from cadangan.portfolio.curve_dates import curve_warnings
 from cadangan.portfolio.outcomes import RunOff, Sensitivities
 from cadangan.portfolio.sensitivities import SCENARIOS
 from cadangan.portfolio.totals import AGE_BAND, GroupTotal, MethodTotal
@@ -58,9 +59,10 @@ def warnings(valuation: Valuation, *, shortfalls: bool = True) -> list[str]:
     rates = [outline.interest, *(plan.interest for plan in outline.plans.values())]
     return [
         *valuation.portfolio.as_read.warnings,
+        *curve_warnings(valuation.yield_curves.values(), valuation.date),
         *valuation.figures.warnings(),
         *(() if premiums is None else premiums.warnings() if shortfalls else premiums.far_warnings()),
-        *dict.fromkeys(doubt for rate in rates for doubt in interest_doubts(rate)),
+        *interest_doubts(*rates),
     ]
 
 
@@ -161,7 +163,7 @@ def sensitivities(valuation: Valuation, shocked: Sensitivities) -> dict[str, Any
     for scenario, label in SCENARIOS.items():
         if scenario not in scenarios:
             notes.append(_("%(scenario)s takes the basis outside its allowed range.") % {"scenario": _(label)})
-        elif scenarios[scenario].rows != valuation.figures.rows:
+        elif any(scenarios[scenario].rows[state] != valuation.figures.rows[state] for state in ("in_force", "expired")):
             notes.append(_("%(scenario)s changes which policies are in force.") % {"scenario": _(label)})
     return {
         "headers": [_(label) for label in SCENARIOS.values()],
@@ -173,7 +175,7 @@ def sensitivities(valuation: Valuation, shocked: Sensitivities) -> dict[str, Any
 
 
 def percentage(change: float, base: float) -> str:
-    return f"{format_number(100 * change / abs(base))}%" if base else NO_FIGURE
+    return percent(change / abs(base) if base else None)
 
 
 def _reserve_axis(valuation: Valuation) -> str:

@@ -1,4 +1,4 @@
-"""An invented insurer at two month ends. No company, person or tariff here is real.
+"""An invented insurer at two month ends. No company, person, tariff or yield curve here is real.
 
 The generator is seeded, so every installation gets the same two extracts.
 """
@@ -14,9 +14,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import cadangan
+from cadangan.engine.curves import Curve
+from cadangan.requests.plans import overridden
 
 NAME = "Asuransi Jiwa Contoh"
 DATES = (datetime.date(2026, 9, 30), datetime.date(2026, 10, 31))
+_TENORS = (0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30)
+_BASIS_POINTS = (
+    (540, 552, 570, 594, 612, 636, 653, 668, 684, 692, 699),
+    (531, 544, 562, 587, 606, 631, 649, 665, 682, 691, 699),
+)
 _BRANCHES = ("Jakarta", "Jakarta", "Jakarta", "Surabaya", "Surabaya", "Bandung", "Medan", "Makassar", "Pekanbaru")
 _FREQUENCIES = {1: "Tahunan", 2: "Semesteran", 4: "Triwulanan", 12: "Bulanan"}
 _SEXES = {"L": "M", "P": "F"}
@@ -64,7 +71,18 @@ _MIXES = {
 
 
 def basis() -> dict[str, Any]:
+    """The tariff alone."""
     return json.loads(Path(__file__).with_name("insurer-basis.json").read_bytes())
+
+
+def closing_basis(discount: Any) -> dict[str, Any]:
+    """With a best estimate, and what each plan books."""
+    further = json.loads(Path(__file__).with_name("insurer-best-estimate.json").read_bytes())
+    return overridden(overridden(basis(), further), {"best_estimate": {"discount": discount}})
+
+
+def curve(month: int, name: str) -> Curve:
+    return Curve("par", _TENORS, tuple(points / 10_000 for points in _BASIS_POINTS[month]), name, DATES[month])
 
 
 def file_name(month: int) -> str:

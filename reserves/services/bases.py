@@ -32,10 +32,15 @@ def save_basis(basis: Basis, name: str, assumptions: Any, username: str, *, seen
     return basis
 
 
+def take_turns() -> None:
+    """With every other change to a basis, until the transaction ends. `save_basis` takes these locks first too."""
+    list(MortalityTable.objects.select_for_update(no_key=True))
+
+
 @transaction.atomic
 def find_or_create(name: str, assumptions: Any, username: str) -> Basis:
     """For a button that may be pressed twice."""
-    list(MortalityTable.objects.select_for_update(no_key=True))  # so that the two presses take turns
+    take_turns()
     same = (basis for basis in Basis.objects.filter(name=name) if basis.assumptions == assumptions)
     return next(same, None) or save_basis(Basis(), name, assumptions, username)
 

@@ -1,4 +1,4 @@
-"""Files that hold policyholders' data. Each download is logged."""
+"""A valuation's and a portfolio's files. Each download of policyholders' data is logged."""
 
 from collections.abc import Iterable
 
@@ -9,9 +9,10 @@ from accounts import audit
 from actuarial.web.downloads import download, on_disk
 from cadangan.files.portfolios import PROBLEM_SCHEMA
 from cadangan.files.writing import csv_parts
+from cadangan.portfolio.ledger import CashFlows
 from reserves import storage
 from reserves.models import Analysis, Portfolio, Valuation
-from reserves.reports.export import write_results
+from reserves.reports.export import write_cash_flows, write_results
 from reserves.services import analyses
 
 # Up to these sizes, a file takes a second or less and is made while the request waits.
@@ -41,6 +42,12 @@ def results_file(
             content = [path.read_bytes()]
     audit.record(username, audit.Action.DOWNLOADED, valuation, file_format)
     return download(f"valuation-{valuation.pk}-{valuation.date}.{file_format}", content)
+
+
+def cash_flows_file(valuation: Valuation, flows: CashFlows, file_format: str) -> StreamingHttpResponse:
+    with on_disk() as path:
+        write_cash_flows(flows, path, file_format)
+        return download(f"valuation-{valuation.pk}-{valuation.date}-cash-flows.{file_format}", [path.read_bytes()])
 
 
 def problems_file(portfolio: Portfolio, username: str) -> StreamingHttpResponse:

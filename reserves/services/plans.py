@@ -9,9 +9,8 @@ from django.utils.translation import gettext as _
 from cadangan.engine.basis import plan_key
 from cadangan.files.portfolios import KnownPlans
 from cadangan.problems import conflict, refusal
-from mortality.models import MortalityTable
 from reserves.models import Basis
-from reserves.services.bases import save_basis
+from reserves.services.bases import save_basis, take_turns
 from reserves.submissions import fingerprint
 
 
@@ -50,7 +49,7 @@ def delete_plan(basis: Basis, code: str, username: str) -> None:
 
 
 def _locked(basis: Basis) -> Basis:
-    list(MortalityTable.objects.select_for_update(no_key=True))  # first, as `save_basis` does
+    take_turns()
     if (found := Basis.objects.select_for_update().filter(pk=basis.pk).first()) is None:
         raise conflict(_("This basis has been deleted."))
     return found

@@ -1,4 +1,4 @@
-"""Loading the invented insurer with one click: its basis, both month ends, and a valuation of each."""
+"""Loading the invented insurer with one click: its basis, both month ends with their curves, and a valuation of each."""
 
 import hashlib
 
@@ -11,8 +11,10 @@ from accounts import audit
 from actuarial.web.downloads import on_disk
 from cadangan.files.portfolios import ReadOptions, survey
 from cadangan.portfolio.reading import ControlTotals, reading_json
+from mortality.curve_services import create_curve
+from mortality.models import YieldCurve
 from reserves import storage
-from reserves.models import Portfolio, Valuation
+from reserves.models import Basis, Portfolio, Valuation
 from reserves.sample import insurer
 from reserves.services import bases, plans, valuations
 from reserves.submissions import fingerprint, new_key
@@ -22,7 +24,9 @@ def load(username: str, key: str) -> Valuation:
     """The later month's. The files are small and clean, so they are read while the request waits."""
     extracts, key, name = insurer.extracts(), key or new_key(), _("%(name)s (invented)") % {"name": insurer.NAME}
     with transaction.atomic():
-        basis = bases.find_or_create(name, insurer.basis(), username)
+        bases.take_turns()
+        monthly = [insurer.closing_basis(_curve(month, name, username)) for month in range(len(insurer.DATES))]
+        bases.find_or_create(name, monthly[-1], username)
         for month, date in enumerate(insurer.DATES):
             submission = fingerprint(key, "sample insurer", month)
             portfolio = Portfolio.objects.filter(submission=submission).first() or _imported(
@@ -34,8 +38,18 @@ def load(username: str, key: str) -> Valuation:
                 ),
                 extracts[month],
             )
-            valuation = valuations.start(portfolio, basis, date, username, key=key)
+            valuation = valuations.start(
+                portfolio, Basis(name=name, assumptions=monthly[month]), date, username, key=key
+            )
     return valuation
+
+
+def _curve(month: int, name: str, username: str) -> str:
+    slug = f"contoh-{insurer.DATES[month]:%Y-%m}"
+    if not YieldCurve.objects.filter(slug=slug).exists():
+        source = _("Invented for the sample insurer. These are no market's yields.")
+        create_curve(insurer.curve(month, name), username, slug=slug, source=source)
+    return slug
 
 
 def _imported(portfolio: Portfolio, content: bytes) -> Portfolio:

@@ -11,8 +11,8 @@ from accounts.roles import Role
 from actuarial.web.forms import show_problems
 from actuarial.web.pages import deletion_page
 from cadangan.problems import InputError
-from mortality.models import MortalityTable
-from reserves.forms.assumptions import BasisForm, assumption_fields, interest_doubts
+from mortality.models import MortalityTable, YieldCurve
+from reserves.forms.assumptions import BasisForm, assumption_fields, doubts_of
 from reserves.models import Basis
 from reserves.reports.plans import plan_rows
 from reserves.reports.record import describe_mortality
@@ -35,7 +35,9 @@ def basis_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         require_role(request, Role.ACTUARY)
     basis = get_object_or_404(Basis, pk=pk) if pk else Basis(assumptions={"mortality": "tmi-2019"})
     initial = {"name": basis.name, "seen": pk and basis.updated_at.isoformat(), **assumption_fields(basis.assumptions)}
-    form = BasisForm(request.POST or None, MortalityTable.objects.all(), basis.assumptions, initial=initial)
+    form = BasisForm(
+        request.POST or None, MortalityTable.objects.all(), basis.assumptions, YieldCurve.objects.all(), initial=initial
+    )
     if form.is_valid():
         given = form.cleaned_data["name"], form.assumptions(), request.user.get_username()
         try:
@@ -46,7 +48,7 @@ def basis_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             show_problems(form, error)
         else:
             messages.success(request, _("The basis was saved."))
-            for doubt in interest_doubts(saved.outline.interest):
+            for doubt in doubts_of(saved.as_it_stands()):
                 messages.warning(request, doubt)
             return redirect(where_to_use(saved, request, otherwise=reverse("bases")))
     rows = plan_rows(basis.outline.plans, basis.plans_json, _table_names()) if pk else []

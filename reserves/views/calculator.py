@@ -19,7 +19,7 @@ from cadangan.requests.reading import Fields
 from mortality.finder import Finder
 from mortality.visibility import finder_for
 from reserves.examples import EXAMPLES, OPENING_REQUEST
-from reserves.forms.assumptions import interest_doubts
+from reserves.forms.assumptions import doubts_of
 from reserves.forms.calculator import CalculatorForm, typed_request
 from reserves.forms.plans import specimen_of
 from reserves.models import Basis
@@ -35,7 +35,7 @@ def calculator(request: HttpRequest) -> HttpResponseBase:
     example = EXAMPLES.get(request.GET.get("example", ""))
     typed = given or typed_request(_from_plan(request) or (example._asdict() if example else OPENING_REQUEST))
     finder = finder_for(request.user)
-    form = CalculatorForm(typed, finder.tables)
+    form = CalculatorForm(typed, finder.tables, curves=finder.curves)
     result = _calculate(form, finder)
     if result and request.GET.get("download") == "workbook" and fits_a_workbook(result):
         return download("policy.xlsx", [live_workbook(result)])
@@ -80,4 +80,4 @@ def _calculate(form: CalculatorForm, finder: Finder) -> Trajectory | None:
 def _remarks(result: Trajectory, finder: Finder) -> list[str]:
     edited = _("This uses %(revision)s, as edited in this installation.")
     remarks = [edited % {"revision": revision} for revision in finder.revisions if revision.number > 1]
-    return remarks + interest_doubts(result.basis.interest)
+    return remarks + doubts_of(result.basis)

@@ -17,7 +17,7 @@ from cadangan.requests.calculation import calculate
 from cadangan.requests.plans import plan_basis
 from mortality.finder import Finder
 from mortality.models import MortalityTable
-from reserves.forms.assumptions import interest_doubts
+from reserves.forms.assumptions import doubts_of
 from reserves.forms.plans import PlanForm, SpecimenForm, plan_fields, specimen_of
 from reserves.models import Basis
 from reserves.reports.specimen import specimen_report
@@ -40,7 +40,7 @@ def plan_page(request: HttpRequest, pk: int, *, is_new: bool = False) -> HttpRes
         initial.setdefault("product", code_meaning("product", code))
     is_live_update = "HX-Request" in request.headers
     data = request.GET if is_live_update else request.POST or None
-    form = PlanForm(data, finder.tables, basis.assumptions, stored, initial=initial)
+    form = PlanForm(data, finder.tables, basis.assumptions, stored, curves=finder.curves, initial=initial)
     if request.method == "POST" and form.is_valid():
         given = {"replaces": "" if is_new else source, "seen": form.cleaned_data["seen"]}
         try:
@@ -51,7 +51,11 @@ def plan_page(request: HttpRequest, pk: int, *, is_new: bool = False) -> HttpRes
             messages.success(request, _("The plan was saved."))
             return redirect(where_to_use(basis, request, otherwise=f"{basis.get_absolute_url()}#plans"))
 
-    shown = form if form.is_bound else PlanForm(_as_sent(form), finder.tables, basis.assumptions, stored)
+    shown = (
+        form
+        if form.is_bound
+        else PlanForm(_as_sent(form), finder.tables, basis.assumptions, stored, curves=finder.curves)
+    )
     specimen = SpecimenForm(data)
     context = {"basis": basis, "form": form, "specimen": specimen, "source": source, "is_new": is_new}
     context |= _specimen(shown, specimen, basis, finder, wants_code=request.method == "POST")
@@ -79,10 +83,12 @@ def _specimen(
         result = calculate({"policy": policy, "basis": plan_basis(basis.assumptions, plan)}, finder, finder.curve)
     except InputError as error:
         labels = {name: field.label for name, field in form.fields.items()}
-        return {"refusals": [f"{labels.get(one.field or '', one.field)}: {one.message}" for one in error.problems]}
+        return {
+            "refusals": [f"{labels.get(form.field_of(one) or '', one.field)}: {one.message}" for one in error.problems]
+        }
     assumed = [key for key in policy if key not in plan.get("policy", {}) and key not in specimen.fields]
     report = specimen_report(result, {key: policy[key] for key in assumed})
-    return {"report": report, "overrides": form.overrides(), "doubts": interest_doubts(result.basis.interest)}
+    return {"report": report, "overrides": form.overrides(), "doubts": doubts_of(result.basis)}
 
 
 @only_for(Role.ACTUARY)

@@ -18,6 +18,7 @@ from cadangan.engine.trajectory import trajectory
 from cadangan.files.live_workbook import fits_a_workbook, live_workbook
 from cadangan.files.portfolios import FIELD_LABELS
 from cadangan.i18n import NO_FIGURE
+from cadangan.portfolio.ledger import AMOUNT_LABELS
 from cadangan.portfolio.premium_checks import CHECK_LABELS
 from cadangan.portfolio.results import value_policies
 from reserves import storage
@@ -33,12 +34,16 @@ from reserves.views.valuations import finished
 def policy_list(request: HttpRequest, pk: int) -> HttpResponse:
     valuation, query = finished(pk), request.GET
     methods, plans = methods_of(valuation), plan_labels(valuation)
+    ledger = valuation.figures.ledger
+    amounts = {name: AMOUNT_LABELS[name] for name in (ledger.negative if ledger else ()) if name != "unearned_premium"}
+    amounts |= {method.name: method.label for method in methods}
     plan, check = query.get("plan", ""), query.get("check", "")
     selection = Selection(
         query.get("q", "").strip(),
         query.get("state", ""),
         "" if plan == NO_CODE else plan or None,
         check if check in CHECK_LABELS else "",
+        bool(ledger and ledger.books and query.get("short")),
     )
     found: Any = PolicyRows(valuation, selection)
     page = Paginator(found, 50).get_page(query.get("page"))
@@ -47,7 +52,7 @@ def policy_list(request: HttpRequest, pk: int) -> HttpResponse:
         row["premiums"] = (
             [money(row["count"] * row["annual_premium"]), money(row["gross_premium"])] if selection.check else []
         )
-        row["reserves"] = [money(row[method.name]) for method in methods]
+        row["reserves"] = [money(row[name]) for name in amounts]
     context = {
         "valuation": valuation,
         "page": page,
@@ -55,7 +60,7 @@ def policy_list(request: HttpRequest, pk: int) -> HttpResponse:
         "states": {name: _(label) for name, label in STATE_LABELS.items() if valuation.figures.rows[name]},
         "plans": {code or NO_CODE: label for code, label in plans.items()},
         "checks": {name: _(label) for name, label in CHECK_LABELS.items()} if valuation.figures.premiums else {},
-        "methods": [_(method.label) for method in methods],
+        "methods": [_(label) for label in amounts.values()],
     }
     return render(request, "reserves/policies.html", context)
 

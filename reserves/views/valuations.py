@@ -15,9 +15,10 @@ from actuarial.web.pages import deletion_page
 from cadangan.files.writing import FORMATS
 from cadangan.problems import InputError
 from reserves.forms.valuations import NewDateForm
-from reserves.models import Job, Valuation
-from reserves.reports import by_plan, record
+from reserves.models import Analysis, Job, Valuation
+from reserves.reports import booked, by_plan, record
 from reserves.reports import valuation as report
+from reserves.reports.cash_flows import cash_flow_report
 from reserves.reports.plans import plan_rows
 from reserves.services import analyses, downloads, valuations
 
@@ -65,9 +66,21 @@ def valuation_page(request: HttpRequest, pk: int) -> HttpResponse:
             context["plan_reserves"] = by_plan.reserves_table(lines, valuation.portfolio.currency)
         if Job.Kind.RUN_OFF in done:
             context["run_off"] = report.run_off(valuation, done[Job.Kind.RUN_OFF].run_off)
+        context |= _beyond_the_methods(valuation, done.get(Job.Kind.SENSITIVITIES))
     if Job.Kind.SENSITIVITIES in done:
         context["sensitivities"] = report.sensitivities(valuation, done[Job.Kind.SENSITIVITIES].sensitivities)
     return render(request, "reserves/report.html", context)
+
+
+def _beyond_the_methods(valuation: Valuation, shocks: Analysis | None) -> dict[str, Any]:
+    ledger, flows = valuation.figures.ledger, valuation.figures.cash_flows
+    if ledger is None:
+        return {}
+    return {
+        "booked": booked.booked_report(valuation, ledger),
+        "cash_flows": flows and cash_flow_report(flows, ledger, valuation.portfolio.currency),
+        "moved": flows and shocks and booked.sensitivities(valuation, ledger, shocks.sensitivities),
+    }
 
 
 @only_for(Role.ACTUARY)
@@ -101,6 +114,13 @@ def download_results(request: HttpRequest, pk: int, file_format: str) -> HttpRes
         context = {"valuation": valuation, "export": export, "file_format": file_format}
         return render(request, "reserves/export.html", context)
     return downloads.results_file(valuation, file_format, export, request.user.get_username())
+
+
+def download_cash_flows(request: HttpRequest, pk: int, file_format: str) -> HttpResponseBase:
+    valuation = finished(pk)
+    if file_format not in FORMATS or valuation.figures.cash_flows is None:
+        raise Http404
+    return downloads.cash_flows_file(valuation, valuation.figures.cash_flows, file_format)
 
 
 @only_for(Role.ACTUARY)

@@ -49,8 +49,9 @@ function options(spec) {
     devicePixelRatio: Math.max(2, window.devicePixelRatio),
     interaction: { mode: "index", intersect: false },
     scales: {
-      x: { title: { display: true, text: spec.x_title }, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 14 } },
+      x: { stacked: spec.stacked, title: { display: true, text: spec.x_title }, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 14 } },
       y: {
+        stacked: spec.stacked,
         type: spec.logarithmic ? "logarithmic" : "linear",
         title: { display: true, text: spec.y_title },
         grid: { color: ({ tick }) => (tick?.value === 0 ? "#84939a" : "#e9eef0") },

@@ -15,7 +15,7 @@ function markInvalidFields() {
     const input = error.parentElement.querySelector("input, select, textarea");
     input.setAttribute("aria-invalid", error.textContent !== "");
     input.setAttribute("aria-errormessage", error.id);
-    if (error.textContent) error.closest("details")?.setAttribute("open", "");
+    for (let fold = error; error.textContent && (fold = fold.parentElement.closest("details")); ) fold.open = true;
   }
 }
 

@@ -1,0 +1,108 @@
+"""The fields that a tariff and its best estimate both have: mortality and expenses. A prefix tells them apart."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from actuarial.web.forms import Choices, CodeField, NumberField, amount_field, labelled, percent_field
+from cadangan.engine.basis import DEATH_TIMINGS, FRACTIONAL_AGES, SURVIVALS
+from cadangan.engine.expenses import EXPENSE_LABELS
+from cadangan.requests.charges import EXPENSE_KEYS
+from cadangan.requests.mortality import LAW_KEYS
+from cadangan.requests.outline import NamedLaw, TableInPlace, named_mortality
+
+LAWS = {"law:gompertz": _("Gompertz's law"), "law:makeham": _("Makeham's law")}
+IN_PLACE = "given:"  # the table or curve that the basis holds itself, which only the API can give
+SOA = "soa:"
+WITH_MORTALITY = ("soa_id", "A", "B", "c", "female_mortality", "female_soa_id")
+_OF_SUM = _("% of sum assured")
+_OF_SUM_YEARLY = _("% of sum assured a year")
+OF_PREMIUM = _("% of gross premium")
+
+
+class TariffForm(forms.Form):
+    mortality = CodeField(_("Mortality"))
+    soa_id = NumberField(_("SOA table number"))
+    A = NumberField("A", _("a year"))
+    B = NumberField("B", _("a year"))
+    c = NumberField("c", _("growth factor"))
+    female_mortality = CodeField(_("Female rates"))
+    female_soa_id = NumberField(_("SOA table number, female"))
+    interest = percent_field(_("Interest"), _("% a year"))
+    mortality_multiplier = percent_field(_("Mortality multiplier"), has_thousands=True)
+    death_timing = CodeField(_("Claims are paid"), labelled(DEATH_TIMINGS))
+    fractional_age = CodeField(_("Between birthdays"), labelled(FRACTIONAL_AGES))
+    survival = CodeField(_("Survival"), labelled(SURVIVALS))
+    zillmer_rate = percent_field(_("Zillmer rate"), _OF_SUM)
+    zillmer_term = NumberField(_("Zillmer term"), _("years"))
+    surrender_charge = percent_field(_("Surrender charge"))
+    acquisition = percent_field(_(EXPENSE_LABELS["acquisition"]), _OF_SUM)
+    acquisition_per_policy = amount_field(_(EXPENSE_LABELS["acquisition_per_policy"]))
+    collection = percent_field(_(EXPENSE_LABELS["collection"]), OF_PREMIUM)
+    first_year_commission = percent_field(_(EXPENSE_LABELS["first_year_commission"]), OF_PREMIUM)
+    maintenance = percent_field(_(EXPENSE_LABELS["maintenance"]), _OF_SUM_YEARLY)
+    paid_up_maintenance = percent_field(_(EXPENSE_LABELS["paid_up_maintenance"]), _OF_SUM_YEARLY)
+    maintenance_per_policy = amount_field(_(EXPENSE_LABELS["maintenance_per_policy"]), _("Rp a year"))
+
+
+def offer_tables(form: forms.Form, tables: Choices, stored: Mapping[str, Any], prefix: str = "") -> None:
+    male, female = (form.fields[prefix + name].widget for name in ("mortality", "female_mortality"))
+    male.choices = [*male.choices, *tables, *LAWS.items()]
+    if tariff_fields(stored).get("mortality") == IN_PLACE:
+        male.choices += [(IN_PLACE, _("The table given in the basis"))]
+    female.choices = [("", _("From the same table")), *tables]
+
+
+def check_mortality(form: forms.Form, stored: Mapping[str, Any], prefix: str = "") -> None:
+    given = unprefixed(form.cleaned_data, prefix)
+    for choice, number in (("mortality", "soa_id"), ("female_mortality", "female_soa_id")):
+        if given.get(choice) == SOA and given.get(number, 0) is None:
+            form.add_error(prefix + number, _("This is required. Fill it in."))
+    if given.get("mortality") == IN_PLACE and "mortality" not in stored:
+        form.add_error(prefix + "mortality", _("A table given in a basis cannot be used here. Choose a stored table."))
+
+
+def unprefixed(values: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+    return {name.removeprefix(prefix): value for name, value in values.items() if name.startswith(prefix)}
+
+
+def stated(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value not in (None, {})}
+
+
+def tariff_object(given: Mapping[str, Any], stored: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of those fields that `given` has."""
+    own = {key: given.get(key) for key in TariffForm.base_fields if key not in (*WITH_MORTALITY, *EXPENSE_KEYS)}
+    expenses = stated({key: given[key] for key in EXPENSE_KEYS})
+    return stated(own | {"mortality": _mortality(given, stored), "expenses": expenses})
+
+
+def _mortality(given: Mapping[str, Any], stored: Mapping[str, Any]) -> Any:
+    if given["mortality"] == IN_PLACE:
+        return stored["mortality"]
+    if given["mortality"] in LAWS:
+        law = given["mortality"].removeprefix("law:")
+        return {"law": law, **{key: given[key] for key in LAW_KEYS[law]}}
+    male, female = (
+        f"{SOA}{given[number]}" if given[choice] == SOA else given[choice]
+        for choice, number in (("mortality", "soa_id"), ("female_mortality", "female_soa_id"))
+    )
+    return {"male": male, "female": female} if female else male
+
+
+def tariff_fields(basis: Mapping[str, Any]) -> dict[str, Any]:
+    values = {**basis, **(basis.get("expenses") or {})}
+    mortality = values.get("mortality") and named_mortality(values.pop("mortality"))
+    if isinstance(mortality, NamedLaw):
+        values |= {**mortality.parameters, "mortality": f"law:{mortality.law}"}
+    elif isinstance(mortality, TableInPlace):
+        values["mortality"] = IN_PLACE
+    elif mortality:
+        sides = {"": mortality.male} | ({"female_": mortality.female} if mortality.female else {})
+        for side, reference in sides.items():
+            is_soa = reference.startswith(SOA)
+            values[f"{side}mortality"] = SOA if is_soa else reference
+            values[f"{side}soa_id"] = int(reference.removeprefix(SOA)) if is_soa else None
+    return {name: value for name, value in values.items() if name in TariffForm.base_fields and value is not None}
