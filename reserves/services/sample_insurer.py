@@ -1,4 +1,4 @@
-"""Loading the invented insurer with one click: its basis, both month ends with their curves, and a valuation of each."""
+"""Loading the invented insurer with one click: its basis, its curves, and a valuation of each month end."""
 
 import hashlib
 

@@ -42,6 +42,8 @@ def addresses(page):
     page.goto("/portfolios/")
     press(page, "Load the sample insurer")
     expect(page.locator("#by-plan")).to_be_visible()
+    press(page, "Run the sensitivities")
+    expect(page.locator("#sensitivities table").first).to_be_visible()
     found["insurer-report"] = page.url
     follow(page, "Portfolio")
     found["insurer-portfolio"] = page.url
@@ -49,6 +51,8 @@ def addresses(page):
     follow(page, "Asuransi Jiwa Contoh (invented)")
     found |= {"plans": page.url, "plan": f"{page.url}plans/edit/?plan=BEA18", "load-plans": f"{page.url}plans/load/"}
     return found | {
+        "tariff": f"{page.url}plans/tariff/?plan=DWI",
+        "profit-test": f"/?from_plan={page.url.split('/')[-2]}:BEA18",
         "calculator": "/?method=illinois&year=5",
         "refusal": "/?product=term&age=200",
         "report": report,

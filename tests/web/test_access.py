@@ -38,6 +38,7 @@ ROUTES = {
     "/bases/{basis}/": (TEAM, ACTUARY),
     "/bases/{basis}/delete/": (ACTUARY, ACTUARY),
     "/bases/{basis}/plans/edit/": (TEAM, ACTUARY),
+    "/bases/{basis}/plans/tariff/": (TEAM, TEAM),
     "/bases/{basis}/plans/download/": (TEAM, TEAM),
     **{f"/bases/{{basis}}/plans/{action}/": (ACTUARY, ACTUARY) for action in ("new", "delete", "load")},
     "/portfolios/sample-insurer/": (ACTUARY, ACTUARY),
@@ -53,6 +54,7 @@ ROUTES = {
     "/valuations/": (TEAM, TEAM),
     "/valuations/{valuation}/": (TEAM, TEAM),
     "/valuations/{valuation}/download/csv/": (TEAM, TEAM),
+    "/valuations/{valuation}/cash-flows/csv/": (TEAM, TEAM),
     "/valuations/{valuation}/policies/": (TEAM, TEAM),
     "/valuations/{valuation}/policies/0/0/": (TEAM, TEAM),
     "/valuations/{valuation}/compare/": (TEAM, ACTUARY),
@@ -75,7 +77,10 @@ ROUTES = {
         f"/api/v1/portfolios/{{portfolio}}/{path}": (TEAM, ACTUARY)
         for path in ("", "read/", "confirm/", "bad-rows/", "cancel/", "retry/")
     },
-    **{f"/api/v1/valuations/{{valuation}}/{path}": (TEAM, ACTUARY) for path in ("", "results/", "cancel/", "retry/")},
+    **{
+        f"/api/v1/valuations/{{valuation}}/{path}": (TEAM, ACTUARY)
+        for path in ("", "results/", "cash-flows/", "cancel/", "retry/")
+    },
     **{f"/admin/{path}": (EDITOR, EDITOR) for path in ("", "login/", "logout/", "jsi18n/", "mortality/")},
     **{
         f"/admin/{path}": (EDITOR, EDITOR)
