@@ -1,10 +1,8 @@
 """The mixed sample: 90 invented policies on nine plans, with results from direct summation."""
 
-import json
-
 import pandas as pd
 
-from tests.reference import DATA
+from tests.reference import DATA, mixed_basis
 from tests.stored import import_portfolio, value
 
 DATE = "2026-11-30"
@@ -12,10 +10,11 @@ BOOK = DATA / "reference/mixed-book.csv"
 
 
 def basis():
-    found = json.loads((DATA / "reference/mixed-basis.json").read_bytes())
-    for part in (found, *(plan["basis"] for plan in found["plans"].values())):
-        part.pop("best_estimate", None)
-    return found
+    return mixed_basis()
+
+
+def whole_basis():
+    return mixed_basis(projected=True)
 
 
 def expected():

@@ -16,16 +16,15 @@ CASES = [
     case for name in ("published", "computed") for case in json.loads((DATA / f"reference/{name}.json").read_bytes())
 ]
 PRODUCT_CASES = json.loads((DATA / "reference/products.json").read_bytes())
+BEST_ESTIMATE_CASES = json.loads((DATA / "reference/best-estimate.json").read_bytes())
 
 
-def mixed_basis():
-    def traditional(basis):
-        return {key: value for key, value in basis.items() if key != "best_estimate"}
-
-    basis = traditional(json.loads((DATA / "reference/mixed-basis.json").read_bytes()))
-    return basis | {
-        "plans": {code: plan | {"basis": traditional(plan["basis"])} for code, plan in basis["plans"].items()}
-    }
+def mixed_basis(projected=False):
+    """Without its best estimate, unless that is asked for."""
+    basis = json.loads((DATA / "reference/mixed-basis.json").read_bytes())
+    for part in () if projected else (basis, *(plan["basis"] for plan in basis["plans"].values())):
+        part.pop("best_estimate", None)
+    return basis
 
 
 def sample_basis():

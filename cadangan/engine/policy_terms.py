@@ -77,7 +77,10 @@ def made_paid_up(given: Given, rows: Bools) -> Given:
         return given
     changes = {"premium_term": 1.0, "premium_frequency": 1.0}
     changes |= {field: np.nan for field in ("annual_premium", "death_refund", "maturity_refund") if field in given}
-    return {**given, **{field: np.where(rows, value, given[field]) for field, value in changes.items()}}
+    changed = {field: np.where(rows, value, given[field]) for field, value in changes.items()}
+    if "annual_premium" in given:  # early repayment of a loan still refunds part of what was really paid
+        np.copyto(changed["annual_premium"], given["annual_premium"], where=having("follows_loan", given["product"]))
+    return {**given, **changed}
 
 
 def checked_policies(given: Given, tariff: Ints | None = None, schedules: tuple[Schedule, ...] = (LEVEL,)) -> Policies:

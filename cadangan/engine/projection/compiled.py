@@ -7,6 +7,7 @@ from cadangan.engine.projection import loop
 
 _MOST_MONTHS_INTERPRETED = 5_000
 
+interpreted = loop.project
 _lock = threading.Lock()
 _compiled: Callable[..., None] | None = None
 

@@ -177,7 +177,8 @@ def project(
 
         for t in range(first_year, (months + 11) // 12):
             of_first, of_second, of_both = 0.0, 0.0, 1.0
-            if is_last_survivor and (lasting := first_alive + second_alive - first_alive * second_alive) > 0:
+            lasting = first_alive + second_alive - first_alive * second_alive
+            if is_last_survivor and lasting > 0:
                 of_first, of_second, of_both = (
                     first_alive / lasting,
                     second_alive / lasting,

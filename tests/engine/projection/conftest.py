@@ -1,0 +1,21 @@
+import math
+
+import pytest
+
+from cadangan.engine.projection import compiled
+
+
+@pytest.fixture
+def use_loop(monkeypatch):
+    """The engine would choose by the size of the job, and by whether an earlier test had it compiled."""
+
+    def use(which):
+        loop = compiled.loop_for(math.inf) if which == "compiled" else compiled.interpreted
+        monkeypatch.setattr("cadangan.engine.projection.running.loop_for", lambda _months: loop)
+
+    return use
+
+
+@pytest.fixture(params=["interpreted", pytest.param("compiled", marks=pytest.mark.slow)])
+def either_loop(request, use_loop):
+    use_loop(request.param)
