@@ -22,5 +22,10 @@ def expected():
     return pd.read_csv(BOOK, dtype={"policy_id": str}).merge(results)
 
 
+def expected_cash_flows():
+    """Of the first 60 months."""
+    return pd.read_csv(DATA / f"reference/mixed-cash-flows-{DATE}.csv")
+
+
 def valued(assumptions=None):
     return value(import_portfolio(*BOOK.read_text().splitlines()), assumptions or basis(), DATE)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import cadangan
+from mortality.models import YieldCurve
 from reserves.models import Basis, Portfolio, Valuation
 from reserves.services import plans
 from tests import mixed
@@ -143,6 +144,9 @@ def test_the_sample_insurer_is_valued_by_plan_with_one_click(actuary):
     assert len(page.context["plan_lines"]) == 10
     assert all(line.sums.reserves["net_level"] > 0 for line in page.context["plan_lines"])
     assert "(invented)" in text_of(page)
+    assert "is dated" not in text_of(page)
+    assert [curve.slug for curve in YieldCurve.objects.all()] == ["contoh-2026-10", "contoh-2026-09"]
+    assert page.context["booked"]["ledger"].booked_reserve > 0
     for one in Valuation.objects.all():
         assert (one.portfolio.as_read.bad_rows, one.figures.rows["not_valued"], one.figures.rows["expired"]) == (
             0,
