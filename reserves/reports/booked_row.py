@@ -40,12 +40,16 @@ def _reasons(row: Mapping[str, Any], tariff: Basis) -> list[str]:
     amount = row[rule.method] + (row["risk_margin"] if rule.method == "best_estimate" else 0.0)
     floors = {key: 0.0 if key == "zero" else row[key] for key in FLOOR_LABELS if key in rule.floors - {"plan"}}
     highest = max(floors, key=floors.__getitem__, default=None)
+    reasons = [_("Method: %(method)s.") % {"method": label}]
     if highest and floors[highest] > amount:
-        reason = _("Raised to its floor: %(floor)s. %(method)s gives %(amount)s.")
-        reasons = [reason % {"floor": _(FLOOR_LABELS[highest]), "method": label, "amount": money(amount)}]
-    else:
-        reasons = [_("Method: %(method)s.") % {"method": label}]
-        reasons += [_("No floor raised it.")] if floors else []
+        raised = {
+            "zero": _("That gives %(amount)s, which was raised to zero."),
+            "surrender_value": _("That gives %(amount)s, which was raised to the surrender value."),
+            "unearned_premium": _("That gives %(amount)s, which was raised to the unearned premium."),
+        }
+        reasons.append(raised[highest] % {"amount": money(amount)})
+    elif floors:
+        reasons.append(_("No floor raised it."))
     if "plan" in rule.floors:
         reasons.append(_("The floor on the plan's total is a line of the report, and no part of this figure."))
     return reasons

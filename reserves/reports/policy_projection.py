@@ -101,14 +101,18 @@ def _contents(projected: RowProjection) -> list[tuple[str, str, list[_Series]]]:
         return [*kinds, _Series(_("Outgo less premiums"), net_outgo(by_kind))]
 
     return [
-        (_("Policies and benefits"), _("Expected numbers of policies, and what one death or lapse is paid."), in_force),
+        (
+            _("Policies, benefits and discount factors"),
+            _("Expected numbers of policies, and what one death or lapse is paid."),
+            in_force + factors,
+        ),
         (
             _("Cash flows"),
             _(
                 "Premiums, expenses, commissions and annuities fall at the month's start. Surrenders and other "
                 "survival benefits fall at its end. What was due up to the valuation date has been paid."
             ),
-            amounts(projected.flows) + factors,
+            amounts(projected.flows),
         ),
         (_("Discounted amounts"), _("Each cash flow times its discount factor."), amounts(projected.discounted)),
     ]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from django.utils import translation
 
 from cadangan.engine.best_estimate import FLOW_KINDS
 from cadangan.engine.dates import add_months, elapsed
@@ -162,6 +163,14 @@ def test_after_changing_the_inputs(recalculated, name, when):
     expected = engines_figures(name, {"policy": request["policy"] | policy, "basis": basis}, when)
     assert expected != pytest.approx(engines_figures(name, request, when))
     assert_agrees(recalculated(f"{name}-{when}-edited"), expected, request)
+
+
+def test_the_sheets_indonesian_titles_are_ones_that_excel_takes():
+    result = calculate(REQUESTS["yearly-loan"], builtin_table)
+    with translation.override("id"):
+        book = Spreadsheet(live_workbook(result))
+    assert "Inputs" not in book.titles
+    assert book["best_estimate"] == pytest.approx(result.outlook.projection.liability)
 
 
 def test_a_basis_without_a_best_estimate_adds_no_sheet():

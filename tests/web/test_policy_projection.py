@@ -1,6 +1,5 @@
 """A policy's page traces what its valuation stored: the booked reserve, the present values and the months."""
 
-import json
 import re
 
 import pandas as pd
@@ -10,7 +9,6 @@ from cadangan.engine.best_estimate import FLOW_KINDS
 from reserves import storage
 from tests import mixed
 from tests.files.office import Spreadsheet
-from tests.reference import DATA
 from tests.stored import BASIS, import_portfolio, text_of, value
 from tests.web.test_working import check_arithmetic
 
@@ -29,7 +27,7 @@ def numbers(cells):
 
 @pytest.mark.slow
 def test_every_plans_months_add_up_to_the_sums_by_hand(viewer):
-    valuation = mixed.valued(json.loads((DATA / "reference/mixed-basis.json").read_bytes()))
+    valuation = mixed.valued(mixed.whole_basis())
     rows = mixed.expected().query("state == 'in_force'")
     rows = pd.concat([rows.groupby(["plan", "status"]).head(1), rows.query("count != 1").head(2)])
     assert (rows["plan"].nunique(), set(rows["status"])) == (9, {"in_force", "paid_up"})
@@ -70,14 +68,14 @@ def test_the_months_run_from_the_valuation_date_to_maturity(viewer):
         (
             {"method": "best_estimate", "floor": ["zero", "surrender_value", "plan"]},
             "surrender_value",
-            "Raised to its floor: The surrender value, for each policy. Best estimate and risk margin gives -",
+            r"Method: Best estimate and risk margin. That gives -[\d,.]+, which was raised to the surrender value.",
         ),
     ],
 )
 def test_the_booked_reserve_says_what_made_it(viewer, booked, key, reason):
     valuation = value(import_portfolio(HEADER, ROW), BASIS | {"best_estimate": BEST_ESTIMATE, "booked": booked})
     (stored,) = storage.results(valuation, 0).to_pylist()
-    assert f"Booked reserve {stored[key]:,.2f} {reason}" in text_of(page_of(viewer, valuation))
+    assert re.search(f"Booked reserve {stored[key]:,.2f} {reason}", text_of(page_of(viewer, valuation)))
 
 
 def test_a_booked_reserve_needs_no_best_estimate(viewer):

@@ -82,7 +82,7 @@ def _benefits(result: Trajectory) -> list[_Benefit]:
     if product.on_death:
         columns = [
             multiples("death_multiple", _("On death, of the sum assured"), on_death[t]),
-            paid("death_benefit", _("Death benefit"), "death_benefit*{death_multiple}", assured * on_death[t]),
+            paid("death_benefit", _("Death benefit"), "sum_assured*{death_multiple}", assured * on_death[t]),
         ]
         found.append(_Benefit(columns, f"{at('death_benefit', '{t}')}*{at('on_death#', '{t}')}"))
     if "survival_benefits" in product.options:

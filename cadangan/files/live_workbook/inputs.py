@@ -102,7 +102,6 @@ def _write_terms(sheet: Sheet, result: Trajectory) -> None:
     if "survival_benefits" in product.options:
         maturity += f"+sum_assured*{at('survival_multiple', result.term - 1)}"
     amounts = [
-        (_("Death benefit"), "death_benefit", f"sum_assured*{product.on_death:d}", contract.death_benefit),
         (_("Maturity benefit"), "maturity_benefit", "sum_assured*maturity_multiple", policy.maturity_benefit),
         (_("With the last year's survival benefit"), "assured_maturity", maturity, contract.maturity_benefit),
     ]
@@ -118,6 +117,8 @@ def _facts(result: Trajectory) -> dict[str, str]:
         _("Premium frequency"): _(codes.FREQUENCY_LABELS[policy.premium_frequency.item()]),
         _("Claims are paid"): _(DEATH_TIMINGS[basis.death_timing]),
     }
+    if result.pricing.contracts.premium_term.item() == policy.premium_frequency.item() == 1:
+        facts[_("Premium frequency")] = _("Single premium")
     if policy.second_age != codes.NO_LIFE:
         facts[_("Cover ends on")] = _(list(codes.ENDING_LABELS.values())[policy.ends_on.item()])
     if product.pays_annuity:

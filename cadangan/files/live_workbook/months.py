@@ -8,7 +8,7 @@ from cadangan.engine.contracts import months_of_cover
 from cadangan.engine.loans import outstanding
 from cadangan.engine.policies import AS_ANNUITY, AT_END, STRAIGHT_LINE
 from cadangan.engine.trajectory import Trajectory
-from cadangan.files.live_workbook.sheet import FACTOR, MONEY, PLAIN, FormulaColumn, Sheet
+from cadangan.files.live_workbook.sheet import COUNT, FACTOR, MONEY, FormulaColumn, Sheet
 from cadangan.files.live_workbook.survival import Status, in_a_month
 from cadangan.i18n import gettext as _
 
@@ -26,8 +26,8 @@ def write_months(sheet: Sheet, result: Trajectory, statuses: Sequence[Status]) -
     t, month = np.divmod(k, 12)
     owed, discount = policy.sum_assured * outstanding(policy, k), (1 + result.basis.interest) ** -((month + 0.5) / 12)
     columns = [
-        FormulaColumn("k", "k", PLAIN, figures=k.tolist()),
-        FormulaColumn("month_year", "t", PLAIN, figures=t.tolist()),
+        FormulaColumn("k", "k", COUNT, figures=k.tolist()),
+        FormulaColumn("month_year", "t", COUNT, figures=t.tolist()),
         FormulaColumn("s", _("s: the month's end, in years from t"), FACTOR, figures=((month + 1) / 12).tolist()),
         FormulaColumn("month_owed", _("Owed after k months"), MONEY, _OWED[policy.repayment.item()], owed.tolist()),
         FormulaColumn("v", _("Discount from mid-month to t"), FACTOR, "discount^({s}-1/24)", discount.tolist()),

@@ -13,7 +13,8 @@ from cadangan.files.workbook import HEADING_STYLE, MONEY_FORMAT, write_text
 
 MONEY, FACTOR, PLAIN, PERCENT = MONEY_FORMAT, "0.00000000", "General", "0.00##%"
 COUNT = "0"
-_COLUMN_HEADING_STYLE = {**HEADING_STYLE, "text_wrap": True, "align": "right"}
+_COLUMNS_ON_A_PAGE = 14
+_COLUMN_HEADING_STYLE = {**HEADING_STYLE, "valign": "bottom", "align": "right"}
 _INPUT_STYLE = {"font_color": "#0000FF", "bg_color": "#FDF6E4"}
 
 
@@ -35,7 +36,7 @@ class Sheet:
     def __init__(self, book: Any, title: str) -> None:
         self.book, self._sheet, self._row = book, book.add_worksheet(title), 0
         self._sheet.set_landscape()
-        self._sheet.fit_to_pages(1, 0)
+        self._sheet.fit_to_pages(1, 1)
 
     def heading(self, *texts: str, first_style: Mapping[str, Any] = HEADING_STYLE) -> None:
         self._row += bool(self._row)
@@ -70,7 +71,9 @@ class Sheet:
         self.heading(*(column.heading for column in columns), first_style=_COLUMN_HEADING_STYLE)
         top = self._row
         self._sheet.freeze_panes(top, 1)
+        self._sheet.fit_to_pages(-(-len(columns) // _COLUMNS_ON_A_PAGE), 0)
         self._sheet.repeat_rows(top - 1)
+        self._sheet.repeat_columns(0)
         cells = {
             column.key + suffix: f"{xl_col_to_name(place)}{{{step}}}"
             for place, column in enumerate(columns)
@@ -86,7 +89,7 @@ class Sheet:
             self._style(column.style, column.is_input),
             column.style == COUNT or isinstance(column.figures, range),
         )
-        self._sheet.set_column(place, place, 9 if is_count else 19 if column.style in (MONEY, PLAIN) else 15)
+        self._sheet.set_column(place, place, 10 if is_count else 19 if column.style in (MONEY, PLAIN) else 16)
         formula, first, last = (
             one.format_map(cells) if isinstance(one, str) else one
             for one in (column.formula, column.first, column.last)

@@ -6,10 +6,10 @@ import numpy as np
 
 from cadangan.engine.curves import CURVE_KINDS, Curve
 from cadangan.files.live_workbook.best_estimate.scenario import Scenario
-from cadangan.files.live_workbook.sheet import FACTOR, PERCENT, FormulaColumn, Sheet
+from cadangan.files.live_workbook.sheet import FACTOR, FormulaColumn, Sheet
 from cadangan.i18n import gettext as _
 
-_TENOR = "0.00##"
+_TENOR, _RATE = "0.00##", "0.0000%"
 
 
 def discount_at(years: str, prefix: str) -> str:
@@ -28,9 +28,9 @@ def write_curve(book: Any, central: Scenario, margined: Scenario) -> None:
     if curve.kind == "par":
         _write_par_yields(Sheet(book, _(CURVE_KINDS["par"])), curve)
         formula = "IF({tenor}<1,{coupon},{bootstrapped}^(-1/{tenor})-1)"
-        columns += [*_bootstrap(curve), FormulaColumn("spot", _("Spot rate"), PERCENT, formula, rates, first="")]
+        columns += [*_bootstrap(curve), FormulaColumn("spot", _("Spot rate"), _RATE, formula, rates, first="")]
     else:
-        columns.append(FormulaColumn("spot", _("Spot rate"), PERCENT, figures=rates, first="", is_input=True))
+        columns.append(FormulaColumn("spot", _("Spot rate"), _RATE, figures=rates, first="", is_input=True))
     headings = (
         (_("Discount factor, with the spread"), _("Forward force to the next tenor")),
         (_("Discount factor, with margins"), _("Forward force, with margins")),
@@ -52,7 +52,7 @@ def _write_par_yields(sheet: Sheet, curve: Curve) -> None:
     slope = "({yield_below}-{yield})/({tenor_below}-{tenor})"
     columns = [
         FormulaColumn("tenor", _("Tenor (years)"), _TENOR, figures=curve.tenors),
-        FormulaColumn("yield", _("Par yield"), PERCENT, figures=curve.rates, is_input=True),
+        FormulaColumn("yield", _("Par yield"), _RATE, figures=curve.rates, is_input=True),
         FormulaColumn("slope", _("Rise a year, to the next tenor"), FACTOR, slope, slopes, last=0),
     ]
     sheet.table(columns, len(slopes), names=[column.key for column in columns], prefix="par_")
@@ -70,7 +70,7 @@ def _bootstrap(curve: Curve) -> list[FormulaColumn]:
     interpolated, summed = f"{rate}+{slope}*MAX(0,{{tenor}}-{tenor})", "{coupons_above}+({tenor}>=1)*{bootstrapped}"
     annuities = np.cumsum(factors * (tenors >= 1))
     return [
-        FormulaColumn("coupon", _("Par yield, interpolated"), PERCENT, interpolated, [None, *coupons], first=""),
+        FormulaColumn("coupon", _("Par yield, interpolated"), _RATE, interpolated, [None, *coupons], first=""),
         FormulaColumn("bootstrapped", _("Discount factor"), FACTOR, factor, [1, *factors], first=1),
         FormulaColumn("coupons", _("Sum of the whole years' factors"), FACTOR, summed, [0, *annuities], first=0),
     ]
