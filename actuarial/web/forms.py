@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext, gettext_lazy
 
 from actuarial.web.numbers import as_typed, read_typed
+from cadangan.i18n import format_number
 from cadangan.problems import InputError
 
 Choices = list[tuple[str, Any]]
@@ -107,7 +108,8 @@ def in_words(field: forms.Field, value: Any, currency: str = "Rp") -> str:
     if not (unit := str(getattr(field, "unit", ""))):
         return str(dict(getattr(field.widget, "choices", ())).get(text, text))
     if unit.startswith("Rp"):
-        return unit.replace("Rp", f"{currency} {text}")
+        amount = format_number(value, 0) if isinstance(value, int | float) and value % 1 == 0 else text
+        return unit.replace("Rp", f"{currency} {amount}")
     return f"{text}{'' if unit.startswith('%') else ' '}{unit}"
 
 

@@ -66,8 +66,26 @@ def booked_report(valuation: Valuation, ledger: Ledger) -> dict[str, Any]:
         "headers": [*labels.values(), _("Net level reserve")],
         "rows": [(line, [*map(line.sums.amounts.get, labels), line.sums.reserves["net_level"]]) for line in lines],
         "totals": [*map(shown_total.get, labels), net_level],
+        "bridge": _bridge(ledger) if ledger.projects and ledger.books else None,
         "present_values": _present_values(valuation, lines, total) if ledger.projects else None,
     }
+
+
+def _bridge(ledger: Ledger) -> list[tuple[str, float]]:
+    """They add up to the booked reserve."""
+    by_floors = by_methods = 0.0
+    for plan in ledger.plans.values():
+        step = plan.amounts["booked"] - plan.amounts["best_estimate"] - plan.amounts["risk_margin"]
+        if plan.rule and plan.rule.method == "best_estimate":
+            by_floors += step
+        else:
+            by_methods += step
+    return [
+        (_("Best estimate and risk margin"), ledger.amounts["best_estimate"] + ledger.amounts["risk_margin"]),
+        (_("Floors on each policy"), by_floors),
+        (_("Plans that book another method"), by_methods),
+        (_("Top-ups"), sum(top_up.amount for top_up in ledger.top_ups)),
+    ]
 
 
 def present_value_lines(amounts: Mapping[str, float]) -> list[tuple[str, float]]:

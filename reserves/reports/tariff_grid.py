@@ -44,7 +44,7 @@ class TariffGrid:
             yield str(title), [[self.cells[age, length][place] for length in self.lengths] for age in self.ages]
 
     def tables(self) -> list[FigureTable]:
-        headers = [f"{_('Age at issue')} ↓  {self.length_label} →", *map(str, self.lengths)]
+        headers = [_("Age"), *map(str, self.lengths)]
         return [
             FigureTable(
                 title, headers, [[str(age), *format_numbers(row)] for age, row in zip(self.ages, rows, strict=True)]

@@ -12,7 +12,6 @@ from mortality.curve_services import create_curve
 from reserves.forms.calculator import typed_request
 from reserves.models import Basis
 from tests import mixed
-from tests.reference import BEST_ESTIMATE_CASES
 from tests.stored import BASIS, HEADER, form_values, import_portfolio, save_basis, text_of, value, work
 
 POINTS = {"kind": "par", "tenors": [1, 10], "rates": [0.05, 0.07]}
@@ -130,17 +129,22 @@ def test_strangers_get_no_stored_curve(stranger, viewer, curve):
     expected = cadangan.calculate(POLICY, BASIS | {"best_estimate": {"discount": POINTS}})
     assert viewer.post("/api/v1/calculations/", request, content_type="application/json").json() == expected
     assert stranger.post("/api/v1/calculations/", request, content_type="application/json").status_code == 400
-    assert "Own (2024-12-31)" in text_of(viewer.get("/"))
-    assert "Own (" not in text_of(stranger.get("/"))
+    assert "2024-12-31: Own" in text_of(viewer.get("/"))
+    assert ": Own" not in text_of(stranger.get("/"))
 
 
 def test_the_calculator_tests_profit(stranger):
-    (case,) = (case for case in BEST_ESTIMATE_CASES if case["id"] == "premium-for-a-margin")
-    page = stranger.get("/", typed_request(case["request"]))
-    figures = dict(page.context["report"]["outlook"]["profit"]["headlines"])
-    premium = float(figures["Premium for the target margin"].removeprefix("Rp ").replace(",", ""))
-    assert premium == pytest.approx(case["expect"]["profit_test.premium_for_target"], abs=case["tolerance"] + 0.005)
-    assert list(figures)[:4] == ["Net present value", "Profit margin", "Rates of return", "Payback"]
+    basis = BASIS | {"best_estimate": {"discount": 0.05, "lapses": [0.2, 0.1], "profit_test": TESTING}}
+    page = stranger.get("/", typed_request({"policy": POLICY, "basis": basis}))
+    expected, shown = cadangan.calculate(POLICY, basis)["profit_test"], page.context["report"]["outlook"]["profit"]
+    assert dict(shown["headlines"]) == {
+        "Net present value": f"Rp {expected['npv']:,.2f}",
+        "Profit margin": f"{expected['margin']:.2%}",
+        "Rates of return": "; ".join(f"{rate:.2%}" for rate in expected["irr"]),
+        "Payback": f"Year {expected['payback_year']}" if expected["payback_year"] else "Never",
+        "Premium for the target margin": f"Rp {expected['premium_for_target']:,.2f}",
+    }
+    assert shown["chart"].series[0].values == expected["signature"]
     assert stranger.get("/").context["report"]["outlook"] is None
 
 

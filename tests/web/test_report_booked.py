@@ -65,6 +65,11 @@ def test_the_report_opens_on_the_booked_reserve_with_its_top_ups(viewer, valuati
     assert text.index(f"Booked reserve Rp {totals['booked_reserve']:,.2f}") < text.index("Reserves by method")
     assert f"Top-up of a negative risk margin: AJK-F {totals['top_ups'][0]['amount']:,.2f}" in text
     assert "the margins point the wrong way for: AJK-F." in text
+    bridge = dict(page.context["booked"]["bridge"])
+    assert sum(bridge.values()) == pytest.approx(totals["booked_reserve"], rel=1e-14)
+    assert bridge["Floors on each policy"] == pytest.approx(
+        (sums.booked - sums.best_estimate - sums.risk_margin).ROPQ, abs=0.1
+    )
     parts = page.context["booked"]["present_values"]["parts"]
     assert (len(parts), sum(amount for _label, amount in parts)) == (6, pytest.approx(sums.best_estimate.sum(), abs=1))
 
@@ -74,7 +79,7 @@ def test_the_shortfall_opens_its_policies(viewer, valuation):
     assert f"Rows booked below their surrender value: {len(short)}." in text_of(
         viewer.get(valuation.get_absolute_url())
     )
-    for query, expected in (({}, short), ({"plan": "SH15"}, short[short.plan == "SH15"])):
+    for query, expected in (({}, short), ({"plan": short.plan.min()}, short[short.plan == short.plan.min()])):
         page = viewer.get(f"{valuation.get_absolute_url()}policies/", {"short": 1, **query}).context["page"]
         assert [row["policy_id"] for row in page] == list(expected.policy_id) != []
 
