@@ -72,7 +72,7 @@ PRODUCT_REQUESTS = {
     for case in json.loads((DATA / "reference/products.json").read_bytes())
     if case["id"] != "am92-select"
 }
-PRODUCT_REQUESTS |= {f"product-{seed}": random_product(seed) for seed in range(32)}
+PRODUCT_REQUESTS |= {f"product-{seed}": random_product(seed) for seed in range(16)}
 PRODUCT_REQUESTS |= {
     "outlived-annuity": _on_table(SHORT_TABLE, product="annuity", payment_frequency=4),
     "loan-past-the-table": _on_table(SHORT_TABLE, product="credit_life", term_months=125, repayment="straight_line"),

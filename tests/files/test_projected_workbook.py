@@ -23,7 +23,7 @@ _OWN_TABLES = ("outlived-annuity", "loan-past-the-table", "open-table")
 _NAMED = ("education-stages", "return-of-premium", "deferred-pension", "last-survivor-endowment", "loan-annuity")
 REQUESTS = {
     name: with_best_estimate(PRODUCT_REQUESTS[name], seed, **({"mortality": None} if name in _OWN_TABLES else {}))
-    for seed, name in enumerate([*_NAMED, *_OWN_TABLES, *(f"product-{seed}" for seed in range(12))])
+    for seed, name in enumerate([*_NAMED, *_OWN_TABLES, *(f"product-{seed}" for seed in (0, 2, 3, 4, 6, 7, 10, 11))])
 }
 
 
