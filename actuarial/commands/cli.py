@@ -80,7 +80,12 @@ def _parser() -> argparse.ArgumentParser:
     read_table = command("read-table", "Print the rates that an import of a mortality table would store.")
     read_table.add_argument("file", metavar="FILE", type=Path, help="CSV, TSV, xlsx, xls, ods, Parquet or XTbML")
     read_table.add_argument("--unit", metavar="UNIT", help="qx, per_mille, percent or lx")
-    for reader in (value, read_table):
+    read_curve = command("read-curve", "Print the tenors and rates that an import of a yield curve would store.")
+    read_curve.add_argument("file", metavar="FILE", type=Path, help="CSV, TSV, text, xlsx, xls, ods or Parquet")
+    read_curve.add_argument("--unit", metavar="UNIT", help="percent, fraction or basis_points")
+    read_curve.add_argument("--tenor-unit", metavar="UNIT", help="years, months or days, for tenors that name none")
+    read_curve.add_argument("--kind", metavar="KIND", help="par or spot: also check the curve as that kind")
+    for reader in (value, read_table, read_curve):
         pairs(reader, "--map", "FIELD=HEADER", "name a column")
         reader.add_argument("--sheet", help="of a workbook")
         reader.add_argument("--decimal", metavar="MARK", help=". or , for numbers that fit both")

@@ -1,7 +1,7 @@
 """What the commands that calculate have in common."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +15,8 @@ from cadangan.requests.reading import load_json
 from cadangan.tables import builtin_table
 
 if TYPE_CHECKING:
+    from cadangan.files.curves import CurveReading
+    from cadangan.files.rates import TableReading
     from mortality.finder import Finder
 
 
@@ -37,6 +39,16 @@ def once_each(flag: str, pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
 def warn(messages: Iterable[object]) -> None:
     for message in messages:
         print(f"Warning: {message}", file=sys.stderr)
+
+
+def report_reading(reading: "TableReading | CurveReading", hints: Mapping[str, str], remarks: Sequence[str]) -> None:
+    """Refuses while anything is open, giving each question the flag that answers it."""
+    questions = [Problem(asked.field, f"{asked.message} {hints[asked.field or '']}") for asked in reading.questions]
+    if questions or reading.problems:
+        raise InputError([*questions, *reading.problems])
+    for note in (*reading.notes, *remarks):
+        print(note, file=sys.stderr)
+    warn(reading.warnings)
 
 
 def find_table(reference: str) -> Table:

@@ -1,6 +1,7 @@
 """Yield curves. Rates are annual effective."""
 
 import datetime
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,16 +11,17 @@ from typing import Any, Self
 import numpy as np
 
 from cadangan.engine.arrays import Floats
+from cadangan.i18n import format_number, gettext_noop
 from cadangan.i18n import gettext as _
-from cadangan.i18n import gettext_noop
 from cadangan.problems import InputError, Problem, refusal
 
 CURVE_KINDS = {"spot": gettext_noop("Spot rates"), "par": gettext_noop("Par yields")}
 LONGEST_TENOR = 200
 MOST_TENORS = 2_500
 LOWEST_RATE, HIGHEST_RATE = -0.05, 1.0
-# No market pays this much, so it is a small percentage that was taken for a fraction.
-_HIGHEST_ON_A_CURVE = 0.5
+# Only a currency in crisis pays this much. Far more often it is a small percentage that was taken for a fraction.
+HIGHEST_ON_A_CURVE = 0.5
+_LARGEST_STEP, _LOWEST_PEAK = 0.03, 0.0025
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,8 @@ class Curve:
         tenors, rates = np.array(self.tenors), np.array(self.rates)
         if self.kind == "spot":
             return tenors, rates
-        years = np.arange(1, int(tenors[-1]) + 1)
-        annuity, factors = 0.0, []
-        for year, coupon in zip(years.tolist(), np.interp(years, tenors, rates).tolist(), strict=True):
-            if (factor := (1 - coupon * annuity) / (1 + coupon)) <= 0:
-                message = _("As par yields, these give a discount factor of 0 or less at %(year)s years. Check them.")
-                raise refusal("rates", message % {"year": year})
-            annuity += factor
-            factors.append(factor)
+        factors = _par_factors(self.tenors, self.rates)
+        years = np.arange(1, len(factors) + 1)
         short = tenors < 1
         return np.append(tenors[short], years), np.append(rates[short], np.array(factors) ** (-1 / years) - 1)
 
@@ -62,6 +58,11 @@ class Curve:
         within = np.interp(years, np.append(0.0, tenors), np.append(0.0, tenors * forces))
         return np.exp(-np.where(years > tenors[-1], years * forces[-1], within))
 
+    def yields(self, years: Floats) -> tuple[Floats, Floats]:
+        """At each of these rising times, the spot rate, and the forward rate since the time before."""
+        forces = -np.log(self.discount(years))
+        return np.expm1(forces / years), np.expm1(np.diff(forces, prepend=0.0) / np.diff(years, prepend=0.0))
+
     def to_json(self) -> dict[str, Any]:
         """A stored format: revisions and valuations keep it."""
         day = self.date and self.date.isoformat()
@@ -71,6 +72,23 @@ class Curve:
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         day = datetime.date.fromisoformat(data["date"]) if data["date"] else None
         return cls(data["kind"], tuple(data["tenors"]), tuple(data["rates"]), data["name"], day)
+
+
+def _par_factors(tenors: Sequence[float], rates: Sequence[float], rows: Sequence[int | None] = ()) -> list[float]:
+    """The discount factor at each whole year."""
+    years = np.arange(1, int(tenors[-1]) + 1)
+    annuity, factors = 0.0, []
+    for year, coupon in zip(years.tolist(), np.interp(years, tenors, rates).tolist(), strict=True):
+        if (factor := (1 - coupon * annuity) / (1 + coupon)) <= 0:
+            message = _(
+                "As par yields, these give a discount factor of 0 or less at %(year)s years. "
+                "Correct the yields up to there, or choose spot rates if that is what they are."
+            )
+            row = rows[bisect_left(tenors, year)] if rows else None
+            raise InputError([Problem("rates", message % {"year": year}, row)])
+        annuity += factor
+        factors.append(factor)
+    return factors
 
 
 def checked_curve(
@@ -90,7 +108,7 @@ def checked_curve(
         if not 0 < tenor <= LONGEST_TENOR:
             message = _("Give a tenor in years, above 0 and at most %(longest)s.") % {"longest": LONGEST_TENOR}
             problems.append(Problem("tenors", message, row, value=f"{tenor:g}"))
-        if not LOWEST_RATE < rate < _HIGHEST_ON_A_CURVE:
+        if not LOWEST_RATE < rate < HIGHEST_ON_A_CURVE:
             message = _("A rate must be above −5% and below 50%. This may be in per cent: as a fraction, 6% is 0.06.")
             problems.append(Problem("rates", message, row, value=f"{rate:g}"))
     points.sort(key=lambda point: point[0])
@@ -102,5 +120,18 @@ def checked_curve(
     if problems:
         raise InputError(problems)
     curve = Curve(str(kind), tuple(float(point[0]) for point in points), tuple(float(point[1]) for point in points))
-    curve.spot  # noqa: B018 - refuses a par curve that cannot be bootstrapped
+    if kind == "par":
+        _par_factors(curve.tenors, curve.rates, [row for _tenor, _rate, row in points])
     return curve
+
+
+def curve_warnings(tenors: Sequence[float], rates: Sequence[float]) -> list[str]:
+    """What is possible, but more likely a slip."""
+    warnings = []
+    if 0 < max(map(abs, rates)) < _LOWEST_PEAK:
+        warnings.append(_("Every rate is below 0.25%. Check that fractions were not taken for per cent."))
+    steps = zip(tenors[1:], pairwise(rates), strict=True)
+    if jumps := [format_number(tenor) for tenor, (before, rate) in steps if abs(rate - before) > _LARGEST_STEP]:
+        message = _("The rate moves by over 3 points from the tenor before, at %(tenors)s years. Check for a slip.")
+        warnings.append(message % {"tenors": "; ".join(jumps[:10])})
+    return warnings

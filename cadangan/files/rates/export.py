@@ -18,9 +18,9 @@ def rates_csv(rates: Mapping[str, Rates]) -> str:
             by_age = {age: row[year] for age, row in table.select.items() if year < len(row)}
             columns[f"{prefix}select_{year + 1}"] = by_age
     ages = sorted({age for column in columns.values() for age in column})
-    rows = [["age", *columns], *([str(age), *(_plain(column.get(age)) for column in columns.values())] for age in ages)]
+    rows = [["age", *columns], *([str(age), *(plain(column.get(age)) for column in columns.values())] for age in ages)]
     return "".join(",".join(row) + "\n" for row in rows)
 
 
-def _plain(rate: float | None) -> str:
+def plain(rate: float | None) -> str:
     return "" if rate is None else f"{Decimal(f'{rate:.15g}'):f}"

@@ -1,5 +1,6 @@
 """Reading a table file of any kind."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 from cadangan.engine.mortality import Table
@@ -27,10 +28,14 @@ def _check(options: TableOptions) -> None:
             raise refusal("columns", _("A table has no such field.") + " " + choices_hint(field, FIELDS), field)
     if options.columns.get("qx") and (options.columns.get("male") or options.columns.get("female")):
         raise refusal("columns", _("Choose either qx, for a single column, or male and female, but not both."))
-    if options.unit and options.unit not in UNITS:
-        raise refusal("unit", _("There is no such unit.") + " " + choices_hint(options.unit, UNITS), options.unit)
-    if options.decimal and options.decimal not in (".", ","):
-        raise refusal("decimal", _("The decimal mark must be a point or a comma."), options.decimal)
+    check_unit_and_mark(options.unit, UNITS, options.decimal)
+
+
+def check_unit_and_mark(unit: str | None, units: Collection[str], decimal: str | None) -> None:
+    if unit and unit not in units:
+        raise refusal("unit", _("There is no such unit.") + " " + choices_hint(unit, units), unit)
+    if decimal and decimal not in (".", ","):
+        raise refusal("decimal", _("The decimal mark must be a point or a comma."), decimal)
 
 
 def _xml_in(path: Path) -> bytes | None:

@@ -24,7 +24,7 @@ _MOST_PROBLEMS = 250
 def read_spreadsheet(path: Path, options: TableOptions) -> TableReading:
     grids = read_grids(path)
     sheets = tuple(name for name in grids if name)
-    names = [_sheet_named(options.sheet, sheets)] if options.sheet else list(grids)
+    names = [sheet_named(options.sheet, sheets)] if options.sheet else list(grids)
     short = [name for name in names if _is_short(grids[name])]
     if not short:
         message = _("The sheet has over %(rows)s rows or %(cells)s cells, too many for a table. Keep the table alone.")
@@ -55,7 +55,7 @@ def _no_table() -> InputError:
     )
 
 
-def _sheet_named(typed: str, sheets: tuple[str, ...]) -> str:
+def sheet_named(typed: str, sheets: tuple[str, ...]) -> str:
     if not sheets:
         raise refusal("sheet", _("This kind of file has no sheets. Leave the sheet out."), typed)
     alike = [name for name in sheets if name.strip().casefold() == typed.strip().casefold()]

@@ -1,0 +1,50 @@
+"""What the words around a curve say of it. They suggest its date and hint at its kind, and decide neither."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from math import isnan
+
+import pyarrow as pa
+
+from cadangan.files.curves.series import Series
+from cadangan.files.rates.reading import Findings
+from cadangan.files.values.dates import date_readings
+from cadangan.files.values.text import words
+from cadangan.i18n import gettext as _
+
+_DATE = re.compile(
+    r"(?<![0-9])(?=("
+    r"[0-9]{1,2}[-/. ]+(?:[0-9]{1,2}|[a-z]{3,9})[-/., ]+[0-9]{4}|[0-9]{4}[-/. ][0-9]{1,2}[-/. ][0-9]{1,2}"
+    r"|(?<![a-z])[a-z]{3,9} [0-9]{1,2},? [0-9]{4}|20[0-9]{6})(?![0-9]))"
+)
+_ANOTHER_DAY = re.compile(r"[0-9]|yesterday|kemarin|prev|prior|last|lalu|sebelum|ago", re.IGNORECASE)
+
+
+def date_of(series: Series, sheet: str, *, is_alone: bool) -> datetime.date | None:
+    """Only a date that can be read in one way. A title's date is not that of a column such as “Yesterday”."""
+    days = _days_in(series.headers)
+    if not days and (is_alone or not _ANOTHER_DAY.search(series.name)):
+        days = _days_in([*series.titles, sheet])
+    return datetime.date(1970, 1, 1) + datetime.timedelta(days.pop()) if len(days) == 1 else None
+
+
+def _days_in(texts: Iterable[str]) -> set[float]:
+    found = [date for text in texts for date in _DATE.findall(text.lower().replace("_", " "))]
+    if not found:
+        return set()
+    readings = date_readings(pa.array(found, pa.string()))[0].under.values()
+    return {day for days in readings for day in days.tolist() if not isnan(day)}
+
+
+def note_conventions(series: Series, sheet: str, findings: Findings) -> None:
+    own = set(words(" ".join(series.headers)))
+    around = own | set(words(" ".join([*series.titles, sheet])))
+    said = own & {"spot", "zero", "par"} or around & {"spot", "zero", "par"}
+    if said == {"par"}:
+        findings.notes.append(_("The file speaks of par yields."))
+    elif said and "par" not in said:
+        findings.notes.append(_("The file speaks of spot rates."))
+    if around & {"continuous", "continuously", "kontinu", "semi", "semiannual", "semiannually", "semesteran"}:
+        message = _("The file speaks of continuous or half-yearly rates, but they are taken as annual effective.")
+        findings.warnings.append(message + " " + _("Convert them first if they are not."))

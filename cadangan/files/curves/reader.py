@@ -1,0 +1,129 @@
+"""A curve in a file: the sheet, then the tenors, then which of the curves beside them."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from cadangan.files.curves.axes import Layout, find_layout
+from cadangan.files.curves.captions import date_of, note_conventions
+from cadangan.files.curves.points import read_points
+from cadangan.files.curves.reading import FIELDS, TENOR_UNITS, UNITS, CurveOptions, CurveReading
+from cadangan.files.curves.series import Series, series_of
+from cadangan.files.curves.spaced import spaced_grid
+from cadangan.files.rates.reader import check_unit_and_mark
+from cadangan.files.rates.reading import Findings, quoted
+from cadangan.files.rates.spreadsheet import sheet_named
+from cadangan.files.sheets import is_text_file, read_grids
+from cadangan.files.values.text import squashed
+from cadangan.i18n import format_number
+from cadangan.i18n import gettext as _
+from cadangan.problems import InputError, Problem, choices_hint, refusal
+
+# Decades of daily curves fit; a larger sheet is some other list.
+MOST_CELLS = 300_000
+_MOST_PROBLEMS = 250
+
+
+def read_curve(path: Path, options: CurveOptions) -> CurveReading:
+    """The curve in a file, or what stands in the way. Refuses an unreadable file, and options that do not fit it."""
+    _check(options)
+    grids = read_grids(path)
+    if is_text_file(path):
+        grids[""] = spaced_grid(path) or grids[""]
+    asked = options.sheet and sheet_named(options.sheet, tuple(filter(None, grids)))
+    small = {name: grid for name, grid in grids.items() if sum(map(len, grid)) <= MOST_CELLS}
+    if not small or (asked and asked not in small):
+        message = _("The sheet has over %(cells)s cells, too many for a curve. Keep only the dates that you need.")
+        raise refusal(None, message % {"cells": format_number(MOST_CELLS, 0)})
+    tenor = options.columns.get("tenor")
+    found = {name: curves for name, grid in small.items() if (curves := _curves_in(grid, tenor))}
+    if not found or (asked and asked not in found):
+        if tenor:
+            raise refusal("tenor", _("No tenors stand under that header. Give it as the file spells it."), tenor)
+        message = _("No curve was found. Put tenors down a column or across a row, headed “Tenor”, with rates beside.")
+        raise refusal(None, message)
+    sheets = tuple(filter(None, found))
+    if not asked and len(found) > 1:
+        message = _("Several sheets hold rates. Choose one of: %(choices)s.") % {"choices": quoted(found)}
+        return CurveReading(sheets, questions=(Problem("sheet", message),))
+    sheet, findings = asked or next(iter(found)), Findings()
+    if not asked and len(grids) > 1:
+        findings.notes.append(_("Sheet %(sheet)s is read, as the only one with rates.") % {"sheet": quoted([sheet])})
+    reading = _read_sheet(*found[sheet], sheet, options, findings)
+    return replace(
+        reading,
+        sheets=sheets,
+        sheet=sheet or None,
+        questions=tuple(findings.questions),
+        problems=tuple(sorted(findings.problems, key=lambda problem: problem.row or 0)[:_MOST_PROBLEMS]),
+        notes=tuple(dict.fromkeys(findings.notes)),
+        warnings=tuple(findings.warnings),
+    )
+
+
+def _check(options: CurveOptions) -> None:
+    for field in options.columns:
+        if field not in FIELDS:
+            raise refusal("columns", _("A curve has no such field.") + " " + choices_hint(field, FIELDS), field)
+    check_unit_and_mark(options.unit, UNITS, options.decimal)
+    if (unit := options.tenor_unit) and unit not in TENOR_UNITS:
+        raise refusal("tenor_unit", _("There is no such unit.") + " " + choices_hint(unit, TENOR_UNITS), unit)
+
+
+def _curves_in(grid: list[list[str]], tenor: str | None) -> tuple[Layout, list[Series]] | None:
+    layout = find_layout(grid, tenor)
+    return (layout, series) if layout and (series := series_of(layout)) else None
+
+
+def _read_sheet(
+    layout: Layout, found: list[Series], sheet: str, options: CurveOptions, findings: Findings
+) -> CurveReading:
+    if layout.rivals:
+        names = tuple(axis.name for axis in layout.rivals)
+        message = _("It is not clear which figures are the tenors. Choose one of: %(choices)s.")
+        findings.questions.append(Problem("tenor", message % {"choices": quoted(names)}))
+        return CurveReading(tenor_choices=names)
+    reading = CurveReading(rate_choices=tuple(series.name for series in found))
+    try:
+        if not (series := _choose(found, options.columns.get("rate"), findings)):
+            return reading
+        reading = replace(reading, chosen=series.name)
+        points = read_points(layout, series, options, findings)
+    except InputError as error:
+        findings.problems.extend(error.problems)
+        return reading
+    if findings.questions or findings.problems:
+        return reading
+    note_conventions(series, sheet, findings)
+    tenors, rates, rows = zip(*points, strict=True)
+    date = date_of(series, sheet, is_alone=len(found) == 1)
+    return replace(reading, tenors=tenors, rates=rates, rows=rows, title=next(iter(series.titles), ""), date=date)
+
+
+def _choose(found: list[Series], asked: str | None, findings: Findings) -> Series | None:
+    likely = [series for series in found if series.is_likely]
+    if asked:
+        if len(likely := _named(found, asked)) == 1:
+            return likely[0]
+        if not likely:
+            message = _("The file has no such curve. Use one of: %(choices)s.")
+            raise refusal("rate", message % {"choices": quoted(series.name for series in found)}, asked)
+    elif len(likely) == 1:
+        if others := [series.name for series in found if series is not likely[0]]:
+            note = _("The rates are read from %(name)s, and not from %(others)s.")
+            findings.notes.append(note % {"name": quoted([likely[0].name]), "others": quoted(others)})
+        else:
+            findings.notes.append(_("The rates are read from %(name)s.") % {"name": quoted([likely[0].name])})
+        return likely[0]
+    message = _("Which rates are the curve? Choose one of: %(choices)s.")
+    findings.questions.append(Problem("rate", message % {"choices": quoted(one.name for one in likely or found)}))
+    return None
+
+
+def _named(found: list[Series], asked: str) -> list[Series]:
+    """By its name as listed, or however spaced, or by one or all of the cells above it."""
+    key = squashed(asked) or None
+    return (
+        [series for series in found if series.name == asked.strip()]
+        or [series for series in found if squashed(series.name) == key]
+        or [series for series in found if key in map(squashed, [*series.headers, " ".join(series.headers)])]
+    )
