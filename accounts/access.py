@@ -15,7 +15,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext as _
 
-from accounts.roles import Role, has_role
+from accounts.roles import AnyOf, has_role
 from actuarial.web.pages import message_page
 
 View = Callable[..., HttpResponseBase]
@@ -38,12 +38,12 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
         return response
 
 
-def require_role(request: HttpRequest, role: Role) -> None:
+def require_role(request: HttpRequest, role: AnyOf) -> None:
     if not has_role(request.user, role):
         raise PermissionDenied
 
 
-def only_for(role: Role) -> Callable[[View], View]:
+def only_for(role: AnyOf) -> Callable[[View], View]:
     def guard(view: View) -> View:
         @wraps(view)
         def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:

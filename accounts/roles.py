@@ -15,14 +15,21 @@ class Role(TextChoices):
     TABLE_EDITOR = "Table editors", _("Table editor: changes mortality tables")
 
 
-def has_role(user: Any, role: Role) -> bool:
+AnyOf = Role | tuple[Role, ...]
+# A curve is new at every valuation date, so an actuary must not have to wait for a table editor.
+CURVE_KEEPERS = (Role.ACTUARY, Role.TABLE_EDITOR)
+
+
+def has_role(user: Any, role: AnyOf) -> bool:
     if not (user.is_authenticated and user.is_active):
         return False
-    return role == Role.VIEWER or user.is_superuser or user.groups.filter(name=role.value).exists()
+    names = [one.value for one in (role if isinstance(role, tuple) else [role])]
+    return role == Role.VIEWER or user.is_superuser or user.groups.filter(name__in=names).exists()
 
 
 def template_context(request: HttpRequest) -> dict[str, Any]:
     return {
         "is_actuary": lambda: has_role(request.user, Role.ACTUARY),
         "is_table_editor": lambda: has_role(request.user, Role.TABLE_EDITOR),
+        "keeps_curves": lambda: has_role(request.user, CURVE_KEEPERS),
     }

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from rest_framework import exceptions
 
 from accounts.api_access import TokenAuthentication
-from accounts.roles import Role, has_role
+from accounts.roles import CURVE_KEEPERS, AnyOf, Role, has_role
 from actuarial.web import errors
 from cadangan.files.limits import MAX_FILE_BYTES, MAX_SMALL_FILE_BYTES, MEGABYTE, check_file_size
 from cadangan.problems import InputError
@@ -28,7 +28,7 @@ _COPIES_ON_DISK = 2  # the server's, and Django's
 
 
 class Upload(NamedTuple):
-    role: Role
+    role: AnyOf
     most_bytes: int
 
 
@@ -36,6 +36,8 @@ _UPLOADS = {
     "upload": Upload(Role.ACTUARY, MAX_FILE_BYTES),
     "api-portfolio-list": Upload(Role.ACTUARY, MAX_FILE_BYTES),
     "admin:mortality_mortalitytable_import": Upload(Role.TABLE_EDITOR, MAX_SMALL_FILE_BYTES),
+    "admin:mortality_yieldcurve_add": Upload(Role.TABLE_EDITOR, MAX_SMALL_FILE_BYTES),
+    "new_curve": Upload(CURVE_KEEPERS, MAX_SMALL_FILE_BYTES),
 }
 
 

@@ -18,6 +18,7 @@ def template_context(request: HttpRequest) -> dict[str, Any]:
             ("valuations", _("Valuations"), reads),
             ("bases", _("Bases"), reads),
             ("tables", _("Tables"), calculates),
+            ("curves", _("Curves"), reads),
             ("admin:index", _("Admin"), has_role(request.user, Role.TABLE_EDITOR)),
         ]
         here = request.path.split("/")[1]

@@ -8,6 +8,7 @@ from accounts.api import TokenViewSet
 from actuarial import views
 from actuarial.web import errors
 from mortality.api import TableViewSet
+from mortality.curve_api import CurveViewSet
 from reserves.api.bases import BasisViewSet
 from reserves.api.calculations import CalculationViewSet
 from reserves.api.portfolios import PortfolioViewSet
@@ -16,6 +17,7 @@ from reserves.api.valuations import ValuationViewSet
 api = SimpleRouter()
 api.register("calculations", CalculationViewSet, "api-calculation")
 api.register("tables", TableViewSet, "api-table")
+api.register("curves", CurveViewSet, "api-curve")
 api.register("bases", BasisViewSet, "api-basis")
 api.register("portfolios", PortfolioViewSet, "api-portfolio")
 api.register("valuations", ValuationViewSet, "api-valuation")

@@ -1,19 +1,18 @@
 from typing import Any
 
 from django.contrib import admin
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, path
 
 from accounts.roles import Role, has_role
-from mortality.models import MortalityTable
-from mortality.views import editing, importing
+from mortality.models import MortalityTable, YieldCurve
+from mortality.views import curve_editing, editing, importing
 
 
-@admin.register(MortalityTable)
-class MortalityTableAdmin(admin.ModelAdmin):
+class ListAdmin(admin.ModelAdmin):
     """Django's list, leading to pages of our own: an inline row per rate would not make a usable grid."""
 
-    list_display = ("name", "slug", "revision_number", "is_bundled")
     search_fields = ("name", "slug")
     actions = None
 
@@ -22,9 +21,19 @@ class MortalityTableAdmin(admin.ModelAdmin):
 
     has_view_permission = has_add_permission = has_change_permission = has_module_permission
 
+    def routed(self, routes: list[tuple[str, Any, str]]) -> list[URLPattern]:
+        return [
+            path(route, self.admin_site.admin_view(view), name=f"mortality_{self.opts.model_name}_{name}")
+            for route, view, name in [("", self.changelist_view, "changelist"), *routes]
+        ]
+
+
+@admin.register(MortalityTable)
+class MortalityTableAdmin(ListAdmin):
+    list_display = ("name", "slug", "revision_number", "is_bundled")
+
     def get_urls(self) -> list[URLPattern]:
         routes: list[tuple[str, Any, str]] = [
-            ("", self.changelist_view, "changelist"),
             ("add/", editing.edit, "add"),
             ("import/", importing.upload, "import"),
             ("import/<int:pk>/", importing.preview, "preview"),
@@ -35,7 +44,17 @@ class MortalityTableAdmin(admin.ModelAdmin):
             ("<int:pk>/copy/", editing.copy, "copy"),
             ("<int:pk>/delete/", editing.delete, "delete"),
         ]
-        return [
-            path(route, self.admin_site.admin_view(view), name=f"mortality_mortalitytable_{name}")
-            for route, view, name in routes
-        ]
+        return self.routed(routes)
+
+
+@admin.register(YieldCurve)
+class YieldCurveAdmin(ListAdmin):
+    """Its pages are outside the admin, because actuaries change curves too."""
+
+    list_display = ("name", "date", "slug", "revision_number")
+
+    def get_urls(self) -> list[URLPattern]:
+        return self.routed([("add/", curve_editing.upload, "add"), ("<int:pk>/change/", self.to_editor, "change")])
+
+    def to_editor(self, request: HttpRequest, pk: int) -> HttpResponse:
+        return redirect("edit_curve", get_object_or_404(YieldCurve, pk=pk).slug)

@@ -11,7 +11,7 @@ from cadangan.engine.basis import FRACTIONAL_AGES
 from cadangan.engine.policies import SEX_LABELS
 from cadangan.files.rates import TableOptions, TableReading
 from mortality.grid import SIDES
-from mortality.models import MortalityTable
+from mortality.models import MortalityTable, YieldCurve
 
 UNITS = {"qx": _("Probabilities (qx)"), "per_mille": _("Per mille"), "percent": _("Percent"), "lx": _("Survivors (lx)")}
 
@@ -95,15 +95,21 @@ class ReadingForm(forms.Form):
         return form
 
 
+def replaces_field(help_text: Any) -> CodeField:
+    return CodeField(_("Store as"), help_text=help_text, validators=[RegexValidator(r"^[-\w]+:[0-9]{1,9}\Z")])
+
+
+def revision_choices(stored: Iterable[MortalityTable | YieldCurve]) -> list[tuple[str, str]]:
+    """Each choice names the revision that the preview knew, so that a later edit is not overwritten."""
+    return [(f"{one.slug}:{one.revision_number}", getattr(one, "dated_name", one.name)) for one in stored]
+
+
 class ImportForm(NameForm):
-    replaces = CodeField(
-        _("Store as"),
-        help_text=_("Or as a revision of an existing table, which keeps its name and any sex that the file lacks."),
-        validators=[RegexValidator(r"^[-\w]+:[0-9]{1,9}\Z")],
+    replaces = replaces_field(
+        _("Or as a revision of an existing table, which keeps its name and any sex that the file lacks.")
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        # Each choice names the revision that the preview knew, so that a later edit is not overwritten.
-        tables = [(f"{table.slug}:{table.revision_number}", table.name) for table in MortalityTable.objects.all()]
+        tables = revision_choices(MortalityTable.objects.all())
         self.fields["replaces"].widget.choices = [("", _("A new table")), *tables]

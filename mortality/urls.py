@@ -1,8 +1,16 @@
 from django.urls import path
 
-from mortality.views import tables
+from mortality.views import curve_editing, curves, tables
 
 urlpatterns = [
     path("tables/", tables.table_list, name="tables"),
     path("tables/<slug:slug>/", tables.table_page, name="table"),
+    path("curves/", curves.curve_list, name="curves"),
+    path("curves/new/", curve_editing.upload, name="new_curve"),
+    path("curves/new/<int:pk>/", curve_editing.preview, name="curve_preview"),
+    path("curves/<slug:slug>/", curves.curve_page, name="curve"),
+    path("curves/<slug:slug>/edit/", curve_editing.edit, name="edit_curve"),
+    path("curves/<slug:slug>/history/", curves.history, name="curve_history"),
+    path("curves/<slug:slug>/history/<int:number>/restore/", curve_editing.restore, name="restore_curve"),
+    path("curves/<slug:slug>/delete/", curve_editing.delete, name="delete_curve"),
 ]

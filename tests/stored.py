@@ -8,6 +8,8 @@ import re
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from cadangan.engine.curves import Curve
+from mortality import curve_services
 from reserves.jobs.supervisor import run_next_step
 from reserves.models import Basis, Portfolio
 from reserves.services import bases, portfolios, valuations
@@ -35,6 +37,11 @@ def import_portfolio(*lines):
 
 def save_basis(assumptions=BASIS):
     return bases.save_basis(Basis(), "Basis", assumptions, "actuary")
+
+
+def store_curve(name="Bonds", date="2025-06-30", kind="par", tenors=(1, 2), rates=(0.05, 0.06), **details):
+    curve = Curve(kind, tenors, rates, name, datetime.date.fromisoformat(date))
+    return curve_services.create_curve(curve, "actuary", **details)
 
 
 def value(portfolio, assumptions=BASIS, date="2024-12-31", **options):

@@ -27,13 +27,14 @@ class Chart:
     title: str
     x_title: str
     y_title: str
-    labels: Sequence[str | int]
+    labels: Sequence[str | float]
     series: Sequence[Series]
     kind: str = "line"
     logarithmic: bool = False
     decimals: int = 2
     baseline: str = ""  # the series that the difference view subtracts
     can_floor: bool = False
+    is_to_scale: bool = False  # the labels are numbers, unevenly spaced, and a series may skip some
 
     @property
     def data_id(self) -> str:

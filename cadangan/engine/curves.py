@@ -91,13 +91,16 @@ def _par_factors(tenors: Sequence[float], rates: Sequence[float], rows: Sequence
     return factors
 
 
+def kind_needed() -> str:
+    return _("Say whether the curve has par yields or spot rates. At long tenors the two differ much.")
+
+
 def checked_curve(
     kind: str | None, tenors: Sequence[float], rates: Sequence[float], rows: Sequence[int] | None = None
 ) -> Curve:
     """In order of tenor, or a refusal listing everything wrong. `rows` says where each pair came from."""
     if kind not in CURVE_KINDS:
-        message = _("Say whether the curve has par yields or spot rates. At long tenors the two differ much.")
-        raise refusal("kind", message, kind)
+        raise refusal("kind", kind_needed(), kind)
     if len(tenors) != len(rates) or not 0 < len(tenors) <= MOST_TENORS:
         raise refusal(
             "rates", _("Give one rate for each tenor, and from 1 to %(most)s of them.") % {"most": MOST_TENORS}

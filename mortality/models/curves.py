@@ -1,5 +1,6 @@
 from django.db import models
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from cadangan.engine.curves import Curve
@@ -25,6 +26,11 @@ class YieldCurve(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("curve", args=[self.slug])
+
+    @property
+    def dated_name(self) -> str:
+        """For a list of choices, where one publisher's curves may share a name."""
+        return f"{self.name} ({date_format(self.date)})"
 
     @property
     def latest(self) -> "CurveRevision":

@@ -47,7 +47,7 @@ class Revision(BaseRevision):
 
 
 class TableUpload(models.Model):
-    """A file that waits while its preview is looked at."""
+    """A table's or a curve's file, which waits while its preview is looked at."""
 
     file_name = models.CharField(max_length=255)
     content = models.BinaryField()

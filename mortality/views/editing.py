@@ -6,18 +6,19 @@ from itertools import zip_longest
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from accounts.repeats import once_only
 from actuarial.web.forms import show_problems
-from actuarial.web.pages import deletion_page
 from actuarial.web.tables import FigureTable
 from cadangan.engine.mortality import Table
 from cadangan.problems import InputError
 from mortality import grid, services
 from mortality.display import per_mille
-from mortality.forms import EditForm, NameForm, RestoreForm
+from mortality.forms import EditForm, NameForm
 from mortality.models import MortalityTable
+from mortality.views.revisions import compared, delete_page, restore_page, revision_headers
 
 
 @once_only
@@ -60,41 +61,23 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
 def history(request: HttpRequest, pk: int) -> HttpResponse:
     table = get_object_or_404(MortalityTable, pk=pk)
-    revisions = {str(revision.number): revision for revision in table.revisions.all()}
-    after = revisions.get(request.GET.get("to", ""), revisions[str(table.revision_number)])
-    before = revisions.get(request.GET.get("from", ""), revisions.get(str(after.number - 1), after))
+    context = compared(request, table)
+    before, after = context["before"], context["after"]
     rows = [
         [str(age), column.label, per_mille(old), per_mille(new)]
         for age, column, old, new in grid.differences(before.rates, after.rates)
     ]
-    headers = [
-        _("Age"),
-        _("Column"),
-        *(_("Revision %(number)s") % {"number": one.number} for one in (before, after)),
-    ]
+    headers = [_("Age"), _("Column"), *revision_headers(before, after)]
     changes = FigureTable(_("Rates that differ, per mille"), headers, rows) if rows else None
-    context = {"table": table, "revisions": revisions.values(), "before": before, "after": after, "changes": changes}
+    context |= {"table": table, "changes": changes, "may_restore": True, "frame": "mortality/frame.html"}
     return render(request, "mortality/history.html", context)
 
 
 @once_only
 def restore(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     table = get_object_or_404(MortalityTable, pk=pk)
-    revision = get_object_or_404(table.revisions, number=number)
-    title = _("Restore revision %(number)s") % {"number": number}
-    form = RestoreForm(request.POST or None, initial={"after": table.revision_number, "reason": title})
-    if form.is_valid():
-        try:
-            rates = replace(revision.rates, name=table.name)
-            after, reason = form.cleaned_data["after"], form.cleaned_data["reason"]
-            username = request.user.get_username()
-            services.revise(table, rates, username, after=after, reason=reason, source=revision.source)
-            return redirect("admin:mortality_mortalitytable_history", pk)
-        except InputError as error:
-            show_problems(form, error)
-    explanation = _("Its rates become a new revision. The history and existing valuations stay as they are.")
-    page = {"title": title, "explanation": explanation, "action": _("Restore"), "back": table.get_absolute_url()}
-    return render(request, "form_page.html", {**page, "form": form})
+    history_url = reverse("admin:mortality_mortalitytable_history", args=[pk])
+    return restore_page(request, table, number, services.revise, history_url)
 
 
 @once_only
@@ -121,12 +104,4 @@ def copy(request: HttpRequest, pk: int) -> HttpResponse:
 
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
     table = get_object_or_404(MortalityTable, pk=pk)
-    if request.method == "POST":
-        try:
-            services.delete_table(table, request.user.get_username())
-        except InputError as error:
-            messages.error(request, str(error))
-            return redirect(table)
-        messages.success(request, _("The table was deleted."))
-        return redirect("tables")
-    return deletion_page(request, table, _("All its revisions go with it. This cannot be undone."))
+    return delete_page(request, table, services.delete_table, _("The table was deleted."), "tables")

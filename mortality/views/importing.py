@@ -1,6 +1,5 @@
 """The admin's pages for adding a table from a file or from the SOA library."""
 
-import datetime
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -9,7 +8,6 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from accounts.repeats import once_only
@@ -22,9 +20,9 @@ from cadangan.problems import InputError
 from cadangan.tables import soa
 from mortality import display, services
 from mortality.forms import FileForm, ImportForm, ReadingForm
+from mortality.keeping import keep_for_preview
 from mortality.models import MortalityTable, TableUpload
 
-_ABANDONED_AFTER = datetime.timedelta(days=1)
 _MOST_RESULTS = 100
 
 
@@ -39,8 +37,7 @@ def upload(request: HttpRequest) -> HttpResponse:
         except InputError as error:
             form.add_error("file", str(error))
         else:
-            TableUpload.objects.filter(created_at__lt=timezone.now() - _ABANDONED_AFTER).delete()
-            waiting.save()
+            keep_for_preview(waiting)
             return redirect("admin:mortality_mortalitytable_preview", waiting.pk)
     explanation = _("One row per age, with qx, per mille or lx for one sex or both. You see a preview first.")
     page = {"title": _("Import a table"), "explanation": explanation, "action": _("Preview"), "form": form}
@@ -68,7 +65,7 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
                 waiting.delete()
                 return redirect(table)
             context |= {"form": form, "chart": display.rates_chart([rates]), "rates": display.rates_table(rates)}
-    return render(request, "mortality/preview.html", {**context, "questions": questions})
+    return render(request, "mortality/preview.html", {**context, "questions": questions, "warnings": reading.warnings})
 
 
 def library(request: HttpRequest) -> HttpResponse:

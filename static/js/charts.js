@@ -36,6 +36,7 @@ function datasets(figure, spec) {
       pointRadius: spec.labels.length > 1 ? 0 : 3,
       pointHoverRadius: 4,
       maxBarThickness: 36,
+      spanGaps: spec.is_to_scale,
     }));
 }
 
@@ -45,11 +46,12 @@ function options(spec) {
   const tick = (value) => (spec.logarithmic && Math.abs(Math.log10(value) % 1) > 1e-9 ? null : short.format(value));
   return {
     animation: false,
+    locale: language,
     maintainAspectRatio: false,
     devicePixelRatio: Math.max(2, window.devicePixelRatio),
     interaction: { mode: "index", intersect: false },
     scales: {
-      x: { title: { display: true, text: spec.x_title }, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 14 } },
+      x: { type: spec.is_to_scale ? "linear" : "category", title: { display: true, text: spec.x_title }, grid: { display: false }, ticks: { maxRotation: 0, autoSkipPadding: 14 } },
       y: {
         type: spec.logarithmic ? "logarithmic" : "linear",
         title: { display: true, text: spec.y_title },
@@ -61,8 +63,9 @@ function options(spec) {
       legend: { display: false, position: "bottom", labels: { usePointStyle: true, pointStyle: spec.kind === "bar" ? "rect" : "line", pointStyleWidth: 30 } },
       title: { display: false, text: spec.title },
       tooltip: {
+        filter: ({ raw }) => raw !== null,
         callbacks: {
-          title: ([{ label }]) => `${spec.x_title}: ${label}`,
+          title: ([item]) => item && `${spec.x_title}: ${item.label}`,
           label: ({ dataset, raw }) => `${dataset.label}: ${exact.format(raw)}`,
         },
       },

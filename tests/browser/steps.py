@@ -29,3 +29,21 @@ def from_chart(page, chart, expression):
 def drawn(page, chart):
     """What the chart has on its canvas, by label."""
     return dict(from_chart(page, chart, "data.datasets.map((series) => [series.label, series.data])"))
+
+
+def preview_curve(page, text):
+    page.goto("/curves/new/")
+    page.get_by_label("Or paste it").fill(text)
+    press(page, "Preview")
+    expect(page.get_by_role("heading", name="How the file is read")).to_be_visible()
+    return page.url
+
+
+def add_curve(page, name, date, kind, text):
+    preview_curve(page, text)
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Date").fill(date)
+    page.get_by_label("Par or spot").select_option(label=kind)
+    press(page, "Import")
+    expect(page.get_by_role("heading", name="Figures")).to_be_visible()
+    return page.url

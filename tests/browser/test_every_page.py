@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import follow, press, value_the_sample
+from tests.browser.steps import add_curve, follow, press, preview_curve, value_the_sample
 from tests.reference import SAMPLE
 from tests.tools import missing
 
@@ -14,6 +14,13 @@ SERIOUS_FINDINGS = """async () => (await axe.run({ preload: false })).violations
   .filter(({ impact }) => ["serious", "critical"].includes(impact))
   .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`)"""
 TABLES = "/admin/mortality/mortalitytable/"
+
+
+def curve_addresses(page):
+    add_curve(page, "June", "2025-06-30", "Spot rates", "1Y,5.7\n5Y,6.3\n30Y,7")
+    curve = add_curve(page, "July", "2025-07-31", "Par yields", "3M,5.4\n1Y,5.6\n10Y,6.6\n30Y,6.9")
+    found = {"curves": "/curves/", "new-curve": "/curves/new/", "curve-preview": preview_curve(page, "1Y,5\n2Y,6")}
+    return found | {"curve": curve, "curve-edit": f"{curve}edit/", "curve-history": f"{curve}history/"}
 
 
 def addresses(page):
@@ -39,6 +46,7 @@ def addresses(page):
     page.get_by_label("File", exact=True).set_input_files(SAMPLE.parents[2] / "cadangan/tables/data/tmi-2011.csv")
     press(page, "Preview")
     found["table-preview"] = page.url
+    found |= curve_addresses(page)
     page.goto("/portfolios/")
     press(page, "Load the sample insurer")
     expect(page.locator("#by-plan")).to_be_visible()

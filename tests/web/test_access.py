@@ -12,12 +12,13 @@ from accounts.models import Event
 from mortality.models import MortalityTable, TableUpload
 from reserves.models import Basis
 from reserves.services import analyses
-from tests.stored import value_sample, work
+from tests.stored import store_curve, value_sample, work
 
 ANYONE = {"stranger", "viewer", "actuary", "editor", "administrator"}
 PUBLIC = set(ANYONE)  # until the setting closes the calculator
 TEAM = ANYONE - {"stranger"}
 ACTUARY, EDITOR, ADMINISTRATOR = {"actuary", "administrator"}, {"editor", "administrator"}, {"administrator"}
+CURVE_KEEPERS = ACTUARY | EDITOR
 TABLES = "/admin/mortality/mortalitytable/"
 
 # Who may GET, and who may use the other methods.
@@ -25,6 +26,13 @@ ROUTES = {
     "/": (PUBLIC, PUBLIC),
     "/tables/": (PUBLIC, PUBLIC),
     "/tables/{table}/": (PUBLIC, PUBLIC),
+    **{f"/curves/{path}": (TEAM, TEAM) for path in ("", "{curve}/", "{curve}/history/")},
+    **{
+        f"/curves/{path}/": (CURVE_KEEPERS, CURVE_KEEPERS)
+        for path in ("new", "new/{upload}", "{curve}/edit", "{curve}/history/1/restore", "{curve}/delete")
+    },
+    **{f"/api/v1/curves/{path}": (TEAM, CURVE_KEEPERS) for path in ("", "{curve}/")},
+    **{f"/admin/mortality/yieldcurve/{path}": (EDITOR, EDITOR) for path in ("", "add/", "{curve_id}/change/")},
     "/healthz": (ANYONE, ANYONE),
     "/language/": (ANYONE, ANYONE),
     "/accounts/login/": (ANYONE, ANYONE),
@@ -134,7 +142,10 @@ def test_each_role_gets_exactly_its_routes(request, role, is_public, settings, s
     colleague = signed_in("colleague").user
     analyses.compare(valuation, valuation, "actuary")
     work()
+    curve = store_curve()
     ids = {
+        "curve": curve.slug,
+        "curve_id": curve.pk,
         "table": table.slug,
         "table_id": table.pk,
         "kind": ContentType.objects.get_for_model(table).pk,

@@ -125,5 +125,5 @@ def _named(found: list[Series], asked: str) -> list[Series]:
     return (
         [series for series in found if series.name == asked.strip()]
         or [series for series in found if squashed(series.name) == key]
-        or [series for series in found if key in map(squashed, [*series.headers, " ".join(series.headers)])]
+        or [series for series in found if key in {*map(squashed, [*series.headers, " ".join(series.headers)])}]
     )

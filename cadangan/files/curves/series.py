@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from cadangan.files.curves import cells as kinds
@@ -48,7 +48,7 @@ class _Section:
 
 def series_of(layout: Layout) -> list[Series]:
     starts = [0, *(axis.index for axis in layout.axes[1:])]
-    found = []
+    found: list[Series] = []
     for axis, start, end in zip(layout.axes, starts, [*starts[1:], len(layout.columns)], strict=True):
         found += _block(layout, axis, [index for index in range(start, end) if index != axis.index])
     return _named_apart(_unfolded(found))
@@ -128,7 +128,8 @@ def _parts(
 
 def _filled_forward(cells: list[str]) -> list[str]:
     """A merged cell has its text in its first place only."""
-    return list(accumulate(cells, lambda before, cell: cell or before))
+    last = ""
+    return [last := cell or last for cell in cells]
 
 
 def _names(layout: Layout, axis: Axis, header: list[int], rated: list[int]) -> dict[int, str]:

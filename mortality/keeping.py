@@ -1,0 +1,92 @@
+"""What keeping a table and keeping a curve have in common: slugs, revisions, deletion, and files that wait."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.db.models import ProtectedError
+from django.utils import timezone
+from django.utils.text import slugify
+from django.utils.translation import gettext as _
+
+from accounts import audit
+from cadangan.engine.curves import Curve
+from cadangan.engine.mortality import Table
+from cadangan.problems import conflict, refusal
+from mortality.models import MortalityTable, TableUpload, YieldCurve
+
+Kept = MortalityTable | YieldCurve
+_ABANDONED_AFTER = datetime.timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Keeper:
+    """The messages are untranslated. They are whole sentences, because a noun cannot be slotted into a translation."""
+
+    model: Any
+    default_slug: str
+    slug_taken: str
+    overtaken: str
+    in_use: str
+    reserved_slugs: tuple[str, ...] = ()
+
+    def create(self, rates: Table | Curve, username: str, slug: str, source: str, reason: str) -> Any:
+        if slug and not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", slug):
+            raise refusal("slug", _("Use up to 60 lower-case letters, digits and hyphens."), slug)
+        if slug in self.reserved_slugs:
+            raise refusal("slug", _("This slug is the address of a page. Choose a different one."), slug)
+        try:
+            with transaction.atomic():
+                free = slug or self._free_slug(rates.name)
+                kept = self.model.objects.create(slug=free, source=source, **_listed(rates))
+                kept.revisions.create(number=1, content=rates.to_json(), source=source, author=username, reason=reason)
+                audit.record(username, audit.Action.CREATED, kept, kept.slug)
+        except IntegrityError:
+            raise refusal("slug", _(self.slug_taken), slug) from None
+        return kept
+
+    @transaction.atomic
+    def revise(self, kept: Kept, rates: Table | Curve, username: str, after: int, reason: str, source: str) -> Any:
+        """Store `rates` as the revision that follows number `after`, unless someone else already has."""
+        if after == kept.revision_number and (rates, source) == (kept.latest.rates, kept.source):
+            raise refusal(None, _("Nothing differs from the present revision, so nothing was saved."))
+        unchanged = self.model.objects.filter(pk=kept.pk, revision_number=after)
+        if not unchanged.update(revision_number=after + 1, source=source, **_listed(rates)):
+            kept = self._locked(kept)
+            raise conflict(_(self.overtaken) % {"author": kept.latest.author, "number": kept.revision_number})
+        audit.record(username, audit.Action.EDITED, kept, f"{kept.slug} revision {after + 1}")
+        return kept.revisions.create(
+            number=after + 1, content=rates.to_json(), source=source, author=username, reason=reason
+        )
+
+    @transaction.atomic
+    def delete(self, kept: Kept, username: str) -> None:
+        kept = self._locked(kept)
+        audit.record(username, audit.Action.DELETED, kept, kept.slug)
+        try:
+            kept.delete()
+        except ProtectedError:
+            raise conflict(_(self.in_use)) from None
+
+    def _locked(self, kept: Kept) -> Kept:
+        if found := self.model.objects.select_for_update().filter(pk=kept.pk).first():
+            return found
+        raise conflict(_("Someone has just deleted this."))
+
+    def _free_slug(self, name: str) -> str:
+        stem = slugify(name)[:50] or self.default_slug
+        taken = {*self.model.objects.values_list("slug", flat=True), *self.reserved_slugs}
+        return next(slug for number in count(1) if (slug := stem if number == 1 else f"{stem}-{number}") not in taken)
+
+
+def _listed(rates: Table | Curve) -> dict[str, Any]:
+    """What a list shows without opening a revision."""
+    return {"name": rates.name, "date": rates.date} if isinstance(rates, Curve) else {"name": rates.name}
+
+
+def keep_for_preview(waiting: TableUpload) -> None:
+    TableUpload.objects.filter(created_at__lt=timezone.now() - _ABANDONED_AFTER).delete()
+    waiting.save()
