@@ -28,6 +28,9 @@ def file(*rates, header="Rate"):
         ("Tenor,Rate\n1,5.5\n2,5.6\n3O,5.7", 4, "tenor cannot be read"),
         ("Tenor,Rate\n1,5.5\n,5.6\n3,5.7", 3, "tenor cannot be read"),
         ("Tenor,Rate\n1,5,51\n2,5,62\n3,6,1", None, "Decimal commas"),
+        ("Tenor,Rate\nn/a,5.5\n2,5.6\n3,5.7", 2, "tenor cannot be read"),
+        ("Tenor,Rate\nabout 0.25,5.5\n2,5.6\n3,5.7", 2, "tenor cannot be read"),
+        ("Tenor,Rate\n1,#N/A", 2, "not a number"),
         ("Tenor,Rate\n0,5.5", None, "no rate at a tenor above 0"),
     ],
 )
@@ -88,6 +91,11 @@ def test_tenors_that_may_be_months_are_asked_about(read):
     assert (asked(read(text)), read(text, tenor_unit="months").tenors) == (["tenor_unit"], (0.25, 0.5, 1, 5))
 
 
+@pytest.mark.parametrize("tenors", [(7, 28, 91), range(1, 121), range(1, 251)])
+def test_so_are_days_and_long_runs(read, tenors):
+    assert asked(read("Tenor,Rate\n" + "".join(f"{tenor},5.5\n" for tenor in tenors))) == ["tenor_unit"]
+
+
 def test_a_tenor_of_0_and_gaps_are_left_out_and_said_to_be(read):
     reading = read("Tenor,Rate\n0,0\n1,5.5\n2,\n3,N/A\n5,6\nAverage,5.75")
     assert points(reading) == {1: 0.055, 5: 0.06}
@@ -119,6 +127,8 @@ def test_the_kind_must_be_given_and_a_par_curve_must_bootstrap(read):
     ("text", "options", "words"),
     [
         ("Dear colleague,\nhere it is", {}, "No curve was found"),
+        ("Maturity,Yield\n2030,6.1\n2035,6.5", {}, "No curve was found"),
+        pytest.param("Tenor,Rate\n" + "1,5\nx\n" * 20_000, {}, "No curve was found", id="endless breaks"),
         ("rate\n5.5\n5.6", {}, "No curve was found"),
         (file(5.5, 5.6), {"tenor": "Age"}, "No tenors stand under that header"),
         (file(5.5, 5.6), {"unit": "qx"}, "no such unit"),

@@ -1,6 +1,6 @@
 """Where a sheet's tenors are. A sheet with tenors across the top is turned, so that they always run down a column."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import isclose
@@ -62,6 +62,11 @@ def find_layout(grid: Sequence[Line], asked: str | None = None) -> Layout | None
     return max(found, key=lambda scored: scored[0])[1] if found else None
 
 
+def holds_rates(cells: Line, rows: Iterable[int]) -> bool:
+    """A column of errors counts, or its neighbour would be read in its place."""
+    return any(kinds.is_rate(cells[row]) or kinds.is_error(cells[row]) for row in rows)
+
+
 def _unheaded(index: int, is_turned: bool) -> str:
     if is_turned:
         return _("Row %(number)s") % {"number": index + 1}
@@ -94,7 +99,7 @@ def _axis(index: int, cells: Line, is_turned: bool, asked: str | None) -> Axis |
         if asked != name and squashed(asked) not in {*map(squashed, [_unheaded(index, is_turned), *above])} - {""}:
             return None
         rank = _NAMED
-    elif sum(tenor.unit is not None for tenor in tenors.values()) >= max(2, len(tenors) / 2):
+    elif sum(tenor.unit is not None for tenor in tenors.values()) > max(1, len(tenors) / 2):
         rank = _NAMED
     elif not rank and (kinds.is_counter(header) or _heads_rates(header, is_turned) or not _look_like_tenors(tenors)):
         return None
@@ -113,14 +118,15 @@ def _look_like_tenors(tenors: dict[int, kinds.Tenor]) -> bool:
     in_months = sum(abs(12 * amount - round(12 * amount)) < 0.05 or amount == 0.1 for amount in amounts)
     rises, falls = (sum(sign * (after - before) > 0 for before, after in pairwise(amounts)) for sign in (1, -1))
     is_ordered = max(rises, falls) >= max(1, 0.6 * (len(amounts) - 1))
-    return max(amounts) >= 1 and in_months >= 0.75 * len(amounts) and is_ordered
+    is_dated = any(1900 < amount < 2100 for amount in amounts)
+    return max(amounts) >= 1 and in_months >= 0.75 * len(amounts) and is_ordered and not is_dated
 
 
 def _in_blocks(columns: list[Line], is_turned: bool, axes: list[Axis]) -> Layout | None:
     """Tenors with rates between them start blocks of their own. Without, they are rivals for the same rates."""
 
     def has_rates(axis: Axis, start: int, end: int) -> bool:
-        return any(kinds.is_rate(cells[row]) for cells in columns[start:end] for row in axis.tenors)
+        return any(holds_rates(cells, axis.tenors) for cells in columns[start:end])
 
     groups = [[axes[0]]]
     for before, axis in pairwise(axes):

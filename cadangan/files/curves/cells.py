@@ -116,6 +116,11 @@ def tenor_unit_of(header: str) -> str | None:
     return units.pop() if len(units) == 1 and len("".join(found)) > 1 else None
 
 
+def tenor_unit_in_title(title: str) -> str | None:
+    found = re.search(rf"\b(?:tenor|maturit|term|waktu)\w* (?:are )?(?:in|dalam) ({_UNIT})\b", title.lower())
+    return _UNIT_WORDS[found[1]] if found else None
+
+
 def names_rates(header: str) -> bool:
     return bool(_RATE_WORDS.intersection(words(header)))
 

@@ -43,7 +43,7 @@ def read_points(
     places = _Places(layout, series)
     _refuse_other_figures(places)
     points = _with_rates(places, findings)
-    tenors = _years(points, options.tenor_unit, findings)
+    tenors = _years(points, options.tenor_unit, kinds.tenor_unit_in_title(" ".join(series.titles)), findings)
     rates = fractions_of([places.text(point, "rate") for point in points], series, options, findings)
     if tenors is None or rates is None:
         return []
@@ -111,14 +111,22 @@ def _with_rates(places: _Places, findings: Findings) -> list[Point]:
 
 def _is_slip(label: str) -> bool:
     """At either end of a curve, words label a parameter or an average. Anything else was meant as a tenor."""
-    return kinds.is_error(label) or not label[:1].isalpha() or (len(label) < 5 and any(map(str.isdecimal, label)))
+    return kinds.is_error(label) or kinds.is_gap(label) or not label[0].isalpha() or any(map(str.isdecimal, label))
 
 
-def _years(points: list[Point], given: str | None, findings: Findings) -> list[float] | None:
-    tenors = [(point.tenor, given or point.axis.unit) for point in points if point.tenor]
+def _may_not_be_years(amounts: list[float]) -> bool:
+    """Such as 3, 6, 12, 24; or 1 to 120; or 7, 28, 91."""
+    longest, has_dozen = max(amounts), any(amount % 12 == 0 for amount in amounts)
+    if has_dozen and all(amount in _USUAL_MONTHS or amount % 6 == 0 for amount in amounts):
+        return True
+    is_long = longest > 60 and (longest % 12 == 0 or min(amounts) >= 7)
+    return is_long or sum(amount > LONGEST_TENOR for amount in amounts) > 1
+
+
+def _years(points: list[Point], given: str | None, in_title: str | None, findings: Findings) -> list[float] | None:
+    tenors = [(point.tenor, given or point.axis.unit or in_title) for point in points if point.tenor]
     if bare := [tenor.amount for tenor, unit in tenors if not (tenor.unit or unit)]:
-        in_months = all(amount in _USUAL_MONTHS or amount % 6 == 0 for amount in bare)
-        if (in_months and any(amount % 12 == 0 for amount in bare)) or sum(one > LONGEST_TENOR for one in bare) > 1:
+        if _may_not_be_years(bare):
             message = _("The tenors may be years, months or days, and the file does not say. Choose which.")
             findings.questions.append(Problem("tenor_unit", message))
             return None

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from cadangan.files.curves.axes import Layout, find_layout
 from cadangan.files.curves.captions import date_of, note_conventions
+from cadangan.files.curves.cells import is_figure
 from cadangan.files.curves.points import read_points
 from cadangan.files.curves.reading import FIELDS, TENOR_UNITS, UNITS, CurveOptions, CurveReading
 from cadangan.files.curves.series import Series, series_of
@@ -41,6 +42,8 @@ def read_curve(path: Path, options: CurveOptions) -> CurveReading:
             raise refusal("tenor", _("No tenors stand under that header. Give it as the file spells it."), tenor)
         message = _("No curve was found. Put tenors down a column or across a row, headed “Tenor”, with rates beside.")
         raise refusal(None, message)
+    # A workbook's formulas may have left whole sheets of errors, which are not worth offering.
+    found = {name: one for name, one in found.items() if name == asked or _has_figures(*one)} or found
     sheets = tuple(filter(None, found))
     if not asked and len(found) > 1:
         message = _("Several sheets hold rates. Choose one of: %(choices)s.") % {"choices": quoted(found)}
@@ -72,6 +75,10 @@ def _check(options: CurveOptions) -> None:
 def _curves_in(grid: list[list[str]], tenor: str | None) -> tuple[Layout, list[Series]] | None:
     layout = find_layout(grid, tenor)
     return (layout, series) if layout and (series := series_of(layout)) else None
+
+
+def _has_figures(layout: Layout, found: list[Series]) -> bool:
+    return any(is_figure(layout.columns[point.column][point.row]) for series in found for point in series.points)
 
 
 def _read_sheet(

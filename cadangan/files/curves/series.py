@@ -1,15 +1,16 @@
 """The curves on a sheet: each column of figures beside the tenors, or each date's rows in one long list."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from cadangan.files.curves import cells as kinds
-from cadangan.files.curves.axes import Axis, Layout, Line
+from cadangan.files.curves.axes import Axis, Layout, Line, holds_rates
 
 _MOST_HEADER_ROWS = 3
+_MOST_SECTIONS = 500  # a sheet that is broken up more often is no list of curves, and would be slow to piece together
 
 
 class Point(NamedTuple):
@@ -56,7 +57,8 @@ def series_of(layout: Layout) -> list[Series]:
 
 def _block(layout: Layout, axis: Axis, beside: list[int]) -> Iterator[Series]:
     columns, header = layout.columns, list[int]()
-    figured = [index for index in beside if _holds_rates(columns[index], axis.tenors)]
+    figured = [index for index in beside if holds_rates(columns[index], axis.tenors)]
+    figured = [index for index in figured if index > axis.index or not _numbers_the_rows(columns[index], axis)]
     for section in _sections(columns, axis, figured):
         rows = [row for row in section.rows if row in axis.tenors]
         worded = [row for row in section.above if any(not kinds.is_gap(columns[index][row]) for index in figured)]
@@ -68,7 +70,7 @@ def _block(layout: Layout, axis: Axis, beside: list[int]) -> Iterator[Series]:
         titled = columns[: axis.index] if layout.is_turned else [_row(columns, row) for row in section.above]
         titles = tuple(filled[0] for line in titled if len(filled := [cell for cell in line if cell]) == 1)
         parts, keys = _parts(columns, axis, section.rows, beside)
-        rated = [index for index in figured if index not in keys and _holds_rates(columns[index], rows)]
+        rated = [index for index in figured if index not in keys and holds_rates(columns[index], rows)]
         for index, name in _names(layout, axis, header, rated).items():
             headers = tuple(columns[index][row] for row in header if columns[index][row])
             for key, part in parts.items():
@@ -92,6 +94,8 @@ def _sections(columns: list[Line], axis: Axis, figured: list[int]) -> list[_Sect
             if sections[-1].rows:
                 sections.append(_Section())
             sections[-1].above.append(row)
+    if len(sections) > _MOST_SECTIONS:
+        return []
     # Parameters between a header and the first tenor must not part the two.
     for before, section in pairwise(sections):
         if not any(row in axis.tenors for row in before.rows):
@@ -101,9 +105,9 @@ def _sections(columns: list[Line], axis: Axis, figured: list[int]) -> list[_Sect
     return sections
 
 
-def _holds_rates(cells: Line, rows: Iterable[int]) -> bool:
-    """A column of errors counts, or its neighbour would be read in its place."""
-    return any(kinds.is_rate(cells[row]) or kinds.is_error(cells[row]) for row in rows)
+def _numbers_the_rows(cells: Line, axis: Axis) -> bool:
+    first = cells[min(axis.tenors)]
+    return first in ("0", "1") and all(cells[row] == str(number) for number, row in enumerate(axis.tenors, int(first)))
 
 
 def _parts(
