@@ -65,7 +65,7 @@ def curve_table(curve: Curve, other: Curve | None) -> FigureTable:
     if other:
         spot = other.yields(tenors)[0]
         shown[_("Other curve's spot rate (%)")] = _figures(spot.tolist())
-        shown[_("Spot less the other's (basis points)")] = format_numbers(1e4 * (np.array(columns["spot"]) - spot), 1)
+        shown[_("Difference (basis points)")] = format_numbers(1e4 * (np.array(columns["spot"]) - spot), 1)
     caption = _("Annual effective rates. A forward rate runs from the tenor above to its own.")
     rows = zip(map(_years, tenors.tolist()), *shown.values(), strict=True)
     return FigureTable(caption, [_("Tenor (years)"), *shown], list(rows))
@@ -80,7 +80,7 @@ def differences(before: Curve, after: Curve) -> list[list[str]]:
 def as_text(curve: Curve) -> str:
     """For editing. It reads back as the same tenors and rates."""
     lines = [f"{_label(tenor)}; {_exact(rate, 15)}%" for tenor, rate in _given(curve).items()]
-    return "\n".join(["Tenor; %", *lines])
+    return "\n".join(["Tenor (years); %", *lines])
 
 
 def _given(curve: Curve) -> ByTenor:

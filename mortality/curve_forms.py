@@ -15,7 +15,9 @@ _CHOOSE, _AS_FOUND = ("", _("Choose…")), ("", _("As found"))
 
 
 def _kind_field() -> CodeField:
-    help_text = _("Par yields are those of coupon bonds, and are turned into spot rates. The publisher can say which.")
+    help_text = _(
+        "Par yields are those of coupon bonds, and are turned into spot rates. If in doubt, ask the publisher."
+    )
     return CodeField(_("Par or spot"), [_CHOOSE, *labelled(CURVE_KINDS)], help_text=help_text)
 
 

@@ -64,7 +64,10 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
     if reading.rates:
         name = reading.title or PurePath(waiting.file_name).stem
         name = f"{name} {reading.chosen}".strip() if len(reading.rate_choices) > 1 else name
-        initial = {"name": name[:200], "date": reading.date, "source": waiting.file_name}
+        source = (
+            ", ".join(filter(None, (waiting.file_name, reading.sheet, reading.chosen))) if waiting.file_name else ""
+        )
+        initial = {"name": name[:200], "date": reading.date, "source": source}
         form = StoreForm(request.POST or None, initial=initial)
         if form.is_valid() and (curve := _store(form, reading, request.user.get_username(), waiting.file_name)):
             waiting.delete()
@@ -124,7 +127,7 @@ def _typed(text: str, kind: str | None, shown: Curve) -> Curve:
     """There is no preview here, so a line that a file's reader would leave out is refused."""
     if text.splitlines() == curve_display.as_text(shown).splitlines():
         return checked_curve(kind, shown.tenors, shown.rates)  # with the digits that the text rounds away
-    reading = _read(text.encode(), CurveOptions(unit="percent", tenor_unit="years"))
+    reading = _read(text.encode(), CurveOptions(unit="percent"))
     if problems := [*reading.questions, *reading.problems, *(Problem("text", one) for one in reading.warnings)]:
         raise InputError(problems)
     return reading.curve(kind)

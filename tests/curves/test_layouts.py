@@ -105,6 +105,7 @@ def test_a_regulators_workbook_with_parameters_above_the_rates(read):
     assert read(book, sheet="spot").rate_choices == ("North", "South")
     north = read(book, sheet="spot", rate="North")
     assert (points(north), north.date) == ({1: -0.001, 2: 0.012, 3: 0.02}, datetime.date(2025, 12, 31))
+    assert north.title == ""
     assert "“LLP”, “UFR” are left out" in north.warnings[0]
 
 

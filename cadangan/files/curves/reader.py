@@ -46,11 +46,11 @@ def read_curve(path: Path, options: CurveOptions) -> CurveReading:
     found = {name: one for name, one in found.items() if name == asked or _has_figures(*one)} or found
     sheets = tuple(filter(None, found))
     if not asked and len(found) > 1:
-        message = _("Several sheets hold rates. Choose one of: %(choices)s.") % {"choices": quoted(found)}
+        message = _("Several sheets hold curves. Choose one of: %(choices)s.") % {"choices": quoted(found)}
         return CurveReading(sheets, questions=(Problem("sheet", message),))
     sheet, findings = asked or next(iter(found)), Findings()
     if not asked and len(grids) > 1:
-        findings.notes.append(_("Sheet %(sheet)s is read, as the only one with rates.") % {"sheet": quoted([sheet])})
+        findings.notes.append(_("Sheet %(sheet)s is read, as the only one with a curve.") % {"sheet": quoted([sheet])})
     reading = _read_sheet(*found[sheet], sheet, options, findings)
     return replace(
         reading,

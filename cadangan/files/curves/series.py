@@ -67,7 +67,8 @@ def _block(layout: Layout, axis: Axis, beside: list[int]) -> Iterator[Series]:
         if not rows:
             continue
         # A title is above the header, in a turned sheet too.
-        titled = columns[: axis.index] if layout.is_turned else [_row(columns, row) for row in section.above]
+        over = [_row(columns, row) for row in section.above if not own or row < own[0]]
+        titled = columns[: axis.index] if layout.is_turned else over
         titles = tuple(filled[0] for line in titled if len(filled := [cell for cell in line if cell]) == 1)
         parts, keys = _parts(columns, axis, section.rows, beside)
         rated = [index for index in figured if index not in keys and holds_rates(columns[index], rows)]
