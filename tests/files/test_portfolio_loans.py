@@ -91,3 +91,21 @@ def test_a_loans_length_is_ignored_in_a_file_of_whole_life(tmp_path):
     columns = {"product": ["WL"], "Tenor Kredit": ["12"], "Akhir": ["01/02/2030"]}
     outcome = read(write_csv(tmp_path / "book.csv", rows_with(columns, ["term"])))
     assert (outcome.survey.ignored, len(outcome.policies)) == (("Tenor Kredit", "Akhir"), 1)
+
+
+@pytest.mark.parametrize("header", ["Tenor (bulan)", "Tenor (tahun)", "Loan Term"])
+def test_a_tenor_gives_way_to_term_months(tmp_path, header):
+    outcome = read(write_csv(tmp_path / "book.csv", rows_with({"term_months": ["120"], header: ["24"]}, ["term"])))
+    assert (outcome.column("term"), outcome.survey.ignored) == ([10], (header,))
+
+
+def test_two_names_of_a_borrower_do_not_stop_the_file(tmp_path):
+    outcome = read(write_csv(tmp_path / "book.csv", rows_with({"Nasabah": ["A"], "Debitur": ["B"]})))
+    assert (outcome.column("name"), outcome.asked) == ([""], [("columns", "name")])
+
+
+@pytest.mark.parametrize(("amount", "asked"), [("Plafon Kredit", [("columns", "term")]), ("UP", [])])
+def test_a_banks_list_with_plan_codes_is_asked_the_unit_of_its_terms(tmp_path, amount, asked):
+    rows = rows_with({"plan": ["KPR"], amount: ["1000"], "Jangka Waktu": ["6"]}, (*BARE, "sum_assured"))
+    questions = read(write_csv(tmp_path / "book.csv", rows)).survey.questions
+    assert [(one.option, one.field) for one in questions if one.blocking] == asked

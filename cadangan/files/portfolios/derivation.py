@@ -132,7 +132,8 @@ def _terms_from_dates(values: Values, given: dict[str, Floats], in_months: Bools
 def _terms_from_numbers(given: dict[str, Floats], in_months: Bools, setup: ReadSetup) -> None:
     term, months = given["term"], given.get("term_months")
     if months is not None:
-        takes = ~in_months & np.isnan(term)
+        # Whole life leaves its term empty on purpose, so the other column does not fill it in.
+        takes = ~in_months & np.isnan(term) & ~(having("is_for_life", given["product"]) & setup.gives("term"))
         term, months = np.where(takes, months / 12, term), np.where(takes, np.nan, months)
     if in_months.any():
         is_monthly = "term" in setup.columns and units.months_in_unit(setup.columns["term"].text) == 1

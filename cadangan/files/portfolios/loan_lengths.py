@@ -1,5 +1,6 @@
 """A column of terms whose header gives no unit. In a list of loans, it is as often in months as in years."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -17,6 +18,7 @@ from cadangan.i18n import gettext as _
 from cadangan.problems import printable
 
 _LONGEST_LOAN_YEARS = 30
+_LENDING = re.compile("kredit|pinjam|pembiayaan|plafon|debitur|akad|cair|realisasi|loan|borrow|disburs", re.IGNORECASE)
 
 
 def settle_unitless_term(
@@ -30,7 +32,8 @@ def settle_unitless_term(
             if all(column.match and column.match.rank == Rank.LOAN for column in matched[field]):
                 del matched[field]
     rivals, is_of_loans = matched.get("term", []), products == {"credit_life"}
-    if len(rivals) != 1 or not _lacks_a_unit(column := rivals[0], is_of_loans):
+    may_be_loans = is_of_loans or (products <= {"credit_life", None} and _looks_like_a_banks_list(matched))
+    if len(rivals) != 1 or not _lacks_a_unit(column := rivals[0], may_be_loans):
         return
     del matched["term"]
     others = [*matched.get("term_months", ()), *matched.get("maturity_date", ())]
@@ -53,16 +56,24 @@ def settle_unitless_term(
 
 
 def part_loans_from_terms(matched: dict[str, list[FileColumn]]) -> None:
-    """Changes `matched`: beside a column of policy terms, a tenor in months is the loans' own."""
+    """Changes `matched`: a tenor gives way to term_months. Beside policy terms, one in months is the loans' own."""
     rivals = matched.get("term", [])
-    tenors = [
-        one for one in rivals if one.match and one.match.rank <= Rank.VAGUE and units.months_in_unit(one.text) == 1
-    ]
-    if len(tenors) == 1 and len(rivals) > 1 and "term_months" not in matched:
-        matched["term"], matched["term_months"] = [one for one in rivals if one not in tenors], tenors
+    tenors = [one for one in rivals if one.match and one.match.rank <= Rank.VAGUE]
+    monthly = [one for one in tenors if units.months_in_unit(one.text) == 1]
+    if "term_months" in matched:
+        if tenors == rivals:
+            matched.pop("term", None)
+    elif len(monthly) == 1 and len(rivals) > 1:
+        matched["term"], matched["term_months"] = [one for one in rivals if one not in monthly], monthly
 
 
-def _lacks_a_unit(column: FileColumn, is_of_loans: bool) -> bool:
+def _looks_like_a_banks_list(matched: dict[str, list[FileColumn]]) -> bool:
+    """Plan codes do not show that the rows are loans, but the headers may. A column for months settles the unit."""
+    headers = [column.text for field in ("name", "sum_assured", "issue_date") for column in matched.get(field, ())]
+    return "term_months" not in matched and any(map(_LENDING.search, headers))
+
+
+def _lacks_a_unit(column: FileColumn, may_be_loans: bool) -> bool:
     match = column.match
     if (
         not match
@@ -71,7 +82,7 @@ def _lacks_a_unit(column: FileColumn, is_of_loans: bool) -> bool:
         or units.has_unclear_unit(column.text)
     ):
         return False
-    return is_of_loans or (match.doubtful and match.rank <= Rank.VAGUE)
+    return may_be_loans or (match.doubtful and match.rank <= Rank.VAGUE)
 
 
 def _products(matched: dict[str, list[FileColumn]], options: ReadOptions) -> set[str | None]:

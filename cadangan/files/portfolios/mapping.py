@@ -51,9 +51,8 @@ def _matches(columns: list[FileColumn], options: ReadOptions, settled: set[str])
     unread = {*options.columns, *(["term_months"] if options.columns.get("term") == "" else [])}
     matches = {column: column.match for column in columns if column.match and not _holds_payment_channels(column)}
     matches = {column: match for column, match in matches.items() if match.field not in unread}
-    taken = {
-        family(field) for field in settled | {match.field for match in matches.values() if match.rank != Rank.LOAN}
-    }
+    firm = {match.field for match in matches.values() if match.rank != Rank.LOAN and not match.doubtful}
+    taken = set(map(family, settled | firm))
     has_terms = any(match.field == "term" and match.rank > Rank.VAGUE for match in matches.values())
     matched: dict[str, list[FileColumn]] = {}
     for column, match in matches.items():
@@ -146,7 +145,8 @@ def _winner(field: str, rivals: list[FileColumn], findings: Findings) -> FileCol
             findings.warnings.append(message % names)
         return best[0]
     question = which_column(field, best, message % {"field": field, "columns": quoted(best)})
-    findings.questions.append(replace(question, blocking=field not in (*OPTION_FIELDS, "plan")))
+    can_wait = field in (*OPTION_FIELDS, "plan") or (field, top) == ("name", Rank.LOAN)
+    findings.questions.append(replace(question, blocking=not can_wait))
     return None
 
 
