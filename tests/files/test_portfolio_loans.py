@@ -109,3 +109,45 @@ def test_a_banks_list_with_plan_codes_is_asked_the_unit_of_its_terms(tmp_path, a
     rows = rows_with({"plan": ["KPR"], amount: ["1000"], "Jangka Waktu": ["6"]}, (*BARE, "sum_assured"))
     questions = read(write_csv(tmp_path / "book.csv", rows)).survey.questions
     assert [(one.option, one.field) for one in questions if one.blocking] == asked
+
+
+@pytest.mark.parametrize(
+    ("headers", "length"),
+    [
+        ("Loan No; Original Principal; Origination Date; Loan Duration (months)", "18"),
+        ("Account Number; Amount Financed; Cover Start; Tenure Months", "18"),
+        ("No Rekening; Nominal Kredit; Periode Awal; Periode Akhir", "2024-10-17"),
+        ("No PK; Pokok Pinjaman; Tgl Pencairan; Lama Angsuran", "18 bulan"),
+    ],
+)
+def test_other_banks_words(tmp_path, headers, length):
+    cells = [["K-2"], ["20000000"], ["2023-04-17"], [length]]
+    columns = {"No": ["1"], "sex": ["F"]} | dict(zip(headers.split("; "), cells, strict=True))
+    path = write_csv(tmp_path / "loans.csv", rows_with(columns, (*BARE, "sum_assured", "issue_date")))
+    results, _valuation = run(path, constants=LOANS)
+    assert (results["policy_id"], round(results["net_level"][0], 2)) == (["K-2"], 13_022.46)
+    assert read(path, constants=LOANS).survey.warnings == ()
+
+
+def test_a_loans_number_is_not_the_number_of_another_products_policy(tmp_path):
+    outcome = read(write_csv(tmp_path / "book.csv", rows_with({"No": ["7"], "No Rekening": ["0123"]})))
+    assert outcome.column("policy_id") == ["7"]
+
+
+def test_a_length_split_into_years_and_months_is_refused(tmp_path):
+    columns = {"Tenor (Thn)": ["3", "3", "4", ""], "Tenor (Bln)": ["6", "42", "42", "6"]}
+    found, faults = on_basis(tmp_path, columns, BARE, constants=LOANS)
+    assert (found["term_months"], faults) == ([42, 42, 6], [(2, "term")])
+
+
+def test_a_length_in_months_is_compared_with_the_end_date(tmp_path):
+    rows = rows_with({"Tenor (bulan)": ["60", "18"], "Tanggal Akhir": ["2025-03-15"] * 2}, BARE)
+    (warning,) = read(write_csv(tmp_path / "loans.csv", rows), constants=LOANS).survey.warnings
+    assert "in 1 of the first rows: one has 1.5 where the dates give 5" in warning
+
+
+@pytest.mark.parametrize(("product", "premium"), [("credit_life", 900), ("endowment", None)])
+def test_a_total_premium_is_read_only_for_loans(tmp_path, product, premium):
+    columns = {"product": [product], "Total Premi": ["900"]}
+    found, faults = on_basis(tmp_path, columns, constants={"repayment": "at_end"})
+    assert (found["annual_premium"], faults) == ([premium], [])

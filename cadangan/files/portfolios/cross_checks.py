@@ -3,6 +3,7 @@
 import numpy as np
 
 from cadangan.engine.arrays import Floats
+from cadangan.engine.policy_terms import filled
 from cadangan.engine.products import having
 from cadangan.files.portfolios.date_reader import DateReader
 from cadangan.files.portfolios.derivation import derive
@@ -24,17 +25,17 @@ def warn_of_disagreements(setup: ReadSetup, ignored: list[FileColumn], findings:
         return
     for column in ignored:
         stand_in = column.match.field if column.match and not column.match.doubtful else ""
-        direct = family(stand_in)[0]
-        if stand_in not in DATE_FIELDS or direct == stand_in or direct not in setup.columns:
-            continue
-        if stand_in in setup.options.columns:
+        direct = next((field for field in family(stand_in) if field in setup.columns), stand_in)
+        if stand_in not in DATE_FIELDS or direct == stand_in or stand_in in ("issue_date", *setup.options.columns):
             continue
         given = _first_rows(setup, len(column.sample))
         years = _years_from_issue(stand_in, column, given["issue_date"], setup)
-        if direct == "term":
-            differs = (np.abs(given[direct] - years) > 1 + _SLACK) & ~having("is_for_life", given["product"])
+        if stand_in == "maturity_date":
+            stated = filled(given["term"], given.get("term_months", np.nan) / 12)
+            differs = (np.abs(stated - years) > 1 + _SLACK) & ~having("is_for_life", given["product"])
         else:
-            differs = (given[direct] < np.floor(years - _SLACK) - 1) | (given[direct] > np.round(years + _SLACK) + 1)
+            stated = given[direct]
+            differs = (stated < np.floor(years - _SLACK) - 1) | (stated > np.round(years + _SLACK) + 1)
         if differs.any():
             first = differs.argmax()
             message = _(
@@ -45,7 +46,7 @@ def warn_of_disagreements(setup: ReadSetup, ignored: list[FileColumn], findings:
             names = {"column": printable(setup.columns[direct].header), "other": printable(column.header)}
             figures = {
                 "count": differs.sum(),
-                "stated": f"{given[direct][first]:g}",
+                "stated": f"{stated[first]:.4g}",
                 "years": int(years[first] + _SLACK),
             }
             findings.warnings.append(message % {**names, **figures, "field": stand_in})

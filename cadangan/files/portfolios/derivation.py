@@ -38,6 +38,7 @@ def derive(
     if "maturity_date" in read:
         _terms_from_dates(read["maturity_date"], given, in_months, faults)
     else:
+        faults += _rival_lengths(given, in_months, setup)
         _terms_from_numbers(given, in_months, setup)
     if "payment_frequency" in setup.columns and setup.columns["payment_frequency"] == setup.columns.get(
         "premium_frequency"
@@ -127,6 +128,17 @@ def _terms_from_dates(values: Values, given: dict[str, Floats], in_months: Bools
         given["term_months"] = np.select([waits, known & in_months], [UNREADABLE, months + ~is_exact], np.nan)
         given[END_ROUNDED] = (known & in_months & ~is_exact).astype(float)
     faults += own
+
+
+def _rival_lengths(given: dict[str, Floats], in_months: Bools, setup: ReadSetup) -> list[Fault]:
+    """Some banks write 42 months as 3 and 6, in two columns. Under its own name, term_months is the whole length."""
+    if not {"term", "term_months"} <= setup.columns.keys() or setup.columns["term_months"].text == "term_months":
+        return []
+    may_be_loan = having("follows_loan", given["product"]) | (in_months & np.isnan(given["product"]))
+    message = _(
+        "The years and the months give different lengths, and are not added. Give the whole length in one of them."
+    )
+    return [Fault("term", may_be_loan & (np.abs(12 * given["term"] - given["term_months"]) >= 12), message)]
 
 
 def _terms_from_numbers(given: dict[str, Floats], in_months: Bools, setup: ReadSetup) -> None:

@@ -81,7 +81,7 @@ USUAL_HEADERS |= _listed(
             _CONTRIBUTION, "instalment, installment, berkala, cicilan, angsuran, per pembayaran, per cara bayar"
         ),
         "premium": _phrases(
-            ", gross, office, jumlah, nilai, besar", _CONTRIBUTION, ", bruto, kotor, gross, amount, pp"
+            ", gross, office, jumlah, nilai, nominal, besar", _CONTRIBUTION, ", bruto, kotor, gross, amount, pp"
         ),
         "extra_mortality": "extra mortality, ekstra mortalita, extra mortalita, ekstra mortalitas, mortalita tambahan, "
         "mortalitas tambahan, mortality loading, mortality rating, ext mortalita, em",
@@ -125,19 +125,27 @@ VAGUE_HEADERS = _listed(
 # The words of banks' lists of borrowers. They give way to any other header, or fixed value, for the same fact.
 LOAN_HEADERS = _listed(
     {
+        "policy_id": _phrases("no, nomor", f"{_LOAN}, akad, pk, rekening, rek")
+        + ","
+        + _phrases("loan, account, loan account", "no, number, id"),
+        "premium": _phrases("total", _CONTRIBUTION),
         "name": "debitur, nama debitur, nasabah, nama nasabah, peminjam, nama peminjam, borrower, borrower name",
-        "sum_assured": _phrases(", nilai, jumlah, besar, pokok, plafon, plafond, limit", _LOAN, ", awal")
+        "sum_assured": _phrases(", nilai, nominal, jumlah, besar, pokok, plafon, plafond, limit", _LOAN, ", awal")
         + ","
         + _phrases(", nilai, jumlah", "manfaat asuransi, plafon, plafond, manfaat")
-        + ", nilai asuransi, harga pertanggungan, loan, loan amount, loan principal, principal, original loan amount",
+        + ","
+        + _phrases(", original, initial", "loan, principal, loan principal", ", amount")
+        + ", nilai asuransi, harga pertanggungan, credit amount, financing amount, amount financed",
         "issue_date": _phrases(f", {_DATE}", "akad, realisasi, pencairan, cair, mulai, awal", f", {_LOAN}")
         + ","
         + _phrases(f", {_DATE}", "awal asuransi, awal pertanggungan")
         + ","
         + _phrases(_DATE, _LOAN)
-        + ", loan date, loan start, loan start date, disbursement date, drawdown date, cover start, cover start date",
+        + ", loan date, loan start, loan start date, disbursement date, drawdown date, origination date, "
+        "cover start, cover start date, periode awal",
         "maturity_date": _phrases(f", {_DATE}", "akhir, selesai, berakhir, jatuh tempo", _LOAN)
-        + ", tgl akhir asuransi, akhir, loan end, loan end date, loan maturity date, cover end, cover end date",
+        + ", tgl akhir asuransi, akhir, periode akhir, loan end, loan end date, loan maturity date, cover end, "
+        "cover end date",
     }
 )
 ROW_NUMBER_HEADERS = _listed({"policy_id": "no, nomor, no urut, nomor urut"})
@@ -145,7 +153,9 @@ ROW_NUMBER_HEADERS = _listed({"policy_id": "no, nomor, no urut, nomor urut"})
 # Used only once the user confirms it: a tenor is as often in months as in years, and the due date is often a premium's.
 DOUBTFUL_HEADERS = _listed(
     {
-        "term": "tenor, tenor asuransi, jw, loan term, loan tenor, loan period, tenure, "
+        "term": "tenor, tenor asuransi, jw, jk waktu, tenure, lama angsuran, masa angsuran, "
+        + _phrases("loan", "term, tenor, tenure, period, duration")
+        + ","
         + _phrases("tenor, jangka waktu, lama, masa, jw", _LOAN),
         "maturity_date": "jatuh tempo, tanggal jatuh tempo, tgl jatuh tempo",
         "instalment_premium": "monthly premium, " + _phrases(_PREMIUM, "bulanan, per bulan"),

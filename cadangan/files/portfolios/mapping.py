@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.code_words import code_meaning
-from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, OPTION_FIELDS, family
+from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, OPTION_FIELDS, TEXT_FIELDS, family
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.header_matches import Rank
 from cadangan.files.portfolios.header_words import PRODUCT_CODE_HEADERS
 from cadangan.files.portfolios.layout import FileColumn
-from cadangan.files.portfolios.loan_lengths import part_loans_from_terms, settle_unitless_term
+from cadangan.files.portfolios.loan_columns import settle_loan_columns
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.values.text import squashed
 from cadangan.i18n import gettext as _
@@ -30,9 +30,7 @@ def map_columns(
     _refuse_overridden_columns(constants, matched | {field: [column] for field, column in chosen.items()})
     if "product" not in {*options.columns, *constants, *matched}:
         _part_product_from_plan(matched)
-    if not chosen.keys() & family("term"):
-        part_loans_from_terms(matched)
-        settle_unitless_term(matched, chosen, options, findings)
+    settle_loan_columns(matched, chosen, options, findings)
     mapped = {}
     for fields in dict.fromkeys(map(family, FIELD_LABELS)):
         offered = [field for field in fields if field in chosen] or [field for field in fields if field in matched]
@@ -51,7 +49,7 @@ def _matches(columns: list[FileColumn], options: ReadOptions, settled: set[str])
     unread = {*options.columns, *(["term_months"] if options.columns.get("term") == "" else [])}
     matches = {column: column.match for column in columns if column.match and not _holds_payment_channels(column)}
     matches = {column: match for column, match in matches.items() if match.field not in unread}
-    firm = {match.field for match in matches.values() if match.rank != Rank.LOAN and not match.doubtful}
+    firm = {match.field for match in matches.values() if match.rank > Rank.LOAN and not match.doubtful}
     taken = set(map(family, settled | firm))
     has_terms = any(match.field == "term" and match.rank > Rank.VAGUE for match in matches.values())
     matched: dict[str, list[FileColumn]] = {}
@@ -145,7 +143,7 @@ def _winner(field: str, rivals: list[FileColumn], findings: Findings) -> FileCol
             findings.warnings.append(message % names)
         return best[0]
     question = which_column(field, best, message % {"field": field, "columns": quoted(best)})
-    can_wait = field in (*OPTION_FIELDS, "plan") or (field, top) == ("name", Rank.LOAN)
+    can_wait = field in (*OPTION_FIELDS, "plan") or (field in TEXT_FIELDS and top == Rank.LOAN)
     findings.questions.append(replace(question, blocking=not can_wait))
     return None
 

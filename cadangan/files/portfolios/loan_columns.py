@@ -1,4 +1,4 @@
-"""A column of terms whose header gives no unit. In a list of loans, it is as often in months as in years."""
+"""The columns of a list of loans, whose length is as often in months as in years."""
 
 import re
 from collections.abc import Mapping
@@ -18,22 +18,44 @@ from cadangan.i18n import gettext as _
 from cadangan.problems import printable
 
 _LONGEST_LOAN_YEARS = 30
+_LONGEST_CELL = 100
+_PERHAPS_LOANS = {"credit_life", None}  # a word that is not a product may be a plan's code
 _LENDING = re.compile("kredit|pinjam|pembiayaan|plafon|debitur|akad|cair|realisasi|loan|borrow|disburs", re.IGNORECASE)
 
 
-def settle_unitless_term(
+def settle_loan_columns(
     matched: dict[str, list[FileColumn]], chosen: Mapping[str, FileColumn], options: ReadOptions, findings: Findings
 ) -> None:
-    """Changes `matched`: such a column gives way to one that leaves no doubt, is read in months, or is asked about."""
+    """Changes `matched`, as the products of the first rows suggest."""
     products = _products(matched | {field: [column] for field, column in chosen.items()}, options)
+    if not products <= _PERHAPS_LOANS:
+        _drop_loan_words(matched, "policy_id")
+    if products != {"credit_life"}:
+        # Where premiums recur, their total may be all those paid so far.
+        _drop_loan_words(matched, "premium")
     if products == {"whole_life"}:
         # It needs no term, so a loan's length is about something else.
-        for field in matched.keys() & family("term"):
-            if all(column.match and column.match.rank == Rank.LOAN for column in matched[field]):
-                del matched[field]
-    rivals, is_of_loans = matched.get("term", []), products == {"credit_life"}
-    may_be_loans = is_of_loans or (products <= {"credit_life", None} and _looks_like_a_banks_list(matched))
-    if len(rivals) != 1 or not _lacks_a_unit(column := rivals[0], may_be_loans):
+        for field in family("term"):
+            _drop_loan_words(matched, field)
+    if not chosen.keys() & family("term"):
+        _part_loans_from_terms(matched)
+        if len(matched.get("term", ())) == 1:
+            _settle_unit(matched, products, findings)
+
+
+def _drop_loan_words(matched: dict[str, list[FileColumn]], field: str) -> None:
+    if kept := [column for column in matched.pop(field, ()) if column.match and column.match.rank != Rank.LOAN]:
+        matched[field] = kept
+
+
+def _settle_unit(matched: dict[str, list[FileColumn]], products: set[str | None], findings: Findings) -> None:
+    """A term without a unit gives way to a column that leaves no doubt, is read in months, or is asked about."""
+    (column,), is_of_loans = matched["term"], products == {"credit_life"}
+    may_be_loans = is_of_loans or (products <= _PERHAPS_LOANS and _looks_like_a_banks_list(matched))
+    if may_be_loans and "term_months" not in matched and _is_in_months(column):
+        matched["term_months"] = matched.pop("term")
+        return
+    if not _lacks_a_unit(column, may_be_loans):
         return
     del matched["term"]
     others = [*matched.get("term_months", ()), *matched.get("maturity_date", ())]
@@ -55,8 +77,8 @@ def settle_unitless_term(
     findings.questions.append(Question("columns", "term", None, message % names, choices))
 
 
-def part_loans_from_terms(matched: dict[str, list[FileColumn]]) -> None:
-    """Changes `matched`: a tenor gives way to term_months. Beside policy terms, one in months is the loans' own."""
+def _part_loans_from_terms(matched: dict[str, list[FileColumn]]) -> None:
+    """A tenor gives way to term_months. Beside policy terms, one in months is the loans' own."""
     rivals = matched.get("term", [])
     tenors = [one for one in rivals if one.match and one.match.rank <= Rank.VAGUE]
     monthly = [one for one in tenors if units.months_in_unit(one.text) == 1]
@@ -71,6 +93,13 @@ def _looks_like_a_banks_list(matched: dict[str, list[FileColumn]]) -> bool:
     """Plan codes do not show that the rows are loans, but the headers may. A column for months settles the unit."""
     headers = [column.text for field in ("name", "sum_assured", "issue_date") for column in matched.get(field, ())]
     return "term_months" not in matched and any(map(_LENDING.search, headers))
+
+
+def _is_in_months(column: FileColumn) -> bool:
+    """As its header says, or else each of its first cells: 36 bulan."""
+    if stated := units.months_in_unit(column.text):
+        return stated == 1 and not (column.match and column.match.doubtful)
+    return {units.months_in_unit(text[:_LONGEST_CELL]) for text in column.sample if text} == {1}
 
 
 def _lacks_a_unit(column: FileColumn, may_be_loans: bool) -> bool:
@@ -89,6 +118,6 @@ def _products(matched: dict[str, list[FileColumn]], options: ReadOptions) -> set
     """Those of the first rows, with None for a word that is not known."""
     columns = matched.get("product") or matched.get("plan", [])
     fixed = options.constants.get("product", "").strip()
-    words = {fixed} if fixed else {text[:100] for column in columns for text in column.sample if text}
+    words = {fixed} if fixed else {text[:_LONGEST_CELL] for column in columns for text in column.sample if text}
     told = {code_key(code): meaning for code, meaning in options.codes.get("product", {}).items()}
     return {code_meaning("product", told.get(code_key(word), word)) for word in words}
