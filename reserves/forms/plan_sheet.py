@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from reserves.forms.plans import PlanForm, plan_fields
 
 _FIRST = ("code", "name", "product", "term", "premium_term", "premium_frequency", *POLICY_KEYS)
 COLUMNS = tuple(dict.fromkeys(name for name in (*_FIRST, *PlanForm.base_fields) if name != "seen"))
+_KNOWN = {squashed(name): name for name in COLUMNS}
 _TITLE_ROWS = 20
 _Cell = tuple[str, bool]  # its text, and whether the file stores it as a number
 
@@ -64,6 +66,10 @@ def read_plans(path: Path, basis: Mapping[str, Any], tables: Sequence[MortalityT
     for row, cells in _records(path):
         code = cells["code"][0]
         before = present.get(plan_key(code), {})
+        if plan_key(code) not in present and _is_a_note(cells):
+            problems.append(
+                Problem("code", _("This row looks like a note. Delete it, or fill in its plan."), row, value=code)
+            )
         typed = {
             name: PlanForm.base_fields[name].prepare_value(value)
             for name, value in plan_fields(code, before).items()
@@ -87,6 +93,12 @@ def read_plans(path: Path, basis: Mapping[str, Any], tables: Sequence[MortalityT
     return plans
 
 
+def _is_a_note(cells: Mapping[str, _Cell]) -> bool:
+    """A plan may have a code and nothing else, but then it is a word or two."""
+    filled = [name for name, (text, _is_number) in cells.items() if text]
+    return filled == ["code"] and not re.fullmatch(r"\w[^\s:]*( [^\s:]+)?", cells["code"][0])
+
+
 def _as_typed(field: forms.Field, text: str, is_number: bool) -> str:
     """As in a spreadsheet, a percentage has its sign and a bare number is a fraction."""
     if isinstance(field, YearGridField):
@@ -106,14 +118,12 @@ def _as_typed(field: forms.Field, text: str, is_number: bool) -> str:
 def _records(path: Path) -> Iterator[tuple[int, dict[str, _Cell]]]:
     for sheet in open_sheets(path, small=True):
         rows = _rows(sheet)
-        names = next(
-            (cells for _top, (_row, cells) in zip(range(_TITLE_ROWS), rows, strict=False) if _is_header(cells)), None
-        )
-        if names is None:
+        top = list(islice(rows, _TITLE_ROWS))
+        if (start := _header_place([[text for text, _is_number in cells] for _row, cells in top])) is None:
             continue
-        columns = _columns([text for text, _is_number in names])
+        columns = _columns([text for text, _is_number in top[start][1]])
         found = 0
-        for row, cells in rows:
+        for row, cells in chain(top[start + 1 :], rows):
             if any(text for place, (text, _is_number) in enumerate(cells) if place not in columns):
                 raise InputError([Problem(None, _("This row has a value under no column. Check its separators."), row)])
             if (found := found + 1) > MOST_PLANS:
@@ -138,19 +148,21 @@ def _rows(sheet: Any) -> Iterator[tuple[int, list[_Cell]]]:
             yield int(block.rows[index]), list(zip(texts, typed, strict=False))
 
 
-def _is_header(cells: list[_Cell]) -> bool:
-    """The row of labels above it has units in brackets."""
-    texts = [squashed(text) for text, _is_number in cells if text]
-    return "code" in texts and not any(re.search(r"\(.*\)", text) for text, _is_number in cells)
+def _header_place(rows: list[list[str]]) -> int | None:
+    """The row of labels above it has “Code” too. That one has units in brackets, unless their columns were deleted."""
+    for place, texts in enumerate(rows):
+        if "code" in map(squashed, texts) and not any(re.search(r"\(.*\)", text) for text in texts):
+            below = {squashed(text) for row in rows[place + 1 : place + 2] for text in row if text}
+            return place + ("code" in below and below <= _KNOWN.keys())
+    return None
 
 
 def _columns(texts: list[str]) -> dict[int, str]:
-    known = {squashed(name): name for name in COLUMNS}
     columns: dict[int, str] = {}
     for place, text in enumerate(texts):
-        if text and (squashed(text) not in known or known[squashed(text)] in columns.values()):
+        if text and (squashed(text) not in _KNOWN or _KNOWN[squashed(text)] in columns.values()):
             message = _("This column is not known, or is there twice.") + " " + choices_hint(text, COLUMNS)
             raise InputError([Problem(None, message, column=printable(text))])
         if text:
-            columns[place] = known[squashed(text)]
+            columns[place] = _KNOWN[squashed(text)]
     return columns

@@ -146,8 +146,8 @@ def test_a_length_in_months_is_compared_with_the_end_date(tmp_path):
     assert "in 1 of the first rows: one has 1.5 where the dates give 5" in warning
 
 
-@pytest.mark.parametrize(("product", "premium"), [("credit_life", 900), ("endowment", None)])
+@pytest.mark.parametrize(("product", "premium"), [("credit_life", [900]), ("endowment", None)])
 def test_a_total_premium_is_read_only_for_loans(tmp_path, product, premium):
     columns = {"product": [product], "Total Premi": ["900"]}
     found, faults = on_basis(tmp_path, columns, constants={"repayment": "at_end"})
-    assert (found["annual_premium"], faults) == ([premium], [])
+    assert (found.get("annual_premium"), faults) == (premium, [])

@@ -92,12 +92,20 @@ def test_a_few_columns_of_text_change_only_those(actuary, url):
         ),
         (["code,intrest", "A,6%"], "Did you mean interest?"),
         (["code,term", "A,10,5"], "row 2: This row has a value under no column"),
+        (["code,term", "A,10", "Checked in March 2027"], "row 3, code = Checked in March 2027: This row looks like"),
         (["code,term"], "no plans below it"),
         (["plan,term", "A,10"], "No row of column names"),
     ],
 )
 def test_a_bad_file_names_the_row_and_the_field(actuary, url, lines, refusal):
     assert refusal in text_of(actuary.post(f"{url}load/", {"file": csv_file(*lines)}))
+
+
+@pytest.mark.parametrize("labels", ["Code,Name", "Code,Nama plan"])
+def test_labels_without_units_are_not_taken_for_the_column_names(actuary, url, labels):
+    file = csv_file(labels, "code,name", "A,Berjangka", "B 2,")
+    confirm(actuary, url, actuary.post(f"{url}load/", {"file": file}))
+    assert stored().keys() == {"A", "B 2"}
 
 
 def test_a_preview_of_a_basis_that_has_changed_since_is_not_saved(actuary, url):
