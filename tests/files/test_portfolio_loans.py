@@ -151,3 +151,9 @@ def test_a_total_premium_is_read_only_for_loans(tmp_path, product, premium):
     columns = {"product": [product], "Total Premi": ["900"]}
     found, faults = on_basis(tmp_path, columns, constants={"repayment": "at_end"})
     assert (found.get("annual_premium"), faults) == (premium, [])
+
+
+def test_a_slip_among_whole_life_does_not_make_a_loans_length_stop_the_file(tmp_path):
+    columns = {"product": ["WL", "WLL"], "Tenor Kredit": ["12", "24"]}
+    outcome = read(write_csv(tmp_path / "book.csv", rows_with(columns, ["term"])))
+    assert (outcome.survey.ready, ("columns", "term") in outcome.asked) == (True, True)

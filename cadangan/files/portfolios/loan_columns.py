@@ -74,7 +74,9 @@ def _settle_unit(matched: dict[str, list[FileColumn]], products: set[str | None]
         "for months."
     )
     choices = ((column.header, column.header), ("", _("Do not read this field from the file")))
-    findings.questions.append(Question("columns", "term", None, message % names, choices))
+    # Whole life needs no term, and the other words may be slips and not plans.
+    can_wait = products == {"whole_life", None} and column.match is not None and column.match.rank == Rank.LOAN
+    findings.questions.append(Question("columns", "term", None, message % names, choices, blocking=not can_wait))
 
 
 def _part_loans_from_terms(matched: dict[str, list[FileColumn]]) -> None:
