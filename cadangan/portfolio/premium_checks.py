@@ -43,17 +43,18 @@ class PremiumChecks:
     def warnings(self) -> list[str]:
         found = []
         below = {
-            "below_gross": _(
-                "Policies whose premium is below the tariff's: %(count)s. Premium sufficiency counts on income of "
-                "%(amount)s, in present value, that will not come."
+            "below_gross": (
+                _("Policies whose premium is below the tariff's: %(count)s."),
+                _("Premium sufficiency counts on income of %(amount)s, in present value, that will not come."),
             ),
-            "below_net": _(
-                "Policies whose premium is below even the net premium: %(count)s. Every method counts on income of "
-                "%(amount)s, in present value, that will not come."
+            "below_net": (
+                _("Policies whose premium is below even the net premium: %(count)s."),
+                _("Every method counts on income of %(amount)s, in present value, that will not come."),
             ),
         }
-        for name, message in below.items():
+        for name, (counted, missed) in below.items():
             if (check := self.checks[name]).rows:
+                message = f"{counted} {missed}" if check.shortfall else counted  # none is due once premiums end
                 found.append(message % {"count": _count(check.policies), "amount": format_number(check.shortfall)})
         return found + self.far_warnings()
 

@@ -30,7 +30,7 @@ class YieldCurve(models.Model):
     @property
     def dated_name(self) -> str:
         """For a list of choices, where one publisher's curves may share a name."""
-        return f"{self.name} ({date_format(self.date)})"
+        return f"{date_format(self.date)}: {self.name}"
 
     @property
     def latest(self) -> "CurveRevision":

@@ -107,7 +107,7 @@ class BestEstimateForm(ProfitTestForm):
     def offer_for_best_estimate(self, tables: Choices, curves: Iterable[YieldCurve]) -> None:
         tariff.offer_tables(self, tables, self._stored_best_estimate, EXPECTED)
         discount = self.fields["discount"].widget
-        discount.choices += [(curve.slug, f"{curve.date}: {curve.name}") for curve in curves]
+        discount.choices += [(curve.slug, curve.dated_name) for curve in curves]
         if isinstance(self._stored_best_estimate.get("discount"), Mapping):
             discount.choices += [(IN_PLACE, _("The curve given in the basis"))]
         # The values of `discount` for which the other fields are shown.

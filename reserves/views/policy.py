@@ -39,12 +39,12 @@ def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpR
     valued = value_policies(stored, basis, valuation.date)
     book, row["plan"] = valued.book, plan_labels(valuation).get(row["plan"]) if row["plan"] else None
     facts = [(_(FIELD_LABELS[field]), fact) for field, fact in policy_facts(row).items() if fact != NO_FIGURE]
+    is_in_force = row["state"] == "in_force"
+    state = STATUS_LABELS["paid_up"] if row["paid_up"] and is_in_force else STATE_LABELS[row["state"]]
     context: dict[str, Any] = {
         "valuation": valuation,
         "row": row,
-        "state": _(
-            STATUS_LABELS["paid_up"] if row["paid_up"] and row["state"] == "in_force" else STATE_LABELS[row["state"]]
-        ),
+        "state": _(state),
         "facts": [(_("Row in the file"), row["row"]), *facts],
         "reserves": [(_(method.label), row[method.name]) for method in methods_of(valuation)],
         "faults": valued.problems(),
@@ -53,7 +53,6 @@ def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpR
         return render(request, "reserves/policy.html", context)
 
     result, since = trajectory(book.policies, basis), elapsed(book.issue_date, np.datetime64(valuation.date))
-    is_in_force = row["state"] == "in_force"
     projected = RowProjection(result, since, row["count"]) if is_in_force and "best_estimate" in row else None
     if request.GET.get("download") == "workbook" and fits_a_workbook(result):
         audit.record(request.user.get_username(), audit.Action.DOWNLOADED, valuation, "one policy's workbook")

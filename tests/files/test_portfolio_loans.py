@@ -135,9 +135,9 @@ def test_a_loans_number_is_not_the_number_of_another_products_policy(tmp_path):
 
 
 def test_a_length_split_into_years_and_months_is_refused(tmp_path):
-    columns = {"Tenor (Thn)": ["3", "3", "4", ""], "Tenor (Bln)": ["6", "42", "42", "6"]}
+    columns = {"Tenor (Thn)": ["3", "3", "4", "", "1"], "Tenor (Bln)": ["6", "42", "42", "6", "6"]}
     found, faults = on_basis(tmp_path, columns, BARE, constants=LOANS)
-    assert (found["term_months"], faults) == ([42, 42, 6], [(2, "term")])
+    assert (found["term_months"], faults) == ([42, 42, 6], [(2, "term"), (6, "term")])
 
 
 def test_a_length_in_months_is_compared_with_the_end_date(tmp_path):

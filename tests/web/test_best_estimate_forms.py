@@ -129,7 +129,7 @@ def test_strangers_get_no_stored_curve(stranger, viewer, curve):
     expected = cadangan.calculate(POLICY, BASIS | {"best_estimate": {"discount": POINTS}})
     assert viewer.post("/api/v1/calculations/", request, content_type="application/json").json() == expected
     assert stranger.post("/api/v1/calculations/", request, content_type="application/json").status_code == 400
-    assert "2024-12-31: Own" in text_of(viewer.get("/"))
+    assert "31 Dec 2024: Own" in text_of(viewer.get("/"))
     assert ": Own" not in text_of(stranger.get("/"))
 
 

@@ -138,7 +138,11 @@ def _rival_lengths(given: dict[str, Floats], in_months: Bools, setup: ReadSetup)
     message = _(
         "The years and the months give different lengths, and are not added. Give the whole length in one of them."
     )
-    return [Fault("term", may_be_loan & (np.abs(12 * given["term"] - given["term_months"]) >= 12), message)]
+    years, months = given["term"], given["term_months"]
+    # 1 and 6 may be half a year rounded up, but as well a year and a half.
+    return [
+        Fault("term", may_be_loan & ((np.abs(12 * years - months) >= 12) | ((years >= 1) & (months < 12))), message)
+    ]
 
 
 def _terms_from_numbers(given: dict[str, Floats], in_months: Bools, setup: ReadSetup) -> None:
