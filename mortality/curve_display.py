@@ -38,7 +38,9 @@ def curve_chart(curve: Curve, other: Curve | None = None) -> Chart:
         columns = columns_of(one)
         for name, label in _labels(one).items():
             rates = dict(zip(columns["tenor"], columns[name], strict=True))
-            lines.append((prefix + name, f"{label}: {one.name}" if prefix else label, rates, _COLOURS[name], dash))
+            lines.append(
+                (prefix + name, f"{label}: {one.name}, {one.date}" if prefix else label, rates, _COLOURS[name], dash)
+            )
     tenors = sorted({tenor for _name, _label, rates, *_style in lines for tenor in rates if tenor})
     series = [
         Series(name, label, _per_cent([rates.get(tenor) for tenor in tenors]), colour, dash)
