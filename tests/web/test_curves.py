@@ -90,7 +90,11 @@ def test_the_curve_before_is_charted_beside_unless_another_is_chosen(viewer):
         series = viewer.get(f"/curves/bonds/{query}").context["chart"].series
         return {line.label.partition(": ")[2] for line in series[3:]}
 
-    assert (others(), others("?beside=april"), others("?beside=")) == ({"May"}, {"April"}, set())
+    assert (others(), others("?beside=april"), others("?beside=")) == (
+        {"May, 2025-05-31"},
+        {"April, 2025-04-30"},
+        set(),
+    )
     assert "0.889488 5.0000 103.0" in text_of(viewer.get("/curves/bonds/"))
 
 
