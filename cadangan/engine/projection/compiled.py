@@ -1,33 +1,59 @@
 """Compiling the loop takes seconds once and a moment at each later start, which only a large job repays."""
 
+import hashlib
+import inspect
 import threading
 from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
 
-from cadangan.engine.projection import loop
+from cadangan.engine.projection import layout, loop, payments, twelves
 
-_MOST_MONTHS_INTERPRETED = 5_000
+_MOST_MONTHS_INTERPRETED = 50_000
+# The loop makes no arrays, and counting the references to those that it is given would cost more than its sums.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
 
-interpreted = loop.project
 _lock = threading.Lock()
 _compiled: Callable[..., None] | None = None
 
 
-def loop_for(policy_months: int) -> Callable[..., None]:
+def loop_for(policy_months: float) -> Callable[..., None]:
     """Either gives the same figures."""
     global _compiled
     if _compiled is None and policy_months > _MOST_MONTHS_INTERPRETED:
         with _lock:
             _compiled = _compiled or _compile()
-    return _compiled or loop.project
+    return _compiled or interpreted
+
+
+def interpreted(policies: Any, tariff: layout.Tariff, scenario: layout.Scenario, *rest: Any) -> None:
+    scenario = scenario._replace(starts=_objects(scenario.starts), costs=_objects(scenario.costs))
+    loop.project(_objects(policies), tariff, scenario, *rest)
+
+
+def _objects(records: Any) -> list[Any]:
+    return [SimpleNamespace(**dict(zip(records.dtype.names, row, strict=True))) for row in records.tolist()]
 
 
 def _compile() -> Callable[..., None]:
     import numba  # slow to import
     from numba.extending import register_jitable
 
-    for helper in (loop.zillmer_reserves, loop.lasted, loop.owed):
-        register_jitable(error_model="numpy")(helper)
+    from cadangan.engine.projection import vectors
+
+    for module in (loop, payments):
+        for _name, function in inspect.getmembers(module, inspect.isfunction):
+            if function.__module__ == module.__name__:
+                register_jitable(forceinline=True, **_OPTIONS)(function)
+    sources = "".join(map(inspect.getsource, (layout, loop, payments, twelves, vectors)))
+    digest = hashlib.sha256(sources.encode()).hexdigest()
+
+    def project(policies: Any, tariff: Any, scenario: Any, from_issue: bool, out: Any) -> None:
+        # Numba's cache notices no change in other files, but it does notice one in what a function closes over.
+        digest  # noqa: B018
+        loop.project(policies, tariff, scenario, from_issue, out)
+
     try:
-        return numba.njit(loop.project, cache=True, nogil=True, error_model="numpy")
+        return numba.njit(project, cache=True, nogil=True, **_OPTIONS)
     except RuntimeError:  # neither the installation nor the user's cache folder can be written to
-        return numba.njit(loop.project, nogil=True, error_model="numpy")
+        return numba.njit(project, nogil=True, **_OPTIONS)

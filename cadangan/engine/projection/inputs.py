@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, groups
+from cadangan.engine.arrays import Floats, groups, spread
 from cadangan.engine.benefits import LONGEST_COVER, schedule_tables
 from cadangan.engine.best_estimate import BestEstimate
 from cadangan.engine.contracts import months_of_cover, surrender_value
@@ -15,101 +15,119 @@ from cadangan.engine.dates import Elapsed
 from cadangan.engine.insured import Insured
 from cadangan.engine.lives import MONTH_EDGES
 from cadangan.engine.methods.level import zillmer
-from cadangan.engine.policies import CONTINUOUS
+from cadangan.engine.policies import AS_ANNUITY, AT_END, CONTINUOUS
 from cadangan.engine.pricing import Pricing
-from cadangan.engine.projection.loop import Scenario, Tariff, Terms
+from cadangan.engine.projection.layout import NO_LAPSES, PAST, Costs, Scenario, Start, Tariff, Terms, records
 
 _YEARS = np.arange(LONGEST_COVER)
 
 
-def _floats(values: Any) -> Floats:
-    """Always of one type and layout, so that the loop is compiled once."""
-    return np.require(values, float, ["C", "W"])
-
-
-def _ints(values: Any) -> np.ndarray:
-    return np.require(values, np.int64, ["C", "W"])
-
-
-def terms_of(pricing: Pricing, since: Elapsed, count: Floats) -> Terms:
+def terms_of(pricing: Pricing, since: Elapsed, count: Floats) -> Sequence[Terms]:
     contracts, policies, pattern = pricing.contracts, pricing.contracts.policies, zillmer(pricing)
-    places = [one for one in (contracts.place, contracts.first_alone, contracts.second_alone) if one]
-    return Terms(
-        policies=_floats(count),
-        months_done=_ints(since.all_months),
-        month_fraction=_floats(since.month_fraction),
-        months=_ints(months_of_cover(contracts)),
-        premium_term=_ints(contracts.premium_term),
-        frequency=_ints(np.where(contracts.frequency == CONTINUOUS, 12, contracts.frequency)),
-        premium=_floats(pricing.charged_premium),
-        sum_assured=_floats(contracts.sum_assured),
-        tariff=_ints(policies.tariff),
-        death_benefit=_floats(contracts.death_benefit),
-        death_refund=_floats(policies.death_refund * contracts.refunded),
-        refund_years=_ints(contracts.refund_years),
-        maturity=_floats(contracts.maturity_payment),
-        annuity=_floats(contracts.sum_assured * contracts.pays_annuity),
-        deferment=_ints(policies.deferment),
-        payment_frequency=_ints(policies.payment_frequency),
-        escalation=_floats(policies.escalation),
-        loan_months=_ints(policies.term_months),
-        repayment=_ints(policies.repayment),
-        loan_force=_floats(np.log1p(policies.loan_rate / 12)),
-        kept_on_surrender=_floats(surrender_value(contracts, np.ones(len(count)), np.array(0))),
-        zillmer_level=_floats(pattern.level),
-        zillmer_extra=_floats(pattern.extra),
-        zillmer_term=_ints(pattern.period),
-        places=_ints(np.array([[one.cohort, one.offset] for one in places]).transpose(2, 0, 1)),
+    months = months_of_cover(contracts)
+    return records(
+        Terms,
+        len(count),
+        policies=count,
+        months_done=since.all_months,
+        month_fraction=since.month_fraction,
+        months=months,
+        lapses_until=(np.minimum(months, 12 * policies.deferment) if contracts.pays_annuity else months) - 1,
+        premium_term=contracts.premium_term,
+        frequency=np.where(contracts.frequency == CONTINUOUS, 12, contracts.frequency),
+        premium=pricing.charged_premium,
+        sum_assured=contracts.sum_assured,
+        tariff=policies.tariff,
+        death_benefit=contracts.death_benefit,
+        death_refund=policies.death_refund * contracts.refunded,
+        refund_years=contracts.refund_years,
+        maturity=contracts.maturity_payment,
+        annuity=contracts.sum_assured * contracts.pays_annuity,
+        deferment=policies.deferment,
+        payment_frequency=policies.payment_frequency,
+        escalation_force=np.log1p(policies.escalation),
+        loan_months=policies.term_months,
+        is_repaid=policies.repayment != AT_END,
+        loan_force=np.log1p(policies.loan_rate / 12) * (policies.repayment == AS_ANNUITY),
+        kept_on_surrender=surrender_value(contracts, np.ones(len(count)), np.array(0)),
+        zillmer_level=pattern.level,
+        zillmer_extra=pattern.extra,
+        zillmer_term=pattern.period,
     )
 
 
 def tariff_of(pricing: Pricing) -> Tariff:
-    columns, schedules = pricing.columns, schedule_tables(pricing.contracts.policies.schedules, LONGEST_COVER)
-    return Tariff(*schedules, *(getattr(columns, name) for name in Tariff._fields[2:]))
+    contracts, columns = pricing.contracts, pricing.columns
+    places = [one for one in (contracts.place, contracts.first_alone, contracts.second_alone) if one]
+    return Tariff(
+        np.array([[one.cohort, one.offset] for one in places], np.int64),
+        *schedule_tables(contracts.policies.schedules, LONGEST_COVER),
+        *(getattr(columns, name) for name in Tariff._fields[3:]),
+    )
 
 
-def scenario_of(assumptions: Sequence[BestEstimate], terms: Terms, insured: Insured) -> Scenario:
+def survival_to_date(insured: Insured, since: Elapsed) -> tuple[Floats, Floats]:
+    """Of each life, from the last anniversary."""
+    lives, fraction = insured.lives, (since.months + since.month_fraction) / 12
+    years = np.minimum(since.years, lives.cells.shape[1] - 1)
+    first, second = (lives.survival(lives.cells[life, years], fraction) for life in (insured.first, insured.second))
+    return first, second
+
+
+def scenario_of(assumptions: Sequence[BestEstimate], pricing: Pricing, insured: Insured, since: Elapsed) -> Scenario:
     """`assumptions` has an entry for each tariff."""
-    lives, (years, months) = insured.lives, np.divmod(terms.months_done, 12)
-    cells = (lives.cells[life, np.minimum(years, lives.cells.shape[1] - 1)] for life in (insured.first, insured.second))
-    first_now, second_now = (_floats(lives.survival(cell, (months + terms.month_fraction) / 12)) for cell in cells)
     curves: dict[tuple[Curve, float], int] = {}
-    curve = np.array([curves.setdefault((one.discount, one.spread), len(curves)) for one in assumptions])[terms.tariff]
-    examples, row = groups(curve, terms.month_fraction)
-    used, longest = list(curves), -(-int((terms.months - terms.months_done).max()) // 240) * 240
-    discount = np.array([_discount(*used[curve[one]], terms.month_fraction[one], longest) for one in examples])
-    staying, commissions, charges = map(np.array, zip(*map(_by_tariff, assumptions), strict=True))
+    numbers = [curves.setdefault((one.discount, one.spread), len(curves)) for one in assumptions]
+    curve = spread(numbers, pricing.contracts.policies.tariff, np.int64)
+    examples, row = groups(curve, since.month_fraction)
+    # Rounded up, so that later blocks find these in the cache.
+    used, longest = list(curves), -(-int(pricing.contracts.term.max()) // 40) * 480
+    discounts = [_discount(*used[curve[one]], since.month_fraction[one], longest) for one in examples]
+    discount, mid_discount = np.stack(discounts, axis=1)
+    first_now, second_now = survival_to_date(insured, since)
+    lives = {"first": insured.first, "second": insured.second, "first_now": first_now, "second_now": second_now}
     return Scenario(
-        first=_ints(insured.first),
-        second=_ints(insured.second),
-        first_now=first_now,
-        second_now=second_now,
-        curve=_ints(row),
-        cells=lives.cells,
-        survival=lives.by_cell(MONTH_EDGES),
+        starts=records(Start, len(row), curve=row, **lives),
+        cells=insured.lives.cells,
+        survival=insured.lives.by_cell(MONTH_EDGES),
         discount=discount,
-        staying=staying,
-        commissions=commissions,
-        charges=charges,
+        mid_discount=mid_discount,
+        **_by_tariff(tuple(assumptions)),
     )
 
 
 @lru_cache(maxsize=2048)
-def _discount(curve: Curve, spread: float, month_fraction: float, months: int) -> Floats:
-    """For each half month. The first month's middle is that of what is left of it."""
-    ahead = np.arange(2 * months + 1) / 2 - month_fraction
-    ahead[:2] = 0.0, (1 - month_fraction) / 2
-    return curve.discount(ahead / 12, spread)
+def _discount(curve: Curve, shift: float, month_fraction: float, months: int) -> Floats:
+    """At the start of each month, and in its middle. The first month is only what is left of it."""
+    edges = np.maximum(np.arange(-PAST, months + 2) - month_fraction, 0.0)
+    return curve.discount(np.array([edges[:-1], (edges[:-1] + edges[1:]) / 2]) / 12, shift)
 
 
-@lru_cache(maxsize=2048)
-def _by_tariff(assumptions: BestEstimate) -> tuple[Floats, Floats, Floats]:
-    expenses, is_yearly = assumptions.expenses, assumptions.timing == "yearly"
-    staying = (1 - np.take(assumptions.lapses, _YEARS, mode="clip")) ** (1 if is_yearly else 1 / 12)
-    commissions = np.take(assumptions.commissions, _YEARS, mode="clip") + expenses.first_year_commission * (_YEARS == 0)
-    upkeep = expenses.maintenance, expenses.paid_up_maintenance, expenses.maintenance_per_policy
-    return (
-        staying,
-        commissions,
-        np.array([expenses.collection, *upkeep, (1 + assumptions.inflation) ** (1 / 12), is_yearly]),
-    )
+@lru_cache(maxsize=16)
+def _by_tariff(assumptions: tuple[BestEstimate, ...]) -> dict[str, Any]:
+    """The fields of a scenario that no policy changes."""
+    is_yearly = np.array([one.timing == "yearly" for one in assumptions])
+    inflation = np.array([1 + one.inflation for one in assumptions])
+    charges = {key: [getattr(one.expenses, key) for one in assumptions] for key in Costs._fields[:4]}
+    commissions = np.array([np.take(one.commissions, _YEARS, mode="clip") for one in assumptions])
+    commissions[:, 0] += [one.expenses.first_year_commission for one in assumptions]
+    return {
+        "costs": records(Costs, len(assumptions), is_yearly=is_yearly, inflation=inflation, **charges),
+        "inflation": inflation[:, None] ** MONTH_EDGES[:12],
+        "commissions": commissions,
+        **_lapses(assumptions),
+    }
+
+
+def _lapses(assumptions: Sequence[BestEstimate]) -> dict[str, Any]:
+    rows = {(0.0, "monthly"): NO_LAPSES}
+    numbers = [[rows.setdefault((rate, one.timing), len(rows)) for rate in one.lapses] for one in assumptions]
+    by_month = [
+        [0.0] * 11 + [rate] if timing == "yearly" else [1 - (1 - rate) ** (1 / 12)] * 12 for rate, timing in rows
+    ]
+    lapsing = np.array(by_month)
+    return {
+        "lapse_rates": np.array([np.take(own, _YEARS, mode="clip") for own in numbers], np.int64),
+        "lapsing": lapsing,
+        "staying": np.hstack([np.ones((len(rows), PAST + 1)), np.cumprod(1 - lapsing[:, :11], axis=1)]),
+    }

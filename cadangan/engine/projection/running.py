@@ -7,13 +7,16 @@ import numpy as np
 
 from cadangan.engine.arrays import Bools, Floats, spread
 from cadangan.engine.basis import Basis
+from cadangan.engine.benefits import LONGEST_COVER
 from cadangan.engine.best_estimate import FLOW_KINDS, NO_MARGINS
+from cadangan.engine.contracts import months_of_cover
 from cadangan.engine.dates import Elapsed
 from cadangan.engine.faults import Fault
 from cadangan.engine.insured import Insured, insured_by, longest_term, uncovered_lives
 from cadangan.engine.pricing import Pricing
 from cadangan.engine.projection import inputs, loop
 from cadangan.engine.projection.compiled import loop_for
+from cadangan.engine.projection.layout import PAST, Output
 from cadangan.i18n import gettext as _
 
 KINDS = len(FLOW_KINDS)
@@ -45,41 +48,46 @@ class Projector:
         self._assumptions = [central]
         if margins and any(one.margins != NO_MARGINS for one in central):
             self._assumptions.append([one.with_margins for one in central])
-        self._pricing, self._terms = pricing, inputs.terms_of(pricing, since, count)
-        insured = [insured_by(policies, assumptions) for assumptions in self._assumptions]
-        self._scenarios = [
-            inputs.scenario_of(one, self._terms, lives) for one, lives in zip(self._assumptions, insured, strict=True)
-        ]
+        self._pricing, self._since, self._count = pricing, since, count
+        self._insured = [insured_by(policies, assumptions) for assumptions in self._assumptions]
         lacking = spread([tariff.best_estimate is None for tariff in tariffs], policies.tariff, bool)
         faults = [
             Fault("best_estimate", lacking, _("This policy has no best-estimate assumptions. Give them in the basis."))
         ]
-        faults += _mortality_faults(pricing, since, insured, self._scenarios, ~lacking)
+        faults += _mortality_faults(pricing, since, self._insured, ~lacking)
         self.faults = [fault for fault in faults if fault.rows.any()]
 
     def run(self, *, from_issue: bool = False, detailed: bool = False) -> Projected:
-        terms, tariff = self._terms, inputs.tariff_of(self._pricing)
-        months = terms.months - terms.months_done
-        project, values = loop_for(int(months.sum())), np.empty((len(self._scenarios), len(months), KINDS + 2))
-        flows = np.zeros((months.max() + 1, KINDS + 1))
-        detail = np.zeros((months.max(), len(loop.DETAIL))) if detailed else _NOTHING
-        project(terms, tariff, self._scenarios[0], from_issue, values[0], flows, detail)
-        for scenario, margined in zip(self._scenarios[1:], values[1:], strict=True):
-            project(terms, tariff, scenario, from_issue, margined, _NOTHING, _NOTHING)
-        flows[:, loop.SURVIVAL_BENEFITS] += flows[:, loop.ANNUITIES]
+        pricing, since = self._pricing, self._since
+        terms, tariff = inputs.terms_of(pricing, since, self._count), inputs.tariff_of(pricing)
+        months = months_of_cover(pricing.contracts) - since.all_months
+        project, values = loop_for(int(months.sum())), np.empty((len(self._insured), len(months), KINDS + 2))
+        longest, reserves = months.max(), np.zeros((3, LONGEST_COVER))
+        flows, detail = (np.zeros((rows, PAST + longest + 13)) for rows in (KINDS + 1, len(loop.DETAIL) * detailed))
+        for index, (assumptions, insured) in enumerate(zip(self._assumptions, self._insured, strict=True)):
+            out = Output(reserves, values[index], *((_NOTHING, _NOTHING) if index else (flows, detail)))
+            project(terms, tariff, inputs.scenario_of(assumptions, pricing, insured, since), from_issue, out)
         risk_margin = liability(values[-1]) - liability(values[0])
-        return Projected(values[0, :, :KINDS], values[0, :, KINDS:] / 12, risk_margin, flows[:, :KINDS], detail)
+        by_month, detail = _by_month(flows[:, PAST : PAST + longest + 1]), detail[:, PAST : PAST + longest].T
+        return Projected(values[0, :, :KINDS], values[0, :, KINDS:] / 12, risk_margin, by_month, detail)
 
 
-def _mortality_faults(
-    pricing: Pricing, since: Elapsed, insured: list[Insured], scenarios: list[loop.Scenario], open_rows: Bools
-) -> list[Fault]:
+def _by_month(flows: Floats) -> Floats:
+    flows[loop.SURVIVAL_BENEFITS] += flows[loop.ANNUITIES]
+    # The loop files a claim by the middle of its whole month, but the first month's fall in what is left of it.
+    flows[loop.CLAIMS, :2] = 0.0, flows[loop.CLAIMS, :2].sum()
+    return flows[:KINDS].T.copy()
+
+
+def _mortality_faults(pricing: Pricing, since: Elapsed, insured: list[Insured], open_rows: Bools) -> list[Fault]:
     faults = list(uncovered_lives(insured[0]))
     message = _(
         "The policy runs past the last age of this table, whose last rate is not 1. Choose a table that goes further."
     )
-    faults.append(Fault("mortality", pricing.contracts.term > longest_term(insured[0]), message))
-    is_past = np.any([_cannot_be_alive(*pair, since) for pair in zip(insured, scenarios, strict=True)], axis=0)
+    # A multiplier can take a last rate to 1, and a negative margin take it back.
+    outruns = np.any([pricing.contracts.term > longest_term(one) for one in insured], axis=0)
+    faults.append(Fault("mortality", outruns, message))
+    is_past = np.any([_cannot_be_alive(one, since) for one in insured], axis=0)
     message = _(
         "On these rates, or with their margin, nobody is alive at this policy's age. "
         "Choose a table that goes further, or a lower multiplier."
@@ -93,8 +101,8 @@ def _mortality_faults(
     return first_causes
 
 
-def _cannot_be_alive(insured: Insured, scenario: loop.Scenario, since: Elapsed) -> Bools:
-    lives, chances = insured.lives, (scenario.first_now, scenario.second_now)
+def _cannot_be_alive(insured: Insured, since: Elapsed) -> Bools:
+    lives, chances = insured.lives, inputs.survival_to_date(insured, since)
     first, second = (
         (since.years >= lives.years[life]) | (chance <= 0)
         for life, chance in zip((insured.first, insured.second), chances, strict=True)
