@@ -11,7 +11,7 @@ from cadangan.engine.arrays import Floats
 from cadangan.engine.projection import payments
 from cadangan.engine.projection.layout import NO_LAPSES, PAST, Output, Scenario, Start, Tariff, Terms
 from cadangan.engine.projection.payments import instalments, month_numbers
-from cadangan.engine.projection.twelves import Twelve, add_to, in_month, positive, read, repeated, total
+from cadangan.engine.projection.twelves import Twelve, add_to, entry, last, positive, read, repeated, total
 
 PREMIUMS, CLAIMS, SURVIVAL_BENEFITS, SURRENDERS, EXPENSES, COMMISSIONS, ANNUITIES = range(7)
 Weights = tuple[float, float, float]  # of each life and of both, in the chance that the status lasts
@@ -47,7 +47,7 @@ DETAIL = (*Counts._fields[:3], "maturities", "death_benefit", "surrender_value",
 
 
 def cell(scenario: Scenario, life: int, t: int) -> int:
-    return scenario.cells[life, min(t, scenario.cells.shape[1] - 1)]
+    return entry(scenario.cells, life, min(t, scenario.cells.shape[1] - 1))
 
 
 def last_survivor_weights(first_alive: float, second_alive: float) -> Weights:
@@ -58,7 +58,7 @@ def last_survivor_weights(first_alive: float, second_alive: float) -> Weights:
     return first_alive / lasting, second_alive / lasting, -first_alive * second_alive / lasting
 
 
-def lasts(weights: Weights, first: Twelve, second: Twelve) -> Twelve:
+def status_survival(weights: Weights, first: Twelve, second: Twelve) -> Twelve:
     """The chance that the status lasts part of a year, from those that each life does."""
     if weights[2] == 1:
         return first * second
@@ -68,13 +68,13 @@ def lasts(weights: Weights, first: Twelve, second: Twelve) -> Twelve:
 def counts_of(policy: Terms, start: Start, scenario: Scenario, t: int, weights: Weights, lives: float) -> Counts:
     """Out of `lives` at the start of the year or, in the first, now."""
     first, second, j = cell(scenario, start.first, t), cell(scenario, start.second, t), month_numbers()
-    before = lasts(weights, read(scenario.survival, first, 0), read(scenario.survival, second, 0))
-    after = lasts(weights, read(scenario.survival, first, 1), read(scenario.survival, second, 1))
+    before = status_survival(weights, read(scenario.survival, first, 0), read(scenario.survival, second, 0))
+    after = status_survival(weights, read(scenario.survival, first, 1), read(scenario.survival, second, 1))
     gone, lapsing_months = max(0, policy.months_done - 12 * t), policy.lapses_until - 12 * t
-    rate = scenario.lapse_rates[policy.tariff, t] if lapsing_months > 0 else NO_LAPSES
+    rate = entry(scenario.lapse_rates, policy.tariff, t) if lapsing_months > 0 else NO_LAPSES
     staying, lapsing = lives * read(scenario.staying, rate, PAST - gone), read(scenario.lapsing, rate, 0)
     if 12 * t <= policy.months_done:
-        now = in_month(lasts(weights, repeated(start.first_now), repeated(start.second_now)), 0)
+        now = last(status_survival(weights, repeated(start.first_now), repeated(start.second_now)))
         before = before * (j > gone) + now * (j < gone + 1)
         staying = staying * (j > gone - 1) * (1 / now if now > 0 else 0.0)
     is_last_month = j > 10
@@ -149,19 +149,22 @@ def project_one(policy: Terms, p: int, tariff: Tariff, scenario: Scenario, from_
             survival_benefits=counts.completing * payments.closing_benefit(policy, tariff, t),
             surrenders=counts.lapses * on_surrender,
             expenses=paying * maintenance * instalments(1 if costs.is_yearly else 12) + costs.collection * paid,
-            commissions=scenario.commissions[policy.tariff, t] * paid,
+            commissions=entry(scenario.commissions, policy.tariff, t) * paid,
             annuities=paying * payments.annuity(policy, t) * instalments(policy.payment_frequency),
         )
 
         timing = timing_of(policy, start, scenario, t, costs.is_yearly)
-        premiums += flows.premiums * timing.start_discount
+        if t < policy.premium_term:
+            premiums += flows.premiums * timing.start_discount
+            commissions += flows.commissions * timing.start_discount
+            timed_income += ahead * (flows.premiums * timing.start_discount)
+        if policy.annuity > 0:
+            benefits += flows.annuities * timing.start_discount
         claims += flows.claims * timing.claim_discount
-        benefits += flows.annuities * timing.start_discount + flows.survival_benefits * timing.end_discount
+        benefits += flows.survival_benefits * timing.end_discount
         surrenders += flows.surrenders * timing.end_discount
         expenses += flows.expenses * timing.start_discount
-        commissions += flows.commissions * timing.start_discount
         if len(out.flows):
-            timed_income += ahead * (flows.premiums * timing.start_discount)
             timed_outgo += ahead * (flows.commissions + flows.expenses + flows.annuities) * timing.start_discount
             timed_outgo += timing.claim_months * (flows.claims * timing.claim_discount)
             timed_outgo += (ahead + 1) * (flows.survival_benefits + flows.surrenders) * timing.end_discount
@@ -169,7 +172,7 @@ def project_one(policy: Terms, p: int, tariff: Tariff, scenario: Scenario, from_
         if len(out.detail):
             add_detail(policy, t, counts, (on_death, on_surrender) + flows[:] + timing[:], out.detail)  # noqa: RUF005
 
-        lives, per_policy = in_month(counts.completing - counts.lapses, 11), per_policy * costs.inflation
+        lives, per_policy = last(counts.completing - counts.lapses), per_policy * costs.inflation
         if lives <= 0:
             break
 

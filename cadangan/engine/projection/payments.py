@@ -6,7 +6,7 @@ import numpy as np
 
 from cadangan.engine.arrays import Floats
 from cadangan.engine.projection.layout import Tariff, Terms
-from cadangan.engine.projection.twelves import Twelve, positive, read, repeated
+from cadangan.engine.projection.twelves import Twelve, entry, positive, read, repeated
 
 _MONTHS, _FREQUENCIES = np.arange(12.0)[None], np.arange(13).clip(1)[:, None]
 _YEAR_GONE = (_MONTHS + 1) / 12  # s, at the end of each month
@@ -25,7 +25,7 @@ def instalments(frequency: int) -> Twelve:
 
 def death_benefit(policy: Terms, tariff: Tariff, t: int) -> float:
     refund = policy.death_refund * min(t + 1, policy.premium_term) if t < policy.refund_years else 0.0
-    return policy.death_benefit * tariff.on_death[policy.tariff, t] + refund
+    return policy.death_benefit * entry(tariff.on_death, policy.tariff, t) + refund
 
 
 def death_benefits(policy: Terms, tariff: Tariff, room: Floats, t: int) -> Twelve:
@@ -44,7 +44,7 @@ def death_benefits(policy: Terms, tariff: Tariff, room: Floats, t: int) -> Twelv
 
 def survival_benefit(policy: Terms, tariff: Tariff, t: int) -> float:
     """B(t). That of year n is part of the maturity payment."""
-    return policy.sum_assured * tariff.on_survival[policy.tariff, t] if 12 * t < policy.months else 0.0
+    return policy.sum_assured * entry(tariff.on_survival, policy.tariff, t) if 12 * t < policy.months else 0.0
 
 
 def closing_benefit(policy: Terms, tariff: Tariff, t: int) -> float:
@@ -71,7 +71,7 @@ def surrender_values(policy: Terms, tariff: Tariff, reserves: Floats, t: int) ->
         value = policy.premium / policy.loan_months * (policy.loan_months - 12 * t - months_gone)
     else:
         s, benefit = read(_YEAR_GONE, 0, 0), survival_benefit(policy, tariff, t + 1)
-        value = (1 - s) * reserves[0, t] + s * reserves[0, t + 1]
+        value = (1 - s) * entry(reserves, 0, t) + s * entry(reserves, 0, t + 1)
         if benefit > 0:  # which has been paid by the end of the last month
             value += s * benefit * (months_gone < 12)
         value += zillmer_premium(policy, t) * read(_PAID_AHEAD, policy.frequency, 0)
@@ -88,11 +88,11 @@ def write_reserves(policy: Terms, p: int, tariff: Tariff, reserves: Floats) -> N
         value = reserves[status, years] = policy.maturity
         for t in range(years - 1, policy.months_done // 12 - 1, -1):
             at = min(offset + t, last)
-            cost = death_benefit(policy, tariff, t) * tariff.year_death[cohort, at]
-            cost -= zillmer_premium(policy, t) * tariff.year_premium[cohort, at]
+            cost = death_benefit(policy, tariff, t) * entry(tariff.year_death, cohort, at)
+            cost -= zillmer_premium(policy, t) * entry(tariff.year_premium, cohort, at)
             if policy.annuity > 0:
-                cost += annuity(policy, t) * tariff.year_payment[cohort, at]
-            value = cost + tariff.year_survival[cohort, at] * (value + survival_benefit(policy, tariff, t + 1))
+                cost += annuity(policy, t) * entry(tariff.year_payment, cohort, at)
+            value = cost + entry(tariff.year_survival, cohort, at) * (value + survival_benefit(policy, tariff, t + 1))
             reserves[status, t] = value
     if statuses == 3:
         for t in range(policy.months_done // 12, years):

@@ -1,10 +1,17 @@
 """A figure for each month of a policy year. These functions, + − × < and > are all that `vectors` can compile."""
 
+from typing import Any
+
 import numpy as np
 
 from cadangan.engine.arrays import Floats
 
 Twelve = Floats
+
+
+def entry(table: np.ndarray, row: int, column: int) -> Any:
+    """Compiled, this saves allowing for a negative index."""
+    return table.item(row, column)
 
 
 def read(table: Floats, row: int, start: int) -> Twelve:
@@ -23,8 +30,8 @@ def positive(figures: Twelve) -> Twelve:
     return np.where(figures > 0, figures, 0.0)
 
 
-def in_month(figures: Twelve, month: int) -> float:
-    return figures[month]
+def last(figures: Twelve) -> float:
+    return figures[11]
 
 
 def total(figures: Twelve) -> float:

@@ -5,7 +5,7 @@ here rounds exactly as NumPy's does. None checks its bounds, which the same code
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any
 
@@ -16,8 +16,8 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from cadangan.engine.projection import twelves
 
-_VECTOR, _PLACE = ir.VectorType(ir.DoubleType(), 12), ir.IntType(32)
-_ZEROS, _ONES = _VECTOR([0.0] * 12), _VECTOR([1.0] * 12)
+# A vector of eight and one of four: LLVM would take one of twelve apart at every branch.
+_VECTORS, _PLACE = [ir.VectorType(ir.DoubleType(), width) for width in (8, 4)], ir.IntType(32)
 
 
 class TwelveType(types.Type):
@@ -28,32 +28,64 @@ class TwelveType(types.Type):
 @register_model(TwelveType)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: TwelveType) -> None:
-        super().__init__(manager, kind, _VECTOR)
+        super().__init__(manager, kind, ir.LiteralStructType(_VECTORS))
 
 
 _TWELVE = TwelveType()
 
 
-def _spread(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    if kind == _TWELVE:
-        return value
-    first = builder.insert_element(_ZEROS, context.cast(builder, value, kind, types.float64), _PLACE(0))
-    return builder.shuffle_vector(first, _ZEROS, ir.VectorType(_PLACE, 12)([0] * 12))
+class _Call:
+    """The instructions for one call. An argument is known by its place."""
+
+    def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
+        self.context, self.builder, self.kinds, self.values = context, builder, signature.args, values
+
+    def _as(self, kind: Any, argument: int) -> Any:
+        return self.context.cast(self.builder, self.values[argument], self.kinds[argument], kind)
+
+    def parts(self, argument: int) -> list[Any]:
+        """A number stands for twelve of it."""
+        builder = self.builder
+        if self.kinds[argument] == _TWELVE:
+            return cgutils.unpack_tuple(builder, self.values[argument])
+        first = builder.insert_element(_VECTORS[0](None), self._as(types.float64, argument), _PLACE(0))
+        return [builder.shuffle_vector(first, first, ir.VectorType(_PLACE, one.count)(None)) for one in _VECTORS]
+
+    def months(self) -> list[Any]:
+        lanes = [(part, lane) for part in self.parts(0) for lane in range(part.type.count)]
+        return [self.builder.extract_element(part, _PLACE(lane)) for part, lane in lanes]
+
+    def address(self) -> Any:
+        """From a table, a row and a column."""
+        context, builder, kind = self.context, self.builder, self.kinds[0]
+        table = context.make_array(kind)(context, builder, self.values[0])
+        return cgutils.get_item_pointer(context, builder, kind, table, [self._as(types.intp, n) for n in (1, 2)])
+
+    def addresses(self) -> list[Any]:
+        if self.kinds[0].layout != "C" or self.kinds[0].dtype != types.float64:
+            raise TypeError(f"The months must be floats that lie side by side, not {self.kinds[0]}")
+        starts = self.address(), self.builder.gep(self.address(), [_PLACE(_VECTORS[0].count)])
+        return [self.builder.bitcast(start, one.as_pointer()) for start, one in zip(starts, _VECTORS, strict=True)]
+
+    def twelve(self, parts: Iterable[Any]) -> Any:
+        return cgutils.pack_struct(self.builder, list(parts))
+
+
+def _lower(function: Callable[..., Any], *kinds: Any) -> Callable[[Callable[[_Call], Any]], Any]:
+    return lambda emit: lower_builtin(function, *kinds)(lambda *given: emit(_Call(*given)))
 
 
 def _define_operator(operation: Callable[..., Any], instruction: Callable[..., Any]) -> None:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return instruction(
-            builder, *(_spread(context, builder, *one) for one in zip(signature.args, values, strict=True))
-        )
+    def emit(call: _Call) -> Any:
+        return call.twelve(instruction(call.builder, *pair) for pair in zip(call.parts(0), call.parts(1), strict=True))
 
     type_callable(operation)(lambda _context: lambda left, right: _TWELVE if _TWELVE in (left, right) else None)
     for kinds in ((TwelveType, TwelveType), (TwelveType, types.Number), (types.Number, TwelveType)):
-        lower_builtin(operation, *kinds)(lower)
+        _lower(operation, *kinds)(emit)
 
 
 def _comparison(sign: str) -> Callable[..., Any]:
-    return lambda builder, left, right: builder.select(builder.fcmp_ordered(sign, left, right), _ONES, _ZEROS)
+    return lambda builder, left, right: builder.uitofp(builder.fcmp_ordered(sign, left, right), left.type)
 
 
 _define_operator(operator.add, ir.IRBuilder.fadd)
@@ -63,50 +95,48 @@ _define_operator(operator.mul, ir.IRBuilder.fmul)
 _define_operator(operator.lt, _comparison("<"))
 _define_operator(operator.gt, _comparison(">"))
 
-
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    kind, table = signature.args[0], context.make_array(signature.args[0])(context, builder, values[0])
-    if kind.layout != "C" or kind.dtype != types.float64:
-        raise TypeError(f"The months must be floats that lie side by side, not {kind}")
-    place = [context.cast(builder, values[index], signature.args[index], types.intp) for index in (1, 2)]
-    return builder.bitcast(cgutils.get_item_pointer(context, builder, kind, table, place), _VECTOR.as_pointer())
-
-
+type_callable(twelves.entry)(lambda _context: lambda table, row, column: table.dtype)
 type_callable(twelves.read)(lambda _context: lambda table, row, start: _TWELVE)
 type_callable(twelves.add_to)(lambda _context: lambda table, row, start, figures: types.none)
 type_callable(twelves.repeated)(lambda _context: lambda figure: _TWELVE)
 type_callable(twelves.positive)(lambda _context: lambda figures: _TWELVE)
-type_callable(twelves.in_month)(lambda _context: lambda figures, month: types.float64)
+type_callable(twelves.last)(lambda _context: lambda figures: types.float64)
 type_callable(twelves.total)(lambda _context: lambda figures: types.float64)
 
 
-@lower_builtin(twelves.read, types.Array, types.Integer, types.Integer)
-def _read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.load(_address(context, builder, signature, values), align=8)
+@_lower(twelves.entry, types.Array, types.Integer, types.Integer)
+def _entry(call: _Call) -> Any:
+    return call.builder.load(call.address())
 
 
-@lower_builtin(twelves.add_to, types.Array, types.Integer, types.Integer, TwelveType)
-def _add_to(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    address = _address(context, builder, signature, values)
-    builder.store(builder.fadd(builder.load(address, align=8), values[3]), address, align=8)
-    return context.get_dummy_value()
+@_lower(twelves.read, types.Array, types.Integer, types.Integer)
+def _read(call: _Call) -> Any:
+    return call.twelve(call.builder.load(address, align=8) for address in call.addresses())
 
 
-@lower_builtin(twelves.repeated, types.Number)
-def _repeated(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return _spread(context, builder, signature.args[0], values[0])
+@_lower(twelves.add_to, types.Array, types.Integer, types.Integer, TwelveType)
+def _add_to(call: _Call) -> Any:
+    for address, part in zip(call.addresses(), call.parts(3), strict=True):
+        call.builder.store(call.builder.fadd(call.builder.load(address, align=8), part), address, align=8)
+    return call.context.get_dummy_value()
 
 
-@lower_builtin(twelves.positive, TwelveType)
-def _positive(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", values[0], _ZEROS), values[0], _ZEROS)
+@_lower(twelves.repeated, types.Number)
+def _repeated(call: _Call) -> Any:
+    return call.twelve(call.parts(0))
 
 
-@lower_builtin(twelves.in_month, TwelveType, types.Integer)
-def _in_month(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-    return builder.extract_element(*values)
+@_lower(twelves.positive, TwelveType)
+def _positive(call: _Call) -> Any:
+    builder, pairs = call.builder, [(part, part.type(None)) for part in call.parts(0)]
+    return call.twelve(builder.select(builder.fcmp_ordered(">", part, zero), part, zero) for part, zero in pairs)
 
 
-@lower_builtin(twelves.total, TwelveType)
-def _total(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-    return reduce(builder.fadd, [builder.extract_element(values[0], _PLACE(month)) for month in range(12)])
+@_lower(twelves.last, TwelveType)
+def _last(call: _Call) -> Any:
+    return call.months()[-1]
+
+
+@_lower(twelves.total, TwelveType)
+def _total(call: _Call) -> Any:
+    return reduce(call.builder.fadd, call.months())
