@@ -46,7 +46,8 @@ def anywhere(column: np.ndarray) -> bool:
 
 def pick(column: np.ndarray, rows: Ints | Bools | slice) -> np.ndarray:
     if is_uniform(column) and not isinstance(rows, slice):
-        return uniform(column[0], int(np.count_nonzero(rows)) if rows.dtype == bool else len(rows), column.dtype.type)
+        size = int(np.count_nonzero(rows)) if rows.dtype.kind == "b" else len(rows)
+        return column[:size] if size <= len(column) else uniform(column[0], size, column.dtype.type)
     return column[rows]
 
 

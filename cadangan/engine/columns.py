@@ -108,14 +108,15 @@ def years_of(
 def summed(years: Years) -> Columns:
     survival, log_discount = years.survival, np.zeros(years.survival.shape)
     np.cumsum(years.log_survival[:-1], axis=0, out=log_discount[1:])
-    due, premiums, insurance = (_to_the_end(flow, survival) for flow in (years.covered, years.premium, years.death))
-    cover = insurance if years.cost is years.death else _to_the_end(years.cost, years.carried)
+    due, premiums, insurance = (to_the_end(flow, survival) for flow in (years.covered, years.premium, years.death))
+    cover = insurance if years.cost is years.death else to_the_end(years.cost, years.carried)
     yearly = survival, years.premium, years.death, years.payment
-    sums = log_discount, due, premiums, insurance, cover, _to_the_end(insurance, survival)
+    sums = log_discount, due, premiums, insurance, cover, to_the_end(insurance, survival)
     return Columns(*(np.ascontiguousarray(column.T) for column in (*yearly, *sums)))
 
 
-def _to_the_end(yearly: Floats, survival: Floats) -> Floats:
+def to_the_end(yearly: Floats, survival: Floats) -> Floats:
+    """The value at each duration, along the first axis, of that year's amounts and all later ones."""
     value = np.array(yearly, order="C")
     for t in range(len(value) - 2, -1, -1):
         value[t] += survival[t] * value[t + 1]

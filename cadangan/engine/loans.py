@@ -25,6 +25,16 @@ def outstanding(policies: Policies, month: Ints) -> Floats:
     return owed
 
 
+def month_edges(dimensions: int) -> Ints:
+    """0 to 12, along an axis that comes before so many others."""
+    return np.arange(13).reshape(-1, *[1] * dimensions)
+
+
+def owed_by_month(values: PresentValues) -> Floats:
+    """In each month of the coming year, along a first axis."""
+    return outstanding(values.contracts.policies, 12 * values.t + month_edges(max(1, np.ndim(values.t)))[:12])
+
+
 def total(by_month: Floats) -> Floats:
     """In a fixed order, which NumPy's own sum would vary with the size of the block."""
     return sum(by_month[1:], by_month[0])
@@ -34,7 +44,7 @@ def claims_by_month(values: PresentValues) -> Floats:
     """[month of the coming year, policy]: expected claims per unit lent, not discounted."""
     alive = values.survival_by_month()
     dying = np.maximum(alive[:-1] - alive[1:], 0.0)  # a last survivor's can round to below 0
-    return dying * outstanding(values.contracts.policies, 12 * values.t + MONTHS)
+    return dying * owed_by_month(values)
 
 
 def with_loan_values(columns: Columns, contracts: Contracts) -> Contracts:
@@ -53,9 +63,9 @@ def values_on_date(opening: PresentValues, closing: PresentValues, since: Elapse
     """The claims that remain, and the maintenance of later anniversaries. Neither is interpolated."""
     contracts, now = opening.contracts, since.months + since.month_fraction
     alive, growth = opening.survival_within(now / 12), 1 + contracts.charges.interest
-    edges = np.where(np.arange(13)[:, None] > since.months, ratio(opening.survival_by_month(), alive), 1.0)
-    middles = (np.maximum(MONTHS, now) + MONTHS + 1) / 2 - now
-    owed = outstanding(contracts.policies, 12 * opening.t + MONTHS)
+    months, owed = month_edges(now.ndim), owed_by_month(opening)
+    edges = np.where(months > since.months, ratio(opening.survival_by_month(), alive), 1.0)
+    middles = (np.maximum(months[:12], now) + months[1:]) / 2 - now
     this_year = contracts.sum_assured * total((edges[:-1] - edges[1:]) * owed * growth ** (-middles / 12))
     to_anniversary = edges[12] * growth ** (now / 12 - 1)
     return this_year + to_anniversary * closing.benefits, to_anniversary * closing.maintenance

@@ -5,6 +5,7 @@ import numpy as np
 from cadangan.engine.arrays import Floats, Ints, anywhere, once
 from cadangan.engine.columns import Columns
 from cadangan.engine.contracts import Contracts
+from cadangan.engine.policies import NO_LIFE
 from cadangan.engine.statuses import difference, status_of
 
 
@@ -33,6 +34,10 @@ class PresentValues:
 
     def survival_by_month(self) -> Floats:
         """The same for 0 to 12 months, along a first axis."""
+        return self._by_month
+
+    @once
+    def _by_month(self) -> Floats:
         lives = self.contracts.insured.lives
         return self.status.lasts(*(lives.by_month.take(cell, axis=1) for cell in self._cells))
 
@@ -41,7 +46,10 @@ class PresentValues:
         insured = self.contracts.insured
         cells = insured.lives.cells
         t = np.minimum(self.t, cells.shape[1] - 1)
-        return cells.take(insured.first * cells.shape[1] + t), cells.take(insured.second * cells.shape[1] + t)
+        first = cells.take(insured.first * cells.shape[1] + t)
+        if self.contracts.policies.second_sex.max() == NO_LIFE:  # nobody's years are all alike
+            return first, np.array(cells[insured.second[0], 0], ndmin=first.ndim)
+        return first, cells.take(insured.second * cells.shape[1] + t)
 
     @once
     def premiums(self) -> Floats:
