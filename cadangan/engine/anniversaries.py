@@ -14,7 +14,7 @@ from cadangan.engine.dates import Elapsed, add_months, elapsed
 from cadangan.engine.pricing import Pricing
 from cadangan.engine.year_flows import YearFlows
 
-_POLICY_YEARS_AT_ONCE = 32_000  # small enough for the processor's cache
+_POLICY_YEARS_AT_ONCE = 48_000  # small enough for the processor's cache
 # Anniversaries depend only on the day of the year, so the days of one leap year stand for all issue dates.
 _LEAP_YEAR = np.arange("2000-01-01", "2001-01-01", dtype="datetime64[D]")
 
@@ -39,7 +39,7 @@ def day_of_year(dates: Dates) -> Ints:
 def _calendar(date: np.datetime64) -> Elapsed:
     """[anniversary of the date, day of issue]. Its years count from those completed on the date itself."""
     since = elapsed(_LEAP_YEAR[None], add_months(np.array([date]), 12 * np.arange(LONGEST_COVER))[:, None])
-    return replace(since, years=since.years - since.years[0])
+    return replace(since, years=(since.years - since.years[0]).astype(np.int16), months=since.months.astype(np.int16))
 
 
 def in_batches(pricing: Pricing, held: Held, date: np.datetime64, years_left: Ints) -> Iterator[tuple[Ints, "Years"]]:
@@ -48,14 +48,14 @@ def in_batches(pricing: Pricing, held: Held, date: np.datetime64, years_left: In
     # A year later is one policy year further, except for a policy of 29 February that is valued on the 28th.
     keeps_step = (calendar.years == np.arange(LONGEST_COVER)[:, None]).all(axis=0)[held.day]
     for in_step in (True, False):
-        left = np.flatnonzero((years_left > 0) & (keeps_step == in_step))
-        left = left[np.argsort(-years_left[left].astype(np.int16), kind="stable")]
-        while len(left):
-            size = int(years_left[left[0]]) + (1 if in_step else 2)
-            rows, left = np.split(left, [_POLICY_YEARS_AT_ONCE // size])
-            some, own = replace(pricing, contracts=pricing.contracts.take(rows)), held.take(rows)
-            since = Elapsed(*(table[:size].take(own.day, axis=1) for table in vars(calendar).values()))
-            yield rows, Years(some, own, since, in_step)
+        rows = np.flatnonzero((years_left > 0) & (keeps_step == in_step))
+        rows = rows[np.argsort(-years_left[rows].astype(np.int16), kind="stable")]
+        contracts, own, end = pricing.contracts.take(rows), held.take(rows), 0
+        while end < len(rows):
+            size = int(years_left[rows[end]]) + (1 if in_step else 2)
+            batch = slice(end, end := end + _POLICY_YEARS_AT_ONCE // size)
+            since = Elapsed(*(table[:size].take(own.day[batch], axis=1) for table in vars(calendar).values()))
+            yield rows[batch], Years(replace(pricing, contracts=contracts.take(batch)), own.take(batch), since, in_step)
 
 
 class Years:

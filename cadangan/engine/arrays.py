@@ -1,7 +1,6 @@
 """Array types and helpers that the whole engine shares."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
 from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
@@ -21,14 +20,13 @@ class Rows:
 
     def take(self, rows: Ints | Bools | slice) -> Self:
         record: Any = self
-        taken: dict[str, Any] = {}
-        for field in fields(record):
-            value = getattr(self, field.name)
-            if isinstance(value, Rows):
-                taken[field.name] = value.take(rows)
-            elif isinstance(value, np.ndarray):
-                taken[field.name] = pick(value, rows)
-        return replace(record, **taken)
+        taken = {name: getattr(self, name) for name in record.__dataclass_fields__}
+        for name, value in taken.items():
+            if isinstance(value, np.ndarray):
+                taken[name] = pick(value, rows)
+            elif isinstance(value, Rows):
+                taken[name] = value.take(rows)
+        return type(self)(**taken)
 
 
 def uniform(value: Any, size: int, dtype: type = float) -> np.ndarray:

@@ -37,7 +37,7 @@ class Lives:
 
     def survival(self, cell: Ints, s: Floats | float) -> Floats:
         """p(s) within a cell."""
-        shape = self.patterns[:, 0].take(cell)
+        shape = self._shapes.take(cell)
         if not shape.size or shape.min() == shape.max():
             return self._survival(shape.max(initial=0), cell, s)
         cell, shape, s = np.broadcast_arrays(cell, shape, s)
@@ -46,6 +46,10 @@ class Lives:
             if (chosen := shape == one).any():
                 survival[chosen] = self._survival(one, cell[chosen], s[chosen])
         return survival
+
+    @cached_property
+    def _shapes(self) -> Ints:
+        return self.patterns[:, 0].astype(np.int8)
 
     def _survival(self, shape: float, cell: Ints, s: Floats | float) -> Floats:
         q = self.patterns[:, 1].take(cell)

@@ -32,6 +32,11 @@ class PresentValues:
         lives = self.contracts.insured.lives
         return self.status.lasts(*(lives.survival(cell, fraction) for cell in self._cells))
 
+    def survival_to_next(self) -> Floats:
+        """The same for all of it."""
+        lives = self.contracts.insured.lives
+        return self.status.lasts(*(lives.by_month[12].take(cell) for cell in self._cells))
+
     def survival_by_month(self) -> Floats:
         """The same for 0 to 12 months, along a first axis."""
         return self._by_month
@@ -46,7 +51,7 @@ class PresentValues:
         insured = self.contracts.insured
         cells = insured.lives.cells
         t = np.minimum(self.t, cells.shape[1] - 1)
-        first = cells.take(insured.first * cells.shape[1] + t)
+        first = cells.take(insured.first * cells.shape[1] + t).astype(np.intp)  # or each use would convert it
         if self.contracts.policies.second_sex.max() == NO_LIFE:  # nobody's years are all alike
             return first, np.array(cells[insured.second[0], 0], ndmin=first.ndim)
         return first, cells.take(insured.second * cells.shape[1] + t)

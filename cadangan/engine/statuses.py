@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, Ints
+from cadangan.engine.arrays import Floats, Ints, once
 from cadangan.engine.columns import Columns
 from cadangan.engine.contracts import Contracts, Place
 
@@ -34,8 +34,15 @@ class FirstDeath:
         start = place.cohort * durations
         self._origin, self._last = start + place.offset, start + (durations - 1)
         self._here = self._position(t)
-        self._log_discount, self._whole_annuity = self.of(columns.log_discount), self.of(columns.annuity)
         self._spans: list[_Span] = []
+
+    @once
+    def _log_discount(self) -> Floats:
+        return self.of(self._columns.log_discount)
+
+    @once
+    def _whole_annuity(self) -> Floats:
+        return self.of(self._columns.annuity)
 
     def _position(self, duration: Ints | int) -> Ints:
         return np.minimum(self._origin + duration, self._last)

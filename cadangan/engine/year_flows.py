@@ -20,7 +20,8 @@ class YearFlows:
 
     @once
     def survivors(self) -> Floats:
-        return self._values.survival_within(self._fraction)
+        is_whole = np.ndim(self._fraction) == 0 and self._fraction == 1
+        return self._values.survival_to_next() if is_whole else self._values.survival_within(self._fraction)
 
     @property
     def premiums(self) -> Floats:
