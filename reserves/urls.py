@@ -14,6 +14,7 @@ from reserves.views import (
     tariffs,
     valuations,
 )
+from reserves.views.policy import policy_page
 
 urlpatterns = [
     path("", calculator.calculator, name="calculator"),
@@ -48,7 +49,7 @@ urlpatterns = [
     ),
     path("valuations/<int:pk>/delete/", valuations.delete_valuation, name="delete_valuation"),
     path("valuations/<int:pk>/policies/", policies.policy_list, name="policies"),
-    path("valuations/<int:pk>/policies/<int:block>/<int:offset>/", policies.policy_page, name="policy"),
+    path("valuations/<int:pk>/policies/<int:block>/<int:offset>/", policy_page, name="policy"),
     path("valuations/<int:pk>/compare/", comparisons.comparison_list, name="comparisons"),
     path("valuations/<int:pk>/compare/<int:baseline_id>/", comparisons.comparison_page, name="comparison"),
     path("jobs/<int:pk>/cancel/", jobs.control, {"action": cancel}, "cancel_job"),
