@@ -31,15 +31,22 @@ def unearned_premium_message() -> str:
     )
 
 
-def booking_faults(contracts: Contracts, tariffs: Sequence[Basis], in_force: Bools) -> list[Fault]:
-    policies = contracts.policies
-    books_unearned = spread([booking_of(one).method == "unearned_premium" for one in tariffs], policies.tariff, bool)
-    if contracts.loan_values is not None or not books_unearned.any():
+def booking_faults(
+    contracts: Contracts, tariffs: Sequence[Basis], in_force: Bools, paid_up: Bools | bool = False
+) -> list[Fault]:
+    policies, methods = contracts.policies, [booking_of(one).method for one in tariffs]
+    if "unearned_premium" not in methods:
         return []
+    rows = in_force & spread([method == "unearned_premium" for method in methods], policies.tariff, bool)
     is_pure_risk = (policies.product == PRODUCTS.index("term")) & (contracts.premium_term == contracts.term)
     is_pure_risk &= (policies.death_refund + policies.maturity_refund == 0) & (last_survival_year(policies) == 0)
-    rows = books_unearned & in_force & ~is_pure_risk
-    return [Fault("booked", rows, unearned_premium_message())] if rows.any() else []
+    is_pure_risk |= contracts.loan_values is not None
+    message = _("A paid-up policy has no unearned premium to book. Correct its status, or book another method.")
+    faults = [
+        Fault("booked", rows & ~is_pure_risk, unearned_premium_message()),
+        Fault("booked", rows & is_pure_risk & paid_up, message),
+    ]
+    return [fault for fault in faults if fault.rows.any()]
 
 
 def booked(amounts: Mapping[str, Floats], tariffs: Sequence[Basis], tariff: Ints) -> Floats:

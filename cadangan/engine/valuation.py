@@ -49,7 +49,8 @@ class BookValues:
 
     def add(self, rows: Ints, pricing: Pricing, since: Elapsed) -> None:
         now = states(self._book.status[rows], since, pricing.contracts)
-        for fault in booking.booking_faults(pricing.contracts, self._basis.tariffs, now == codes.IN_FORCE):
+        paid_up = self._book.status[rows] == codes.PAID_UP
+        for fault in booking.booking_faults(pricing.contracts, self._basis.tariffs, now == codes.IN_FORCE, paid_up):
             now[fault.rows] = codes.NOT_VALUED
             self._refuse(rows, fault)
         if self._basis.projects:
@@ -63,9 +64,9 @@ class BookValues:
             self.reserves[index, rows] = held * reserve + 0.0  # adding 0 turns −0 into 0
             self.fallback[index, rows] = patterns[index].fallback
             if index == _ZILLMER and self.further:
-                premium, pays = pricing.charged_premium, self._book.status[rows] != codes.PAID_UP
+                premium = pricing.charged_premium
                 self.further["surrender_value"][rows] = held * standing.surrender_values(reserve, premium)
-                self.further["unearned_premium"][rows] = held * standing.unearned_premiums(premium) * pays
+                self.further["unearned_premium"][rows] = held * standing.unearned_premiums(premium) * ~paid_up
         changed = adjustments(pricing.contracts, since.years, has_expired=now == codes.EXPIRED)
         self.adjusted += Counter({key: int(np.count_nonzero(applies)) for key, applies in changed.items()})
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from cadangan.engine.projection import layout, loop, payments, twelves
 
-_MOST_MONTHS_INTERPRETED = 50_000
+_MOST_MONTHS_INTERPRETED = 20_000
 # The loop makes no arrays, and counting the references to those that it is given would cost more than its sums.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
 
