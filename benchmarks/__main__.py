@@ -1,15 +1,30 @@
 import argparse
+from pathlib import Path
 
-from benchmarks import commands, comparing, servers
+from benchmarks import commands, comparing, engine, servers
+
+MILLION = 1_000_000
+PARTS = {
+    "profit": lambda: engine.measure_profit_tests(),
+    "starts": lambda: commands.measure_starts(runs, release),
+    "commands": lambda: commands.measure(sizes, main_size, runs, release),
+    "lifelib": lambda: engine.measure_lifelib(main_size, runs),
+    "run-off": lambda: engine.measure_run_off(main_size, runs, release),
+    "workbooks": lambda: commands.measure_workbooks([size for size in sizes if size <= main_size], runs),
+    "comparing": lambda: comparing.measure([main_size, 4 * main_size]),
+    "servers": lambda: servers.measure(sizes, main_size, runs),
+}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
-parser.add_argument("--sizes", type=int, nargs="+", default=[100_000, 1_000_000, 5_000_000])
+parser.add_argument("--sizes", type=int, nargs="+", default=[100_000, MILLION, 5 * MILLION])
 parser.add_argument("--runs", type=int, default=3, help="how often each command is timed")
-parser.add_argument("--only", choices=["commands", "comparing", "servers"])
+parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+parser.add_argument("--release", type=Path, help="a folder with the source of release 1.0, to compare with")
 options = parser.parse_args()
+sizes, runs, release = options.sizes, options.runs, options.release and options.release.resolve()
+# What is measured at one size only is measured at this.
+main_size = max((size for size in sizes if size <= MILLION), default=min(sizes))
 
-peer_time = commands.measure(options.sizes, options.runs) if options.only in (None, "commands") else 0.0
-if options.only in (None, "comparing"):
-    comparing.measure([1_000_000, 4_000_000])
-if options.only in (None, "servers"):
-    servers.measure(options.sizes, options.runs, peer_time)
+for name, measure in PARTS.items():
+    if name in options.only:
+        measure()

@@ -14,11 +14,21 @@ BASIS = {
     "interest": 0.0575,
     "expenses": {"acquisition": 0.025, "collection": 0.03, "maintenance": 0.002, "paid_up_maintenance": 0.001},
 }
+BEST_ESTIMATE = {
+    "discount": {"kind": "par", "tenors": [0.5, 1, 5, 10, 30], "rates": [0.046, 0.049, 0.055, 0.06, 0.066]},
+    "mortality_multiplier": 0.8,
+    "lapses": [0.2, 0.12, 0.08, 0.05],
+    "commissions": [0.3, 0.1, 0.02],
+    "expenses": {"maintenance_per_policy": 120_000},
+    "inflation": 0.04,
+    "margins": {"mortality": 0.1, "lapses": -0.2, "expenses": 0.05, "interest": -0.0025},
+}
+PROJECTED_BASIS = BASIS | {"best_estimate": BEST_ESTIMATE, "booked": {"method": "best_estimate", "floor": "zero"}}
 
 
-def basis_file() -> Path:
+def json_file(name: str, content: object) -> Path:
     WORK.mkdir(exist_ok=True)
-    (path := WORK / "basis.json").write_text(json.dumps(BASIS))
+    (path := WORK / f"{name}.json").write_text(json.dumps(content))
     return path
 
 

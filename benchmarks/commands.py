@@ -1,112 +1,153 @@
-"""`cadangan value` and the engine alone against the peer, and workbooks against CSV."""
+"""Whole commands against the peer and release 1.0, and workbooks against CSV."""
 
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.books import BASIS, DATE, WORK, basis_file, book_file, workbook_file
+from benchmarks.books import BASIS, DATE, PROJECTED_BASIS, WORK, book_file, json_file, workbook_file
+from benchmarks.engine import RELEASE_SCRIPT, books_of
 from benchmarks.measuring import peak_megabytes, seconds, show
+from benchmarks.plan_books import plan_basis, plan_book_file
 from cadangan.engine.blocks import price
 from cadangan.engine.methods import METHODS
 from cadangan.engine.valuation import value_book
-from cadangan.files.portfolios import ReadOptions, survey
-from cadangan.portfolio.terms import resolve
-from cadangan.requests.basis import parse_basis
-from cadangan.tables import builtin_table
-from tests.installation import Installation
+from tests.installation import CADANGAN, Installation
 
 RATES = Path(__file__).parents[1] / "cadangan/tables/data/tmi-2019.csv"
-MILLION = 1_000_000
-WORKBOOK_SIZES = (100_000, MILLION)
-
-Run = tuple[float, int, str]  # seconds, peak megabytes and output of a whole process
+_PEER, _PLAIN, _RELEASE = "Peer script", "cadangan value", "Release 1.0"
 
 
-def _run(command: Sequence[object], environment: dict[str, str]) -> Run:
-    started, peak = time.perf_counter(), 0
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True, "env": environment}
-    with subprocess.Popen(list(map(str, command)), **options) as process:
-        while process.poll() is None:
-            peak = max(peak, peak_megabytes(process.pid))
-            time.sleep(0.01)
-        assert process.returncode == 0, command
-        return time.perf_counter() - started, peak, process.stdout.read()
+class Run(NamedTuple):
+    """Of a whole process."""
+
+    seconds: float
+    megabytes: int
+    output: str
 
 
-def _installation() -> Installation:
+class Job(NamedTuple):
+    command: Sequence[object]
+    environment: Mapping[str, str]
+
+    def run(self) -> Run:
+        started, peak = time.perf_counter(), 0
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True, "env": self.environment}
+        with subprocess.Popen(list(map(str, self.command)), **options) as process:
+            while process.poll() is None:
+                peak = max(peak, peak_megabytes(process.pid))
+                time.sleep(0.01)
+            assert process.returncode == 0, self.command
+            return Run(time.perf_counter() - started, peak, process.stdout.read())
+
+    def with_arguments(self, *arguments: object) -> "Job":
+        return self._replace(command=[*self.command, *arguments])
+
+
+def _program(release: Path | None = None) -> Job:
     # The peer's libraries start from bytecode, and so does an installed Cadangan.
-    installation = Installation(basis_file().parent / "installation", PYTHONDONTWRITEBYTECODE="")
+    WORK.mkdir(exist_ok=True)
+    folder, own = ("release", {"PYTHONPATH": str(release)}) if release else ("installation", {})
+    environment = Installation(WORK / folder, PYTHONDONTWRITEBYTECODE="", **own).environment
+    program = Job([sys.executable, RELEASE_SCRIPT, "command"] if release else [CADANGAN], environment)
     # With a database present, the command looks its table up there, which is the slower case.
-    installation.run("manage", "migrate").check_returncode()
-    return installation
+    program.with_arguments("manage", "migrate").run()
+    return program
 
 
-def _value(installation: Installation, book: Path, out: str = "ours.parquet") -> Run:
-    flags = ["--basis", basis_file(), "--date", DATE, "--out", WORK / out]
-    return _run([installation.program, "value", book, *flags], installation.environment)
+def _value(program: Job, book: Path, basis: Path | None = None, out: str = "other.parquet") -> Job:
+    basis = basis or json_file("basis", BASIS)
+    return program.with_arguments("value", book, "--basis", basis, "--date", DATE, "--out", WORK / out)
 
 
-def _summary(what: str, results: Sequence[Run]) -> float:
-    median = statistics.median(result[0] for result in results)
-    show(what, f"{median:.2f} s, {max(result[1] for result in results)} MB")
-    return median
+def _projected(program: Job, book: Path) -> Job:
+    job = _value(program, book, json_file("projected", PROJECTED_BASIS))
+    return job.with_arguments("--cash-flows", WORK / "cash-flows.csv")
 
 
-def measure_workbooks(runs: int, sizes: Sequence[int] = WORKBOOK_SIZES) -> None:
-    """The jobs take turns, so that a drift in the machine's speed falls on all alike."""
-    installation = _installation()
+def _peer(size: int) -> Job:
+    arguments = book_file(size), RATES, BASIS["interest"], DATE, WORK / "peer.parquet"
+    return Job([sys.executable, Path(__file__).with_name("peer.py"), *arguments], _program().environment)
+
+
+def _in_turns(title: str, jobs: Mapping[str, Job], runs: int, against: Sequence[str] = ()) -> dict[str, list[Run]]:
+    """So that a drift in the machine's speed falls on all alike. Each is compared with the earlier ones `against`."""
+    rounds = [{name: job.run() for name, job in jobs.items()} for _run in range(runs)]
+    show(title, "")
+    for place, name in enumerate(jobs):
+        peak = max(turns[name].megabytes for turns in rounds)
+        show(f"  {name}", f"{statistics.median(turns[name].seconds for turns in rounds):.2f} s, {peak} MB")
+        for other in (one for one in list(jobs)[:place] if one in against):
+            ratio = statistics.median(turns[name].seconds / turns[other].seconds for turns in rounds)
+            show(f"    as a multiple of: {other}", f"{ratio:.2f}")
+    return {name: [turns[name] for turns in rounds] for name in jobs}
+
+
+def compile_projection() -> None:
+    """Only an installation's first run does, and `measure_starts` says what that costs."""
+    _projected(_program(), book_file(1000)).run()
+
+
+def peer_seconds(size: int, runs: int) -> float:
+    return seconds(_peer(size).run, runs)
+
+
+def measure_workbooks(sizes: Sequence[int], runs: int) -> None:
+    program = _program()
     for size in sizes:
         jobs = {
-            "CSV to Parquet": (book_file(size), "ours.parquet"),
-            "xlsx to Parquet": (workbook_file(size), "ours.parquet"),
-            "CSV to xlsx": (book_file(size), "ours.xlsx"),
+            "CSV to Parquet": _value(program, book_file(size)),
+            "xlsx to Parquet": _value(program, workbook_file(size)),
+            "CSV to xlsx": _value(program, book_file(size), out="other.xlsx"),
         }
-        rounds = [[_value(installation, *job) for job in jobs.values()] for _run_number in range(runs)]
-        assert len({run[2] for turns in rounds for run in turns}) == 1, "The formats give different totals."
-        for index, name in enumerate(jobs):
-            _summary(f"cadangan value, {name}, {size:,}", [turns[index] for turns in rounds])
-            if index:
-                ratio = statistics.median(turns[index][0] / turns[0][0] for turns in rounds)
-                show("  as a multiple of CSV to Parquet", f"{ratio:.2f}")
+        found = _in_turns(f"cadangan value, {size:,}", jobs, runs, ["CSV to Parquet"])
+        assert len({run.output for own in found.values() for run in own}) == 1, "The formats give different totals."
 
 
-def measure(sizes: Sequence[int], runs: int) -> float:
-    """Returns the peer's time for a million policies."""
-    installation = _installation()
-    ours = partial(_value, installation)
-
-    def peer(book: Path) -> Run:
-        script = Path(__file__).with_name("peer.py")
-        return _run(
-            [sys.executable, script, book, RATES, BASIS["interest"], DATE, WORK / "peer.parquet"],
-            installation.environment,
+def measure_starts(runs: int, release: Path | None) -> None:
+    program, policy = _program(), {"product": "endowment", "age": 35, "sex": "M", "sum_assured": 1e8, "term": 20}
+    programs = ({_RELEASE: _program(release)} if release else {}) | {"Now": program}
+    request = json_file("request", {"policy": policy, "basis": BASIS})
+    jobs = {name: one.with_arguments("calculate", request) for name, one in programs.items()}
+    _in_turns("cadangan calculate, with no projection", jobs, 3 * runs, [_RELEASE])
+    jobs = {name: _value(one, book_file(1000)) for name, one in programs.items()}
+    _in_turns("cadangan value, 1,000, with no projection", jobs, 3 * runs, [_RELEASE])
+    with tempfile.TemporaryDirectory() as cache:
+        job = _projected(
+            program._replace(environment={**program.environment, "NUMBA_CACHE_DIR": cache}), book_file(1000)
+        )
+        _in_turns(
+            "cadangan value, 1,000, with a best estimate", {"The first run, which compiles": job, "The next": job}, 1
         )
 
-    peer_time = 0.0
+
+def measure(sizes: Sequence[int], main_size: int, runs: int, release: Path | None) -> None:
+    program = _program()
+    compile_projection()
     for size in sizes:
-        book = book_file(size)
-        peers, our_runs = zip(*((peer(book), ours(book)) for _run_number in range(runs)), strict=True)
-        theirs, mine = _summary(f"Peer script, {size:,}", peers), _summary(f"cadangan value, {size:,}", our_runs)
-        show("  as a multiple of the peer's time", f"{mine / theirs:.2f}")
-        if size == MILLION:
-            peer_time = theirs
-            _engine(book, statistics.median(float(result[2]) for result in peers), runs)
-    joint = book_file(MILLION, joint_monthly=True)
-    _summary("cadangan value, 1,000,000, 30% joint, monthly", [ours(joint) for _run_number in range(runs)])
-    return peer_time
+        book, jobs = book_file(size), {_PEER: _peer(size)}
+        jobs |= {_RELEASE: _value(_program(release), book)} if release else {}
+        jobs[_PLAIN] = _value(program, book, out="ours.parquet")
+        jobs["with best estimate, risk margin and cash flows"] = _projected(program, book)
+        jobs["on 50 plans"] = _value(program, plan_book_file(size), json_file("plans", plan_basis()))
+        if size == main_size:
+            both = json_file("projected-plans", plan_basis() | PROJECTED_BASIS)
+            jobs["on 50 plans, with best estimate and risk margin"] = _value(program, plan_book_file(size), both)
+            jobs["30% joint, monthly"] = _value(program, book_file(size, joint_monthly=True))
+        found = _in_turns(f"{size:,} policies", jobs, runs, [_PEER, _RELEASE, _PLAIN])
+        if size == main_size:
+            _engine(size, statistics.median(float(run.output) for run in found[_PEER]), runs)
 
 
-def _engine(path: Path, peer_loop: float, runs: int) -> None:
-    (batch,) = survey(path, ReadOptions()).batches(MILLION)
-    basis = parse_basis(BASIS, builtin_table)
-    book = resolve(batch.policies, basis).book
+def _engine(size: int, peer_loop: float, runs: int) -> None:
+    (book,), basis = books_of(book_file(size), BASIS, size)
     ours = seconds(lambda: value_book(book, basis, np.datetime64(DATE)), runs)
     show("Peer loop, 1 reserve a policy", f"{peer_loop:.2f} s")
     show(f"Engine, {len(METHODS)} reserves a policy", f"{ours:.2f} s")

@@ -1,6 +1,5 @@
 """A seeded portfolio on 50 plans, with every product among them."""
 
-import json
 from pathlib import Path
 from typing import Any
 
@@ -37,12 +36,6 @@ def plan_basis() -> dict[str, Any]:
         }
         plans[f"PLAN{number:02}"] = {"policy": terms | frequency, "basis": tariff}
     return BASIS | {"plans": plans}
-
-
-def plan_basis_file() -> Path:
-    WORK.mkdir(exist_ok=True)
-    (path := WORK / "plans.json").write_text(json.dumps(plan_basis()))
-    return path
 
 
 def plan_book_file(size: int) -> Path:

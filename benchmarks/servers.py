@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
-from benchmarks.books import BASIS, DATE, book_file
-from benchmarks.commands import MILLION
+from benchmarks.books import BASIS, DATE, PROJECTED_BASIS, book_file
+from benchmarks.commands import compile_projection, peer_seconds
 from benchmarks.measuring import busy_seconds, peak_megabytes, seconds, show
 from tests.installation import Installation
 from tests.servers import Postgres, Redis, postgres, wait_for
@@ -36,9 +36,9 @@ def _wait_for_run_off(installation: Installation, pk: int) -> None:
         time.sleep(0.5)
 
 
-def _upload_to_report(installation: Installation, book: Path, what: str, peer_time: float = 0) -> dict:
+def _upload_to_report(installation: Installation, book: Path, basis: dict, what: str, peer_time: float = 0) -> dict:
     started = time.perf_counter()
-    valuation = installation.value(book, BASIS, DATE)
+    valuation = installation.value(book, basis, DATE)
     installation.page(f"/valuations/{valuation['id']}/")
     taken = time.perf_counter() - started
     show(
@@ -51,14 +51,20 @@ def _upload_to_report(installation: Installation, book: Path, what: str, peer_ti
     return valuation
 
 
-def _pages(installation: Installation, pk: int) -> None:
+def _pages(installation: Installation, pk: int, size: int) -> None:
     from_birth = "product=whole_life&age=0&sex=M&sum_assured=1000000&mortality=tmi-2019&interest=5"
+    endowment = "product=endowment&age=35&sex=M&term=20&sum_assured=1000000&mortality=tmi-2019&interest=5"
+    testing = "discount=flat:&discount_rate=6&lapses=1:20;3:5&margin_mortality=10"
+    testing += "&earned_rate=6&hurdle_rate=10&target_margin=5"
+    assert "Premium for the target margin" in installation.page(f"/?{endowment}&{testing}")
     pages = {
         "report": f"/valuations/{pk}/",
-        "page 12,345 of the policies": f"/valuations/{pk}/policies/?page=12345",
-        "search by policy number": f"/valuations/{pk}/policies/?q=P00987654",
+        f"page {size // 81:,} of the policies": f"/valuations/{pk}/policies/?page={size // 81}",
+        "search by policy number": f"/valuations/{pk}/policies/?q=P{int(0.987654 * size):08}",
         "calculator": "/?method=illinois",
         "calculator, whole life from birth": f"/?{from_birth}",
+        "calculator with a profit test": f"/?{endowment}&{testing}",
+        "calculator with a profit test, whole life from birth": f"/?{from_birth}&{testing}",
     }
     for what, path in pages.items():
         show(f"  {what}", f"{1000 * seconds(lambda path=path: installation.page(path), 21):.0f} ms")
@@ -105,21 +111,24 @@ def _recovery(installation: Installation, portfolio: int) -> None:
     show("  from SIGKILL mid-chunk to the finished valuation", f"{taken:.0f} s")
 
 
-def measure(sizes: Sequence[int], runs: int, peer_time: float) -> None:
+def measure(sizes: Sequence[int], main_size: int, runs: int) -> None:
+    compile_projection()
     with postgres() as server:
         for name, database in (("SQLite", None), ("PostgreSQL", server)):
             for size in sizes:
-                book = book_file(size)
+                book, peer_time = book_file(size), peer_seconds(size, runs if size == main_size else 1)
                 with _running(database) as installation:
-                    valuation = _upload_to_report(
-                        installation, book, f"{name}, {size:,}", peer_time * (size == MILLION)
-                    )
-                    if size == MILLION:
-                        _pages(installation, valuation["id"])
+                    valuation = _upload_to_report(installation, book, BASIS, f"{name}, {size:,}", peer_time)
+                    if size == main_size:
+                        _pages(installation, valuation["id"], size)
                         _while_busy(installation, book)
-                    if size == MILLION and database:
+                    if size == main_size and database:
                         _workers(installation, valuation["portfolio"], runs)
                         _recovery(installation, valuation["portfolio"])
-            joint = book_file(MILLION, joint_monthly=True)
+                with _running(database) as installation:
+                    _upload_to_report(
+                        installation, book, PROJECTED_BASIS, f"{name}, {size:,}, best estimate", peer_time
+                    )
+            joint = book_file(main_size, joint_monthly=True)
             with _running(database) as installation:
-                _upload_to_report(installation, joint, f"{name}, 1,000,000, 30% joint, monthly")
+                _upload_to_report(installation, joint, BASIS, f"{name}, {main_size:,}, 30% joint, monthly")

@@ -85,7 +85,8 @@ def rates_of_return(signature: Floats) -> list[float]:
         return (flows * np.exp(exponents - exponents.max(axis=1, keepdims=True))).sum(axis=1)
 
     # The polynomial's roots are rough where its terms differ vastly, so they only say where the sign may change.
-    rough = np.roots(flows[::-1] / np.abs(flows).max())
+    scaled = flows[::-1] / np.abs(flows).max()
+    rough = np.roots(scaled * (np.abs(scaled) > 1e-100))  # or dividing by the last would overflow
     near = np.sort(np.log(np.abs(rough[(rough.real > 0) & (np.abs(rough) > 0)])))
     edges = np.unique(np.concatenate([np.linspace(-30, 30, 241), near - 1e-7, near + 1e-7, (near[1:] + near[:-1]) / 2]))
     signs = np.sign(value(edges))
@@ -106,17 +107,21 @@ def premium_for_target(pricing: Pricing, basis: Basis, test: ProfitTest, terms: 
 
     def excess(premium: float) -> float:
         ((_rows, repriced),) = price(replace(alone, annual_premium=np.array([premium])), basis, [])
-        trial = profit_test(repriced, projection(repriced, basis, margins=False), terms)
+        trial = profit_test(repriced, projection(repriced, basis, margins=False, cash_flows=False), terms)
         return trial.npv - target * trial.premiums_value
 
     last, last_excess = pricing.charged_premium.item(), test.npv - target * test.premiums_value
     premium = 1.25 * last or policy.sum_assured.item() / 100
+    is_linear = not pricing.contracts.has_refunds and terms.reserve != "zeroised"
     for _trial in range(_MOST_TRIALS):
         found = excess(premium)
         if found == last_excess:
             return premium if found == 0 else None
         last, last_excess, premium = premium, found, premium - found * (premium - last) / (found - last_excess)
-        if abs(premium - last) <= 1e-11 * last:
+        if is_linear and premium <= 0:
+            return None
+        # A long stride loses digits, which one more wins back.
+        if abs(premium - last) <= (100 * min(premium, last) if is_linear else 1e-11 * last):
             return premium
         if premium <= 0:
             if last < 1e-9 * policy.sum_assured.item():

@@ -57,7 +57,8 @@ class Projector:
         faults += _mortality_faults(pricing, since, self._insured, ~lacking)
         self.faults = [fault for fault in faults if fault.rows.any()]
 
-    def run(self, *, from_issue: bool = False, detailed: bool = False) -> Projected:
+    def run(self, *, from_issue: bool = False, detailed: bool = False, by_month: bool = True) -> Projected:
+        """Without `by_month`, the flows and `timed` are left out."""
         pricing, since = self._pricing, self._since
         terms, tariff = inputs.terms_of(pricing, since, self._count), inputs.tariff_of(pricing)
         months = months_of_cover(pricing.contracts) - since.all_months
@@ -65,11 +66,13 @@ class Projector:
         longest, reserves = months.max(), np.zeros((3, LONGEST_COVER))
         flows, detail = (np.zeros((rows, PAST + longest + 13)) for rows in (KINDS + 1, len(loop.DETAIL) * detailed))
         for index, (assumptions, insured) in enumerate(zip(self._assumptions, self._insured, strict=True)):
-            out = Output(reserves, values[index], *((_NOTHING, _NOTHING) if index else (flows, detail)))
+            out = Output(
+                reserves, values[index], *((_NOTHING, _NOTHING) if index else (flows if by_month else _NOTHING, detail))
+            )
             project(terms, tariff, inputs.scenario_of(assumptions, pricing, insured, since), from_issue, out)
         risk_margin = liability(values[-1]) - liability(values[0])
-        by_month, detail = _by_month(flows[:, PAST : PAST + longest + 1]), detail[:, PAST : PAST + longest].T
-        return Projected(values[0, :, :KINDS], values[0, :, KINDS:] / 12, risk_margin, by_month, detail)
+        flows, detail = _by_month(flows[:, PAST : PAST + longest + 1]), detail[:, PAST : PAST + longest].T
+        return Projected(values[0, :, :KINDS], values[0, :, KINDS:] / 12, risk_margin, flows, detail)
 
 
 def _by_month(flows: Floats) -> Floats:

@@ -54,11 +54,14 @@ def projector_of(pricing: Pricing, basis: Basis, since: Elapsed | None = None, *
     return Projector(pricing, tariffs, since or AT_ISSUE, np.ones(1), margins=margins)
 
 
-def projection(pricing: Pricing, basis: Basis, since: Elapsed | None = None, *, margins: bool = True) -> Projection:
+def projection(
+    pricing: Pricing, basis: Basis, since: Elapsed | None = None, *, margins: bool = True, cash_flows: bool = True
+) -> Projection:
     """Of a policy for which `projector_of` finds no fault: from issue, or from where it stands on a date."""
     assumptions, contract = basis.best_estimate, pricing.contracts
     assert assumptions is not None
-    found = projector_of(pricing, basis, since, margins=margins).run(from_issue=since is None, detailed=True)
+    projector = projector_of(pricing, basis, since, margins=margins)
+    found = projector.run(from_issue=since is None, detailed=True, by_month=cash_flows)
     expenses = assumptions.expenses
     acquisition = 0.0 if since else expenses.acquisition * contract.sum_assured.item() + expenses.acquisition_per_policy
     found.present_values[0, loop.EXPENSES] += acquisition

@@ -9,6 +9,7 @@ import pytest
 
 import cadangan
 from cadangan.engine.curves import checked_curve
+from cadangan.engine.projection.profit import rates_of_return
 from cadangan.requests.calculation import calculate
 from cadangan.tables import builtin_table
 from tests.engine.product_books import valued
@@ -96,6 +97,10 @@ def test_the_rates_of_return_are_where_the_signatures_value_changes_sign(seed):
 
     for low, high in pairwise(np.linspace(-0.6, 3, 181)):
         assert sum(low < rate <= high for rate in test["irr"]) % 2 == (sign(low) * sign(high) < 0)
+
+
+def test_a_last_year_that_almost_nobody_reaches_leaves_the_rate_of_return_alone():
+    assert rates_of_return(np.array([-1e9, 0, 1.21e9, 1e-305])) == pytest.approx([0.1])
 
 
 @pytest.mark.parametrize("seed", SEEDS)
