@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Floats, Ints, Rows, anywhere, groups, spread
+from cadangan.engine.arrays import Bools, Floats, Ints, Rows, anywhere, groups, once, spread
 from cadangan.engine.basis import Basis
 from cadangan.engine.benefits import varies
 from cadangan.engine.best_estimate import BestEstimate
 from cadangan.engine.faults import Fault
-from cadangan.engine.lives import AGES, LIFE_COUNT, Lives, life_index, stacked
+from cadangan.engine.lives import AGES, LIFE_COUNT, NOBODY, Lives, life_index, stacked
 from cadangan.engine.mortality import Law, Table
 from cadangan.engine.policies import CONTINUOUS, LAST_DEATH, SEXES, Policies
 from cadangan.engine.products import having
@@ -34,6 +34,19 @@ class Insured(Rows):
         first, second = self.lives.years[self.first], self.lives.years[self.second]
         earlier = np.minimum(first, second)
         return np.where(self.to_last_death, np.maximum(first, second), earlier)
+
+    def cells(self, t: Ints | int) -> tuple[Ints, Ints]:
+        """Of each life, in the year that starts at duration t."""
+        cells = self.lives.cells
+        t = np.minimum(t, cells.shape[1] - 1)
+        first = cells.take(self.first * cells.shape[1] + t).astype(np.intp)  # or each use would convert it
+        if self._are_all_single:  # nobody's years are all alike
+            return first, np.array(cells[self.second[0], 0], ndmin=first.ndim)
+        return first, cells.take(self.second * cells.shape[1] + t).astype(np.intp)
+
+    @once
+    def _are_all_single(self) -> bool:
+        return bool((self.second % LIFE_COUNT == NOBODY).all())
 
 
 def insured_by(policies: Policies, tariffs: Sequence[Basis | BestEstimate]) -> Insured:

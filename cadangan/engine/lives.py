@@ -56,7 +56,7 @@ class Lives:
         if shape == _UDD:
             return 1 - s * q
         if shape == _CONSTANT_FORCE:
-            return (1 - q) ** s
+            return (1 - q) ** s if q.any() else np.ones(np.broadcast(q, s).shape)  # as for nobody, in a large book
         if shape == _BALDUCCI:
             exposed = 1 - q + s * q
             return np.divide(1 - q, exposed, out=np.ones_like(exposed), where=exposed > 0)

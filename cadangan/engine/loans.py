@@ -18,11 +18,14 @@ def outstanding(policies: Policies, month: Ints) -> Floats:
     """What a death in this month, counted from 0, pays per unit lent."""
     months = policies.term_months.astype(float)
     left = np.maximum(months - month, 0.0)
-    owed = np.where(policies.repayment == AT_END, left > 0, left / months)
-    if (is_annuity := (policies.repayment == AS_ANNUITY) & (policies.loan_rate > 0)).any():
-        force = np.log1p(np.where(is_annuity, policies.loan_rate, 1.0) / 12)
-        return np.where(is_annuity, np.expm1(-force * left) / np.expm1(-force * months), owed)
-    return owed
+    is_annuity = (policies.repayment == AS_ANNUITY) & (policies.loan_rate > 0)
+    if (is_level := policies.repayment == AT_END).any():
+        left = np.where(is_level, (left > 0) * months, left)
+    if not is_annuity.any():
+        return left / months
+    force = -np.log1p(np.where(is_annuity, policies.loan_rate, 1.0) / 12)
+    owed = np.expm1(force * left) / np.expm1(force * months)
+    return owed if is_annuity.all() else np.where(is_annuity, owed, left / months)
 
 
 def month_edges(dimensions: int) -> Ints:

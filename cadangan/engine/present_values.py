@@ -5,7 +5,6 @@ import numpy as np
 from cadangan.engine.arrays import Floats, Ints, anywhere, once
 from cadangan.engine.columns import Columns
 from cadangan.engine.contracts import Contracts
-from cadangan.engine.policies import NO_LIFE
 from cadangan.engine.statuses import difference, status_of
 
 
@@ -48,13 +47,7 @@ class PresentValues:
 
     @once
     def _cells(self) -> tuple[Ints, Ints]:
-        insured = self.contracts.insured
-        cells = insured.lives.cells
-        t = np.minimum(self.t, cells.shape[1] - 1)
-        first = cells.take(insured.first * cells.shape[1] + t).astype(np.intp)  # or each use would convert it
-        if self.contracts.policies.second_sex.max() == NO_LIFE:  # nobody's years are all alike
-            return first, np.array(cells[insured.second[0], 0], ndmin=first.ndim)
-        return first, cells.take(insured.second * cells.shape[1] + t)
+        return self.contracts.insured.cells(self.t)
 
     @once
     def premiums(self) -> Floats:

@@ -109,6 +109,7 @@ class LastDeath:
         lasting = first + second - joint
         self._weights = first / lasting, second / lasting, -joint / lasting
         self.log_discount = largest + np.log(lasting)
+        self._annuities: list[tuple[Ints, Floats]] = []  # the methods ask for the same few
 
     def _mixed(self, value: Callable[[FirstDeath], Floats]) -> Floats:
         first, second, joint = (weight * value(part) for weight, part in zip(self._weights, self._parts, strict=True))
@@ -121,7 +122,11 @@ class LastDeath:
         return self._mixed(lambda part: part.endowment(year))
 
     def annuity(self, year: Ints) -> Floats:
-        return self._mixed(lambda part: part.annuity(year))
+        for known, value in self._annuities:
+            if known is year or np.array_equal(known, year):
+                return value
+        self._annuities.append((year, self._mixed(lambda part: part.annuity(year))))
+        return self._annuities[-1][1]
 
     def annuity_due(self, year: Ints) -> Floats:
         return self._mixed(lambda part: part.annuity_due(year))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -66,28 +66,32 @@ def tariff_of(pricing: Pricing) -> Tariff:
     )
 
 
-def survival_to_date(insured: Insured, since: Elapsed) -> tuple[Floats, Floats]:
-    """Of each life, from the last anniversary."""
-    lives, fraction = insured.lives, (since.months + since.month_fraction) / 12
-    years = np.minimum(since.years, lives.cells.shape[1] - 1)
-    first, second = (lives.survival(lives.cells[life, years], fraction) for life in (insured.first, insured.second))
-    return first, second
+class LivesOnDate(NamedTuple):
+    insured: Insured
+    first_now: Floats  # as in `Start`
+    second_now: Floats
 
 
-def scenario_of(assumptions: Sequence[BestEstimate], pricing: Pricing, insured: Insured, since: Elapsed) -> Scenario:
+def lives_on_date(insured: Insured, since: Elapsed) -> LivesOnDate:
+    fraction = (since.months + since.month_fraction) / 12
+    first, second = (insured.lives.survival(cell, fraction) for cell in insured.cells(since.years))
+    return LivesOnDate(insured, first, second)
+
+
+def scenario_of(assumptions: Sequence[BestEstimate], pricing: Pricing, lives: LivesOnDate, since: Elapsed) -> Scenario:
     """`assumptions` has an entry for each tariff."""
     curves: dict[tuple[Curve, float], int] = {}
     numbers = [curves.setdefault((one.discount, one.spread), len(curves)) for one in assumptions]
     curve = spread(numbers, pricing.contracts.policies.tariff, np.int64)
-    examples, row = groups(curve, since.month_fraction)
+    # Whole numbers group faster, and two shares of a month's days differ by at least 1/930.
+    examples, row = groups(curve, (1000 * since.month_fraction).astype(np.int64))
     # Rounded up, so that later blocks find these in the cache.
     used, longest = list(curves), -(-int(pricing.contracts.term.max()) // 40) * 480
     discounts = [_discount(*used[curve[one]], since.month_fraction[one], longest) for one in examples]
     discount, mid_discount = np.stack(discounts, axis=1)
-    first_now, second_now = survival_to_date(insured, since)
-    lives = {"first": insured.first, "second": insured.second, "first_now": first_now, "second_now": second_now}
+    insured, now = lives.insured, {"first_now": lives.first_now, "second_now": lives.second_now}
     return Scenario(
-        starts=records(Start, len(row), curve=row, **lives),
+        starts=records(Start, len(row), first=insured.first, second=insured.second, curve=row, **now),
         cells=insured.lives.cells,
         survival=insured.lives.by_cell(MONTH_EDGES),
         discount=discount,

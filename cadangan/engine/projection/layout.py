@@ -9,6 +9,7 @@ from cadangan.engine.arrays import Floats, Ints
 
 PAST = 12  # a table by month starts with this many spare, since the part of a policy year that has gone is read too
 NO_LAPSES = 0
+_RECORDS_AT_ONCE = 2048  # which stay in the processor's cache while their fields are filled
 
 
 class Terms(NamedTuple):
@@ -91,7 +92,7 @@ class Output(NamedTuple):
     """The last two are left alone if they are empty."""
 
     reserves: Floats  # [status, duration]: room to work in
-    values: Floats  # [policy, the kinds of flow and then income and outgo weighted by months ahead]
+    values: Floats  # [the kinds of flow and then income and outgo weighted by months ahead, policy]
     flows: Floats  # [the kinds of flow and then annuities, PAST + month]
     detail: Floats  # [loop.DETAIL, PAST + month]
 
@@ -99,6 +100,8 @@ class Output(NamedTuple):
 def records(kind: Any, size: int, **columns: Any) -> Any:
     """With the fields of the class `kind`. They are always of one type, so that the loop is compiled once."""
     table = np.empty(size, np.dtype(list(kind.__annotations__.items()), align=True))
-    for name in kind._fields:
-        table[name] = columns[name]
+    for start in range(0, size, _RECORDS_AT_ONCE):
+        some = table[rows := slice(start, start + _RECORDS_AT_ONCE)]
+        for name in kind._fields:
+            some[name] = columns[name][rows]
     return table

@@ -178,7 +178,7 @@ def project_one(policy: Terms, p: int, tariff: Tariff, scenario: Scenario, from_
 
     sums = premiums, claims, benefits, surrenders, expenses, commissions, timed_income, timed_outgo
     for place, figures in enumerate(sums):
-        out.values[p, place] = total(figures)
+        out.values[place, p] = total(figures)
 
 
 def project(policies: Sequence[Terms], tariff: Tariff, scenario: Scenario, from_issue: bool, out: Output) -> None:

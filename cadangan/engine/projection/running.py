@@ -12,10 +12,11 @@ from cadangan.engine.best_estimate import FLOW_KINDS, NO_MARGINS
 from cadangan.engine.contracts import months_of_cover
 from cadangan.engine.dates import Elapsed
 from cadangan.engine.faults import Fault
-from cadangan.engine.insured import Insured, insured_by, longest_term, uncovered_lives
+from cadangan.engine.insured import insured_by, longest_term, uncovered_lives
 from cadangan.engine.pricing import Pricing
 from cadangan.engine.projection import inputs, loop
 from cadangan.engine.projection.compiled import loop_for
+from cadangan.engine.projection.inputs import LivesOnDate
 from cadangan.engine.projection.layout import PAST, Output
 from cadangan.i18n import gettext as _
 
@@ -49,12 +50,12 @@ class Projector:
         if margins and any(one.margins != NO_MARGINS for one in central):
             self._assumptions.append([one.with_margins for one in central])
         self._pricing, self._since, self._count = pricing, since, count
-        self._insured = [insured_by(policies, assumptions) for assumptions in self._assumptions]
+        self._lives = [inputs.lives_on_date(insured_by(policies, one), since) for one in self._assumptions]
         lacking = spread([tariff.best_estimate is None for tariff in tariffs], policies.tariff, bool)
         faults = [
             Fault("best_estimate", lacking, _("This policy has no best-estimate assumptions. Give them in the basis."))
         ]
-        faults += _mortality_faults(pricing, since, self._insured, ~lacking)
+        faults += _mortality_faults(pricing, since, self._lives, ~lacking)
         self.faults = [fault for fault in faults if fault.rows.any()]
 
     def run(self, *, from_issue: bool = False, detailed: bool = False, by_month: bool = True) -> Projected:
@@ -62,17 +63,17 @@ class Projector:
         pricing, since = self._pricing, self._since
         terms, tariff = inputs.terms_of(pricing, since, self._count), inputs.tariff_of(pricing)
         months = months_of_cover(pricing.contracts) - since.all_months
-        project, values = loop_for(int(months.sum())), np.empty((len(self._insured), len(months), KINDS + 2))
+        project, values = loop_for(int(months.sum())), np.empty((len(self._lives), KINDS + 2, len(months)))
         longest, reserves = months.max(), np.zeros((3, LONGEST_COVER))
         flows, detail = (np.zeros((rows, PAST + longest + 13)) for rows in (KINDS + 1, len(loop.DETAIL) * detailed))
-        for index, (assumptions, insured) in enumerate(zip(self._assumptions, self._insured, strict=True)):
+        for index, (assumptions, lives) in enumerate(zip(self._assumptions, self._lives, strict=True)):
             out = Output(
                 reserves, values[index], *((_NOTHING, _NOTHING) if index else (flows if by_month else _NOTHING, detail))
             )
-            project(terms, tariff, inputs.scenario_of(assumptions, pricing, insured, since), from_issue, out)
-        risk_margin = liability(values[-1]) - liability(values[0])
+            project(terms, tariff, inputs.scenario_of(assumptions, pricing, lives, since), from_issue, out)
+        risk_margin = liability(values[-1].T) - liability(values[0].T)
         flows, detail = _by_month(flows[:, PAST : PAST + longest + 1]), detail[:, PAST : PAST + longest].T
-        return Projected(values[0, :, :KINDS], values[0, :, KINDS:] / 12, risk_margin, flows, detail)
+        return Projected(values[0, :KINDS].T, values[0, KINDS:].T / 12, risk_margin, flows, detail)
 
 
 def _by_month(flows: Floats) -> Floats:
@@ -82,15 +83,15 @@ def _by_month(flows: Floats) -> Floats:
     return flows[:KINDS].T.copy()
 
 
-def _mortality_faults(pricing: Pricing, since: Elapsed, insured: list[Insured], open_rows: Bools) -> list[Fault]:
-    faults = list(uncovered_lives(insured[0]))
+def _mortality_faults(pricing: Pricing, since: Elapsed, lives: list[LivesOnDate], open_rows: Bools) -> list[Fault]:
+    faults = list(uncovered_lives(lives[0].insured))
     message = _(
         "The policy runs past the last age of this table, whose last rate is not 1. Choose a table that goes further."
     )
     # A multiplier can take a last rate to 1, and a negative margin take it back.
-    outruns = np.any([pricing.contracts.term > longest_term(one) for one in insured], axis=0)
+    outruns = np.any([pricing.contracts.term > longest_term(one.insured) for one in lives], axis=0)
     faults.append(Fault("mortality", outruns, message))
-    is_past = np.any([_cannot_be_alive(one, since) for one in insured], axis=0)
+    is_past = np.any([_cannot_be_alive(one, since) for one in lives], axis=0)
     message = _(
         "On these rates, or with their margin, nobody is alive at this policy's age. "
         "Choose a table that goes further, or a lower multiplier."
@@ -104,10 +105,8 @@ def _mortality_faults(pricing: Pricing, since: Elapsed, insured: list[Insured], 
     return first_causes
 
 
-def _cannot_be_alive(insured: Insured, since: Elapsed) -> Bools:
-    lives, chances = insured.lives, inputs.survival_to_date(insured, since)
-    first, second = (
-        (since.years >= lives.years[life]) | (chance <= 0)
-        for life, chance in zip((insured.first, insured.second), chances, strict=True)
-    )
+def _cannot_be_alive(lives: LivesOnDate, since: Elapsed) -> Bools:
+    insured, years = lives.insured, lives.insured.lives.years
+    first = (since.years >= years[insured.first]) | (lives.first_now <= 0)
+    second = (since.years >= years[insured.second]) | (lives.second_now <= 0)
     return np.where(insured.to_last_death, first & second, first | second)
