@@ -38,6 +38,7 @@ def derive(
     if "maturity_date" in read:
         _terms_from_dates(read["maturity_date"], given, in_months, faults)
     else:
+        faults += _rival_lengths(given, in_months, setup)
         _terms_from_numbers(given, in_months, setup)
     if "payment_frequency" in setup.columns and setup.columns["payment_frequency"] == setup.columns.get(
         "premium_frequency"
@@ -129,10 +130,26 @@ def _terms_from_dates(values: Values, given: dict[str, Floats], in_months: Bools
     faults += own
 
 
+def _rival_lengths(given: dict[str, Floats], in_months: Bools, setup: ReadSetup) -> list[Fault]:
+    """Some banks write 42 months as 3 and 6, in two columns. Under its own name, term_months is the whole length."""
+    if not {"term", "term_months"} <= setup.columns.keys() or setup.columns["term_months"].text == "term_months":
+        return []
+    may_be_loan = having("follows_loan", given["product"]) | (in_months & np.isnan(given["product"]))
+    message = _(
+        "The years and the months give different lengths, and are not added. Give the whole length in one of them."
+    )
+    years, months = given["term"], given["term_months"]
+    # 1 and 6 may be half a year rounded up, but as well a year and a half.
+    return [
+        Fault("term", may_be_loan & ((np.abs(12 * years - months) >= 12) | ((years >= 1) & (months < 12))), message)
+    ]
+
+
 def _terms_from_numbers(given: dict[str, Floats], in_months: Bools, setup: ReadSetup) -> None:
     term, months = given["term"], given.get("term_months")
     if months is not None:
-        takes = ~in_months & np.isnan(term)
+        # Whole life leaves its term empty on purpose, so the other column does not fill it in.
+        takes = ~in_months & np.isnan(term) & ~(having("is_for_life", given["product"]) & setup.gives("term"))
         term, months = np.where(takes, months / 12, term), np.where(takes, np.nan, months)
     if in_months.any():
         is_monthly = "term" in setup.columns and units.months_in_unit(setup.columns["term"].text) == 1
