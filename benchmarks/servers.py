@@ -13,6 +13,8 @@ from benchmarks.measuring import busy_seconds, peak_megabytes, seconds, show
 from tests.installation import Installation
 from tests.servers import Postgres, Redis, postgres, wait_for
 
+_TWO_CHUNKS = 100_000  # a worker that is made to stall does so in its third
+
 
 @contextmanager
 def _running(database: Postgres | None) -> Iterator[Installation]:
@@ -124,6 +126,7 @@ def measure(sizes: Sequence[int], main_size: int, runs: int) -> None:
                         _while_busy(installation, book)
                     if size == main_size and database:
                         _workers(installation, valuation["portfolio"], runs)
+                    if size == main_size and database and size > _TWO_CHUNKS:
                         _recovery(installation, valuation["portfolio"])
                 with _running(database) as installation:
                     _upload_to_report(

@@ -43,7 +43,7 @@ class Elapsed(Rows):
         return np.where(frequency == CONTINUOUS, self.fraction, (self.months * instalments // 12 + 1) / instalments)
 
 
-def elapsed(issue_dates: Dates, date: np.datetime64) -> Elapsed:
+def elapsed(issue_dates: Dates, date: Dates | np.datetime64) -> Elapsed:
     # Calendar arithmetic is slow, and a large book has far fewer days than policies.
     if len(issue_dates) and (span := np.ptp(issue_dates).astype(int) + 1) < len(issue_dates):
         first = issue_dates.min()
@@ -51,7 +51,7 @@ def elapsed(issue_dates: Dates, date: np.datetime64) -> Elapsed:
     return _elapsed(issue_dates, date)
 
 
-def _elapsed(issue_dates: Dates, date: np.datetime64) -> Elapsed:
+def _elapsed(issue_dates: Dates, date: Dates | np.datetime64) -> Elapsed:
     years, months = np.divmod(completed_months(issue_dates, date), 12)
     last, following = add_months(issue_dates, 12 * years), add_months(issue_dates, 12 * years + 12)
     start, end = (add_months(issue_dates, 12 * years + months + ahead) for ahead in (0, 1))

@@ -60,7 +60,7 @@ def _block(pricing: Pricing, held: Held, in_force: Bools, date: np.datetime64) -
 
 def _flows_out(years: Years) -> Sums:
     contracts, whole = years.contracts, years.whole
-    yield "rows", years.is_running.any(axis=1)
+    yield "rows", np.array(years.is_running.any(axis=1), float)
     yield "policies", years.alive.sum(axis=1)
     yield "claims", years.paid(years.starting * whole.claims, years.so_far.claims)
     maturing = (years.duration == contracts.term - 1) * contracts.maturity_payment

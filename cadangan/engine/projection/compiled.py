@@ -11,7 +11,7 @@ from cadangan.engine.projection import layout, loop, payments, twelves
 
 _MOST_MONTHS_INTERPRETED = 20_000
 # The loop makes no arrays, and counting the references to those that it is given would cost more than its sums.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 _lock = threading.Lock()
 _compiled: Callable[..., None] | None = None

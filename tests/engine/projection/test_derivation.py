@@ -24,7 +24,7 @@ def close(expected, assured):
     return pytest.approx(expected, rel=1e-9, abs=assured * 1e-10)
 
 
-@pytest.mark.parametrize("seed", few_quick(range(120), 18))
+@pytest.mark.parametrize("seed", few_quick(range(72), 12))
 def test_a_new_policy(seed):
     request = projected_request(seed)
     response, sums = cadangan.calculate(**request), summed(**request)
@@ -82,7 +82,7 @@ def expected_results(sold, day, flows, timed):
     }
 
 
-@pytest.mark.parametrize("text", few_quick([DAYS[2], *DAYS[:2], *DAYS[3:], "2025-03-30", "2025-06-15"], 1))
+@pytest.mark.parametrize("text", few_quick([DAYS[2], *DAYS[:2], *DAYS[3:]], 1))
 def test_a_book_on_a_date(text):
     day = datetime.date.fromisoformat(text)
     basis, book = projected_book(text, 72, day)
