@@ -37,7 +37,7 @@ class Lives:
 
     def survival(self, cell: Ints, s: Floats | float) -> Floats:
         """p(s) within a cell."""
-        shape = self.patterns[:, 0].take(cell)
+        shape = self._shapes.take(cell)
         if not shape.size or shape.min() == shape.max():
             return self._survival(shape.max(initial=0), cell, s)
         cell, shape, s = np.broadcast_arrays(cell, shape, s)
@@ -47,12 +47,16 @@ class Lives:
                 survival[chosen] = self._survival(one, cell[chosen], s[chosen])
         return survival
 
+    @cached_property
+    def _shapes(self) -> Ints:
+        return self.patterns[:, 0].astype(np.int8)
+
     def _survival(self, shape: float, cell: Ints, s: Floats | float) -> Floats:
         q = self.patterns[:, 1].take(cell)
         if shape == _UDD:
             return 1 - s * q
         if shape == _CONSTANT_FORCE:
-            return (1 - q) ** s
+            return (1 - q) ** s if q.any() else np.ones(np.broadcast(q, s).shape)  # as for nobody, in a large book
         if shape == _BALDUCCI:
             exposed = 1 - q + s * q
             return np.divide(1 - q, exposed, out=np.ones_like(exposed), where=exposed > 0)

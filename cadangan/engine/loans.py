@@ -18,11 +18,24 @@ def outstanding(policies: Policies, month: Ints) -> Floats:
     """What a death in this month, counted from 0, pays per unit lent."""
     months = policies.term_months.astype(float)
     left = np.maximum(months - month, 0.0)
-    owed = np.where(policies.repayment == AT_END, left > 0, left / months)
-    if (is_annuity := (policies.repayment == AS_ANNUITY) & (policies.loan_rate > 0)).any():
-        force = np.log1p(np.where(is_annuity, policies.loan_rate, 1.0) / 12)
-        return np.where(is_annuity, np.expm1(-force * left) / np.expm1(-force * months), owed)
-    return owed
+    is_annuity = (policies.repayment == AS_ANNUITY) & (policies.loan_rate > 0)
+    if (is_level := policies.repayment == AT_END).any():
+        left = np.where(is_level, (left > 0) * months, left)
+    if not is_annuity.any():
+        return left / months
+    force = -np.log1p(np.where(is_annuity, policies.loan_rate, 1.0) / 12)
+    owed = np.expm1(force * left) / np.expm1(force * months)
+    return owed if is_annuity.all() else np.where(is_annuity, owed, left / months)
+
+
+def month_edges(dimensions: int) -> Ints:
+    """0 to 12, along an axis that comes before so many others."""
+    return np.arange(13).reshape(-1, *[1] * dimensions)
+
+
+def owed_by_month(values: PresentValues) -> Floats:
+    """In each month of the coming year, along a first axis."""
+    return outstanding(values.contracts.policies, 12 * values.t + month_edges(max(1, np.ndim(values.t)))[:12])
 
 
 def total(by_month: Floats) -> Floats:
@@ -34,7 +47,7 @@ def claims_by_month(values: PresentValues) -> Floats:
     """[month of the coming year, policy]: expected claims per unit lent, not discounted."""
     alive = values.survival_by_month()
     dying = np.maximum(alive[:-1] - alive[1:], 0.0)  # a last survivor's can round to below 0
-    return dying * outstanding(values.contracts.policies, 12 * values.t + MONTHS)
+    return dying * owed_by_month(values)
 
 
 def with_loan_values(columns: Columns, contracts: Contracts) -> Contracts:
@@ -53,9 +66,9 @@ def values_on_date(opening: PresentValues, closing: PresentValues, since: Elapse
     """The claims that remain, and the maintenance of later anniversaries. Neither is interpolated."""
     contracts, now = opening.contracts, since.months + since.month_fraction
     alive, growth = opening.survival_within(now / 12), 1 + contracts.charges.interest
-    edges = np.where(np.arange(13)[:, None] > since.months, ratio(opening.survival_by_month(), alive), 1.0)
-    middles = (np.maximum(MONTHS, now) + MONTHS + 1) / 2 - now
-    owed = outstanding(contracts.policies, 12 * opening.t + MONTHS)
+    months, owed = month_edges(now.ndim), owed_by_month(opening)
+    edges = np.where(months > since.months, ratio(opening.survival_by_month(), alive), 1.0)
+    middles = (np.maximum(months[:12], now) + months[1:]) / 2 - now
     this_year = contracts.sum_assured * total((edges[:-1] - edges[1:]) * owed * growth ** (-middles / 12))
     to_anniversary = edges[12] * growth ** (now / 12 - 1)
     return this_year + to_anniversary * closing.benefits, to_anniversary * closing.maintenance

@@ -31,17 +31,23 @@ class PresentValues:
         lives = self.contracts.insured.lives
         return self.status.lasts(*(lives.survival(cell, fraction) for cell in self._cells))
 
+    def survival_to_next(self) -> Floats:
+        """The same for all of it."""
+        lives = self.contracts.insured.lives
+        return self.status.lasts(*(lives.by_month[12].take(cell) for cell in self._cells))
+
     def survival_by_month(self) -> Floats:
         """The same for 0 to 12 months, along a first axis."""
+        return self._by_month
+
+    @once
+    def _by_month(self) -> Floats:
         lives = self.contracts.insured.lives
         return self.status.lasts(*(lives.by_month.take(cell, axis=1) for cell in self._cells))
 
     @once
     def _cells(self) -> tuple[Ints, Ints]:
-        insured = self.contracts.insured
-        cells = insured.lives.cells
-        t = np.minimum(self.t, cells.shape[1] - 1)
-        return cells.take(insured.first * cells.shape[1] + t), cells.take(insured.second * cells.shape[1] + t)
+        return self.contracts.insured.cells(self.t)
 
     @once
     def premiums(self) -> Floats:

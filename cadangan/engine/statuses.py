@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, Ints
+from cadangan.engine.arrays import Floats, Ints, once
 from cadangan.engine.columns import Columns
 from cadangan.engine.contracts import Contracts, Place
 
@@ -34,8 +34,15 @@ class FirstDeath:
         start = place.cohort * durations
         self._origin, self._last = start + place.offset, start + (durations - 1)
         self._here = self._position(t)
-        self._log_discount, self._whole_annuity = self.of(columns.log_discount), self.of(columns.annuity)
         self._spans: list[_Span] = []
+
+    @once
+    def _log_discount(self) -> Floats:
+        return self.of(self._columns.log_discount)
+
+    @once
+    def _whole_annuity(self) -> Floats:
+        return self.of(self._columns.annuity)
 
     def _position(self, duration: Ints | int) -> Ints:
         return np.minimum(self._origin + duration, self._last)
@@ -102,6 +109,7 @@ class LastDeath:
         lasting = first + second - joint
         self._weights = first / lasting, second / lasting, -joint / lasting
         self.log_discount = largest + np.log(lasting)
+        self._annuities: list[tuple[Ints, Floats]] = []  # the methods ask for the same few
 
     def _mixed(self, value: Callable[[FirstDeath], Floats]) -> Floats:
         first, second, joint = (weight * value(part) for weight, part in zip(self._weights, self._parts, strict=True))
@@ -114,7 +122,11 @@ class LastDeath:
         return self._mixed(lambda part: part.endowment(year))
 
     def annuity(self, year: Ints) -> Floats:
-        return self._mixed(lambda part: part.annuity(year))
+        for known, value in self._annuities:
+            if known is year or np.array_equal(known, year):
+                return value
+        self._annuities.append((year, self._mixed(lambda part: part.annuity(year))))
+        return self._annuities[-1][1]
 
     def annuity_due(self, year: Ints) -> Floats:
         return self._mixed(lambda part: part.annuity_due(year))

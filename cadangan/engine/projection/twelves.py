@@ -1,0 +1,39 @@
+"""A figure for each month of a policy year. These functions, + − × < and > are all that `vectors` can compile."""
+
+from typing import Any
+
+import numpy as np
+
+from cadangan.engine.arrays import Floats
+
+Twelve = Floats
+
+
+def entry(table: np.ndarray, row: int, column: int) -> Any:
+    """Compiled, this saves allowing for a negative index."""
+    return table.item(row, column)
+
+
+def read(table: Floats, row: int, start: int) -> Twelve:
+    return table[row, start : start + 12]
+
+
+def add_to(table: Floats, row: int, start: int, figures: Twelve) -> None:
+    table[row, start : start + 12] += figures
+
+
+def repeated(figure: float) -> Twelve:
+    return np.full(12, figure)
+
+
+def positive(figures: Twelve) -> Twelve:
+    return np.where(figures > 0, figures, 0.0)
+
+
+def last(figures: Twelve) -> float:
+    return figures[11]
+
+
+def total(figures: Twelve) -> float:
+    """From the first to the last, which NumPy's own sum does not keep to."""
+    return np.add.accumulate(figures)[-1]

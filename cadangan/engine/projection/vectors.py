@@ -1,0 +1,142 @@
+"""Teaches Numba to hold `twelves` in the processor's vector registers, and so to work on a whole year at once.
+
+Its own arrays would be allocated for each operation, and it does not vectorise a loop of twelve well. Every operation
+here rounds exactly as NumPy's does. None checks its bounds, which the same code does when it is interpreted.
+"""
+
+import operator
+from collections.abc import Callable, Iterable
+from functools import reduce
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from cadangan.engine.projection import twelves
+
+# A vector of eight and one of four: LLVM would take one of twelve apart at every branch.
+_VECTORS, _PLACE = [ir.VectorType(ir.DoubleType(), width) for width in (8, 4)], ir.IntType(32)
+
+
+class TwelveType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Twelve")
+
+
+@register_model(TwelveType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: TwelveType) -> None:
+        super().__init__(manager, kind, ir.LiteralStructType(_VECTORS))
+
+
+_TWELVE = TwelveType()
+
+
+class _Call:
+    """The instructions for one call. An argument is known by its place."""
+
+    def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
+        self.context, self.builder, self.kinds, self.values = context, builder, signature.args, values
+
+    def _as(self, kind: Any, argument: int) -> Any:
+        return self.context.cast(self.builder, self.values[argument], self.kinds[argument], kind)
+
+    def parts(self, argument: int) -> list[Any]:
+        """A number stands for twelve of it."""
+        builder = self.builder
+        if self.kinds[argument] == _TWELVE:
+            return cgutils.unpack_tuple(builder, self.values[argument])
+        first = builder.insert_element(_VECTORS[0](None), self._as(types.float64, argument), _PLACE(0))
+        return [builder.shuffle_vector(first, first, ir.VectorType(_PLACE, one.count)(None)) for one in _VECTORS]
+
+    def months(self) -> list[Any]:
+        lanes = [(part, lane) for part in self.parts(0) for lane in range(part.type.count)]
+        return [self.builder.extract_element(part, _PLACE(lane)) for part, lane in lanes]
+
+    def address(self) -> Any:
+        """From a table, a row and a column."""
+        context, builder, kind = self.context, self.builder, self.kinds[0]
+        table = context.make_array(kind)(context, builder, self.values[0])
+        return cgutils.get_item_pointer(context, builder, kind, table, [self._as(types.intp, n) for n in (1, 2)])
+
+    def addresses(self) -> list[Any]:
+        if self.kinds[0].layout != "C" or self.kinds[0].dtype != types.float64:
+            raise TypeError(f"The months must be floats that lie side by side, not {self.kinds[0]}")
+        starts = self.address(), self.builder.gep(self.address(), [_PLACE(_VECTORS[0].count)])
+        return [self.builder.bitcast(start, one.as_pointer()) for start, one in zip(starts, _VECTORS, strict=True)]
+
+    def twelve(self, parts: Iterable[Any]) -> Any:
+        return cgutils.pack_struct(self.builder, list(parts))
+
+
+def _lower(function: Callable[..., Any], *kinds: Any) -> Callable[[Callable[[_Call], Any]], Any]:
+    return lambda emit: lower_builtin(function, *kinds)(lambda *given: emit(_Call(*given)))
+
+
+def _define_operator(operation: Callable[..., Any], instruction: Callable[..., Any]) -> None:
+    def emit(call: _Call) -> Any:
+        return call.twelve(instruction(call.builder, *pair) for pair in zip(call.parts(0), call.parts(1), strict=True))
+
+    type_callable(operation)(lambda _context: lambda left, right: _TWELVE if _TWELVE in (left, right) else None)
+    for kinds in ((TwelveType, TwelveType), (TwelveType, types.Number), (types.Number, TwelveType)):
+        _lower(operation, *kinds)(emit)
+
+
+def _comparison(sign: str) -> Callable[..., Any]:
+    return lambda builder, left, right: builder.uitofp(builder.fcmp_ordered(sign, left, right), left.type)
+
+
+_define_operator(operator.add, ir.IRBuilder.fadd)
+_define_operator(operator.iadd, ir.IRBuilder.fadd)
+_define_operator(operator.sub, ir.IRBuilder.fsub)
+_define_operator(operator.mul, ir.IRBuilder.fmul)
+_define_operator(operator.lt, _comparison("<"))
+_define_operator(operator.gt, _comparison(">"))
+
+type_callable(twelves.entry)(lambda _context: lambda table, row, column: table.dtype)
+type_callable(twelves.read)(lambda _context: lambda table, row, start: _TWELVE)
+type_callable(twelves.add_to)(lambda _context: lambda table, row, start, figures: types.none)
+type_callable(twelves.repeated)(lambda _context: lambda figure: _TWELVE)
+type_callable(twelves.positive)(lambda _context: lambda figures: _TWELVE)
+type_callable(twelves.last)(lambda _context: lambda figures: types.float64)
+type_callable(twelves.total)(lambda _context: lambda figures: types.float64)
+
+
+@_lower(twelves.entry, types.Array, types.Integer, types.Integer)
+def _entry(call: _Call) -> Any:
+    return call.builder.load(call.address())
+
+
+@_lower(twelves.read, types.Array, types.Integer, types.Integer)
+def _read(call: _Call) -> Any:
+    return call.twelve(call.builder.load(address, align=8) for address in call.addresses())
+
+
+@_lower(twelves.add_to, types.Array, types.Integer, types.Integer, TwelveType)
+def _add_to(call: _Call) -> Any:
+    for address, part in zip(call.addresses(), call.parts(3), strict=True):
+        call.builder.store(call.builder.fadd(call.builder.load(address, align=8), part), address, align=8)
+    return call.context.get_dummy_value()
+
+
+@_lower(twelves.repeated, types.Number)
+def _repeated(call: _Call) -> Any:
+    return call.twelve(call.parts(0))
+
+
+@_lower(twelves.positive, TwelveType)
+def _positive(call: _Call) -> Any:
+    builder, pairs = call.builder, [(part, part.type(None)) for part in call.parts(0)]
+    return call.twelve(builder.select(builder.fcmp_ordered(">", part, zero), part, zero) for part, zero in pairs)
+
+
+@_lower(twelves.last, TwelveType)
+def _last(call: _Call) -> Any:
+    return call.months()[-1]
+
+
+@_lower(twelves.total, TwelveType)
+def _total(call: _Call) -> Any:
+    return reduce(call.builder.fadd, call.months())
