@@ -48,7 +48,10 @@ def amounts_of(valued: ValuedPolicies) -> dict[str, Floats]:
 def ledger_json(valued: ValuedPolicies) -> dict[str, Any]:
     """Rows without a plan count as one plan. A rule is kept as counts of rows, so that it adds up like the rest."""
     amounts, tariff, basis = amounts_of(valued), valued.book.policies.tariff, valued.basis
-    sums = {name: np.bincount(tariff, amount).tolist() for name, amount in amounts.items()}
+    sums = {
+        name: (np.bincount(tariff, one) if basis.plans else one.sum(keepdims=True)).tolist()
+        for name, one in amounts.items()
+    }
     codes, plans = [OUTER, *(plan.code for plan in basis.plans)], {}
     for index, rows in enumerate(np.bincount(tariff[valued.values.state == IN_FORCE]).tolist()):
         if rows:
@@ -58,10 +61,13 @@ def ledger_json(valued: ValuedPolicies) -> dict[str, Any]:
             }
             if rule := basis.tariffs[index].booked:
                 plan |= {"method": {rule.method: rows}, "floors": dict.fromkeys(rule.floors, rows)}
-    below_zero = {name: amounts[name][amounts[name] < 0] for name in AMOUNT_LABELS if name in amounts}
+    below_zero = {name: np.minimum(amounts[name], 0) for name in AMOUNT_LABELS if name in amounts}
     return {
         "plans": plans,
-        "negative": {name: {"rows": len(some), "amount": float(some.sum())} for name, some in below_zero.items()},
+        "negative": {
+            name: {"rows": int(np.count_nonzero(some)), "amount": float(some.sum())}
+            for name, some in below_zero.items()
+        },
         "rows_short": int(np.count_nonzero(amounts.get(SHORTFALL, 0))),
     }
 

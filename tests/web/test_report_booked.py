@@ -183,7 +183,8 @@ def test_a_plan_that_does_not_say_what_to_book_is_pointed_out(viewer):
     assert "the net level reserve was booked for: B." in text_of(viewer.get(valuation.get_absolute_url()))
 
 
-def test_an_unreadable_premium_refuses_its_row_and_stays_out_of_every_analysis(actuary):
+def test_an_unreadable_premium_refuses_its_row_and_stays_out_of_every_analysis(actuary, settings):
+    settings.CHUNK_SIZE = 1
     portfolio = import_portfolio(f"{HEADER},annual_premium", f"{TERM},500000", f"2{TERM},unknown")
     assert value(portfolio).figures.rows["in_force"] == 2
     assert [(one.field, one.row) for one in value(portfolio, FLAT).job.problems] == [("annual_premium", 3)]
