@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 _LEFT_OUT = pytest.StashKey()
-_SLOW_FIXTURES = {"postgres", "redis", "browser", "recalculated"}
+_SLOW_FIXTURES = {"postgres", "redis", "browser", "recalculated", "installation"}
 
 
 def pytest_addoption(parser):

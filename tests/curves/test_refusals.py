@@ -123,6 +123,7 @@ def test_the_kind_must_be_given_and_a_par_curve_must_bootstrap(read):
         reading.curve("par")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "options", "words"),
     [

@@ -97,6 +97,7 @@ def test_what_calls_for_a_word_gets_a_note(terms, words):
     assert words in " ".join([*result["notes"], result["methods"]["canadian"]["note"]])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 30))])
 def test_extreme_input_gives_finite_figures_or_a_refusal(seed):
     rng, valued = random.Random(seed), 0

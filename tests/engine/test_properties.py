@@ -91,6 +91,7 @@ ages = st.integers(0, 130) | st.sampled_from([98, 99, 100, 110, 111, 119, 120, 1
 sexes = st.sampled_from("MF")
 
 
+@pytest.mark.slow
 @settings(max_examples=400, derandomize=True, deadline=None, database=None)
 @given(
     policy=st.fixed_dictionaries(

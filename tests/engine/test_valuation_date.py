@@ -98,6 +98,7 @@ def expected_run_off(policy, basis, issued, day, years):
     return series
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("day", ["2015-12-31", "2016-02-29", "2015-02-28"])
 def test_the_run_off_equals_a_sum_over_policies(day):
     basis = random_basis(random.Random(day)) | {"expenses": EXPENSES}

@@ -139,6 +139,7 @@ def outcome(client, method, url):
     return "no such method" if response.status_code == 405 else "allowed"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_public", [True, False])
 @pytest.mark.parametrize("role", sorted(ANYONE))
 def test_each_role_gets_exactly_its_routes(request, role, is_public, settings, signed_in):

@@ -20,6 +20,7 @@ def test_it_opens_with_a_result(stranger):
     assert "Which rule each method applied" in text_of(page)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["en", "id"])
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
 def test_a_shared_address_gives_the_figures_of_the_request(stranger, case, language):
@@ -117,4 +118,10 @@ def test_hyperbolic_survival_shows_a_warning_and_no_workbook(stranger):
 
 def test_the_workbook_downloads(stranger):
     content = stranger.get("/", OPENING | {"download": "workbook"}).getvalue()
-    assert openpyxl.load_workbook(io.BytesIO(content)).sheetnames == ["Inputs", "Columns", "Premiums", "Reserves"]
+    assert openpyxl.load_workbook(io.BytesIO(content)).sheetnames == [
+        "Inputs",
+        "Columns",
+        "Benefits",
+        "Premiums",
+        "Reserves",
+    ]

@@ -32,6 +32,7 @@ def test_a_plan_is_typed_in_percentages_and_keeps_only_what_differs(actuary, url
     assert stored() == PLANS | {"SH": {"policy": policy, "basis": {"expenses": {"acquisition": 0.015}}}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", ["en", "id"])
 def test_saving_any_plan_or_its_basis_untouched_changes_nothing(actuary, language):
     assumptions, headers = mixed.basis(), {"Accept-Language": language}

@@ -59,6 +59,7 @@ def content(response):
     return re.sub(rb'name="csrfmiddlewaretoken" value="\w+"', b"", body)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ROUTES)
 def test_an_edit_shows_to_the_team_and_not_to_strangers(route, stranger, viewer):
     before = [content(ROUTES[route](client)) for client in (stranger, viewer)]

@@ -144,6 +144,7 @@ def test_each_sensitivity_is_the_valuation_on_that_basis(actuary, valuation):
         assert shown["Booked reserve"]["Total"] == pytest.approx(now.booked_reserve - was.booked_reserve, abs=0.0051)
 
 
+@pytest.mark.slow
 def test_the_totals_do_not_depend_on_the_chunks(valuation, settings):
     settings.CHUNK_SIZE = 1000
     whole, parts = mixed.valued(basis()).figures, valuation.figures

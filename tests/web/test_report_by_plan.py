@@ -63,6 +63,7 @@ def test_each_line_and_check_opens_its_policies(viewer, valuation):
     )
 
 
+@pytest.mark.slow
 def test_every_policy_has_a_page_whose_figures_are_its_row_s(viewer, valuation):
     for index, expected in mixed.expected().iloc[:27].iterrows():
         page = viewer.get(f"{valuation.get_absolute_url()}policies/{index // 25}/{index % 25}/")
@@ -83,6 +84,7 @@ def test_the_valuation_keeps_its_own_plans_and_tables(actuary, valuation):
     assert "BEA18 Endowment TMI 2019, revision 1 8% a year" in text
 
 
+@pytest.mark.slow
 def test_the_run_off_sensitivities_and_comparison_cover_the_plans(actuary, valuation):
     shocked = mixed.basis()
     for part in (shocked, *(plan["basis"] for plan in shocked["plans"].values())):
@@ -135,6 +137,7 @@ def test_codes_are_checked_against_the_chosen_basis(actuary):
     assert "cannot value: 1." in text_of(actuary.get(url))
 
 
+@pytest.mark.slow
 def test_the_sample_insurer_is_valued_by_plan_with_one_click(actuary):
     for _press in range(2):
         url = actuary.post("/portfolios/sample-insurer/", {"key": "one page"}).url

@@ -51,6 +51,7 @@ def lines_of(result, method, year):
     return [line for section in working(result, result.methods[method], year).values() for line in section]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PRODUCT_REQUESTS)
 def test_every_line_adds_up_for_every_product(name):
     result = product(name)
