@@ -15,7 +15,8 @@ SWITCH = "switch"  # some faults last for as long as a file of this name is in t
 
 
 def disturb_steps(fault):
-    from reserves.work import reading, valuing
+    from reserves import storage
+    from reserves.work import valuing
 
     calls, encode = count(1), valuing.parquet_bytes
 
@@ -34,7 +35,7 @@ def disturb_steps(fault):
                 os.kill(os.getpid(), signal.SIGKILL)
         return encode(table)
 
-    (reading if fault == "stall-import" else valuing).parquet_bytes = disturbed
+    (storage if fault == "stall-import" else valuing).parquet_bytes = disturbed
 
 
 def hold_uploads():

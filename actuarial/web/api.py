@@ -46,10 +46,14 @@ class Pages(pagination.PageNumberPagination):
     page_size_query_param = "page_size"
     max_page_size = 10_000
 
-    def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> Any:
-        for name in (self.page_query_param, self.page_size_query_param):
+    @classmethod
+    def check(cls, request: Request) -> None:
+        for name in (cls.page_query_param, cls.page_size_query_param):
             if not all(re.fullmatch(r"[1-9][0-9]*", text) for text in request.query_params.getlist(name)):
                 raise refusal(name, _("Give a whole number, 1 or more."))
+
+    def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> Any:
+        self.check(request)
         return super().paginate_queryset(queryset, request, view)
 
     def get_schema_operation_parameters(self, view: Any) -> Any:

@@ -6,7 +6,7 @@ from cadangan.i18n import gettext as _
 from cadangan.problems import printable
 
 
-def curve_warnings(curves: Iterable[Curve], date: datetime.date) -> list[str]:
+def date_warnings(curves: Iterable[Curve], date: datetime.date) -> list[str]:
     """Only a stored curve has a date."""
     message = _("The yield curve “%(name)s” is dated %(day)s, but the valuation date is %(date)s.")
     others = dict.fromkeys((curve.name, curve.date) for curve in curves if curve.date not in (None, date))

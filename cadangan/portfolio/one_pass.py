@@ -14,7 +14,7 @@ from cadangan.engine.policies import NOT_VALUED
 from cadangan.files.portfolios import Batch, Survey, problems_of
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
-from cadangan.portfolio.curve_dates import curve_warnings
+from cadangan.portfolio.curve_dates import date_warnings
 from cadangan.portfolio.reading import ControlTotals
 from cadangan.portfolio.results import ValuedPolicies, value_policies
 from cadangan.portfolio.totals import Totals, add_up, totals_json
@@ -75,7 +75,7 @@ class OnePass:
         totals = self.totals
         about_premiums = totals.premiums.warnings() if totals.premiums else []
         top_ups = totals.ledger.top_up_notes() if totals.ledger else []
-        about_curves = curve_warnings(
+        about_curves = date_warnings(
             (one.best_estimate.discount for one in self._basis.tariffs if one.best_estimate), self._date
         )
         return [

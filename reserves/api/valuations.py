@@ -15,7 +15,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts import audit
-from actuarial.web.api import StrictSerializer, validated
+from actuarial.web.api import Pages, StrictSerializer, validated
 from actuarial.web.downloads import CONTENT_TYPES
 from cadangan.engine.best_estimate import FLOW_KINDS
 from cadangan.engine.booking import TopUps
@@ -197,6 +197,7 @@ class ValuationViewSet(WithJobViewSet):
             page = ResultSerializer(found, many=True).data
             audit.record(username, audit.Action.DOWNLOADED, valuation, f"{len(page)} rows of json")
             return self.get_paginated_response(page)
+        Pages.check(request)  # a file has no pages, but the schema's rule on them holds
         # CSV can be sent as it is written, so a script never has to wait for it.
         export = None if file_format == "csv" else downloads.pending_export(valuation, file_format)
         if export is None or export.job.is_done:

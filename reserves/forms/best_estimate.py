@@ -49,9 +49,10 @@ class FloorField(CodeField):
 
 
 def _expected(name: str) -> Any:
-    """Its label says whose it is, but for the form, where its heading does."""
+    """Its label says whose it is. In the form, only a screen reader needs that part."""
     field: Any = deepcopy(TariffForm.base_fields[name])
-    field.short_label, field.label = field.label, format_lazy("{}: {}", _("Best estimate"), field.label)
+    field.heading, field.short_label = _("Best estimate"), field.label
+    field.label = format_lazy("{}: {}", field.heading, field.label)
     if isinstance(field, CodeField):
         field.widget.choices = [("", _AS_THE_TARIFF), *field.widget.choices]
     elif name not in WITH_MORTALITY:

@@ -13,7 +13,7 @@ from cadangan.engine.methods import METHODS_BY_NAME, Method
 from cadangan.engine.policies import SEX_LABELS, STATE_LABELS
 from cadangan.engine.products import PRODUCT_LABELS
 from cadangan.i18n import NO_FIGURE
-from cadangan.portfolio.curve_dates import curve_warnings
+from cadangan.portfolio.curve_dates import date_warnings
 from cadangan.portfolio.outcomes import RunOff, Sensitivities
 from cadangan.portfolio.sensitivities import SCENARIOS
 from cadangan.portfolio.totals import AGE_BAND, GroupTotal, MethodTotal
@@ -59,7 +59,7 @@ def warnings(valuation: Valuation, *, shortfalls: bool = True) -> list[str]:
     rates = [outline.interest, *(plan.interest for plan in outline.plans.values())]
     return [
         *valuation.portfolio.as_read.warnings,
-        *curve_warnings(valuation.yield_curves.values(), valuation.date),
+        *date_warnings(valuation.yield_curves.values(), valuation.date),
         *valuation.figures.warnings(),
         *(() if premiums is None else premiums.warnings() if shortfalls else premiums.far_warnings()),
         *interest_doubts(*rates),

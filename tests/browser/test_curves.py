@@ -11,6 +11,6 @@ def test_a_pasted_curve_is_charted_to_scale_beside_the_one_before(page):
     lines = drawn(page, "curve")
     second_factor = (1 - 0.06 / 1.05) / 1.06
     assert lines["Spot rate"] == pytest.approx([5, 100 * (second_factor**-0.5 - 1), None])
-    assert lines["Spot rate, as given: Old"] == pytest.approx([4, None, 5])
+    assert lines["Spot rate, as given: Old, 1990-01-31"] == pytest.approx([4, None, 5])
     one, two, ten = from_chart(page, "curve", "getDatasetMeta(0).data.map(({ x }) => x)")
     assert (ten - one) / (two - one) == pytest.approx(9)
