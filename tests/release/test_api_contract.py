@@ -17,6 +17,11 @@ from tests.tools import program
 SCHEMATHESIS_SETTINGS = """
 [checks.positive_data_acceptance]
 expected-statuses = ["2xx", "400", "401", "404", "409", "429"]
+
+# A form has no types: the boolean that the fuzzer puts in place of a name arrives as the valid name "false".
+[[operations]]
+include-operation-id = "portfolios_create"
+phases.fuzzing.checks.negative_data_rejection.enabled = false
 """
 
 
@@ -58,7 +63,8 @@ def test_schemathesis_finds_no_error_and_no_mismatch(server):
     command = [CADANGAN.with_name("schemathesis"), "run", f"{server.url}/api/v1/schema/", "--checks=all", "--seed=1"]
     # Revoking the token in use would turn every later answer into a 401.
     command += [f"--max-examples={examples}", "--exclude-operation-id=tokens_destroy"]
-    command += [f"--header=Authorization: Bearer {server.token}", "--no-color"]
-    done = subprocess.run(command, cwd=server.folder, capture_output=True, text=True, timeout=1800)
+    command += [f"--header=Authorization: Bearer {server.token}", "--no-color", "--generation-deterministic"]
+    environment = os.environ | {"PYTHONHASHSEED": "0"}
+    done = subprocess.run(command, cwd=server.folder, env=environment, capture_output=True, text=True, timeout=1800)
     assert done.returncode == 0, done.stdout
     assert "Traceback" not in server.server.log.read_text()
