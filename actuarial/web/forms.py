@@ -1,13 +1,13 @@
 """Form fields that read numbers and leave the rules on them to `cadangan`, whose refusals the form then shows."""
 
 from collections.abc import Iterable, Mapping
+from html import escape
 from typing import Any
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
-from django.forms.utils import flatatt
-from django.utils.html import format_html, format_html_join
-from django.utils.safestring import SafeString
+from django.utils.html import conditional_escape, format_html, format_html_join
+from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext, gettext_lazy
 
 from actuarial.web.numbers import as_typed, read_typed
@@ -29,11 +29,19 @@ def labelled(labels: Mapping[Any, str]) -> Choices:
     return [(str(code), gettext_lazy(label)) for code, label in labels.items()]
 
 
+def _attributes(attrs: Mapping[str, Any]) -> SafeString:
+    """As Django's `flatatt`, in a fraction of its time."""
+    given = ((name, value) for name, value in attrs.items() if value is not None and value is not False)
+    return mark_safe(
+        "".join(f" {name}" if value is True else f' {name}="{escape(str(value))}"' for name, value in given)
+    )
+
+
 class QuickInput(forms.TextInput):
     """Django's widget templates would take half of the calculator's time, so these two write their own HTML."""
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        attributes = flatatt(self.build_attrs(self.attrs, attrs))
+        attributes = _attributes(self.build_attrs(self.attrs, attrs))
         return format_html(
             '<input type="text" name="{}" value="{}"{}>', name, "" if value is None else value, attributes
         )
@@ -45,7 +53,7 @@ class _QuickSelect(forms.Select):
         # A code that is not offered stays in view, so that the form shows what was refused.
         choices = choices if not value or value in choices else {value: value} | choices
         options = ((code, " selected" * (code == value), label) for code, label in choices.items())
-        attributes = flatatt(self.build_attrs(self.attrs, attrs))
+        attributes = _attributes(self.build_attrs(self.attrs, attrs))
         return format_html(
             '<select name="{}"{}>{}</select>',
             name,
@@ -119,11 +127,27 @@ class DateField(forms.DateField):
         super().__init__(label=label, widget=widget, input_formats=["%Y-%m-%d"], **kwargs)
 
 
-class Renderer(TemplatesSetting):
-    """Puts a label, a unit, help and errors around each field, in the project's own templates."""
+class _FieldGroup(forms.BoundField):
+    def as_field_group(self) -> SafeString:
+        """Its label, unit, help and errors. The calculator has about 80, and a template for each doubled its time."""
+        field, is_check = self.field, self.widget_type == "checkbox"
+        label = conditional_escape(self.label)
+        if short := getattr(field, "short_label", ""):
+            label = format_html('<span class="unseen">{}: </span>{}', getattr(field, "heading", ""), short)
+        unit = f' <span class="unit">({escape(str(own))})</span>' if (own := getattr(field, "unit", "")) else ""
+        parts = [f'<label for="{escape(self.id_for_label)}">{label}{unit}</label>', str(self)][:: -1 if is_check else 1]
+        own_id = escape(self.auto_id)
+        if self.help_text:
+            parts.append(f'<div class="help" id="{own_id}_helptext">{conditional_escape(self.help_text)}</div>')
+        errors = " ".join(escape(str(error)) for error in self.form.errors.get(self.name, ()))
+        parts.append(f'<div class="field-error" id="{own_id}_error">{errors}</div>')
+        opening = f'<div class="field{" check" * is_check}" data-field="{escape(self.name)}">'
+        return mark_safe(opening + "\n".join(parts) + "</div>")
 
+
+class Renderer(TemplatesSetting):
     form_template_name = "forms/form.html"
-    field_template_name = "forms/field.html"
+    bound_field_class = _FieldGroup
 
 
 def show_problems(form: forms.BaseForm, error: InputError) -> None:
