@@ -1,6 +1,7 @@
 """One policy followed from issue to its end: the portfolio's own functions, called with every duration."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,9 +17,11 @@ from cadangan.engine.methods.pattern import PremiumPattern
 from cadangan.engine.policies import Policies
 from cadangan.engine.present_values import PresentValues, yearly_maintenance
 from cadangan.engine.pricing import Pricing
-from cadangan.engine.projection.outlook import Outlook
 from cadangan.engine.statuses import difference
 from cadangan.i18n import gettext as _
+
+if TYPE_CHECKING:
+    from cadangan.engine.projection.outlook import Outlook
 
 # Accumulating divides rounding errors by the survivors' discount factor. Below this, fewer than six digits are right.
 _SMALLEST_USABLE_DISCOUNT = 1e-9
@@ -50,7 +53,7 @@ class Trajectory:
     paid_up_sums: Floats
     by_survivor: dict[str, Figures] | None  # net level reserves, given who is alive
     notes: list[str]
-    outlook: Outlook | None = None  # of a new policy, if its basis has a best estimate
+    outlook: "Outlook | None" = None  # of a new policy, if its basis has a best estimate
 
     @property
     def term(self) -> int:

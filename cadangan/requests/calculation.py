@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,6 @@ from cadangan.engine.blocks import price
 from cadangan.engine.booking import booking_faults
 from cadangan.engine.faults import Fault
 from cadangan.engine.policies import Policies
-from cadangan.engine.projection.outlook import Outlook, outlook
-from cadangan.engine.projection.single import projector_of
 from cadangan.engine.trajectory import Trajectory, trajectory
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, printable, refusal
@@ -23,6 +21,9 @@ from cadangan.requests.mortality import TableFinder
 from cadangan.requests.plans import check_code, naming_the_plan, unknown_plan_message, with_defaults
 from cadangan.requests.policy import parse_policy
 from cadangan.requests.reading import Fields, shown
+
+if TYPE_CHECKING:
+    from cadangan.engine.projection.outlook import Outlook
 
 
 class Request(NamedTuple):
@@ -34,7 +35,11 @@ class Request(NamedTuple):
 def calculate(request: object, find_table: TableFinder, find_curve: CurveFinder = no_stored_curves) -> Trajectory:
     policy, basis, notes = parse_request(request, find_table, find_curve)
     result = trajectory(policy, basis)
-    ahead = outlook(result.pricing, basis) if basis.best_estimate else None
+    ahead = None
+    if basis.best_estimate:
+        from cadangan.engine.projection.outlook import outlook  # only then, for a quicker start
+
+        ahead = outlook(result.pricing, basis)
     return replace(result, outlook=ahead, notes=[*notes, *result.notes, *(ahead.notes if ahead else ())])
 
 
@@ -94,7 +99,10 @@ def _faults(policy: Policies, basis: Basis) -> list[Fault]:
     faults: list[Fault] = []
     for _rows, pricing in price(policy, basis, faults):
         faults += booking_faults(pricing.contracts, [basis], np.ones(1, bool))
-        faults += projector_of(pricing, basis).faults if basis.best_estimate else []
+        if basis.best_estimate:
+            from cadangan.engine.projection.single import projector_of
+
+            faults += projector_of(pricing, basis).faults
     return faults
 
 
@@ -124,7 +132,7 @@ def response(result: Trajectory) -> dict[str, Any]:
     }
 
 
-def _outlook(ahead: Outlook) -> dict[str, Any]:
+def _outlook(ahead: "Outlook") -> dict[str, Any]:
     projected, test = ahead.projection, ahead.profit
     found: dict[str, Any] = {
         "best_estimate": {
