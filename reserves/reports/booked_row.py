@@ -11,6 +11,7 @@ from cadangan.engine.basis import Basis
 from cadangan.engine.best_estimate import BOOKED_LABELS, FLOOR_LABELS
 from cadangan.engine.booking import booking_of
 from cadangan.engine.methods import METHODS_BY_NAME
+from cadangan.portfolio.ledger import AMOUNT_LABELS
 
 
 @dataclass(frozen=True)
@@ -22,13 +23,8 @@ class BookedRow:
 
 def booked_row(row: Mapping[str, Any], tariff: Basis) -> BookedRow | None:
     """None if the valuation has neither a best estimate nor a booked reserve."""
-    labels = {
-        "best_estimate": _("Best estimate"),
-        "risk_margin": _("Risk margin"),
-        "surrender_value": _("Surrender value"),
-        "unearned_premium": _("Unearned premium"),
-    }
-    if not (amounts := [(label, row[key]) for key, label in labels.items() if key in row]):
+    amounts = [(_(label), row[key]) for key, label in AMOUNT_LABELS.items() if key in row and key != "booked"]
+    if not amounts:
         return None
     is_booked = "booked" in row and row["state"] == "in_force"
     return BookedRow(row.get("booked"), _reasons(row, tariff) if is_booked else [], amounts)

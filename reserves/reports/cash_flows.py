@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from django.utils.translation import gettext as _
 
 from actuarial.web.charts import Chart, plain_series
 from actuarial.web.tables import FigureTable
 from cadangan.engine.best_estimate import FLOW_LABELS
+from cadangan.files.row_projection import net_outgo
 from cadangan.i18n import format_number, format_numbers
 from cadangan.portfolio.ledger import CashFlows, Ledger
 
@@ -26,7 +28,7 @@ def flows_chart(name: str, title: str, period: str, flows: Flows, currency: str)
 
 
 def flows_table(title: str, period: str, flows: Flows, currency: str) -> FigureTable:
-    net = [sum(outgo) - premiums for premiums, *outgo in zip(*(flows[kind] for kind in FLOW_LABELS), strict=True)]
+    net = net_outgo({kind: np.array(amounts) for kind, amounts in flows.items()}).tolist()
     columns = [format_numbers(one) for one in (*(flows[kind] for kind in FLOW_LABELS), net)]
     rows = [[str(number), *cells] for number, cells in enumerate(zip(*columns, strict=True), 1)]
     return FigureTable(f"{title} ({currency})", [period, *map(_, FLOW_LABELS.values()), _("Outgo less income")], rows)

@@ -17,6 +17,7 @@ from cadangan.engine.best_estimate import FLOW_LABELS
 from cadangan.engine.dates import add_months
 from cadangan.files.row_projection import DISCOUNT_LABELS, RowProjection, net_outgo
 from cadangan.i18n import format_numbers
+from reserves.reports.booked import present_value_lines
 
 _POLICY_DECIMALS, _FACTOR_DECIMALS = 8, 6
 
@@ -66,17 +67,15 @@ def projection_report(projected: RowProjection, row: Mapping[str, Any], issued: 
     """The central values and the totals are those stored. Only the months and the margins' parts are made again."""
     margined = projected.with_margins
 
-    def present_value(label: str, kind: str, sign: int) -> PresentValue:
-        return PresentValue(label, sign * row[f"pv_{kind}"], sign * margined.present_values[kind])
-
-    outgo = [present_value(_(label), kind, 1) for kind, label in FLOW_LABELS.items() if kind != "premiums"]
+    with_margins = present_value_lines({f"pv_{kind}": value for kind, value in margined.present_values.items()})
+    lines = zip(present_value_lines(row), with_margins, strict=True)
     total = PresentValue(_("Outgo less premiums"), row["best_estimate"], row["best_estimate"] + row["risk_margin"])
     pairs = [(row[f"pv_{kind}"], value) for kind, value in projected.present_values.items()]
     pairs.append((total.margined, margined.liability))
     noise = 1e-10 * sum(abs(stored) for stored, _value in pairs)
     ends = [formats.date_format(day, "j M Y") for day in add_months(issued, projected.months + 1).tolist()]
     return ProjectionReport(
-        [*outgo, present_value(_("Less premiums"), "premiums", -1)],
+        [PresentValue(label, central, moved) for (label, central), (_label, moved) in lines],
         total,
         not all(math.isclose(*pair, rel_tol=0, abs_tol=noise) for pair in pairs),
         [_table(title, caption, series, projected, ends) for title, caption, series in _contents(projected)],
