@@ -67,16 +67,24 @@ def _parser() -> argparse.ArgumentParser:
 
     value = command("value", "Value a portfolio file and print the totals. Nothing is stored.")
     value.add_argument("file", metavar="PORTFOLIO", type=Path, help="CSV, TSV, xlsx, xls, ods or Parquet")
-    value.add_argument("--basis", required=True, metavar="BASIS.json", help="the assumptions")
-    value.add_argument("--date", required=True, metavar="YYYY-MM-DD", help="the valuation date")
     value.add_argument("--out", type=Path, metavar="RESULTS", help="a .csv, .xlsx or .parquet file of results")
     value.add_argument("--cash-flows", type=Path, metavar="FLOWS", help="the same, of the best estimate's months")
-    pairs(value, "--set", "FIELD=VALUE", "fill a column that the file lacks")
-    pairs(value, "--code", "FIELD:CODE=VALUE", "say what an unknown code means")
-    value.add_argument("--skip-invalid", action="store_true", help="value the good rows, and list the others")
-    value.add_argument("--date-order", choices=("dmy", "mdy", "ymd"), help="for dates that fit several orders")
-    value.add_argument("--age-rule", choices=("nearest", "last"), help="the birthday that gives the age")
-    value.add_argument("--encoding", help="of a text file, such as cp1252")
+
+    movement = command("movement", "Print why the reserve changed between two portfolio files. Nothing is stored.")
+    movement.add_argument("old", metavar="OLD", type=Path, help="the earlier portfolio")
+    movement.add_argument("new", metavar="NEW", type=Path, help="the later portfolio")
+    movement.add_argument("--old-basis", metavar="OLD.json", help="the earlier assumptions; by default, --basis")
+    movement.add_argument("--old-date", required=True, metavar="YYYY-MM-DD", help="the earlier valuation date")
+
+    for valuing in (value, movement):
+        valuing.add_argument("--basis", required=True, metavar="BASIS.json", help="the assumptions")
+        valuing.add_argument("--date", required=True, metavar="YYYY-MM-DD", help="the valuation date")
+        pairs(valuing, "--set", "FIELD=VALUE", "fill a column that the file lacks")
+        pairs(valuing, "--code", "FIELD:CODE=VALUE", "say what an unknown code means")
+        valuing.add_argument("--skip-invalid", action="store_true", help="value the good rows, and list the others")
+        valuing.add_argument("--date-order", choices=("dmy", "mdy", "ymd"), help="for dates that fit several orders")
+        valuing.add_argument("--age-rule", choices=("nearest", "last"), help="the birthday that gives the age")
+        valuing.add_argument("--encoding", help="of a text file, such as cp1252")
 
     read_table = command("read-table", "Print the rates that an import of a mortality table would store.")
     read_table.add_argument("file", metavar="FILE", type=Path, help="CSV, TSV, xlsx, xls, ods, Parquet or XTbML")
@@ -86,7 +94,7 @@ def _parser() -> argparse.ArgumentParser:
     read_curve.add_argument("--unit", metavar="UNIT", help="percent, fraction or basis_points")
     read_curve.add_argument("--tenor-unit", metavar="UNIT", help="years, months or days, for tenors that name none")
     read_curve.add_argument("--kind", metavar="KIND", help="par or spot: also check the curve as that kind")
-    for reader in (value, read_table, read_curve):
+    for reader in (value, movement, read_table, read_curve):
         pairs(reader, "--map", "FIELD=HEADER", "name a column")
         reader.add_argument("--sheet", help="of a workbook")
         reader.add_argument("--decimal", metavar="MARK", help=". or , for numbers that fit both")

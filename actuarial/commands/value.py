@@ -3,40 +3,24 @@ from argparse import Namespace
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
-from datetime import date
 from pathlib import Path
 
 import pyarrow as pa
 from tqdm import tqdm
 
-from actuarial.commands.shared import find_curve, find_table, once_each, read_json, warn
+from actuarial.commands.portfolio_file import HINTS, list_bad_row, read_options, tell_how_it_is_read
+from actuarial.commands.shared import find_curve, find_table, read_json, warn
 from actuarial.commands.tuning import tune_for_one_valuation
-from cadangan.engine.basis import Basis
 from cadangan.engine.booking import TopUps
-from cadangan.files.portfolios import ReadOptions, Survey, survey
+from cadangan.files.portfolios import survey
 from cadangan.files.replacing import replacing
 from cadangan.files.writing import FORMATS, write_tables
 from cadangan.portfolio.ledger import Ledger
 from cadangan.portfolio.one_pass import OnePass
 from cadangan.portfolio.reading import answer_hint, known_plans, refuse_open_questions
-from cadangan.problems import InputError, Problem, printable, refusal
+from cadangan.problems import InputError, Problem, refusal
 from cadangan.requests.basis import parse_date, parse_portfolio_basis, require_best_estimate
 
-_HINTS = {
-    "sheet": "Use --sheet NAME.",
-    "columns": "Use --map {field}=HEADER.",
-    "constants": "Use --set {field}=VALUE or --map {field}=HEADER.",
-    "codes": "Use --code '{field}:{code}={answer}'.",
-    "decimal": "Use --decimal . or --decimal ,",
-    "date_order": "Use --date-order {answer}.",
-    "age_rule": "Use --age-rule nearest or --age-rule last.",
-    "encoding": "Use --encoding NAME.",
-}
-_DEFAULTS = {
-    "premium_term": "premium_term (taken as the whole term)",
-    "premium_frequency": "premium_frequency (yearly)",
-    "status": "status (all in force)",
-}
 _SURVEY_SHARE = 0.25
 
 
@@ -51,15 +35,15 @@ def run(options: Namespace) -> None:
     with tqdm(total=1, bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False) as bar:
         found = survey(
             options.file,
-            _read_options(options, day),
+            read_options(options, day),
             lambda done: bar.update(_SURVEY_SHARE * done - bar.n),
             keep=True,
             plans=known_plans(basis),
         )
-        refuse_open_questions(found, _HINTS)
-        _tell_how_it_is_read(found, options, basis)
-        hints = [Problem(question.field, answer_hint(question, _HINTS)) for question in found.questions]
-        valuation = OnePass(found, basis, day, _list_bad_row if options.skip_invalid else None)
+        refuse_open_questions(found, HINTS)
+        tell_how_it_is_read(found, options, basis)
+        hints = [Problem(question.field, answer_hint(question, HINTS)) for question in found.questions]
+        valuation = OnePass(found, basis, day, list_bad_row if options.skip_invalid else None)
 
         def with_progress() -> Iterator[pa.Table]:
             for table in valuation.results():
@@ -90,39 +74,6 @@ def _check_outputs(options: Namespace) -> None:
             raise refusal(flag, taken[path.resolve()], path)
         if path:
             taken[path.resolve()] = f"{flag} writes this file. Name another."
-
-
-def _read_options(options: Namespace, day: date) -> ReadOptions:
-    codes: dict[str, dict[str, str]] = {}
-    for name, meaning in once_each("--code", options.code).items():
-        field, _colon, code = name.partition(":")
-        codes.setdefault(field, {})[code] = meaning
-    return ReadOptions(
-        columns=once_each("--map", options.map),
-        constants=once_each("--set", options.set),
-        codes=codes,
-        extract_date=day,
-        **{name: getattr(options, name) for name in ("sheet", "decimal", "date_order", "age_rule", "encoding")},
-    )
-
-
-def _tell_how_it_is_read(found: Survey, options: Namespace, basis: Basis) -> None:
-    """What the upload's preview shows, so that an unread column or a default does not go unseen."""
-    given = {*found.columns, *dict(options.set), *(field for plan in basis.plans for field in plan.terms)}
-    lists = {
-        "Columns read": [
-            field if field == header else f"{field} from “{printable(header)}”"
-            for field, header in found.columns.items()
-        ],
-        "Columns ignored": [f"“{printable(header)}”" for header in found.ignored],
-        "Not in the file": [default for field, default in _DEFAULTS.items() if field not in given],
-    }
-    for line in (*found.conventions, *(f"{title}: {', '.join(names)}." for title, names in lists.items() if names)):
-        tqdm.write(line, file=sys.stderr)
-
-
-def _list_bad_row(problem: Problem) -> None:
-    tqdm.write(f"Left out: {problem}", file=sys.stderr)
 
 
 def _write(tables: Iterable[pa.Table], out: Path | None) -> None:

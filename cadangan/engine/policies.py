@@ -52,10 +52,14 @@ STATES = tuple(STATE_LABELS)
 IN_FORCE, LAPSED, SURRENDERED, TERMINATED, EXPIRED, NOT_STARTED, NOT_VALUED = range(len(STATES))
 
 # What a file's status column can say, and the state that each leads to.
-STATUS_LABELS = {state: STATE_LABELS[state] for state in STATES[:EXPIRED]} | {"paid_up": gettext_noop("Paid-up")}
+STATUS_LABELS = {state: STATE_LABELS[state] for state in STATES[:EXPIRED]} | {
+    "paid_up": gettext_noop("Paid-up"),
+    "died": gettext_noop("Died"),
+    "matured": gettext_noop("Matured"),
+}
 STATUSES = tuple(STATUS_LABELS)
 PAID_UP = STATUSES.index("paid_up")
-STATE_OF_STATUS = np.array([IN_FORCE, LAPSED, SURRENDERED, TERMINATED, IN_FORCE], np.int8)
+STATE_OF_STATUS = np.array([IN_FORCE, LAPSED, SURRENDERED, TERMINATED, IN_FORCE, TERMINATED, TERMINATED], np.int8)
 
 OLDEST_ISSUE_AGE = 130
 

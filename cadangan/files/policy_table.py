@@ -36,6 +36,8 @@ POLICY_SCHEMA = pa.schema(
 UNREADABLE, LEFT_OPEN = np.inf, -np.inf
 # Further columns, which are 1 where the end date was rounded up, and where the product was read from the plan's code.
 END_ROUNDED, PRODUCT_IMPLIED = "end_rounded", "product_implied"
+# Before the header of a column that the user keeps to group by. It is dictionary-encoded text, with "" for a blank.
+KEPT = "kept:"
 
 _ABSENT_IN_RELEASE_1 = {"second_age": NO_LIFE, "second_sex": NO_LIFE, "term": 0, "premium_term": 0}
 
@@ -57,7 +59,7 @@ def policy_table(given: Given, others: dict[str, np.ndarray | pa.Array]) -> pa.T
 
 def terms_of(table: pa.Table) -> dict[str, Floats]:
     names = [name for name in table.column_names if name in CORE_FIELDS or name not in POLICY_SCHEMA.names]
-    given = {name: table[name].to_numpy().astype(float, copy=False) for name in names}
+    given = {name: table[name].to_numpy().astype(float, copy=False) for name in names if not name.startswith(KEPT)}
     if "plan" not in table.column_names:
         given |= {
             name: np.where(given[name] == none, np.nan, given[name]) for name, none in _ABSENT_IN_RELEASE_1.items()

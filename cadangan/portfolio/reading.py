@@ -93,6 +93,8 @@ class Reading:
     policies: float = 0
     sum_assured: float = 0
     plans: Mapping[str, CodeCount] = field(default_factory=dict)  # by their code in the file
+    kept: Sequence[str] = ()  # the headers of the columns kept to group by
+    repeated_rows: int | None = None  # that repeat an earlier policy number; release 1.0 did not store it
     is_surveyed: bool = False  # so `rows` is known
     is_complete: bool = False  # no question blocked it, so the other totals are known too
 

@@ -17,6 +17,7 @@ class Job(models.Model):
         RERUN = "rerun"
         COMPARISON = "comparison"
         EXPORT = "export"
+        MOVEMENT = "movement"
 
     class Status(models.TextChoices):
         QUEUED = "queued", _("Queued")

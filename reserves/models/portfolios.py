@@ -7,6 +7,7 @@ from cadangan.portfolio.reading import Reading
 from reserves.models.jobs import Job
 from reserves.models.parsed import Parsed
 from reserves.models.parts import FilePart
+from reserves.models.series import Series
 
 
 class Portfolio(models.Model):
@@ -27,6 +28,8 @@ class Portfolio(models.Model):
         GOOD_ROWS = "good_rows"
 
     name = models.CharField(max_length=255)
+    series = models.ForeignKey(Series, models.PROTECT, null=True, related_name="portfolios")
+    extract_date = models.DateField(null=True)
     currency = models.CharField(max_length=10, default="Rp")
     file_name = models.CharField(max_length=255)
     sha256 = models.CharField(max_length=64)

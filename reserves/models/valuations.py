@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from cadangan.engine.basis import Basis
 from cadangan.engine.curves import Curve
@@ -30,6 +31,11 @@ def _basis(assumptions: str, rates: tuple[tuple[str, Table], ...], curves: tuple
 class Valuation(WithAssumptions, models.Model):
     """Holds all that is needed to get the same figures again. `totals` stays null until every chunk is in."""
 
+    class Stage(models.TextChoices):
+        DRAFT = "draft", _("Draft")
+        PREPARED = "prepared", _("Prepared")
+        APPROVED = "approved", _("Approved")
+
     portfolio = models.ForeignKey(Portfolio, models.CASCADE, related_name="valuations")
     date = models.DateField()
     basis_name = models.CharField(max_length=200)
@@ -46,6 +52,10 @@ class Valuation(WithAssumptions, models.Model):
     submission = models.CharField(max_length=64, unique=True)
     author = models.CharField(max_length=150)
     created_at = models.DateTimeField(auto_now_add=True)
+    stage = models.CharField(max_length=10, choices=Stage, default=Stage.DRAFT)
+    lead_method = models.CharField(max_length=30, default="net_level")  # counts only if the basis books nothing
+    # What the report's change is measured from. A draft without one follows its series.
+    baseline = models.ForeignKey("self", models.SET_NULL, null=True, related_name="successors")
 
     rates = Parsed("tables", lambda tables: {name: Table.from_json(table) for name, table in tables.items()})
     yield_curves = Parsed("curves", lambda curves: {slug: Curve.from_json(curve) for slug, curve in curves.items()})
@@ -98,6 +108,7 @@ class Chunk(models.Model):
     index = models.PositiveIntegerField()
     totals = models.JSONField()
     results = models.BinaryField()  # Parquet
+    listing = models.BinaryField(null=True)  # Parquet: what the list of policies filters by; release 1.0 had none
 
     class Meta:
         ordering = ["index"]
@@ -140,3 +151,14 @@ class Analysis(models.Model):
 
 class ExportPart(FilePart):
     analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="parts")
+
+
+class MovementPart(models.Model):
+    """Some of a movement analysis's policies, each with its amount on every line."""
+
+    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="movement_parts")
+    index = models.PositiveIntegerField()
+    rows = models.BinaryField()  # Parquet
+
+    def __str__(self) -> str:
+        return f"part {self.index} of analysis {self.analysis_id}"

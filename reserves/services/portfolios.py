@@ -19,7 +19,7 @@ from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, UploadPart
 from reserves.services import bases
 from reserves.services.erasure import erase_on_commit
-from reserves.services.locks import lock_portfolio
+from reserves.services.locks import lock_portfolio, require_unsigned
 from reserves.submissions import fingerprint, new_key
 
 SAMPLE_FOLDER = Path(__file__).parents[1] / "sample"
@@ -145,7 +145,8 @@ def confirm(portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: 
 def delete_portfolio(portfolio: Portfolio, username: str) -> None:
     """With its file, policies, valuations, downloads, and every comparison that one of them is part of."""
     lock_portfolio(portfolio)
-    audit.record(username, audit.Action.DELETED, portfolio)
+    require_unsigned(portfolio.valuations.all())
+    audit.record_deletion(username, portfolio)
     owners = ("portfolio", "valuation__portfolio", "analysis__valuation__portfolio", "analysis__baseline__portfolio")
     queue.discard(Job.objects.filter(Q(*((owner, portfolio) for owner in owners), _connector=Q.OR)))
     portfolio.delete()

@@ -16,7 +16,7 @@ from reserves import storage
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, Valuation
 from reserves.services.erasure import erase_on_commit
-from reserves.services.locks import lock_portfolio, lock_valuations
+from reserves.services.locks import lock_portfolio, lock_valuations, require_unsigned
 from reserves.submissions import fingerprint, new_key
 
 
@@ -82,7 +82,8 @@ def _start(
 @transaction.atomic
 def delete_valuation(valuation: Valuation, username: str) -> None:
     lock_valuations(valuation)
-    audit.record(username, audit.Action.DELETED, valuation)
+    require_unsigned(Valuation.objects.filter(pk=valuation.pk))
+    audit.record_deletion(username, valuation)
     queue.discard(
         Job.objects.filter(Q(valuation=valuation) | Q(analysis__valuation=valuation) | Q(analysis__baseline=valuation))
     )

@@ -51,10 +51,11 @@ _WORDS = {
         "in_force": "aktif, active, if, berlaku, berjalan, masih berlaku",
         "lapsed": "lapse, laps, batal, lewat waktu, kedaluwarsa, kadaluarsa, kadaluwarsa",
         "surrendered": "surrender, tebus, ditebus, penebusan, tutup polis",
-        "terminated": "meninggal, meninggal dunia, wafat, klaim, klaim meninggal, death, dead, deceased, claim, "
-        "claimed, death claim, matured, maturity, expired, jatuh tempo, habis kontrak, berakhir, cancelled, canceled, "
-        "tidak aktif, nonaktif, inactive",
+        # A bare "claim" may be on death or at maturity, so it gives no cause.
+        "terminated": "klaim, claim, claimed, expired, berakhir, cancelled, canceled, tidak aktif, nonaktif, inactive",
         "paid_up": "bebas premi, polis bebas premi, reduced paid up, rpu",
+        "died": "meninggal, meninggal dunia, wafat, klaim meninggal, death, dead, deceased, death claim",
+        "matured": "maturity, jatuh tempo, habis kontrak",
     },
 }
 _LABELS = {

@@ -1,0 +1,61 @@
+"""Reading a portfolio's file by a command's flags."""
+
+import sys
+from argparse import Namespace
+from datetime import date
+
+from tqdm import tqdm
+
+from actuarial.commands.shared import once_each
+from cadangan.engine.basis import Basis
+from cadangan.files.portfolios import ReadOptions, Survey
+from cadangan.problems import Problem, printable
+
+HINTS = {
+    "sheet": "Use --sheet NAME.",
+    "columns": "Use --map {field}=HEADER.",
+    "constants": "Use --set {field}=VALUE or --map {field}=HEADER.",
+    "codes": "Use --code '{field}:{code}={answer}'.",
+    "decimal": "Use --decimal . or --decimal ,",
+    "date_order": "Use --date-order {answer}.",
+    "age_rule": "Use --age-rule nearest or --age-rule last.",
+    "encoding": "Use --encoding NAME.",
+}
+_DEFAULTS = {
+    "premium_term": "premium_term (taken as the whole term)",
+    "premium_frequency": "premium_frequency (yearly)",
+    "status": "status (all in force)",
+}
+
+
+def read_options(options: Namespace, day: date) -> ReadOptions:
+    codes: dict[str, dict[str, str]] = {}
+    for name, meaning in once_each("--code", options.code).items():
+        field, _colon, code = name.partition(":")
+        codes.setdefault(field, {})[code] = meaning
+    return ReadOptions(
+        columns=once_each("--map", options.map),
+        constants=once_each("--set", options.set),
+        codes=codes,
+        extract_date=day,
+        **{name: getattr(options, name) for name in ("sheet", "decimal", "date_order", "age_rule", "encoding")},
+    )
+
+
+def tell_how_it_is_read(found: Survey, options: Namespace, basis: Basis) -> None:
+    """What the upload's preview shows, so that an unread column or a default does not go unseen."""
+    given = {*found.columns, *dict(options.set), *(field for plan in basis.plans for field in plan.terms)}
+    lists = {
+        "Columns read": [
+            field if field == header else f"{field} from “{printable(header)}”"
+            for field, header in found.columns.items()
+        ],
+        "Columns ignored": [f"“{printable(header)}”" for header in found.ignored],
+        "Not in the file": [default for field, default in _DEFAULTS.items() if field not in given],
+    }
+    for line in (*found.conventions, *(f"{title}: {', '.join(names)}." for title, names in lists.items() if names)):
+        tqdm.write(line, file=sys.stderr)
+
+
+def list_bad_row(problem: Problem) -> None:
+    tqdm.write(f"Left out: {problem}", file=sys.stderr)

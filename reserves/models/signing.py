@@ -1,0 +1,41 @@
+from typing import Self
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from reserves.models.valuations import Valuation
+
+
+class Company(models.Model):
+    """The installation's one row of settings for signing reports."""
+
+    name = models.CharField(_("name"), max_length=200, blank=True, help_text=_("It heads every printed report."))
+    separate_approver = models.BooleanField(_("The approver must be another person than the preparer"), default=False)
+
+    class Meta:
+        verbose_name = verbose_name_plural = _("company")
+
+    def __str__(self) -> str:
+        return self.name or str(_("Company"))
+
+    @classmethod
+    def current(cls) -> Self:
+        return cls.objects.filter(pk=1).first() or cls(pk=1)
+
+
+class Signature(models.Model):
+    """A valuation's move to another stage. A move back to draft ends the signatures before it."""
+
+    valuation = models.ForeignKey(Valuation, models.CASCADE, related_name="signatures")
+    stage = models.CharField(max_length=10, choices=Valuation.Stage)
+    username = models.CharField(max_length=150)
+    at = models.DateTimeField(auto_now_add=True)
+    comment = models.TextField(blank=True)
+    acknowledged = models.JSONField(default=dict)  # the key of each open check, and the signer's note on it
+    company = models.CharField(max_length=200, blank=True)  # its name then
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"valuation {self.valuation_id} {self.stage} by {self.username}"

@@ -1,0 +1,16 @@
+from django.urls import path
+
+from reserves.views import portfolios
+
+urlpatterns = [
+    path("portfolios/", portfolios.portfolio_list, name="portfolios"),
+    path("portfolios/upload/", portfolios.upload, name="upload"),
+    path("portfolios/sample/", portfolios.load_sample, name="load_sample"),
+    path("portfolios/sample-insurer/", portfolios.load_sample_insurer, name="load_sample_insurer"),
+    path("portfolios/sample-insurer/<int:month>/", portfolios.sample_extract, name="sample_extract"),
+    path("portfolios/template/", portfolios.template, name="portfolio_template"),
+    path("portfolios/<int:pk>/", portfolios.portfolio_page, name="portfolio"),
+    path("portfolios/<int:pk>/confirm/<int:job_id>/", portfolios.confirm, name="confirm_portfolio"),
+    path("portfolios/<int:pk>/bad-rows/", portfolios.bad_rows, name="bad_rows"),
+    path("portfolios/<int:pk>/delete/", portfolios.delete_portfolio, name="delete_portfolio"),
+]
