@@ -7,6 +7,7 @@ from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
 from django.http import HttpRequest
+from django.template.defaultfilters import linebreaksbr
 from django.utils.translation import gettext_lazy as _
 
 from accounts import audit, passwords
@@ -74,10 +75,17 @@ class UserAdmin(auth_admin.UserAdmin):
 
 @admin.register(Event)
 class EventAdmin(admin.ModelAdmin):
-    list_display = ("at", "username", "action", "subject")
+    list_display = ("at", "username", "action", "subject", "in_lines")
     list_display_links = None
     list_filter = ("action",)
-    search_fields = ("username", "subject")
+    search_fields = ("username", "subject", "details")
+
+    @admin.display(description=_("details"))
+    def in_lines(self, event: Event) -> str:
+        return linebreaksbr(event.details, autoescape=True)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return super().changelist_view(request, {"title": _("Activity log")})
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False

@@ -36,7 +36,7 @@ class SentForm(models.Model):
 
 
 class Event(models.Model):
-    """Who did what. It holds ids and never names from a file, so it can outlive a deleted portfolio."""
+    """Who did what. It holds nothing from inside a portfolio's file, so it can outlive a deleted portfolio."""
 
     class Action(models.TextChoices):
         UPLOADED = "uploaded", _("uploaded")
@@ -47,16 +47,20 @@ class Event(models.Model):
         CREATED = "created", _("created")
         EDITED = "edited", _("edited")
         DELETED = "deleted", _("deleted")
+        PREPARED = "prepared", _("prepared")
+        APPROVED = "approved", _("approved")
+        REOPENED = "reopened", _("reopened")
 
     at = models.DateTimeField(_("when"), auto_now_add=True)
     username = models.CharField(_("who"), max_length=150)
     action = models.CharField(_("action"), max_length=20, choices=Action)
     subject = models.CharField(_("what"), max_length=200)
+    details = models.TextField(_("details"), blank=True)
 
     class Meta:
         ordering = ["-id"]
-        verbose_name = _("log entry")
-        verbose_name_plural = _("activity log")
+        verbose_name = _("entry in the activity log")
+        verbose_name_plural = _("entries in the activity log")
 
     def __str__(self) -> str:
         return f"{self.username} {self.action} {self.subject}"

@@ -15,7 +15,7 @@ _SAME_TO_THE_SEN = 0.005
 class Series:
     name: str
     label: str
-    values: Sequence[float | None]
+    values: Sequence[Any]
     colour: str
     dash: Sequence[int] = ()
     same_as: str = ""  # the label of an earlier series that this one lies on
@@ -36,6 +36,8 @@ class Chart:
     can_floor: bool = False
     stacked: bool = False
     is_to_scale: bool = False  # the labels are numbers, unevenly spaced, and a series may skip some
+    is_sideways: bool = False
+    starts_at: float | None = None  # makes a waterfall: each value is a step's start and end, and the axis begins here
 
     @property
     def data_id(self) -> str:

@@ -27,6 +27,10 @@ class Heading(tuple[Any, ...]):
     """A row to be shown in bold."""
 
 
+class Share(float):
+    """A fraction, to be shown as a percentage."""
+
+
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for its own rich-text XML and write it unescaped.
@@ -39,6 +43,7 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) 
 class _Body:
     """The rows below a sheet's header, waiting on disk as XML."""
 
+    sheet: Any
     path: Path
     width: int
     last_row: int = 1
@@ -58,6 +63,8 @@ class Workbook:
         self._book = xlsxwriter.Workbook(self._frame, {"constant_memory": True, "tmpdir": self._spool.name})
         self._heading = self._book.add_format(HEADING_STYLE)
         self._money = self._book.add_format({"num_format": MONEY_FORMAT})
+        self._count = self._book.add_format({"num_format": "#,##0"})
+        self._share = self._book.add_format({"num_format": "0.00%"})
         self._date = self._book.add_format({"num_format": "yyyy-mm-dd"})
         # XlsxWriter has no public way to list a format that none of its own cells uses.
         self._styles = Styles(self._money._get_xf_index(), self._date._get_xf_index())
@@ -68,16 +75,21 @@ class Workbook:
     def __exit__(self, error_type: object, *_error: object) -> None:
         with self._spool:
             if error_type is None:
+                for body in self._bodies.values():
+                    body.sheet.autofilter(0, 0, body.last_row - 1, body.width - 1)
                 self._book.close()
                 self._pack()
 
-    def add_rows(self, title: str, rows: Iterable[Sequence[Any]]) -> None:
-        """A sheet of labels and figures."""
+    def add_rows(self, title: str, rows: Iterable[Sequence[Any]], *, is_table: bool = False) -> None:
+        """A sheet of labels and figures. A table has one header, on its first row, and gets filters."""
         sheet = self._book.add_worksheet(title)
         sheet.set_column(0, 0, 40)
         sheet.set_column(1, 20, 22)
         for index, cells in enumerate(rows):
             self._write_row(sheet, index, cells)
+        if is_table:
+            sheet.autofilter(0, 0, sheet.dim_rowmax, sheet.dim_colmax)
+            sheet.freeze_panes(1, 1)
 
     def add_tables(self, title: str, tables: Iterable[pa.Table]) -> None:
         """As many sheets as the rows need, each with the header."""
@@ -99,7 +111,7 @@ class Workbook:
         sheet.freeze_panes(1, 1)
         self._write_row(sheet, 0, Heading(header))
         name = f"sheet{len(self._book.worksheets())}.xml"
-        body = self._bodies[f"xl/worksheets/{name}"] = _Body(self._frame.with_name(name), len(header))
+        body = self._bodies[f"xl/worksheets/{name}"] = _Body(sheet, self._frame.with_name(name), len(header))
         return body
 
     def _pack(self) -> None:
@@ -114,10 +126,12 @@ class Workbook:
     def _write_row(self, sheet: Any, row: int, cells: Sequence[Any]) -> None:
         style = self._heading if isinstance(cells, Heading) else None
         for column, cell in enumerate(cells):
-            if isinstance(cell, float):
+            if isinstance(cell, Share):
+                sheet.write_number(row, column, cell, self._share)
+            elif isinstance(cell, float):
                 sheet.write_number(row, column, cell, self._money if abs(cell) >= SMALLEST_AMOUNT else None)
             elif isinstance(cell, int):
-                sheet.write_number(row, column, cell)
+                sheet.write_number(row, column, cell, self._count)
             elif isinstance(cell, datetime.date) and cell >= FIRST_SOUND_DATE:
                 sheet.write_datetime(row, column, cell, self._date)
             elif cell is not None:

@@ -1,5 +1,7 @@
 """Arrow tables out, as CSV, xlsx or Parquet, a batch at a time. Users' text stays text in all three."""
 
+import csv
+import io
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -35,12 +37,18 @@ def write_tables(tables: Iterable[pa.Table], path: Path, file_format: str, title
 def csv_parts(tables: Iterable[pa.Table]) -> Iterator[bytes]:
     for index, table in enumerate(tables):
         if index == 0:
-            yield (",".join(table.column_names) + "\n").encode()
+            yield _header(table.column_names)
         columns = [_defused(column) if pa.types.is_string(column.type) else column for column in table.columns]
         sink = pa.BufferOutputStream()
         options = pyarrow.csv.WriteOptions(include_header=False)
         pyarrow.csv.write_csv(pa.table(columns, names=table.column_names), sink, options)
         yield sink.getvalue().to_pybytes()
+
+
+def _header(names: list[str]) -> bytes:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(_defused(pa.chunked_array([names])).to_pylist())
+    return line.getvalue().encode()
 
 
 def parquet_bytes(table: pa.Table) -> bytes:

@@ -41,6 +41,11 @@ class OnePass:
         return Totals.from_json(self._summed)
 
     def results(self) -> Iterator[pa.Table]:
+        for _batch, valued in self.valued():
+            results = valued.results()
+            yield results.filter(valued.values.state != NOT_VALUED) if valued.values.faults else results
+
+    def valued(self) -> Iterator[tuple[Batch, ValuedPolicies]]:
         """The totals are complete, or the refusal is raised, once the last batch has been taken."""
         refused: list[Problem] = []
         limit = None if self._on_bad_row else _MOST_PROBLEMS_RAISED
@@ -52,8 +57,7 @@ class OnePass:
             for problem in sorted(problems, key=lambda problem: problem.row or 0):
                 (self._on_bad_row or refused.append)(problem)
             if not refused:
-                results = valued.results()
-                yield results.filter(valued.values.state != NOT_VALUED) if valued.values.faults else results
+                yield batch, valued
         if refused:
             summary = _("Rows that cannot be valued: %(count)s.") % {"count": format_number(self.left_out, 0)}
             raise InputError([*refused[:limit], Problem(None, summary)])

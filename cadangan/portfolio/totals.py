@@ -1,7 +1,7 @@
 """Totals are made and stored as nested JSON, in which every leaf adds up across chunks, and read as `Totals`."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, Self
@@ -9,19 +9,18 @@ from typing import Any, Self
 import numpy as np
 
 from cadangan.engine import policies as codes
-from cadangan.engine.arrays import Floats, Ints
 from cadangan.engine.methods import METHOD_NAMES
 from cadangan.engine.methods.pattern import FPT_INSTEAD, NET_LEVEL_INSTEAD
-from cadangan.engine.products import PRODUCTS
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
+from cadangan.portfolio.groupings import Groups, by_plan
 from cadangan.portfolio.ledger import AMOUNTS, CashFlows, Ledger, amounts_of, cash_flows_json, ledger_json
 from cadangan.portfolio.leniency import remark_note
 from cadangan.portfolio.premium_checks import PremiumChecks, charged, checks_json
 from cadangan.portfolio.results import ValuedPolicies
 from cadangan.problems import printable
 
-AGE_BAND = 10
+_CAUSES = ("died", "matured")
 _MOST_CODES_NAMED = 20
 
 
@@ -39,15 +38,20 @@ class GroupTotal:
     policies: float
     sum_assured: float
     reserves: Mapping[str, float]  # by method
-    premiums: float  # as charged; by plan only
-    premiums_payable: float  # of those, the yearly ones that have not ended
+    premiums: float | None  # as charged; None if release 1.0 made some of the sums
+    premiums_payable: float | None  # of those, the yearly ones that have not ended
     amounts: Mapping[str, float]  # by those of `ledger.AMOUNTS` that the basis gives
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        premiums = data.get("premiums", 0.0), data.get("premiums_payable", 0.0)
+        is_whole = "premiums" in data and data.get("with_premiums", data["policies"]) == data["policies"]
+        premiums, payable = (data["premiums"], data["premiums_payable"]) if is_whole else (None, None)
         amounts = {name: data[name] for name in AMOUNTS if name in data}
-        return cls(data["policies"], data["sum_assured"], by_method(data), *premiums, amounts)
+        return cls(data["policies"], data["sum_assured"], by_method(data), premiums, payable, amounts)
+
+    def figure(self, name: str) -> float | None:
+        """A field, a method's reserve or a further amount."""
+        return {**vars(self), **self.reserves, **self.amounts}[name]
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,7 @@ class Totals:
     premiums: PremiumChecks | None  # None if no row states a premium
     ledger: Ledger | None  # None unless the basis has a best estimate or books
     cash_flows: CashFlows | None
+    causes: Mapping[str, int]  # of the terminated rows, those that died and those that matured
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
@@ -74,7 +79,8 @@ class Totals:
         summed = data["rows"], data["policies"], data["sum_assured"], data["adjusted"]
         ledger = Ledger.from_json(data["ledger"]) if "ledger" in data else None
         cash_flows = CashFlows.from_json(data["cash_flows"]) if "cash_flows" in data else None
-        return cls(*summed, methods, breakdowns, data.get("unplanned", {}), premiums, ledger, cash_flows)
+        causes = {cause: data.get("causes", {}).get(cause, 0) for cause in _CAUSES}
+        return cls(*summed, methods, breakdowns, data.get("unplanned", {}), premiums, ledger, cash_flows, causes)
 
     def warnings(self) -> list[str]:
         """But for those about premiums."""
@@ -120,12 +126,14 @@ def totals_json(valued: ValuedPolicies) -> dict[str, Any]:
             for name, reserves, fallback in zip(METHOD_NAMES, values.reserves, values.fallback, strict=True)
         },
     }
+    terminated = book.status[values.state == codes.TERMINATED]
+    summed["causes"] = {one: int(np.count_nonzero(terminated == codes.STATUSES.index(one))) for one in _CAUSES}
     if "annual_premium" in valued.terms.given:
         tariff = values.net_premium, values.gross_premium, values.premiums_to_come
         summed["premiums"] = checks_json(book, in_force, *tariff, valued.policies["row"].to_numpy())
     if valued.basis.plans:
         is_unplanned = (book.policies.tariff == 0) & (values.state != codes.NOT_VALUED)
-        names, code = _merged_codes(valued)
+        names, code = by_plan(valued)
         counts = np.bincount(code[is_unplanned], minlength=len(names)).tolist()
         summed["unplanned"] = {name: count for name, count in zip(names, counts, strict=True) if count}
     if values.further:
@@ -135,40 +143,24 @@ def totals_json(valued: ValuedPolicies) -> dict[str, Any]:
     return summed
 
 
-def _merged_codes(valued: ValuedPolicies) -> tuple[list[str], Ints]:
-    """Two spellings in the file may be one plan."""
-    places: dict[str, int] = {}
-    merged = np.array([places.setdefault(code, len(places)) for code in valued.terms.codes])
-    return list(places), merged[valued.terms.code]
+def breakdowns_json(valued: ValuedPolicies, grouped: Mapping[str, Groups]) -> dict[str, Any]:
+    """The policies in force, by each grouping."""
+    book, values = valued.book, valued.values
+    in_force = values.state == codes.IN_FORCE
+    held, premiums = book.count * in_force, charged(book, values.gross_premium) * in_force
+    amounts = {"policies": held, "sum_assured": held * book.policies.sum_assured, "with_premiums": held}
+    amounts |= {"premiums": premiums, "premiums_payable": premiums * (values.premiums_to_come > 0)}
+    amounts |= dict(zip(METHOD_NAMES, values.reserves, strict=True)) | amounts_of(valued)
 
+    def sums_of(groups: Groups) -> dict[str, Any]:
+        places = groups.places.astype(np.intp)
+        sums = {name: np.bincount(places, amount).tolist() for name, amount in amounts.items()}
+        present = np.flatnonzero(np.bincount(places, in_force)).tolist()
+        return {groups.names[place]: {name: column[place] for name, column in sums.items()} for place in present}
 
-def breakdowns_json(valued: ValuedPolicies) -> dict[str, Any]:
-    """The policies in force by product, sex, age at issue, issue year and plan."""
-    rows = np.flatnonzero(valued.values.state == codes.IN_FORCE)
-    book, values = valued.book.take(rows), valued.values
-    amounts = {"policies": book.count, "sum_assured": book.count * book.policies.sum_assured}
-    amounts |= dict(zip(METHOD_NAMES, values.reserves[:, rows], strict=True))
-    amounts |= {name: amount[rows] for name, amount in amounts_of(valued).items()}
-
-    def grouped(group: Ints, key: Callable[[Any], str], **more: Floats) -> dict[str, Any]:
-        sums = {name: np.bincount(group, weights=amount) for name, amount in (amounts | more).items()}
-        present = np.flatnonzero(np.bincount(group)).tolist()
-        return {key(code): {name: float(column[code]) for name, column in sums.items()} for code in present}
-
-    lives = np.where(book.policies.second_sex == codes.NO_LIFE, book.policies.sex, len(codes.SEXES))
-    found = {
-        "product": grouped(book.policies.product, PRODUCTS.__getitem__),
-        "sex": grouped(lives, (*codes.SEXES, "joint").__getitem__),
-        "age_band": grouped(book.policies.age // AGE_BAND * AGE_BAND, str),
-        "issue_year": grouped(book.issue_date.astype("datetime64[Y]").astype(np.int64) + 1970, str),
-    }
     # Release 1.0 may have done some of this valuation's chunks, and a breakdown must cover them all.
-    if valued.basis.plans or "plan" in valued.policies.column_names:
-        names, code = _merged_codes(valued)
-        premiums = charged(book, values.gross_premium[rows])
-        payable = premiums * (values.premiums_to_come[rows] > 0)
-        found["plan"] = grouped(code[rows], names.__getitem__, premiums=premiums, premiums_payable=payable)
-    return found
+    has_plans = valued.basis.plans or "plan" in valued.policies.column_names
+    return {key: sums_of(groups) for key, groups in grouped.items() if key != "plan" or has_plans}
 
 
 def add_up(parts: Sequence[Any]) -> Any:

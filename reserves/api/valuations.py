@@ -28,12 +28,14 @@ from cadangan.problems import ConflictError, conflict
 from cadangan.requests.basis import no_cash_flows_message
 from reserves.api.calculations import figures
 from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
+from reserves.api.movement import MovementActions
 from reserves.api.objects import AssumptionsField
+from reserves.api.signing import SigningActions
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, Valuation
-from reserves.reports import by_plan
-from reserves.reports.policy_rows import PolicyRows, Selection
-from reserves.reports.valuation import left_out, warnings
+from reserves.reports.checks import warnings
+from reserves.reports.groups import groupings
+from reserves.reports.policy_rows import ResultRows
 from reserves.services import analyses, downloads, valuations
 
 _DURATIONS = ("income_duration", "outgo_duration")
@@ -115,17 +117,20 @@ class ValuationSerializer(WithJobSerializer):
         fields = (
             *("id", "portfolio", "date", "status", *WithJobSerializer.JOB_FIELDS, "totals", "basis_name"),
             *("assumptions", "revisions", "skip_invalid", "sha256", "software_version", "author", "created_at"),
-            "curve_revisions",
+            *("curve_revisions", "stage"),
         )
 
     @extend_schema_field(TotalsSerializer(allow_null=True))
     def get_totals(self, valuation: Valuation) -> Any:
         if not valuation.is_finished:
             return None
-        rows = valuation.portfolio.as_read.rows
-        extra = {"rows_in_file": rows, "left_out": left_out(valuation), "warnings": warnings(valuation)}
-        extra["plans"] = {line.code: line.sums for line in by_plan.plan_lines(valuation)}
-        extra["premium_checks"] = {line.key: line.check for line in by_plan.check_lines(valuation)}
+        rows, premiums = valuation.portfolio.as_read.rows, valuation.figures.premiums
+        # As release 1.0 counted it. The pages call left out only the rows that could not be read or valued.
+        others = rows - sum(valuation.figures.rows[state] for state in ("in_force", "expired", "not_started"))
+        extra: dict[str, Any] = {"rows_in_file": rows, "left_out": others, "warnings": warnings(valuation)}
+        plans = groupings(valuation).get("plan")
+        extra["plans"] = {group.name: group.sums for group in plans.groups} if plans else {}
+        extra["premium_checks"] = premiums.checks if premiums else {}
         ledger = valuation.figures.ledger or Ledger({}, {}, 0)
         extra |= {name: getattr(ledger, name) for name in ("amounts", "top_ups", "booked_reserve")}
         return TotalsSerializer(vars(valuation.figures) | extra).data
@@ -161,7 +166,7 @@ class ResultsQuerySerializer(serializers.Serializer):
     )
 
 
-class ValuationViewSet(WithJobViewSet):
+class ValuationViewSet(MovementActions, SigningActions, WithJobViewSet):
     """Valuations run in the background. Follow one until its status is `done`, `failed` or `cancelled`."""
 
     queryset = Valuation.objects.select_related("portfolio", "job").prefetch_related(
@@ -191,10 +196,8 @@ class ValuationViewSet(WithJobViewSet):
         analyses.require_finished(valuation)
         file_format, username = query.validated_data["format"], request.user.get_username()
         if file_format == "json":
-            rows: Any = PolicyRows(valuation, Selection(query.validated_data["search"]))
-            absent = () if valuation.outline.plans else ("plan",)
-            found = [{key: one[key] for key in one if key not in absent} for one in self.paginate_queryset(rows) or ()]
-            page = ResultSerializer(found, many=True).data
+            rows: Any = ResultRows(valuation, query.validated_data["search"])
+            page = ResultSerializer(self.paginate_queryset(rows), many=True).data
             audit.record(username, audit.Action.DOWNLOADED, valuation, f"{len(page)} rows of json")
             return self.get_paginated_response(page)
         Pages.check(request)  # a file has no pages, but the schema's rule on them holds

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from actuarial.web.forms import DateField
@@ -26,8 +27,19 @@ class ValuationForm(SubmissionForm):
 class ComparisonForm(forms.Form):
     baseline = forms.ModelChoiceField(Valuation.objects.none(), label=_("Compare with"), empty_label=None)
 
-    def __init__(self, data: Any, valuation: Valuation) -> None:
-        super().__init__(data)
+    def __init__(self, data: Any, valuation: Valuation, **kwargs: Any) -> None:
+        super().__init__(data, **kwargs)
         field: Any = self.fields["baseline"]
-        finished = Valuation.objects.filter(totals__isnull=False).exclude(pk=valuation.pk)
-        field.queryset = finished.select_related("portfolio").only("date", "basis_name", "portfolio__name")
+        field.queryset = (
+            self.offered(valuation).select_related("portfolio").only("date", "basis_name", "portfolio__name")
+        )
+
+    def offered(self, valuation: Valuation) -> QuerySet[Valuation]:
+        return Valuation.objects.filter(totals__isnull=False).exclude(pk=valuation.pk)
+
+
+class MovementForm(ComparisonForm):
+    baseline = forms.ModelChoiceField(Valuation.objects.none(), label=_("Movement from"), empty_label=None)
+
+    def offered(self, valuation: Valuation) -> QuerySet[Valuation]:
+        return super().offered(valuation).filter(date__lte=valuation.date)

@@ -35,8 +35,8 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "verbose_name": "company",
-                "verbose_name_plural": "company",
+                "verbose_name": "Company",
+                "verbose_name_plural": "Company",
             },
         ),
         migrations.CreateModel(

@@ -13,7 +13,7 @@ class Company(models.Model):
     separate_approver = models.BooleanField(_("The approver must be another person than the preparer"), default=False)
 
     class Meta:
-        verbose_name = verbose_name_plural = _("company")
+        verbose_name = verbose_name_plural = _("Company")
 
     def __str__(self) -> str:
         return self.name or str(_("Company"))
@@ -39,3 +39,7 @@ class Signature(models.Model):
 
     def __str__(self) -> str:
         return f"valuation {self.valuation_id} {self.stage} by {self.username}"
+
+    @property
+    def action(self) -> str:
+        return str(_("Reopened") if self.stage == Valuation.Stage.DRAFT else self.get_stage_display())

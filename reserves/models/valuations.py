@@ -11,6 +11,7 @@ from cadangan.engine.basis import Basis
 from cadangan.engine.curves import Curve
 from cadangan.engine.mortality import Table
 from cadangan.portfolio.comparison import Comparison
+from cadangan.portfolio.movement import Assumed, Movement
 from cadangan.portfolio.outcomes import Rerun, RunOff, Sensitivities
 from cadangan.portfolio.totals import Totals
 from cadangan.requests.basis import parse_portfolio_basis
@@ -54,7 +55,7 @@ class Valuation(WithAssumptions, models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     stage = models.CharField(max_length=10, choices=Stage, default=Stage.DRAFT)
     lead_method = models.CharField(max_length=30, default="net_level")  # counts only if the basis books nothing
-    # What the report's change is measured from. A draft without one follows its series.
+    # What the report's change is measured from. A draft follows its series instead, if that has an earlier one.
     baseline = models.ForeignKey("self", models.SET_NULL, null=True, related_name="successors")
 
     rates = Parsed("tables", lambda tables: {name: Table.from_json(table) for name, table in tables.items()})
@@ -73,6 +74,35 @@ class Valuation(WithAssumptions, models.Model):
     @property
     def is_finished(self) -> bool:
         return self.totals is not None
+
+    @property
+    def is_draft(self) -> bool:
+        return self.stage == self.Stage.DRAFT
+
+    @property
+    def lead(self) -> str:
+        """The amount that the report opens on."""
+        return "booked" if self.figures.ledger and self.figures.ledger.books else self.lead_method
+
+    @property
+    def assumed(self) -> Assumed:
+        return Assumed(self.assumptions, self.rates.__getitem__, self.yield_curves.__getitem__)
+
+    def earlier_in_series(self) -> "Valuation | None":
+        """The latest approved one or, if none is, the latest."""
+        if self.portfolio.series_id is None:
+            return None
+        same_book = {"portfolio__series": self.portfolio.series_id, "portfolio__currency": self.portfolio.currency}
+        earlier = Valuation.objects.filter(**same_book, date__lt=self.date, totals__isnull=False)
+        earlier = earlier.exclude(portfolio=self.portfolio_id).select_related("portfolio").order_by("-date", "-pk")
+        return earlier.filter(stage=self.Stage.APPROVED).first() or earlier.first()
+
+    def measured_from(self) -> "Valuation | None":
+        return (self.earlier_in_series() if self.is_draft else None) or self.baseline
+
+    def movement_from(self, baseline: "Valuation | None") -> "Analysis | None":
+        found = self.analyses.filter(kind=Job.Kind.MOVEMENT, baseline=baseline)
+        return found.select_related("job").first() if baseline else None
 
     def basis(self, assumptions: Mapping[str, Any] | None = None) -> Basis:
         """The engine's basis, on this valuation's own copy of the plans, the rates and the curves."""
@@ -119,7 +149,7 @@ class Chunk(models.Model):
 
 
 class Analysis(models.Model):
-    """Further work on a finished valuation: its run-off, sensitivities, a rerun, a comparison or a large download."""
+    """Further work on a finished valuation: its run-off, sensitivities, a movement, a large download and the like."""
 
     valuation = models.ForeignKey(Valuation, models.CASCADE, related_name="analyses")
     kind = models.CharField(max_length=20, choices=Job.Kind)
@@ -133,6 +163,7 @@ class Analysis(models.Model):
     sensitivities = Parsed("result", Sensitivities.from_json)
     rerun = Parsed("result", Rerun.from_json)
     comparison = Parsed("result", Comparison.from_json)
+    movement = Parsed("result", Movement.from_json)
     file_size = Parsed("result", lambda export: int(export["bytes"]))
 
     class Meta:

@@ -6,23 +6,10 @@ from django.utils.translation import gettext as _
 
 from actuarial.web.charts import Chart, plain_series
 from actuarial.web.tables import FigureTable, money
-from cadangan.i18n import NO_FIGURE
 from cadangan.portfolio.comparison import Comparison
 from reserves.models import Valuation
-from reserves.reports import record
-from reserves.reports.plans import plan_changes
-from reserves.reports.valuation import methods_of, percentage
-
-
-def differing_facts(before: Valuation, after: Valuation) -> list[tuple[str, Any, Any]]:
-    old, new = (dict([*record.assumption_facts(one), *record.source_facts(one)]) for one in (before, after))
-    pairs = ((label, old.get(label, NO_FIGURE), new.get(label, NO_FIGURE)) for label in old | new)
-    differing = [(label, was, now) for label, was, now in pairs if was != now]
-    for change in plan_changes(before.plans_json, after.plans_json):
-        fields = [("", NO_FIGURE, _("New"))] if change.is_new else change.fields
-        differing += [(f"{_('Plan')} {change.code} {label}", was, now) for label, was, now in fields]
-    gone = (change.code for change in plan_changes(after.plans_json, before.plans_json) if change.is_new)
-    return differing + [(f"{_('Plan')} {code}", before.outline.plans[code].name or code, NO_FIGURE) for code in gone]
+from reserves.reports.amounts import methods_of
+from reserves.reports.sensitivities import percentage
 
 
 def changes(before: Valuation, after: Valuation, result: Comparison) -> dict[str, Any]:
@@ -49,7 +36,7 @@ def changes(before: Valuation, after: Valuation, result: Comparison) -> dict[str
         "counts": [(label, result.groups[group].policies) for group, label in groups.items()],
         "by_method": FigureTable(
             f"{title} ({currency})",
-            [_("Method"), f"#{before.pk}", *groups.values(), f"#{after.pk}", _("Change"), "%"],
+            [_("Method"), f"#{before.pk}", *groups.values(), f"#{after.pk}", _("Difference"), "%"],
             rows,
         ),
         "chart": Chart("change", title, _("Method"), in_currency, labels, series, "bar"),

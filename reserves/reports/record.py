@@ -75,10 +75,19 @@ def table_names(valuation: Valuation) -> dict[str, str]:
 
 
 def assumption_facts(valuation: Valuation) -> Facts:
+    return [*subject_facts(valuation), *basis_facts(valuation)]
+
+
+def subject_facts(valuation: Valuation) -> Facts:
     return [
         (_("Valuation date"), valuation.date),
         (_("Portfolio"), valuation.portfolio.name),
         (_("Basis"), valuation.basis_name),
+    ]
+
+
+def basis_facts(valuation: Valuation) -> Facts:
+    return [
         (_("Mortality"), describe_mortality(valuation.outline.mortality, table_names(valuation))),
         *describe_settings(valuation.basis(), valuation.portfolio.currency),
         *_best_estimate_facts(valuation),

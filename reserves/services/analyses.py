@@ -48,6 +48,13 @@ def compare(valuation: Valuation, baseline: Valuation, username: str) -> Analysi
 
 
 @transaction.atomic
-def export(valuation: Valuation, variant: str) -> Analysis:
+def export(valuation: Valuation, variant: str, edition: str = "") -> Analysis:
+    """A new edition of a variant replaces the others."""
     lock_valuations(valuation)
+    if edition:
+        editions = Job.objects.filter(
+            kind=Job.Kind.EXPORT, analysis__valuation=valuation, analysis__variant__startswith=variant
+        )
+        variant = f"{variant}:{edition}"
+        queue.discard(editions.exclude(analysis__variant=variant))
     return find_or_start(valuation, Job.Kind.EXPORT, variant, steps=1)

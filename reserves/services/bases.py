@@ -19,7 +19,7 @@ def save_basis(basis: Basis, name: str, assumptions: Any, username: str, *, seen
     parse_portfolio_basis(assumptions, finder, finder.curve)
     if basis.pk and not Basis.objects.select_for_update().filter(pk=basis.pk, updated_at=seen or basis.updated_at):
         raise conflict(_("Someone changed this basis meanwhile, so yours was not saved. Open it again in another tab."))
-    action = audit.Action.EDITED if basis.pk else audit.Action.CREATED
+    stored = Basis.objects.filter(pk=basis.pk).first()
     basis.name, basis.assumptions, basis.author = name, assumptions, username
     basis.save()
     basis.table_uses.all().delete()
@@ -28,7 +28,11 @@ def save_basis(basis: Basis, name: str, assumptions: Any, username: str, *, seen
     basis.curve_uses.all().delete()
     for curve_revision in finder.curve_revisions:
         basis.curve_uses.create(curve_id=curve_revision.curve_id)
-    audit.record(username, action, basis)
+    if stored:
+        was, now = ({"name": one.name, **one.assumptions} for one in (stored, basis))
+        audit.record(username, audit.Action.EDITED, basis, details=audit.differences(was, now))
+    else:
+        audit.record(username, audit.Action.CREATED, basis, details=name)
     return basis
 
 

@@ -1,22 +1,28 @@
 """A valuation's and a portfolio's files. Each download of policyholders' data is logged."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
+import pyarrow as pa
 from django.http import StreamingHttpResponse
-from django.utils.translation import get_language
+from django.utils.translation import get_language, override
+from django.utils.translation import gettext as _
 
 from accounts import audit
 from actuarial.web.downloads import download, on_disk
 from cadangan.files.portfolios import PROBLEM_SCHEMA
-from cadangan.files.writing import csv_parts
+from cadangan.files.writing import csv_parts, write_tables
 from cadangan.portfolio.ledger import CashFlows
+from cadangan.problems import conflict
 from reserves import storage
 from reserves.models import Analysis, Portfolio, Valuation
-from reserves.reports.export import write_cash_flows, write_results
+from reserves.reports.export import LABELLED, write_cash_flows, write_results
+from reserves.reports.report import Report
 from reserves.services import analyses
+from reserves.submissions import fingerprint
 
-# Up to these sizes, a file takes a second or less and is made while the request waits.
-MOST_ROWS_AT_ONCE = {"xlsx": 5_000, "csv": 200_000, "parquet": 200_000}
+# Up to these sizes, a file takes a few seconds at most and is made while the request waits.
+MOST_ROWS_AT_ONCE = {"xlsx": 30_000, LABELLED: 30_000, "csv": 200_000, "parquet": 200_000}
+MOST_LISTED_IN_EXCEL = 100_000
 
 
 def pending_export(valuation: Valuation, file_format: str) -> Analysis | None:
@@ -24,8 +30,12 @@ def pending_export(valuation: Valuation, file_format: str) -> Analysis | None:
     analyses.require_finished(valuation)
     if valuation.portfolio.as_read.good_rows <= MOST_ROWS_AT_ONCE[file_format]:
         return None
-    variant = f"xlsx:{get_language()}" if file_format == "xlsx" else file_format
-    return analyses.export(valuation, variant)
+    if file_format not in ("xlsx", LABELLED):
+        return analyses.export(valuation, file_format)
+    # A workbook holds the whole report, so one made before a signature or an analysis is out of date.
+    report = Report(valuation)
+    shown = report.version, report.company, sorted(name for name in report.analyses if report.finished(name))
+    return analyses.export(valuation, f"{file_format}:{get_language()}", edition=fingerprint(shown)[:12])
 
 
 def results_file(
@@ -41,7 +51,36 @@ def results_file(
             write_results(valuation, path, file_format)
             content = [path.read_bytes()]
     audit.record(username, audit.Action.DOWNLOADED, valuation, file_format)
-    return download(f"valuation-{valuation.pk}-{valuation.date}.{file_format}", content)
+    suffix = "xlsx" if file_format == LABELLED else file_format
+    return download(f"valuation-{valuation.pk}-{valuation.date}.{suffix}", content)
+
+
+def list_file(
+    valuation: Valuation, name: str, tables: Iterable[pa.Table], rows: int, file_format: str, username: str
+) -> StreamingHttpResponse:
+    """Of some of its policies. `name` is the program's own word for them."""
+    if not rows:
+        raise conflict(_("This list has no rows to download."))
+    if file_format == "xlsx" and rows > MOST_LISTED_IN_EXCEL:
+        raise conflict(_("This list is too long to make into a workbook at once. Download it as CSV, or narrow it."))
+    audit.record(username, audit.Action.DOWNLOADED, valuation, f"{rows} rows of {name}")
+    file_name = f"valuation-{valuation.pk}-{valuation.date}-{name}.{file_format}"
+    if file_format == "csv":
+        return download(file_name, _in_this_language(csv_parts(tables)))
+    with on_disk() as path:
+        write_tables(tables, path, file_format, _("Policies"))
+        return download(file_name, [path.read_bytes()])
+
+
+def _in_this_language(parts: Iterator[bytes]) -> Iterator[bytes]:
+    """The server makes each piece of a download later, and on whichever thread is free."""
+    language = get_language()
+
+    def next_part() -> bytes | None:
+        with override(language):
+            return next(parts, None)
+
+    return (part for part in iter(next_part, None) if part)
 
 
 def cash_flows_file(valuation: Valuation, flows: CashFlows, file_format: str) -> StreamingHttpResponse:

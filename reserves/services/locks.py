@@ -33,11 +33,17 @@ def lock_owner(job: Job) -> None:
 
 def require_unsigned(valuations: QuerySet[Valuation]) -> None:
     """Before these, or their portfolio, are changed or deleted. The caller holds their lock, as an approval does."""
-    approved = Valuation.objects.filter(stage=Valuation.Stage.APPROVED).values_list("pk", flat=True)
-    if signed := approved.filter(pk__in=valuations).first():
-        message = _("Valuation #%(number)s is approved, so neither it nor its portfolio can be changed or deleted.")
-    elif signed := approved.filter(baseline__in=valuations).first():
-        message = _("Valuation #%(number)s is approved, and its movement starts from this one, which must stay.")
+    signed = Valuation.objects.exclude(stage=Valuation.Stage.DRAFT).values_list("pk", flat=True)
+    if number := signed.filter(pk__in=valuations, stage=Valuation.Stage.APPROVED).first():
+        message = _(
+            "Valuation #%(number)s is approved, so neither it nor its portfolio can be changed or deleted. An "
+            "administrator can reopen it, with a reason."
+        )
+    elif number := signed.filter(baseline__in=valuations).exclude(pk__in=valuations).first():
+        message = _(
+            "Valuation #%(number)s is signed, and its movement starts from this one. While it is signed, this one "
+            "cannot be changed or deleted."
+        )
     else:
         return
-    raise conflict(message % {"number": signed} + " " + _("An administrator can reopen it, with a reason."))
+    raise conflict(message % {"number": number})

@@ -1,22 +1,31 @@
-from django.urls import path
+from django.urls import include, path
 
-from reserves.models import Job
-from reserves.views import comparisons, policies, valuations
+from reserves.views import comparisons, movement, policies, report, signing, valuations
 from reserves.views.policy import policy_page
 
+_of_one = [
+    path("", report.summary_tab, name="valuation"),
+    path("methods/", report.methods_tab, name="methods"),
+    path("cash-flows/", report.cash_flows_tab, name="cash_flows"),
+    path("cash-flows/<slug:file_format>/", valuations.download_cash_flows, name="download_cash_flows"),
+    path("movement/", movement.movement_tab, name="movement"),
+    path("movement/<slug:step>/", movement.movement_line, name="movement_line"),
+    path("sensitivities/", report.sensitivities_tab, name="sensitivities"),
+    path("policies/", policies.policy_list, name="policies"),
+    path("policies/<int:block>/<int:offset>/", policy_page, name="policy"),
+    path("left-out/", policies.left_out_list, name="left_out"),
+    path("record/", report.record_tab, name="record"),
+    path("lead/", report.lead_with, name="lead_with"),
+    path("sign-off/", signing.sign_off, name="sign_off"),
+    path("reopen/", signing.reopen, name="reopen"),
+    path("new-date/", valuations.at_new_date, name="at_new_date"),
+    path("rerun/", valuations.rerun, name="rerun"),
+    path("download/<slug:file_format>/", valuations.download_results, name="download_results"),
+    path("delete/", valuations.delete_valuation, name="delete_valuation"),
+    path("compare/", comparisons.comparison_list, name="comparisons"),
+    path("compare/<int:baseline_id>/", comparisons.comparison_page, name="comparison"),
+]
 urlpatterns = [
     path("valuations/", valuations.valuation_list, name="valuations"),
-    path("valuations/<int:pk>/", valuations.valuation_page, name="valuation"),
-    path("valuations/<int:pk>/new-date/", valuations.at_new_date, name="at_new_date"),
-    path("valuations/<int:pk>/sensitivities/", valuations.analyse, {"kind": Job.Kind.SENSITIVITIES}, "sensitivities"),
-    path("valuations/<int:pk>/rerun/", valuations.analyse, {"kind": Job.Kind.RERUN}, "rerun"),
-    path("valuations/<int:pk>/download/<slug:file_format>/", valuations.download_results, name="download_results"),
-    path(
-        "valuations/<int:pk>/cash-flows/<slug:file_format>/", valuations.download_cash_flows, name="download_cash_flows"
-    ),
-    path("valuations/<int:pk>/delete/", valuations.delete_valuation, name="delete_valuation"),
-    path("valuations/<int:pk>/policies/", policies.policy_list, name="policies"),
-    path("valuations/<int:pk>/policies/<int:block>/<int:offset>/", policy_page, name="policy"),
-    path("valuations/<int:pk>/compare/", comparisons.comparison_list, name="comparisons"),
-    path("valuations/<int:pk>/compare/<int:baseline_id>/", comparisons.comparison_page, name="comparison"),
+    path("valuations/<int:pk>/", include(_of_one)),
 ]

@@ -1,5 +1,7 @@
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 
 from accounts.access import require_role
 from accounts.roles import Role
@@ -8,8 +10,9 @@ from cadangan.problems import InputError
 from reserves.forms.valuations import ComparisonForm
 from reserves.models import Job
 from reserves.reports import comparison as report
+from reserves.reports.differences import differing_facts
 from reserves.services import analyses
-from reserves.views.valuations import finished
+from reserves.views.frame import Frame, finished
 
 
 def comparison_list(request: HttpRequest, pk: int) -> HttpResponse:
@@ -24,15 +27,16 @@ def comparison_list(request: HttpRequest, pk: int) -> HttpResponse:
         except InputError as error:
             show_problems(form, error)
     made_before = valuation.analyses.filter(kind=Job.Kind.COMPARISON).select_related("baseline__portfolio")
-    return render(
-        request, "reserves/comparisons.html", {"valuation": valuation, "form": form, "comparisons": made_before}
-    )
+    return Frame(request, valuation).render("comparisons", under="movement", form=form, comparisons=made_before)
 
 
 def comparison_page(request: HttpRequest, pk: int, baseline_id: int) -> HttpResponse:
     valuation, baseline = finished(pk), finished(baseline_id)
-    analysis = get_object_or_404(valuation.analyses.select_related("job"), baseline=baseline)
-    context = {"valuation": valuation, "baseline": baseline, "job": analysis.job}
+    analysis = get_object_or_404(valuation.analyses.select_related("job"), kind=Job.Kind.COMPARISON, baseline=baseline)
     changes = analysis.is_finished and report.changes(baseline, valuation, analysis.comparison)
-    differences = report.differing_facts(baseline, valuation)
-    return render(request, "reserves/comparison.html", {**context, "differences": differences, "changes": changes})
+    context: dict[str, Any] = {
+        "baseline": baseline,
+        "job": analysis.job,
+        "differences": differing_facts(baseline, valuation),
+    }
+    return Frame(request, valuation).render("comparison", under="movement", changes=changes, **context)

@@ -1,53 +1,50 @@
-"""The list of a valuation's policies."""
+"""The lists of a valuation's policies."""
 
+from itertools import chain, islice
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
-from actuarial.web.tables import money
-from cadangan.engine.policies import STATE_LABELS
-from cadangan.engine.products import PRODUCT_LABELS
-from cadangan.i18n import NO_FIGURE
-from cadangan.portfolio.ledger import AMOUNT_LABELS
-from cadangan.portfolio.premium_checks import CHECK_LABELS
-from reserves.reports.by_plan import NO_CODE, plan_labels
-from reserves.reports.policy_rows import PolicyRows, Selection
-from reserves.reports.valuation import methods_of
-from reserves.views.valuations import finished
+from reserves.reports.lists.left_out import left_out_tables
+from reserves.reports.lists.listed import Listed
+from reserves.reports.lists.policies import PolicyList
+from reserves.reports.lists.selection import Selection
+from reserves.reports.methods import left_out
+from reserves.services import downloads
+from reserves.views.frame import Frame, finished
+
+_LIST_FORMATS = ("csv", "xlsx")
+_LEFT_OUT_SHOWN = 500
 
 
-def policy_list(request: HttpRequest, pk: int) -> HttpResponse:
-    valuation, query = finished(pk), request.GET
-    methods, plans = methods_of(valuation), plan_labels(valuation)
-    ledger = valuation.figures.ledger
-    amounts = {name: AMOUNT_LABELS[name] for name in (ledger.negative if ledger else ()) if name != "unearned_premium"}
-    amounts |= {method.name: method.label for method in methods}
-    plan, check = query.get("plan", ""), query.get("check", "")
-    selection = Selection(
-        query.get("q", "").strip(),
-        query.get("state", ""),
-        "" if plan == NO_CODE else plan or None,
-        check if check in CHECK_LABELS else "",
-        bool(ledger and ledger.books and query.get("short")),
+def list_response(frame: Frame, rows: Listed, name: str, template: str, **context: Any) -> HttpResponseBase:
+    """A page of the rows, or all of them as a file."""
+    request = frame.request
+    if (file_format := request.GET.get("download", "")) in _LIST_FORMATS:
+        tables, username = rows.tables(_("Policy number")), request.user.get_username()
+        return downloads.list_file(frame.valuation, name, tables, len(rows), file_format, username)
+    pages: Any = rows
+    fits_excel = len(rows) <= downloads.MOST_LISTED_IN_EXCEL
+    shown = Paginator(pages, 50).get_page(request.GET.get("page"))
+    return frame.render(
+        template, rows=rows, page=shown, lines=[*map(rows.shown, shown)], fits_excel=fits_excel, **context
     )
-    found: Any = PolicyRows(valuation, selection)
-    page = Paginator(found, 50).get_page(query.get("page"))
-    for row in page:
-        row |= {"product": _(PRODUCT_LABELS.get(row["product"], NO_FIGURE)), "state": _(STATE_LABELS[row["state"]])}
-        row["premiums"] = (
-            [money(row["count"] * row["annual_premium"]), money(row["gross_premium"])] if selection.check else []
-        )
-        row["reserves"] = [money(row[name]) for name in amounts]
-    context = {
-        "valuation": valuation,
-        "page": page,
-        "selection": selection,
-        "states": {name: _(label) for name, label in STATE_LABELS.items() if valuation.figures.rows[name]},
-        "plans": {code or NO_CODE: label for code, label in plans.items()},
-        "checks": {name: _(label) for name, label in CHECK_LABELS.items()} if valuation.figures.premiums else {},
-        "methods": [_(label) for label in amounts.values()],
-    }
-    return render(request, "reserves/policies.html", context)
+
+
+def policy_list(request: HttpRequest, pk: int) -> HttpResponseBase:
+    frame = Frame(request, finished(pk))
+    selection = Selection(frame.report, request.GET.dict())
+    return list_response(frame, PolicyList(selection), "policies", "policies", selection=selection)
+
+
+def left_out_list(request: HttpRequest, pk: int) -> HttpResponseBase:
+    frame = Frame(request, valuation := finished(pk))
+    tables, count = left_out_tables(valuation), left_out(valuation)
+    if (file_format := request.GET.get("download", "")) in _LIST_FORMATS:
+        return downloads.list_file(valuation, "left-out", tables, count, file_format, request.user.get_username())
+    causes = chain.from_iterable(zip(*table[:_LEFT_OUT_SHOWN].to_pydict().values(), strict=True) for table in tables)
+    shown, fits_excel = list(islice(causes, _LEFT_OUT_SHOWN)), count <= downloads.MOST_LISTED_IN_EXCEL
+    is_cut = len(shown) == _LEFT_OUT_SHOWN
+    return frame.render("left_out", under="policies", count=count, causes=shown, is_cut=is_cut, fits_excel=fits_excel)

@@ -4,29 +4,29 @@ from typing import Any
 
 import numpy as np
 from django.http import Http404, HttpRequest, HttpResponseBase
-from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from accounts import audit
 from actuarial.web.downloads import download
 from cadangan.engine.dates import elapsed
-from cadangan.engine.policies import STATE_LABELS, STATUS_LABELS
+from cadangan.engine.policies import STATE_LABELS, STATE_OF_STATUS, STATES, STATUS_LABELS, STATUSES
 from cadangan.engine.trajectory import trajectory
 from cadangan.files.live_workbook import fits_a_workbook, live_workbook
+from cadangan.files.policy_table import KEPT
 from cadangan.files.portfolios import FIELD_LABELS
 from cadangan.files.row_projection import RowProjection
 from cadangan.i18n import NO_FIGURE
 from cadangan.portfolio.results import value_policies
 from reserves import storage
+from reserves.reports.amounts import methods_of
 from reserves.reports.booked_row import booked_row
-from reserves.reports.by_plan import plan_labels
+from reserves.reports.groups import plan_labels
 from reserves.reports.policy import chosen_method, policy_report
 from reserves.reports.policy_projection import projection_report
 from reserves.reports.policy_rows import with_results
 from reserves.reports.portfolio import policy_facts
-from reserves.reports.valuation import methods_of
 from reserves.reports.working import floors_on_date, on_valuation_date
-from reserves.views.valuations import finished
+from reserves.views.frame import Frame, finished
 
 
 def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpResponseBase:
@@ -39,10 +39,12 @@ def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpR
     valued = value_policies(stored, basis, valuation.date)
     book, row["plan"] = valued.book, plan_labels(valuation).get(row["plan"]) if row["plan"] else None
     facts = [(_(FIELD_LABELS[field]), fact) for field, fact in policy_facts(row).items() if fact != NO_FIGURE]
+    facts += [(header, stored[KEPT + header][0].as_py()) for header in valuation.portfolio.as_read.kept]
     is_in_force = row["state"] == "in_force"
-    state = STATUS_LABELS["paid_up"] if row["paid_up"] and is_in_force else STATE_LABELS[row["state"]]
+    status = stored["status"][0].as_py()
+    says_more = STATES[STATE_OF_STATUS[status]] == row["state"]
+    state = STATUS_LABELS[STATUSES[status]] if says_more else STATE_LABELS[row["state"]]
     context: dict[str, Any] = {
-        "valuation": valuation,
         "row": row,
         "state": _(state),
         "facts": [(_("Row in the file"), row["row"]), *facts],
@@ -50,7 +52,7 @@ def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpR
         "faults": valued.problems(),
     }
     if context["faults"]:
-        return render(request, "reserves/policy.html", context)
+        return Frame(request, valuation).render("policy", under="policies", **context)
 
     result, since = trajectory(book.policies, basis), elapsed(book.issue_date, np.datetime64(valuation.date))
     projected = RowProjection(result, since, row["count"]) if is_in_force and "best_estimate" in row else None
@@ -58,14 +60,14 @@ def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpR
         audit.record(request.user.get_username(), audit.Action.DOWNLOADED, valuation, "one policy's workbook")
         return download("policy.xlsx", [live_workbook(result, projected)])
     this_year = min(max(since.years.item() + 1, 1), result.term)
-    context["report"] = policy_report(result, valuation.portfolio.currency, request.GET, this_year)
+    context["worked"] = policy_report(result, valuation.portfolio.currency, request.GET, this_year)
     context["workbook_url"] = "?download=workbook"
     context["booking"] = booked_row(row, result.basis)
     context["projection"] = projected and projection_report(projected, row, book.issue_date)
     method = chosen_method(result, request.GET)
     if is_in_force and method.method.name in row:
         lines = on_valuation_date(result, method, since, row["count"], row[method.method.name], row["paid_up"])
-        context["report"]["working"]["sections"][_("On the valuation date")] = lines + floors_on_date(
+        context["worked"]["working"]["sections"][_("On the valuation date")] = lines + floors_on_date(
             result, since, row
         )
-    return render(request, "reserves/policy.html", context)
+    return Frame(request, valuation).render("policy", under="policies", **context)

@@ -1,15 +1,20 @@
 """Valuing one block of a portfolio, and adding up the chunks."""
 
+from functools import partial
 from typing import Any
 
+from django.db import transaction
+
 from cadangan.files.writing import parquet_bytes
+from cadangan.portfolio.groupings import groupings
+from cadangan.portfolio.listing import listing_of
 from cadangan.portfolio.results import value_policies
 from cadangan.portfolio.totals import add_up, breakdowns_json, totals_json
 from cadangan.problems import InputError
 from reserves import storage
 from reserves.jobs.lease import Lease
 from reserves.models import Job
-from reserves.services import analyses
+from reserves.services import analyses, movements
 
 _MOST_PROBLEMS_NAMED = 20
 
@@ -19,10 +24,11 @@ def value_chunk(lease: Lease) -> None:
     valued = value_policies(storage.policies(valuation.portfolio, lease.index), valuation.basis(), valuation.date)
     if valued.values.faults and not valuation.skip_invalid:
         raise InputError(valued.problems(_MOST_PROBLEMS_NAMED))
-    summary = totals_json(valued) | {"breakdowns": breakdowns_json(valued)}
-    results = parquet_bytes(valued.results())
+    grouped = groupings(valued)
+    summary = totals_json(valued) | {"breakdowns": breakdowns_json(valued, grouped)}
+    results, listing = parquet_bytes(valued.results()), parquet_bytes(listing_of(valued, grouped))
     with lease.saving():
-        valuation.chunks.create(index=lease.index, totals=summary, results=results)
+        valuation.chunks.create(index=lease.index, totals=summary, results=results, listing=listing)
         lease.finish()
 
 
@@ -34,3 +40,5 @@ def conclude(job: Job, _results: list[Any]) -> None:
         raise RuntimeError(f"The chunks hold {counted} rows, but the portfolio has {expected}.")
     valuation.save(update_fields=["totals"])
     analyses.find_or_start(valuation, Job.Kind.RUN_OFF)
+    # Afterwards, because it locks another portfolio too.
+    transaction.on_commit(partial(movements.start_those_due, valuation), robust=True)

@@ -27,6 +27,7 @@ function datasets(figure, spec) {
       label: series.same_as ? `${series.label} (= ${series.same_as})` : series.label,
       data: series.values.map((value, index) => {
         if (value === null || (spec.logarithmic && value <= 0)) return null;
+        if (Array.isArray(value)) return value;
         return floor(value) - (baseline ? floor(baseline.values[index]) : 0);
       }),
       borderColor: series.colour,
@@ -36,36 +37,42 @@ function datasets(figure, spec) {
       pointRadius: spec.labels.length > 1 ? 0 : 3,
       pointHoverRadius: 4,
       maxBarThickness: 36,
+      ...(spec.starts_at !== null && { grouped: false, minBarLength: 2 }),
       spanGaps: spec.is_to_scale,
     }));
 }
 
 function options(spec) {
   const exact = new Intl.NumberFormat(language, { minimumFractionDigits: spec.decimals, maximumFractionDigits: spec.decimals, signDisplay: "negative" });
-  const short = new Intl.NumberFormat(language, { notation: "compact", maximumSignificantDigits: 4 });
-  const tick = (value) => (spec.logarithmic && Math.abs(Math.log10(value) % 1) > 1e-9 ? null : short.format(value));
+  // In words: "M" would be a million in English and a thousand million in Indonesian.
+  const inWords = new Intl.NumberFormat(language, { notation: "compact", compactDisplay: "long", maximumSignificantDigits: 6 });
+  const inFigures = new Intl.NumberFormat(language, { maximumSignificantDigits: 8 });
+  const short = (value, ticks) => (ticks.some((one) => Math.abs(one.value) >= 1e6) ? inWords : inFigures).format(value);
+  const tick = (value, _index, ticks) => (spec.logarithmic && Math.abs(Math.log10(value) % 1) > 1e-9 ? null : short(value, ticks));
+  const along = {
+    stacked: spec.stacked,
+    type: spec.is_to_scale ? "linear" : "category",
+    title: { display: true, text: spec.x_title },
+    grid: { display: false },
+    ticks: { maxRotation: 0, autoSkipPadding: 14 },
+  };
+  const amounts = {
+    stacked: spec.stacked,
+    type: spec.logarithmic ? "logarithmic" : "linear",
+    title: { display: true, text: spec.y_title },
+    grid: { color: ({ tick }) => (tick?.value === 0 ? "#84939a" : "#e9eef0") },
+    ticks: { callback: tick },
+  };
+  // Bars of named things lie on their side, so that every name can be read.
+  const sideways = { y: { ...along, title: {}, ticks: { autoSkip: false } }, x: { ...amounts, min: spec.starts_at || undefined, ticks: { callback: tick, maxRotation: 0, includeBounds: false } } };
   return {
     animation: false,
     locale: language,
     maintainAspectRatio: false,
     devicePixelRatio: Math.max(2, window.devicePixelRatio),
-    interaction: { mode: "index", intersect: false },
-    scales: {
-      x: {
-        stacked: spec.stacked,
-        type: spec.is_to_scale ? "linear" : "category",
-        title: { display: true, text: spec.x_title },
-        grid: { display: false },
-        ticks: { maxRotation: 0, autoSkipPadding: 14 },
-      },
-      y: {
-        stacked: spec.stacked,
-        type: spec.logarithmic ? "logarithmic" : "linear",
-        title: { display: true, text: spec.y_title },
-        grid: { color: ({ tick }) => (tick?.value === 0 ? "#84939a" : "#e9eef0") },
-        ticks: { callback: tick },
-      },
-    },
+    indexAxis: spec.is_sideways ? "y" : "x",
+    interaction: { mode: "index", axis: spec.is_sideways ? "y" : "x", intersect: false },
+    scales: spec.is_sideways ? sideways : { x: along, y: amounts },
     plugins: {
       legend: { display: false, position: "bottom", labels: { usePointStyle: true, pointStyle: spec.kind === "bar" ? "rect" : "line", pointStyleWidth: 30 } },
       title: { display: false, text: spec.title },
@@ -73,7 +80,7 @@ function options(spec) {
         filter: ({ raw }) => raw !== null,
         callbacks: {
           title: ([item]) => item && `${spec.x_title}: ${item.label}`,
-          label: ({ dataset, raw }) => `${dataset.label}: ${exact.format(raw)}`,
+          label: ({ dataset, raw }) => `${dataset.label}: ${exact.format(Array.isArray(raw) ? raw[1] - raw[0] : raw)}`,
         },
       },
     },
@@ -100,7 +107,7 @@ function draw(figure) {
   const chart = new Chart(figure.querySelector("canvas"), { type: spec.kind, data: { labels: spec.labels }, options: options(spec), plugins: [whiteBackground] });
   const redraw = () => {
     const views = boxes.filter((box) => box.dataset.view && box.checked).map((box) => box.nextElementSibling.textContent);
-    chart.options.scales.y.title.text = [spec.y_title, ...views];
+    chart.options.scales[spec.is_sideways ? "x" : "y"].title.text = [spec.y_title, ...views];
     chart.data.datasets = datasets(figure, spec);
     chart.update();
   };

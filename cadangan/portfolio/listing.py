@@ -1,0 +1,63 @@
+"""What a list of policies shows and filters by, beyond their results. A stored format: a chunk keeps it as Parquet.
+
+It needs the basis to work out, and a million rows cannot be valued again while a page waits.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from cadangan.engine.arrays import Ints
+from cadangan.engine.booking import booking_of
+from cadangan.engine.methods import METHODS
+from cadangan.engine.policies import IN_FORCE, NOT_VALUED
+from cadangan.portfolio.groupings import Groups
+from cadangan.portfolio.premium_checks import charged, failing
+from cadangan.portfolio.results import ValuedPolicies
+
+# Before a method's name, or `booked`: the rule that really gave the row's amount.
+APPLIED = "applied:"
+FLOOR = "floor"
+
+
+def listing_of(valued: ValuedPolicies, grouped: Mapping[str, Groups]) -> pa.Table:
+    book, values = valued.book, valued.values
+    in_force, is_valued = values.state == IN_FORCE, values.state != NOT_VALUED
+    columns = {
+        "state": values.state,
+        "status": book.status,
+        "issue_date": valued.policies["issue_date"],
+        "count": book.count,
+        "sum_assured": book.count * book.policies.sum_assured * is_valued,
+        "premiums": charged(book, values.gross_premium) * is_valued,
+        "payable": values.premiums_to_come > 0,
+        **failing(book, in_force, values.net_premium, values.gross_premium),
+        **{key: _coded(*groups) for key, groups in grouped.items()},
+    }
+    for method, fallback in zip(METHODS, values.fallback, strict=True):
+        columns[APPLIED + method.name] = _coded([method.applied(rule) for rule in range(3)], fallback)
+    if valued.basis.books:
+        columns[APPLIED + "booked"] = _booked_by(valued)
+    return pa.table(columns)
+
+
+def _booked_by(valued: ValuedPolicies) -> pa.Array:
+    values, tariff = valued.values, valued.book.policies.tariff
+    methods = [booking_of(one).method for one in valued.basis.tariffs]
+    amounts = {method.name: reserves for method, reserves in zip(METHODS, values.reserves, strict=True)}
+    amounts |= values.further
+    if valued.basis.projects:
+        amounts["best_estimate"] = amounts["best_estimate"] + amounts["risk_margin"]
+    rule = np.array([methods.index(method) for method in methods])[tariff]
+    for method in set(methods):
+        rule[(rule == methods.index(method)) & (amounts["booked"] != amounts[method])] = len(methods)
+    return _coded([*methods, FLOOR], rule)
+
+
+def _coded(names: Sequence[str], places: Ints) -> pa.Array:
+    """`names` may repeat."""
+    distinct = list(dict.fromkeys(names))
+    indices = np.array([distinct.index(name) for name in names], np.int32) if len(distinct) < len(names) else None
+    codes = places.astype(np.int32) if indices is None else indices[places]
+    return pa.DictionaryArray.from_arrays(codes, pa.array(distinct, pa.string()))

@@ -1,0 +1,64 @@
+"""The whole analysis, in time linear in the count of rows and with one part of them in memory."""
+
+import datetime
+from collections import Counter
+from collections.abc import Callable, Iterable
+from math import ceil
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from cadangan.engine.basis import plan_key
+from cadangan.i18n import gettext as _
+from cadangan.portfolio import partitions
+from cadangan.portfolio.ledger import Ledger
+from cadangan.portfolio.movement.bases import Assumed, BasisPath, basis_path
+from cadangan.portfolio.movement.lines import lines_json
+from cadangan.portfolio.movement.matching import matched
+from cadangan.portfolio.movement.sides import ValuedBlock, new_rows, old_rows
+from cadangan.portfolio.totals import add_up
+
+
+class Side(NamedTuple):
+    assumed: Assumed
+    date: datetime.date
+    rows: int  # in its file
+    blocks: Iterable[ValuedBlock]
+    ledger: Callable[[], Ledger | None]  # called once the blocks have been taken
+
+
+def no_numbers_message() -> str:
+    return _("A movement analysis matches policies by their numbers, and this file has none. Name their column.")
+
+
+def part_count(*rows: int) -> int:
+    return ceil(max(rows) / partitions.ROWS_PER_PART)
+
+
+def analyse(old: Side, new: Side, keep: Callable[[int, pa.Table], object] | None = None) -> dict[str, Any]:
+    """The JSON of a `Movement`. `keep` gets each part of the matched policies, with its number."""
+    path, parts = basis_path(old.assumed, new.assumed), part_count(old.rows, new.rows)
+    sums, doubts = [], Counter[str]()
+    with (
+        partitions.partitioned((old_rows(block, path, new.date) for block in old.blocks), parts) as before,
+        partitions.partitioned((new_rows(block, path, new.date) for block in new.blocks), parts) as after,
+    ):
+        for part in range(parts):
+            rows, doubtful = matched(before[part], after[part])
+            sums.append(lines_json(rows))
+            doubts += doubtful
+            if keep:
+                keep(part, rows)
+    summed = add_up(sums)
+    added = (plan.code for plan in path.new.plans if plan_key(plan.code) not in path.old.tariff_of_code)
+    return summed | {
+        "top_ups": {"old": _top_ups(old.ledger(), path), "new": _top_ups(new.ledger(), path)},
+        "doubts": dict(doubts),
+        "joined": list(path.joined),
+        "new_plans": [code for code in added if code in summed["plans"]],
+    }
+
+
+def _top_ups(ledger: Ledger | None, path: BasisPath) -> dict[str, float]:
+    spelling, plans = path.spelling, ledger.plans if ledger else {}
+    return {spelling.get(plan_key(code), code): sum(plan.top_ups) for code, plan in plans.items() if any(plan.top_ups)}

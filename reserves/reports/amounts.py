@@ -1,0 +1,46 @@
+"""The amounts that a valuation has for each policy: their labels, and their totals."""
+
+from django.utils.translation import gettext as _
+
+from cadangan.engine.best_estimate import FLOW_LABELS
+from cadangan.engine.methods import METHODS_BY_NAME, Method
+from cadangan.portfolio.ledger import AMOUNT_LABELS, SHORTFALL
+from reserves.models import Valuation
+
+
+def methods_of(valuation: Valuation) -> list[Method]:
+    """Those it was run with."""
+    return [METHODS_BY_NAME[name] for name in valuation.figures.methods]
+
+
+def amount_labels(valuation: Valuation) -> dict[str, str]:
+    ledger = valuation.figures.ledger
+    labels = {name: _(AMOUNT_LABELS[name]) for name in (ledger.negative if ledger else ())}
+    if ledger and ledger.books:
+        labels[SHORTFALL] = _("Short of surrender value")
+    labels |= {method.name: _(method.label) for method in methods_of(valuation)}
+    if ledger and ledger.projects:
+        labels |= {f"pv_{kind}": f"{_('Present value of')}: {_(label)}" for kind, label in FLOW_LABELS.items()}
+    return labels | {"net_premium": _("The tariff's net premium"), "gross_premium": _("The tariff's gross premium")}
+
+
+def main_amounts(valuation: Valuation) -> list[str]:
+    """The one that leads, and what is read beside it."""
+    ledger = valuation.figures.ledger
+    further = [name for name in ledger.negative if name != "unearned_premium"] if ledger else []
+    return list(dict.fromkeys([valuation.lead, *further]))
+
+
+def total_of(valuation: Valuation, name: str) -> float:
+    """What is booked includes the top-ups."""
+    figures = valuation.figures
+    if name in figures.methods:
+        return figures.methods[name].reserve
+    assert figures.ledger is not None
+    return (figures.ledger.booked_reserve or 0.0) if name == "booked" else figures.ledger.amounts[name]
+
+
+def reserve_label(name: str) -> str:
+    if name == "booked":
+        return _("Booked reserve")
+    return _("%(method)s reserve") % {"method": _(METHODS_BY_NAME[name].label)}

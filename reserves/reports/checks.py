@@ -1,0 +1,131 @@
+"""What whoever signs a report should look at first. Signatures store the checks' keys."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from actuarial.web.tables import money, percent, quantity
+from cadangan.portfolio.curve_dates import date_warnings
+from cadangan.portfolio.movement.lines import LARGE_MOVE, LARGE_MOVES, VANISHED
+from reserves.forms.assumptions import interest_doubts
+from reserves.models import Valuation
+from reserves.reports.links import Behind, tab
+from reserves.reports.methods import left_out
+from reserves.reports.movement import MovementReport, why_not
+from reserves.reports.repeats import repeated_rows
+
+_LARGE_CHANGE = 0.1  # of a plan's opening reserve
+_NEGLIGIBLE = 0.001  # of the whole book's
+
+
+class Finding(NamedTuple):
+    text: str
+    url: str = ""  # of its rows
+
+
+class Check(NamedTuple):
+    key: str
+    title: str
+    findings: list[Finding]  # none if it passed
+
+
+def warnings(valuation: Valuation) -> list[str]:
+    """All that the API tells."""
+    premiums = valuation.figures.premiums
+    about_curves = date_warnings(valuation.yield_curves.values(), valuation.date)
+    return [*_other_warnings(valuation), *about_curves, *(premiums.warnings() if premiums else ())]
+
+
+def _other_warnings(valuation: Valuation) -> list[str]:
+    rates = [valuation.outline.interest, *(plan.interest for plan in valuation.outline.plans.values())]
+    return [*valuation.portfolio.as_read.warnings, *valuation.figures.warnings(), *interest_doubts(*rates)]
+
+
+def checks_of(valuation: Valuation, baseline: Valuation | None, movement: MovementReport | None) -> list[Check]:
+    """Those that apply to it, passed or not."""
+    others = [*_other_warnings(valuation), *(movement.figures.warnings() if movement else ())]
+    if not valuation.figures.rows["in_force"]:
+        others.append(_("No policy is in force on this date, so every reserve is zero. Try another date."))
+    found = [*_of_the_file(valuation), *_of_the_figures(valuation), *_of_the_dates(valuation)]
+    if movement:
+        found += _of_the_movement(movement)
+    elif baseline:
+        text = why_not(valuation, baseline) or _(
+            "It has not been worked out, so no policy was compared with last time."
+        )
+        found.append(Check("no_movement", _("Movement"), [Finding(text, tab(valuation, "movement"))]))
+    return [*found, Check("warnings", _("Other warnings"), [*map(Finding, others)])]
+
+
+def _counted(message: str, count: float, url: str, **details: str) -> list[Finding]:
+    return [Finding(message % {"count": quantity(count), **details}, url)] if count else []
+
+
+def _of_the_file(valuation: Valuation) -> Iterator[Check]:
+    message = _("Rows that could not be read or valued, and are in no total: %(count)s.")
+    yield Check("left_out", _("Rows left out"), _counted(message, left_out(valuation), tab(valuation, "left-out")))
+    message = _("Rows that repeat an earlier policy number, and are all valued: %(count)s.")
+    url = tab(valuation, "policies", check="repeated")
+    yield Check("repeated", _("Repeated policy numbers"), _counted(message, repeated_rows(valuation.portfolio), url))
+
+
+def _of_the_figures(valuation: Valuation) -> Iterator[Check]:
+    figures, lead, behind = valuation.figures, valuation.lead, Behind(valuation)
+    if figures.premiums:
+        messages = {
+            "far": _(
+                "Policies whose premium is far from the tariff's, as when an instalment is read as a year's: %(count)s."
+            ),
+            "below_net": _("Policies whose premium is below even the net premium: %(count)s."),
+        }
+        findings = [
+            finding
+            for key, message in messages.items()
+            for finding in _counted(message, figures.premiums.checks[key].policies, Behind(valuation, check=key).url)
+        ]
+        yield Check("premiums", _("Premiums far from the tariff"), findings)
+    if figures.ledger and lead == "booked":
+        rows, amount = figures.ledger.negative[lead]
+    else:
+        rows, amount = figures.methods[lead].negative, figures.methods[lead].reserve - figures.methods[lead].floored
+    message = _("Rows with a negative reserve: %(count)s, adding up to %(amount)s.")
+    url, total = behind.amount(lead, sign="negative"), f"{valuation.portfolio.currency} {money(amount)}"
+    yield Check("negative", _("Negative reserves"), _counted(message, rows, url, amount=total))
+    if figures.ledger and lead == "booked":
+        message = _("Rows booked below their surrender value: %(count)s.")
+        findings = _counted(message, figures.ledger.rows_short, Behind(valuation, check="short").url)
+        yield Check("short", _("Surrender values not covered"), findings)
+
+
+def _of_the_dates(valuation: Valuation) -> Iterator[Check]:
+    if curves := valuation.yield_curves:
+        stale = [
+            Finding(text, reverse("curve", args=[slug]))
+            for slug, curve in curves.items()
+            for text in date_warnings([curve], valuation.date)
+        ]
+        yield Check("stale_curve", _("Stale curve"), stale)
+    if extracted := valuation.portfolio.extract_date:
+        message = _("The extract is dated %(day)s, but the valuation date is %(date)s.")
+        finding = Finding(message % {"day": extracted, "date": valuation.date}, valuation.portfolio.get_absolute_url())
+        yield Check("other_date", _("Date of the extract"), [finding] * (extracted != valuation.date))
+
+
+def _of_the_movement(movement: MovementReport) -> Iterator[Check]:
+    total = movement.figures.total
+    message = _("Policies that are missing from this file, though their term has not ended: %(count)s.")
+    yield Check(VANISHED, _("Policies that vanished"), _counted(message, total[VANISHED].rows, movement.url(VANISHED)))
+    message = _(
+        "Policies whose reserve moved by more than %(share)s of both its opening figure and the sum assured: %(count)s."
+    )
+    findings = _counted(message, total[LARGE_MOVES].rows, movement.url(LARGE_MOVES), share=f"{LARGE_MOVE:.0%}")
+    for plan, label in ((None, _("Total")), *movement.plans.items()):
+        opening, closing = (movement.lines(plan)[step].amount for step in ("opening", "closing"))
+        limit = max(_LARGE_CHANGE * abs(opening), _NEGLIGIBLE * abs(total["opening"].amount))
+        if opening and abs(closing - opening) > limit:
+            text = _("%(plan)s: the reserve moved by %(share)s.")
+            share = percent((closing - opening) / abs(opening))
+            findings.append(Finding(text % {"plan": label, "share": share}, movement.page_url(plan)))
+    yield Check(LARGE_MOVES, _("Large moves"), findings)

@@ -1,0 +1,136 @@
+"""The report's tabs as the sheets of a workbook, from the same tables as the pages."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+import pyarrow as pa
+from django.utils import formats, timezone
+from django.utils.translation import gettext as _
+
+from actuarial.web.report_tables import ReportTable, count_cell
+from cadangan.engine.best_estimate import FLOW_LABELS
+from cadangan.files.workbook import Heading, Share, Workbook
+from cadangan.portfolio.ledger import CashFlows
+from cadangan.portfolio.movement.steps import CHANGES, ENTRIES, EXITS, STEP_LABELS
+from reserves.reports import booked, methods, record
+from reserves.reports.amounts import reserve_label, total_of
+from reserves.reports.cash_flows import duration_facts
+from reserves.reports.differences import basis_differences
+from reserves.reports.import_choices import choice_facts
+from reserves.reports.lists.left_out import left_out_tables
+from reserves.reports.lists.movers import MoverList
+from reserves.reports.movement import MovementReport
+from reserves.reports.plans import plan_rows
+from reserves.reports.report import Report
+from reserves.reports.run_off import run_off_tables
+from reserves.reports.sensitivities import shock_tables
+from reserves.reports.summary import group_table, summary_table
+
+Rows = Iterator[Sequence[Any]]
+
+
+def _stacked(tables: Iterable[ReportTable | None]) -> Rows:
+    for table in filter(None, tables):
+        yield from [Heading((table.title,))] * (table.title != table.headers[0])
+        yield from (*table.workbook_rows(), ())
+
+
+def summary(report: Report) -> Rows:
+    valuation, figures = report.valuation, report.valuation.figures
+    yield from ((_("Portfolio"), valuation.portfolio.name), (_("Valuation date"), valuation.date))
+    yield from ((_("Currency label"), valuation.portfolio.currency), (_("Company"), report.company))
+    yield from ((_("Stage"), valuation.get_stage_display()), ())
+    yield Heading((reserve_label(valuation.lead), total_of(valuation, valuation.lead)))
+    if change := report.change:
+        since = _("Since %(day)s") % {"day": formats.date_format(change.baseline.date)}
+        yield (
+            since,
+            change.amount,
+            None if change.share is None else Share(change.share),
+            str(change.baseline),
+            change.was,
+        )
+    yield _("Policies in force"), count_cell(figures.policies).in_workbook()
+    yield from ((_("Sum assured"), figures.sum_assured), ())
+    first, *others = (summary_table(valuation, one) for one in report.groupings.values())
+    yield from _stacked([first, methods.method_table(valuation), methods.reconciliation(valuation), *others])
+    yield Heading((_("Checks"), _("Acknowledged by"), _("Note"), _("Finding")))
+    for check, signature, note in report.reviewed:
+        yield from ((check.title, signature and signature.username, note, one.text) for one in check.findings)
+    yield from ((check.title, None, None, _("Nothing found")) for check in report.passed_checks)
+    if report.history:
+        yield from ((), Heading((_("Signatures"), _("Who"), _("When"), _("Comment"))))
+    for one in report.history:
+        yield one.action, one.username, formats.date_format(timezone.localtime(one.at), "j M Y H:i T"), one.comment
+
+
+def assumptions(report: Report) -> Rows:
+    """In words, and beside them as the number that the engine used."""
+    valuation = report.valuation
+    numbers = record.setting_numbers(valuation.basis())
+    for label, value in (*record.assumption_facts(valuation), *record.run_facts(valuation)):
+        yield label, value, numbers.get(label)
+    if report.baseline and (differences := basis_differences(report.baseline, valuation)):
+        yield from ((), Heading((_("How the basis differs"), str(report.baseline), str(valuation))), *differences)
+    yield from ((), Heading((_("How the file was read"),)), *choice_facts(valuation.portfolio))
+    names, currency = record.table_names(valuation), valuation.portfolio.currency
+    for plan in plan_rows(valuation.outline.plans, valuation.plans_json, names, currency):
+        yield from ((), Heading((f"{_('Plan')} {plan.code}", plan.name)), (_("Product"), plan.product))
+        yield from ((_("Mortality"), plan.mortality), (_("Interest"), plan.interest), *plan.terms)
+    for curve in dict.fromkeys(one.best_estimate.discount for one in valuation.basis().tariffs if one.best_estimate):
+        if len(curve.tenors) > 1:
+            yield from ((), Heading((record.describe_curve(curve),)), Heading((_("Tenor (years)"), _("Rate"))))
+            yield from zip(curve.tenors, curve.rates, strict=True)
+
+
+def add_the_rest(workbook: Workbook, report: Report, *, is_labelled: bool) -> None:
+    valuation, ledger, flows = report.valuation, report.valuation.figures.ledger, report.valuation.figures.cash_flows
+    by_group = (group_table(valuation, one, list(valuation.figures.methods)) for one in report.groupings.values())
+    premiums = group_table(valuation, report.main_grouping, ["premiums", "premiums_payable"])
+    rules = booked.rule_table(valuation, ledger) if ledger and ledger.books else None
+    workbook.add_rows(_("Methods"), _stacked([*by_group, rules, premiums, methods.premium_table(valuation)]))
+    if ledger and flows:
+        bridge = booked.bridge_table(valuation, ledger) if ledger.books else None
+        parts = [booked.sum_table(valuation, ledger), bridge, booked.present_value_table(ledger, report.main_grouping)]
+        workbook.add_rows(_("Best estimate"), chain(_stacked(parts), duration_facts(flows, ledger)))
+        add_cash_flows(workbook, flows, is_labelled=is_labelled)
+    if run_off := report.finished("run_off"):
+        workbook.add_rows(_("Run-off"), _stacked(run_off_tables(valuation, run_off.run_off)))
+    if movement := report.movement:
+        workbook.add_rows(_("Movement"), _movement(movement))
+        workbook.add_tables(_("Policies that moved"), _movers(movement))
+    workbook.add_rows(_("Sensitivities"), _sensitivities(report))
+    if methods.left_out(valuation):
+        workbook.add_tables(_("Left out"), left_out_tables(valuation))
+    else:
+        workbook.add_rows(_("Left out"), [[_("No row was left out.")]])
+
+
+def add_cash_flows(workbook: Workbook, flows: CashFlows, *, is_labelled: bool) -> None:
+    labels = {"year": _("Year"), "month": _("Month")} | {kind: _(label) for kind, label in FLOW_LABELS.items()}
+    for title, period in ((_("Cash flows by year"), "year"), (_("Cash flows by month"), "month")):
+        table = flows.table(period)
+        header = Heading(labels[name] if is_labelled else name for name in table.column_names)
+        workbook.add_rows(title, [header, *zip(*table.to_pydict().values(), strict=True)], is_table=True)
+
+
+def _movement(movement: MovementReport) -> Rows:
+    yield from ((movement.measure, str(movement.baseline), str(movement.valuation)), ())
+    yield from _stacked([movement.table(), movement.by_plan()])
+    yield from ([warning] for warning in movement.figures.warnings())
+
+
+def _movers(movement: MovementReport) -> Iterator[pa.Table]:
+    """Those that left, changed or came in. Every policy is on the other lines."""
+    for step in (*EXITS, *CHANGES, *ENTRIES):
+        for table in MoverList(movement, step).tables(_("Policy number")):
+            yield table.add_column(1, _("Step"), pa.repeat(_(STEP_LABELS[step]), len(table)))
+
+
+def _sensitivities(report: Report) -> Rows:
+    if not (analysis := report.finished("sensitivities")):
+        yield [_("The sensitivities have not been run. Run them on their tab of the report, and download again.")]
+        return
+    for table, notes in shock_tables(report.valuation, analysis.sensitivities):
+        yield from (Heading((table.title,)), *table.workbook_rows(), *([note] for note in notes), ())

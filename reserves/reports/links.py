@@ -1,0 +1,40 @@
+"""The addresses of the policies behind a report's figures."""
+
+from urllib.parse import urlencode
+
+from django.urls import reverse
+
+from cadangan.portfolio.places import block_and_offset
+from reserves.models import Valuation
+
+BLANK = "-"
+
+
+def group_address(name: str) -> str:
+    """A blank group needs a mark, since an empty filter means all."""
+    return BLANK + name if name[:1] in ("", BLANK) else name
+
+
+def group_at(address: str) -> str:
+    return address.removeprefix(BLANK)
+
+
+def tab(valuation: Valuation, name: str, **query: object) -> str:
+    return f"{valuation.get_absolute_url()}{name}/{'?' * bool(query)}{urlencode(query)}"
+
+
+def policy_url(valuation: Valuation, place: int) -> str:
+    return reverse("policy", args=[valuation.pk, *block_and_offset(place)])
+
+
+class Behind:
+    """Of the policies in force that some filters select."""
+
+    def __init__(self, valuation: Valuation, **filters: str) -> None:
+        self.url = tab(valuation, "policies", state="in_force", **filters)
+
+    def amount(self, name: str, **filters: str) -> str:
+        """With the largest first or, of negative ones, the lowest."""
+        chosen = {} if name in ("sum_assured", "premiums") else {"amount": name}
+        order = name if filters.get("sign") == "negative" else f"-{name}"
+        return f"{self.url}&{urlencode(chosen | filters | {'sort': order})}"

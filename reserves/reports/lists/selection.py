@@ -1,0 +1,82 @@
+"""Which of a valuation's policies an address asks for, and the choices that its form offers."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from cadangan.engine.best_estimate import BOOKED_LABELS
+from cadangan.engine.methods import METHODS_BY_NAME
+from cadangan.engine.policies import STATE_LABELS, STATUS_LABELS
+from cadangan.portfolio.listing import FLOOR
+from cadangan.portfolio.premium_checks import CHECK_LABELS
+from reserves.reports.amounts import amount_labels
+from reserves.reports.groups import plan_labels
+from reserves.reports.links import group_address, group_at
+from reserves.reports.report import Report
+
+SORTED_TERMS = ("sum_assured", "premiums", "issue_date")
+
+
+class Filter(NamedTuple):
+    name: str
+    label: str
+    choices: Mapping[str, str]
+    value: str  # "" for all
+    is_folded: bool
+
+
+class Selection:
+    """Each filter that is set narrows the rows. The sign and the method applied are those of the chosen amount."""
+
+    def __init__(self, report: Report, query: Mapping[str, str]) -> None:
+        self.report, self.valuation = report, report.valuation
+        self.amounts = amount_labels(self.valuation)
+        self.search = query.get("q", "").replace("\0", "").strip()
+        self.amount = query["amount"] if query.get("amount") in self.amounts else self.valuation.lead
+        sort = query.get("sort", "")
+        self.sort = sort.removeprefix("-") if sort.removeprefix("-") in (*self.amounts, *SORTED_TERMS) else ""
+        self.is_descending = sort.startswith("-")
+        self.filters = []
+        for name, (label, choices, is_folded) in self._offered().items():
+            value = query.get(name, "")
+            if value and value not in choices:
+                # A group with nothing in force is not offered, but may have rows. Any other value means nothing.
+                choices, value = ({**choices, value: value}, value) if name in report.groupings else (choices, "")
+            self.filters.append(Filter(name, label, choices, value, is_folded))
+        chosen = {one.name: one.value for one in self.filters}
+        self.state, self.check, self.sign, self.applied = (chosen[key] for key in ("state", "check", "sign", "applied"))
+        self.groups = {one.key: group_at(chosen[key]) for key, one in report.groupings.items() if chosen[key]}
+
+    @property
+    def has_folded_filters(self) -> bool:
+        return any(one.value for one in self.filters if one.is_folded)
+
+    def _offered(self) -> dict[str, tuple[str, dict[str, str], bool]]:
+        figures = self.valuation.figures
+        states = {state: _(label) for state, label in (STATE_LABELS | STATUS_LABELS).items()}
+        found = {"state": (_("State"), states, False)}
+        for address, grouping in self.report.groupings.items():
+            labels = (
+                plan_labels(self.valuation) if address == "plan" else {one.name: one.label for one in grouping.groups}
+            )
+            choices = {group_address(name): label for name, label in labels.items()}
+            found[address] = (grouping.title, choices, grouping is not self.report.main_grouping)
+        signs = {"negative": _("Negative"), "zero": _("Zero"), "positive": _("Positive")}
+        checks = {name: _(label) for name, label in CHECK_LABELS.items()} if figures.premiums else {}
+        checks |= {"payable": _("Premiums still payable"), "repeated": _("Repeated policy numbers")}
+        checks |= {"short": _("Short of surrender value")} if self.valuation.lead == "booked" else {}
+        return found | {
+            "sign": (_("Sign of the amount"), signs, False),
+            "applied": (_("Method applied"), self._rules(), True),
+            "check": (_("Check"), checks, True),
+        }
+
+    def _rules(self) -> dict[str, str]:
+        labels = BOOKED_LABELS | {name: method.label for name, method in METHODS_BY_NAME.items()}
+        if self.amount in METHODS_BY_NAME:
+            return {name: _(labels[name]) for name in (self.amount, "fpt", "net_level")}
+        if self.amount != "booked" or not (ledger := self.valuation.figures.ledger):
+            return {}
+        booked = (plan.rule.method if plan.rule else "net_level" for plan in ledger.plans.values())
+        return {name: _(labels[name]) for name in booked} | {FLOOR: _("Raised to a floor")}

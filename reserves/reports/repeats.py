@@ -1,0 +1,23 @@
+"""The rows of a stored portfolio that share a policy number."""
+
+import numpy as np
+
+from cadangan.files.portfolios.repeats import text_hashes
+from reserves import storage
+from reserves.models import Portfolio
+
+
+def number_hashes(portfolio: Portfolio, index: int) -> np.ndarray:
+    return text_hashes(storage.labels(portfolio, index)["policy_id"].combine_chunks())
+
+
+def repeating(hashes: list[np.ndarray]) -> np.ndarray:
+    """Once for each row that repeats an earlier one."""
+    ordered = np.sort(np.concatenate(hashes))
+    return ordered[1:][ordered[1:] == ordered[:-1]]
+
+
+def repeated_rows(portfolio: Portfolio) -> int:
+    if (counted := portfolio.as_read.repeated_rows) is not None:
+        return counted
+    return len(repeating([number_hashes(portfolio, index) for index in storage.block_indexes(portfolio)]))

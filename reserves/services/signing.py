@@ -1,0 +1,94 @@
+"""Taking a valuation from draft to prepared to approved, and back."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from accounts import audit
+from cadangan.problems import InputError, Problem, conflict, refusal
+from reserves.jobs import queue
+from reserves.models import Company, Job, Valuation
+from reserves.reports.report import Report
+from reserves.services import movements
+from reserves.services.analyses import require_finished
+from reserves.services.locks import lock_valuations
+
+Stage = Valuation.Stage
+
+
+def _locked(valuation: Valuation, seen: str | None) -> Report:
+    """The report as it is now. What it is measured from is locked too, so that it cannot be deleted meanwhile."""
+    require_finished(valuation)
+    baseline = valuation.measured_from()
+    lock_valuations(*filter(None, (valuation, baseline)))
+    report = Report(Valuation.objects.select_related("portfolio").get(pk=valuation.pk))
+    if report.baseline != baseline or seen not in (None, report.version):
+        raise conflict(_("The report has changed since you opened this page. Read it again, and then sign."))
+    return report
+
+
+@transaction.atomic
+def sign(
+    valuation: Valuation, stage: str, username: str, comment: str, notes: Mapping[str, str], seen: str | None = None
+) -> None:
+    """Prepare or approve. `notes` acknowledges checks, by their keys; `seen` is the report's version as it was read."""
+    report = _locked(valuation, seen)
+    valuation, company = report.valuation, Company.current()
+    if valuation.stage != {Stage.PREPARED: Stage.DRAFT, Stage.APPROVED: Stage.PREPARED}[Stage(stage)]:
+        message = _("A draft is prepared, and then approved. This valuation's stage is now: %(stage)s.")
+        raise conflict(message % {"stage": valuation.get_stage_display()})
+    if stage == Stage.APPROVED and company.separate_approver and report.signatures[0].username == username:
+        raise conflict(_("You prepared this valuation, so another person must approve it."))
+    if report.movement_job and report.movement_job.is_active:
+        raise conflict(_("The movement is still being worked out. Sign once you have seen it."))
+    if missing := [check for check in report.unacknowledged if check.key not in notes]:
+        message = _("Acknowledge this check before you sign: %(check)s.")
+        raise InputError(Problem(check.key, message % {"check": check.title}) for check in missing)
+    if report.movement_job and not report.movement_job.is_done:  # or a retry would change what was signed
+        queue.discard(Job.objects.filter(pk=report.movement_job.pk))
+    acknowledged = {check.key: notes[check.key] for check in report.unacknowledged}
+    valuation.stage, valuation.baseline = stage, report.baseline
+    _record(valuation, audit.Action(stage), username, comment, acknowledged=acknowledged, company=report.company)
+    if stage == Stage.APPROVED:
+        transaction.on_commit(partial(movements.start_those_due, valuation), robust=True)
+
+
+@transaction.atomic
+def reopen(
+    valuation: Valuation, username: str, reason: str, *, is_administrator: bool, seen: str | None = None
+) -> None:
+    valuation = _locked(valuation, seen).valuation
+    if valuation.is_draft:
+        raise conflict(_("This valuation is a draft already."))
+    if valuation.stage == Stage.APPROVED and not is_administrator:
+        raise conflict(_("Only an administrator can reopen an approved valuation."))
+    if not reason.strip():
+        raise refusal("comment", _("Give the reason. It stays in the valuation's record."))
+    valuation.stage = Stage.DRAFT
+    _record(valuation, audit.Action.REOPENED, username, reason)
+    transaction.on_commit(partial(movements.start_those_due, valuation), robust=True)
+
+
+def _record(valuation: Valuation, action: audit.Action, username: str, comment: str, **details: object) -> None:
+    """The comment stays out of the log, which outlives the portfolio: it may name a policyholder."""
+    valuation.save(update_fields=["stage", "baseline"])
+    valuation.signatures.create(stage=valuation.stage, username=username, comment=comment.strip(), **details)
+    audit.record(username, action, valuation)
+
+
+@transaction.atomic
+def lead_with(valuation: Valuation, method: str, username: str) -> None:
+    require_finished(valuation)
+    lock_valuations(valuation)
+    valuation.refresh_from_db(fields=["stage", "lead_method"])
+    if method not in valuation.figures.methods:
+        raise refusal("method", _("Choose one of the methods that this valuation was run with."), method)
+    if not valuation.is_draft:
+        raise conflict(_("This report is signed, so its method cannot be changed. Return it to draft first."))
+    if method != valuation.lead_method:
+        details = audit.differences({"lead_method": valuation.lead_method}, {"lead_method": method})
+        valuation.lead_method = method
+        valuation.save(update_fields=["lead_method"])
+        audit.record(username, audit.Action.EDITED, valuation, details=details)

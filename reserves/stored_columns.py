@@ -1,0 +1,55 @@
+"""Reading a few columns of a stored Parquet file, so that a list of a million rows need not fetch all of them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from django.db import connection
+from django.db.models import BinaryField, QuerySet
+from django.db.models.functions import Greatest, Length, Substr
+
+_TAIL_BYTES = 32_000  # a usual footer fits
+
+
+def read_columns(row: QuerySet[Any], field: str, names: Sequence[str]) -> pa.Table | None:
+    """`row` selects the one record that holds the file. None if the field is null."""
+    if connection.vendor == "postgresql":
+        content = _only_these(row, field, names)
+    else:
+        content = row.values_list(field, flat=True).get()  # SQLite reads a value whole even for a part of it
+    return None if content is None else pq.ParquetFile(pa.BufferReader(content)).read(names, use_threads=False)
+
+
+def _only_these(row: QuerySet[Any], field: str, names: Sequence[str]) -> Any:
+    """The file, with zeros in place of the other columns."""
+    start = Greatest(Length(field) - _TAIL_BYTES, 0) + 1
+    size, tail = _binary(row.values_list(Length(field), Substr(field, start, output_field=BinaryField())))
+    if tail is None or size == len(tail):
+        return tail
+    if int.from_bytes(tail[-8:-4], "little") + 8 > len(tail):
+        return _binary(row.values_list(field))[0]
+    content = np.zeros(size, np.uint8)
+    content[-len(tail) :] = np.frombuffer(tail, np.uint8)
+    layout = pq.read_metadata(pa.BufferReader(content))
+    groups = (layout.row_group(index) for index in range(layout.num_row_groups))
+    columns = (group.column(index) for group in groups for index in range(group.num_columns))
+    spans = [
+        (one.dictionary_page_offset if one.has_dictionary_page else one.data_page_offset, one.total_compressed_size)
+        for one in columns
+        if one.path_in_schema in names
+    ]
+    parts = (Substr(field, offset + 1, length, output_field=BinaryField()) for offset, length in spans)
+    for (offset, length), part in zip(spans, _binary(row.values_list(*parts)), strict=True):
+        content[offset : offset + length] = np.frombuffer(part, np.uint8)
+    return content
+
+
+def _binary(row: QuerySet[Any]) -> tuple[Any, ...]:
+    """Django would have the bytes sent in hexadecimal, which takes three times as long."""
+    statement, parameters = row.order_by().query.sql_with_params()
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if (found := cursor.cursor.execute(statement, parameters, binary=True).fetchone()) is None:
+            raise row.model.DoesNotExist
+    return found

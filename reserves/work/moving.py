@@ -1,0 +1,51 @@
+"""Making a movement analysis from two stored valuations."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import pyarrow as pa
+
+from cadangan.files.portfolios import PROBLEM_SCHEMA
+from cadangan.files.writing import from_parquet_bytes, parquet_bytes
+from cadangan.portfolio.movement import Side, ValuedBlock, analyse
+from cadangan.portfolio.movement.analysis import part_count
+from reserves import storage
+from reserves.jobs.lease import Lease
+from reserves.models import Analysis, Job, Valuation
+
+
+def analyse_movement(lease: Lease) -> None:
+    analysis = lease.job.analysis
+    assert analysis.baseline is not None
+    both = analysis.baseline, analysis.valuation
+    parts = part_count(*(one.portfolio.as_read.rows for one in both))
+    tracked = lease.tracker(parts + sum(one.portfolio.blocks.count() for one in both))
+    with lease.saving():
+        analysis.movement_parts.all().delete()
+
+    def keep(index: int, rows: pa.Table) -> None:
+        (content,) = tracked([parquet_bytes(rows)])
+        with lease.saving():
+            analysis.movement_parts.create(index=index, rows=content)
+
+    old, new = (_side(one, tracked) for one in both)
+    lease.finish(analyse(old, new, keep))
+
+
+def _side(valuation: Valuation, tracked: Callable[[Iterable[Any]], Iterator[Any]]) -> Side:
+    """Its own results are the stored ones, so that the opening and closing lines are those of the two reports."""
+    portfolio = valuation.portfolio
+
+    def blocks() -> Iterator[ValuedBlock]:
+        for index, good, bad in tracked(list(portfolio.blocks.values_list("index", "good_rows", "bad_rows"))):
+            problems = PROBLEM_SCHEMA.empty_table()
+            if bad:
+                problems = from_parquet_bytes(portfolio.blocks.values_list("problems", flat=True).get(index=index))
+            policies = storage.policies(portfolio, index)
+            yield ValuedBlock(index, policies, storage.results(valuation, index) if good else policies, problems)
+
+    return Side(valuation.assumed, valuation.date, portfolio.as_read.rows, blocks(), lambda: valuation.figures.ledger)
+
+
+def conclude(job: Job, results: list[Any]) -> None:
+    Analysis.objects.filter(job=job).update(result=results[0])
