@@ -6,12 +6,14 @@ import html
 import io
 import re
 
+import openpyxl
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import TestCase
 
 from cadangan.engine.curves import Curve
 from mortality import curve_services
 from reserves.jobs.supervisor import run_next_step
-from reserves.models import Basis, Portfolio
+from reserves.models import Basis, Portfolio, Series
 from reserves.services import bases, portfolios, valuations
 from tests.books import EXPENSES
 from tests.reference import SAMPLE_DATE
@@ -71,3 +73,31 @@ def rows_of(response):
 def form_values(form):
     """What a browser would send for a form left as it was shown."""
     return {field.html_name: "" if field.value() is None else field.value() for field in form}
+
+
+def figures_of(table):
+    """A report's table, as each row's numbers by its label."""
+    return {row.label: [cell.value for cell in row.cells] for row in table.rows}
+
+
+def numbers_at(client, url, **query):
+    """The policy numbers on a page of a list."""
+    return [row["policy_id"] for row in client.get(url, query_params=query or None).context["page"]]
+
+
+def workbook_at(client, url):
+    return openpyxl.load_workbook(io.BytesIO(client.get(url).getvalue()))
+
+
+def month(lines, date, assumptions=BASIS, series="Book", **options):
+    """A valuation of an extract in a series."""
+    portfolio = import_portfolio(*lines)
+    portfolio.series, portfolio.extract_date = (
+        Series.objects.get_or_create(name=series)[0],
+        datetime.date.fromisoformat(date),
+    )
+    portfolio.save()
+    with TestCase.captureOnCommitCallbacks(execute=True):
+        valuation = value(portfolio, assumptions, date, **options)
+    work()
+    return valuation

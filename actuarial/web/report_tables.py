@@ -15,10 +15,10 @@ from cadangan.i18n import format_number
 
 # Spelt out, because "M" is a million in English and a thousand million in Indonesian.
 UNITS = {
-    "ones": (1, 2, "%(currency)s"),
-    "thousands": (10**3, 0, gettext_noop("%(currency)s thousand")),
-    "millions": (10**6, 1, gettext_noop("%(currency)s million")),
-    "billions": (10**9, 2, gettext_noop("%(currency)s billion")),
+    "ones": (1, 2, ""),
+    "thousands": (10**3, 0, gettext_noop("thousand")),
+    "millions": (10**6, 1, gettext_noop("million")),
+    "billions": (10**9, 2, gettext_noop("billion")),
 }
 
 
@@ -28,7 +28,11 @@ class Unit:
     key: str = "ones"
 
     def __str__(self) -> str:
-        return _(UNITS[self.key][2]) % {"currency": self.currency}
+        return f"{self.currency} {self.word}".strip()
+
+    @property
+    def word(self) -> str:
+        return UNITS[self.key][2] and _(UNITS[self.key][2])
 
     @property
     def decimals(self) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from actuarial.web.tables import money, percent, quantity
@@ -76,7 +77,7 @@ def _of_the_figures(valuation: Valuation) -> Iterator[Check]:
     if figures.premiums:
         messages = {
             "far": _(
-                "Policies whose premium is far from the tariff's, as when an instalment is read as a year's: %(count)s."
+                "Policies far from the tariff: %(count)s. That is usually an instalment read as a year's premium."
             ),
             "below_net": _("Policies whose premium is below even the net premium: %(count)s."),
         }
@@ -109,7 +110,10 @@ def _of_the_dates(valuation: Valuation) -> Iterator[Check]:
         yield Check("stale_curve", _("Stale curve"), stale)
     if extracted := valuation.portfolio.extract_date:
         message = _("The extract is dated %(day)s, but the valuation date is %(date)s.")
-        finding = Finding(message % {"day": extracted, "date": valuation.date}, valuation.portfolio.get_absolute_url())
+        finding = Finding(
+            message % {"day": date_format(extracted), "date": date_format(valuation.date)},
+            valuation.portfolio.get_absolute_url(),
+        )
         yield Check("other_date", _("Date of the extract"), [finding] * (extracted != valuation.date))
 
 

@@ -111,7 +111,7 @@ def _best_estimate_facts(valuation: Valuation) -> Facts:
 def describe_curve(curve: Curve, name: str = "") -> str:
     kind = _(CURVE_KINDS[curve.kind])
     if curve.date:
-        return f"{name or curve.name} ({kind.lower()}, {curve.date})"
+        return f"{name or curve.name} ({kind.lower()}, {formats.date_format(curve.date)})"
     points = [
         f"{as_typed(tenor, exponent=0, has_thousands=False)}: {as_typed(rate, exponent=-2, has_thousands=False)}%"
         for tenor, rate in zip(curve.tenors[:_POINTS_NAMED], curve.rates, strict=False)

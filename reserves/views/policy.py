@@ -38,7 +38,10 @@ def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpR
     basis = valuation.basis()
     valued = value_policies(stored, basis, valuation.date)
     book, row["plan"] = valued.book, plan_labels(valuation).get(row["plan"]) if row["plan"] else None
-    facts = [(_(FIELD_LABELS[field]), fact) for field, fact in policy_facts(row).items() if fact != NO_FIGURE]
+    terms, labels = policy_facts(row), {field: _(label) for field, label in FIELD_LABELS.items()}
+    if terms["premium_frequency"] == _("Single premium"):
+        labels["annual_premium"] = _("Premium charged, paid once")
+    facts = [(labels[field], fact) for field, fact in terms.items() if fact != NO_FIGURE]
     facts += [(header, stored[KEPT + header][0].as_py()) for header in valuation.portfolio.as_read.kept]
     is_in_force = row["state"] == "in_force"
     status = stored["status"][0].as_py()

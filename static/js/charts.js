@@ -64,7 +64,7 @@ function options(spec) {
     ticks: { callback: tick },
   };
   // Bars of named things lie on their side, so that every name can be read.
-  const sideways = { y: { ...along, title: {}, ticks: { autoSkip: false } }, x: { ...amounts, min: spec.starts_at || undefined, ticks: { callback: tick, maxRotation: 0, includeBounds: false } } };
+  const sideways = { y: { ...along, title: {}, ticks: { autoSkip: false } }, x: { ...amounts, min: spec.starts_at || undefined, ticks: { callback: tick, maxRotation: 0, maxTicksLimit: 7, includeBounds: false } } };
   return {
     animation: false,
     locale: language,

@@ -1,6 +1,8 @@
 """Deleting something while someone else works on it gives each an answer, and leaves nothing behind."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import pytest
 
@@ -41,3 +43,24 @@ def test_deleting_races_with_other_work(request, tmp_path, book, database):
 
         counted = site.run("manage", "shell", "-v0", "-c", "print(Job.objects.count(), Portfolio.objects.count())")
         assert counted.stdout.split() == ["0", "0"]
+
+
+@pytest.mark.parametrize("database", ["sqlite", "postgresql"])
+def test_approving_and_deleting_at_once_cannot_both_succeed(request, tmp_path, book, database):
+    url = request.getfixturevalue("postgres").new_database() if database == "postgresql" else ""
+    with Installation(tmp_path, DATABASE_URL=url) as site, ThreadPoolExecutor(2) as both:
+        site.serve()
+        site.create_account()
+        api = f"{site.url}/api/v1"
+        # An approval reads the report under its lock, so a deletion that starts a little later meets it at work.
+        for kind, delay in product(("valuations", "portfolios"), (0, 0.01, 0.03, 0.06)):
+            valuation = site.value(book.path, BASIS, DATE)
+            signing = f"valuations/{valuation['id']}/sign-off/"
+            keys = [check["key"] for check in site.api("GET", signing)["checks"]]
+            site.api("POST", signing, json={"stage": "prepared", "acknowledged": keys})
+            approval = both.submit(site.session.post, f"{api}/{signing}", json={"stage": "approved"})
+            time.sleep(delay)
+            deletion = site.session.delete(f"{api}/{kind}/{valuation['id' if kind == 'valuations' else 'portfolio']}/")
+            afterwards = site.session.get(f"{api}/valuations/{valuation['id']}/")
+            outcome = approval.result().status_code, deletion.status_code, afterwards.status_code
+            assert outcome in ((200, 409, 200), (409, 204, 404), (404, 204, 404))

@@ -9,7 +9,7 @@ from cadangan.files.writing import from_parquet_bytes, parquet_bytes
 from cadangan.portfolio import partitions
 from reserves.models import Valuation
 from tests.books import EXPENSES, csv_lines, random_rows
-from tests.stored import BASIS, import_portfolio, text_of, value, value_sample, work
+from tests.stored import BASIS, figures_of, import_portfolio, text_of, value, value_sample, work
 
 HEADER, *LINES = csv_lines(random_rows(8, 90))
 
@@ -37,9 +37,11 @@ def test_sensitivities_are_valuations_on_the_shocked_bases(actuary):
     shocks = [{"interest": 0.0675}, {"interest": 0.0475}, {"mortality_multiplier": 1.1}, {"mortality_multiplier": 0.9}]
     shocks.append({"expenses": {key: rate * 1.1 for key, rate in EXPENSES.items()}})
     changes = [in_force(LINES, BASIS | shock).sum() - in_force(LINES).sum() for shock in shocks]
-    for method, (_label, cells) in zip(cadangan.METHODS, page.context["sensitivities"]["rows"], strict=True):
-        shown = [float(amount.replace(",", "")) for amount, _share in cells]
+    ((table, _notes),) = page.context["shocks"]
+    for method, (_base, *shown) in zip(cadangan.METHODS, figures_of(table).values(), strict=True):
         assert shown == pytest.approx([change[method] for change in changes], abs=0.006)
+    assert changes[-1].premium_sufficiency < 0
+    assert "Lower, because premiums are priced afresh" in table.rows[-1].cells[-1].note
 
 
 def test_a_shock_outside_the_allowed_range_is_named(actuary):
@@ -87,5 +89,5 @@ def test_a_new_date_keeps_the_assumptions_whatever_became_of_the_basis(actuary):
     for basis in actuary.get("/bases/").context["rows"]:
         actuary.post(f"/bases/{basis[0].pk}/delete/")
     page = after_posting(actuary, f"/valuations/{earlier.pk}/new-date/", {"date": "2024-12-31"})
-    assert page.context["methods"][0].total.reserve == pytest.approx(in_force(LINES).net_level.sum())
+    assert page.context["lead_total"] == pytest.approx(in_force(LINES).net_level.sum())
     assert list(Valuation.objects.first().revisions.all()) == list(earlier.revisions.all())

@@ -96,7 +96,7 @@ def test_numbers_are_read_in_either_convention(stranger, language, field, typed,
 @pytest.mark.parametrize("typed", ["150.000", "150,000"])
 def test_an_amount_that_could_be_either_gets_a_question(stranger, typed):
     page = stranger.get("/", OPENING | {"sum_assured": typed})
-    assert f"This could mean 150000 or {typed}0" in text_of(page)
+    assert "thousands, type 150000. If it is a decimal mark, type 150." in text_of(page)
 
 
 def test_a_fraction_typed_for_a_percentage_is_pointed_out(stranger):

@@ -1,8 +1,8 @@
 from django.apps import apps
 
 from accounts.models import Event
-from reserves.services import downloads
-from tests.stored import HEADER, import_portfolio, text_of, value, value_sample, work
+from reserves.services import bases, downloads
+from tests.stored import BASIS, HEADER, import_portfolio, save_basis, text_of, value, value_sample, work
 
 LINE = "POL-77,Peserta Rahasia,term,30,M,1000,10,2020-01-01"
 
@@ -44,3 +44,20 @@ def test_the_log_says_who_did_what_and_names_no_policyholder(actuary, administra
     log = text_of(administrator.get("/admin/accounts/event/"))
     assert f"downloaded valuation {valuation.pk} csv" in log
     assert not any(private in log for private in ("POL-77", "Rahasia", "policies.csv"))
+    assert f"deleted portfolio {portfolio.pk} {portfolio.name}" in log
+    assert "6 entries in the activity log" in log
+
+
+def test_the_log_gives_a_basis_s_values_before_and_after(administrator):
+    basis = save_basis(BASIS | {"plans": {"JW": {"policy": {"term": 10}}}})
+    edited = BASIS | {"interest": 0.05, "plans": {"JW": {"policy": {"term": 15}, "name": "<b>Term</b>"}}}
+    bases.save_basis(basis, "Ours", edited, "actuary")
+    assert sorted(Event.objects.first().details.splitlines()) == [
+        "interest: 0.0575 → 0.05",
+        "name: Basis → Ours",
+        "plans.JW.name: – → <b>Term</b>",
+        "plans.JW.policy.term: 10 → 15",
+    ]
+    bases.delete_basis(basis, "actuary")
+    page = administrator.get("/admin/accounts/event/")
+    assert (Event.objects.first().details, b"<b>Term" in page.content) == ("Ours", False)

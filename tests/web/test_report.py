@@ -13,7 +13,20 @@ from reserves.models import Valuation
 from reserves.services import downloads
 from tests.books import csv_lines, random_rows
 from tests.reference import SAMPLE, SAMPLE_DATE, assert_matches_sample, sample_total
-from tests.stored import BASIS, HEADER, form_values, import_portfolio, rows_of, text_of, value, value_sample, work
+from tests.stored import (
+    BASIS,
+    HEADER,
+    figures_of,
+    form_values,
+    import_portfolio,
+    numbers_at,
+    rows_of,
+    text_of,
+    value,
+    value_sample,
+    work,
+    workbook_at,
+)
 
 ROWS = random_rows(5, 130)
 
@@ -36,15 +49,58 @@ def test_the_sample_loads_with_one_click_and_is_valued_to_the_sen(actuary):
     report_url = actuary.post(url, typed).url
     assert "<progress" in actuary.get(report_url).content.decode()
     work()
-    page = actuary.get(report_url)
+    assert "Net level reserve Rp 5,969,853.58 Policies in force 15" in text_of(actuary.get(report_url))
     assert_matches_sample(rows_of(actuary.get(f"{report_url}download/csv/")))
-    for line in page.context["methods"]:
-        assert line.total.reserve == sample_total(line.method.name)
-    zillmer, canadian = page.context["methods"][1].total, page.context["methods"][3].total
-    assert zillmer.floored - zillmer.reserve == pytest.approx(74392.60 + 84214.30, abs=0.01)
-    assert (zillmer.negative, canadian.fell_back_to_fpt) == (2, 15)
-    assert hashlib.sha256(SAMPLE.read_bytes()).hexdigest() in text_of(page)
-    assert "Mortality TMI 1999, revision 1 Interest 5% a year" in text_of(page)
+    totals = dict(
+        zip(cadangan.METHODS, figures_of(actuary.get(f"{report_url}methods/").context["totals"]).values(), strict=True)
+    )
+    for method, (reserve, *_others) in totals.items():
+        assert reserve == sample_total(method)
+    reserve, floored, negative, *_fell_back = totals["zillmer"]
+    assert floored - reserve == pytest.approx(74392.60 + 84214.30, abs=0.01)
+    assert (negative, totals["canadian"][3]) == (2, 15)
+    record = text_of(actuary.get(f"{report_url}record/"))
+    assert hashlib.sha256(SAMPLE.read_bytes()).hexdigest() in record
+    assert "Mortality TMI 1999, revision 1 Interest 5% a year" in record
+
+
+def test_without_a_booked_method_the_user_picks_the_one_to_lead_with(actuary):
+    url = value_sample().get_absolute_url()
+    actuary.post(f"{url}lead/", {"method": "premium_sufficiency"})
+    page = actuary.get(url)
+    assert "Premium sufficiency reserve Rp 26,197,142.84" in text_of(page)
+    assert page.context["table"].headers[-1] == "Premium sufficiency"
+    assert actuary.post(f"{url}lead/", {"method": "booked"}).status_code == 409
+
+
+@pytest.mark.parametrize(
+    ("unit", "language", "shown"),
+    [
+        ("thousands", "en", "Rp 5,970 thousand"),
+        ("millions", "en", "Rp 6.0 million"),
+        ("millions", "id", "Rp 6,0 juta"),
+        ("billions", "id", "Rp 0,01 miliar"),
+    ],
+)
+def test_the_unit_is_spelt_out_and_remembered(viewer, unit, language, shown):
+    url = value_sample().get_absolute_url()
+    viewer.get(f"{url}methods/", {"unit": unit})
+    assert shown in text_of(viewer.get(url, headers={"Accept-Language": language}))
+
+
+def test_a_breakdown_s_chart_shows_one_method(viewer, valuation):
+    page = viewer.get(f"{valuation.get_absolute_url()}methods/", {"by": "sex", "method": "crvm", "unit": "ones"})
+    (series,) = page.context["chart"].series
+    assert series.values == [valuation.totals["breakdowns"]["sex"][sex]["crvm"] for sex in ("M", "F", "joint")]
+
+
+def test_two_runs_of_a_portfolio_are_told_apart(viewer, valuation):
+    second = value(valuation.portfolio, BASIS | {"interest": 0.05})
+    value(valuation.portfolio, BASIS | {"interest": 0.05})
+    for page in ("/valuations/", valuation.portfolio.get_absolute_url()):
+        text = text_of(viewer.get(page))
+        assert f"Differs from #{valuation.pk}: Interest 5.75% a year → 5% a year" in text
+        assert f"The same date and assumptions as #{second.pk}." in text
 
 
 def test_breakdowns_and_fallbacks_agree_with_the_policies(viewer, valuation):
@@ -65,7 +121,8 @@ def test_breakdowns_and_fallbacks_agree_with_the_policies(viewer, valuation):
 
 
 def test_the_run_off_starts_at_the_total_and_ends_at_nothing(viewer, valuation):
-    for series in viewer.get(valuation.get_absolute_url()).context["run_off"]["reserves_chart"].series:
+    page = viewer.get(f"{valuation.get_absolute_url()}cash-flows/", {"unit": "ones"})
+    for series in page.context["run_off_charts"][0].series:
         assert series.values[0] == pytest.approx(valuation.totals["methods"][series.name]["reserve"], rel=1e-12)
         assert series.values[-1] == 0
 
@@ -76,16 +133,21 @@ def test_every_row_of_the_file_is_reconciled(viewer):
         "2001-01-01,aktif": 1,
         "2030-01-01,aktif": 1,
         "2020-01-01,lapse": 1,
+        "2020-01-01,meninggal": 2,
+        "2020-01-01,habis kontrak": 1,
         "never,aktif": 1,
     }
     lines = [f",,term,30,M,1000000,10,{end}" for end, rows in ending.items() for _row in range(rows)]
     lines = [f"{number}{line}" for number, line in enumerate([*lines, ",,term,115,M,1000000,10,2020-01-01,aktif"])]
     valuation = value(import_portfolio(f"{HEADER},status", *lines), skip_invalid=True)
-    text = text_of(viewer.get(valuation.get_absolute_url()))
-    assert "In force 2 Expired 1 Not started 1 Left out 3 " in text
-    assert "Left out 3 Bad rows, not imported 1 Lapsed 1 Not valued 1 Rows in the file 7" in text
-    assert results(viewer, valuation).net_level.ne(0).tolist() == [True, True, False, False, False, False]
-    assert "covers issue ages 0 to 111" in text_of(viewer.get(f"/valuations/{valuation.pk}/policies/0/5/"))
+    text = text_of(viewer.get(f"{valuation.get_absolute_url()}record/"))
+    assert "In force 2 Lapsed 1 Terminated 3 Died 2 Matured 1 Expired 1 Not started 1 Left out 2 " in text
+    assert "Left out 2 Bad rows, not imported 1 Not valued 1 Rows in the file 10" in text
+    assert results(viewer, valuation).net_level.ne(0).tolist() == [True, True, *[False] * 7]
+    assert "covers issue ages 0 to 111" in text_of(viewer.get(f"/valuations/{valuation.pk}/policies/0/8/"))
+    assert numbers_at(viewer, f"/valuations/{valuation.pk}/policies/", state="died") == ["5", "6"]
+    totals = viewer.get(f"/api/v1/valuations/{valuation.pk}/").json()["totals"]
+    assert (totals["left_out"], totals["rows"]["terminated"]) == (6, 3)  # as release 1.0 counts them
 
 
 def test_a_policy_outside_the_table_fails_the_valuation_until_it_is_left_out(actuary):
@@ -104,23 +166,6 @@ def test_a_date_with_nothing_in_force_says_so(viewer):
     assert "No policy is in force" in text_of(viewer.get(valuation.get_absolute_url()))
 
 
-def test_policies_are_paged_searched_and_filtered_across_chunks(viewer, valuation):
-    def numbers(**query):
-        return [row["policy_id"] for row in viewer.get(f"/valuations/{valuation.pk}/policies/", query).context["page"]]
-
-    assert numbers(page=2) == [f"P{number:05}" for number in range(50, 100)]
-    assert numbers(q="p0012") == [f"P{number:05}" for number in range(120, 130)]
-    assert numbers(q="%") == []
-    frame = results(viewer, valuation)
-    assert numbers(state="expired") == frame[frame.state == "expired"].policy_id.tolist()[:50]
-
-
-def test_an_exact_policy_number_comes_first(viewer):
-    valuation = value(import_portfolio(HEADER, *(f"{number},,term,30,M,1000,10,2020-01-01" for number in (17, 71, 7))))
-    page = viewer.get(f"/valuations/{valuation.pk}/policies/", {"q": "7"})
-    assert [row["policy_id"] for row in page.context["page"]] == ["7", "17", "71"]
-
-
 @pytest.mark.parametrize("text", ["=1+1", "<b>x</b>", "<r><t>x</t></r>", "@SUM(A1)", "{=1+1}"])
 def test_users_text_stays_text_everywhere(viewer, text):
     portfolio = import_portfolio(HEADER, f"{text},{text},term,30,M,1000,10,2020-01-01")
@@ -128,7 +173,11 @@ def test_users_text_stays_text_everywhere(viewer, text):
     portfolio.save()
     valuation = value(portfolio)
     url = valuation.get_absolute_url()
-    for page in (portfolio.get_absolute_url(), url, f"{url}policies/", f"{url}policies/0/0/"):
+    for page in (
+        portfolio.get_absolute_url(),
+        "/valuations/",
+        *(url + tab for tab in ("", "methods/", "policies/", "policies/0/0/")),
+    ):
         response = viewer.get(page)
         assert text[:10] in text_of(response)
         assert b"<b>" not in response.content
@@ -136,12 +185,16 @@ def test_users_text_stays_text_everywhere(viewer, text):
     assert [(cell.value, cell.data_type) for cell in sheet[2][1:3]] == [(text, "s")] * 2
     assert rows_of(viewer.get(f"{url}download/csv/"))[0]["policy_id"] == ("'" + text if text[0] in "=@" else text)
     assert results(viewer, valuation).policy_id[0] == text
+    assert rows_of(viewer.get(f"{url}policies/?download=csv"))[0]["Name"] == ("'" + text if text[0] in "=@" else text)
+    for address in ("download/workbook/", "policies/?download=xlsx"):
+        cell = workbook_at(viewer, url + address)["Policies"]["A2"]
+        assert (cell.value, cell.data_type) == (text, "s")
 
 
 def test_the_workbook_has_real_numbers_and_dates_and_further_sheets(viewer, monkeypatch):
     monkeypatch.setattr(workbook, "SHEET_ROWS", 11)
     book = openpyxl.load_workbook(io.BytesIO(viewer.get(f"/valuations/{value_sample().pk}/download/xlsx/").getvalue()))
-    assert book.sheetnames == ["Summary", "Assumptions", "Policies", "Policies 2"]
+    assert book.sheetnames[:4] == ["Summary", "Assumptions", "Policies", "Policies 2"]
     summary, assumptions = ({row[0]: row[1:] for row in book[name].values} for name in book.sheetnames[:2])
     assert summary["Valuation date"][0] == datetime.datetime(2012, 12, 31)
     assert summary["Zillmer"][0] == sample_total("zillmer")

@@ -10,7 +10,7 @@ import pytest
 from cadangan.engine.best_estimate import FLOW_KINDS
 from cadangan.requests.plans import overridden
 from tests import mixed
-from tests.stored import BASIS, HEADER, import_portfolio, rows_of, text_of, value, work
+from tests.stored import BASIS, HEADER, figures_of, import_portfolio, rows_of, text_of, value, work
 
 BOOKING = {
     "booked": {"method": "best_estimate", "floor": "plan"},
@@ -58,20 +58,24 @@ def test_the_report_opens_on_the_booked_reserve_with_its_top_ups(viewer, valuati
     assert totals["top_ups"] == [{"plan": "AJK-F", "kind": "risk_margin", "amount": pytest.approx(top_up, abs=0.05)}]
     assert totals["amounts"] == pytest.approx({name: sums[name].sum() for name in totals["amounts"]}, abs=0.5)
     assert len(totals["amounts"]) == 12
-    shown = ["booked", "best_estimate", "risk_margin", "surrender_value", "short_of_surrender", "net_level"]
-    for line, amounts in page.context["booked"]["rows"]:
-        assert amounts == pytest.approx(list(sums.loc[line.label, shown]), abs=0.1)
+    lines = figures_of(page.context["table"])
+    for code, plan in sums.iterrows():
+        assert lines[code][3:] == pytest.approx(
+            list(plan[["booked", "best_estimate", "risk_margin", "surrender_value"]]), abs=0.1
+        )
+    assert lines["Top-up of a negative risk margin: AJK-F"][3] == totals["top_ups"][0]["amount"]
+    assert lines["Total"][3] == totals["booked_reserve"]
     text = text_of(page)
-    assert text.index(f"Booked reserve Rp {totals['booked_reserve']:,.2f}") < text.index("Reserves by method")
-    assert f"Top-up of a negative risk margin: AJK-F {totals['top_ups'][0]['amount']:,.2f}" in text
+    assert text.index(f"Rp {totals['booked_reserve']:,.2f}") < text.index("Policies in force") < text.index("Group by")
     assert "the margins point the wrong way for: AJK-F." in text
-    bridge = dict(page.context["booked"]["bridge"])
-    assert sum(bridge.values()) == pytest.approx(totals["booked_reserve"], rel=1e-14)
-    assert bridge["Floors on each policy"] == pytest.approx(
-        (sums.booked - sums.best_estimate - sums.risk_margin).ROPQ, abs=0.1
-    )
-    parts = page.context["booked"]["present_values"]["parts"]
-    assert (len(parts), sum(amount for _label, amount in parts)) == (6, pytest.approx(sums.best_estimate.sum(), abs=1))
+
+    flows = viewer.get(f"{valuation.get_absolute_url()}cash-flows/").context
+    *steps, (booked,) = (bridge := figures_of(flows["bridge"])).values()
+    assert sum(amount for (amount,) in steps) == pytest.approx(booked, rel=1e-14) == totals["booked_reserve"]
+    floors = (sums.booked - sums.best_estimate - sums.risk_margin).ROPQ
+    assert bridge["Floors on each policy"] == pytest.approx([floors], abs=0.1)
+    parts = [amount for (amount,) in figures_of(flows["sum"]).values()]
+    assert [sum(parts[:6]), parts[6]] == pytest.approx([sums.best_estimate.sum()] * 2, abs=1)
 
 
 def test_the_shortfall_opens_its_policies(viewer, valuation):
@@ -80,7 +84,7 @@ def test_the_shortfall_opens_its_policies(viewer, valuation):
         viewer.get(valuation.get_absolute_url())
     )
     for query, expected in (({}, short), ({"plan": short.plan.min()}, short[short.plan == short.plan.min()])):
-        page = viewer.get(f"{valuation.get_absolute_url()}policies/", {"short": 1, **query}).context["page"]
+        page = viewer.get(f"{valuation.get_absolute_url()}policies/", {"check": "short", **query}).context["page"]
         assert [row["policy_id"] for row in page] == list(expected.policy_id) != []
 
 
@@ -97,7 +101,7 @@ def test_cash_flows_by_month_and_by_year(viewer, valuation):
         valuation.figures.ledger.booked_reserve, rel=1e-15
     )
     assert (0.5, 0.04619) in [row[:2] for row in book["Assumptions"].values]
-    chart = viewer.get(url).context["cash_flows"]["charts"][1]
+    chart = viewer.get(f"{url}cash-flows/", {"unit": "ones"}).context["flow_charts"][1]
     assert chart.series[0].values == pytest.approx(list(-expected.premiums), abs=0.0051)
 
 
@@ -118,7 +122,7 @@ def test_a_duration_is_the_slope_of_the_present_value(db):
 def test_each_sensitivity_is_the_valuation_on_that_basis(actuary, valuation):
     actuary.post(f"{valuation.get_absolute_url()}sensitivities/")
     work()
-    moved = actuary.get(valuation.get_absolute_url()).context["moved"]
+    shocks = actuary.get(f"{valuation.get_absolute_url()}sensitivities/").context["shocks"]
 
     def each_part(change):
         changed = basis()
@@ -133,10 +137,10 @@ def test_each_sensitivity_is_the_valuation_on_that_basis(actuary, valuation):
     }
     for label, change in changes.items():
         was, now = valuation.figures.ledger, value(valuation.portfolio, each_part(change), mixed.DATE).figures.ledger
-        column = moved["headers"].index(label)
+        column = shocks[0].table.headers.index(label) - 1
         shown = {
-            title: {plan: float(cells[column][0].replace(",", "")) for plan, cells in rows}
-            for title, rows in moved["tables"].items()
+            table.title: {plan: cells[column] for plan, cells in figures_of(table).items()}
+            for table, _notes in shocks[:2]
         }
         for code, plan in now.plans.items():
             change = plan.amounts["best_estimate"] - was.plans[code].amounts["best_estimate"]
@@ -164,17 +168,25 @@ def test_a_negative_total_is_topped_up_on_a_line_of_its_own(viewer):
     assert "Booked reserve Rp 0.00" in text
 
 
-def test_a_basis_may_project_or_book_alone(viewer):
+def test_a_basis_may_project_or_book_alone(viewer, actuary):
     portfolio = import_portfolio(HEADER, TERM)
     projected, booked, plain = (value(portfolio, one) for one in (FLAT, BASIS | {"booked": {"method": "fpt"}}, BASIS))
-    assert "The basis books nothing." in text_of(viewer.get(projected.get_absolute_url()))
+    assert "The basis books nothing." in text_of(actuary.get(projected.get_absolute_url()))
     assert booked.figures.ledger.booked_reserve == plain.figures.methods["fpt"].reserve
     for valuation in (booked, plain):
         assert "Best estimate" not in text_of(viewer.get(valuation.get_absolute_url()))
         assert viewer.get(f"{valuation.get_absolute_url()}cash-flows/csv/").status_code == 404
         assert "the basis has none" in viewer.get(f"/api/v1/valuations/{valuation.pk}/cash-flows/").text
     for valuation in (projected, booked, value(portfolio, FLAT | {"booked": {"method": "fpt"}}, "2010-01-01")):
-        for address in ("", "download/xlsx/", "policies/?short=1"):
+        for address in (
+            "",
+            "methods/",
+            "cash-flows/",
+            "sensitivities/",
+            "record/",
+            "download/workbook/",
+            "policies/?check=short",
+        ):
             assert viewer.get(valuation.get_absolute_url() + address).status_code == 200
 
 
@@ -192,7 +204,7 @@ def test_an_unreadable_premium_refuses_its_row_and_stays_out_of_every_analysis(a
     valuation = value(portfolio, FLAT, skip_invalid=True)
     actuary.post(f"{valuation.get_absolute_url()}sensitivities/")
     work()
-    page = actuary.get(valuation.get_absolute_url())
-    assert page.context["sensitivities"]["notes"] == []
-    reserves = page.context["run_off"]["reserves_chart"].series[0].values
+    *_by_plan, by_method = actuary.get(f"{valuation.get_absolute_url()}sensitivities/").context["shocks"]
+    assert not any("in force" in note for note in by_method.notes)
+    reserves = actuary.get(f"{valuation.get_absolute_url()}cash-flows/").context["run_off_charts"][0].series[0].values
     assert reserves[0] == pytest.approx(valuation.figures.methods["net_level"].reserve)

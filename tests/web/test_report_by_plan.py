@@ -36,9 +36,9 @@ def test_the_totals_by_plan_are_the_sums_of_its_policies(viewer, valuation):
     sums = (
         rows.assign(assured=rows.sum_assured * rows["count"], premiums=premiums).groupby("plan").sum(numeric_only=True)
     )
-    lines = viewer.get(valuation.get_absolute_url()).context["plan_lines"]
+    lines = viewer.get(valuation.get_absolute_url()).context["grouping"].groups
     by_api = viewer.get(f"/api/v1/valuations/{valuation.pk}/").json()["totals"]["plans"]
-    assert [line.code for line in lines] == list(sums.index) == list(by_api)
+    assert [line.name for line in lines] == list(sums.index) == list(by_api)
     for line, (code, expected) in zip(lines, sums.iterrows(), strict=True):
         assert vars(line.sums) == by_api[code]
         found = [line.sums.policies, line.sums.sum_assured, line.sums.premiums, *line.sums.reserves.values()]
@@ -59,7 +59,7 @@ def test_each_line_and_check_opens_its_policies(viewer, valuation):
     below = rows[((rows.annual_premium * rows["count"]) < tariff[rows.index]) & (rows.status != "paid_up")]
     assert numbers(check="below_gross") == list(below.policy_id)
     assert f"Below the tariff's gross premium {below['count'].sum()}" in text_of(
-        viewer.get(valuation.get_absolute_url())
+        viewer.get(f"{valuation.get_absolute_url()}methods/")
     )
 
 
@@ -79,7 +79,7 @@ def test_the_valuation_keeps_its_own_plans_and_tables(actuary, valuation):
     plans.delete_plan(Basis.objects.get(), "BEA18", "actuary")
     actuary.post(f"{valuation.get_absolute_url()}rerun/")
     work()
-    text = text_of(actuary.get(valuation.get_absolute_url()))
+    text = text_of(actuary.get(f"{valuation.get_absolute_url()}record/"))
     assert "Rows compared: 90. Every figure is the same." in text
     assert "BEA18 Endowment TMI 2019, revision 1 8% a year" in text
 
@@ -96,9 +96,9 @@ def test_the_run_off_sensitivities_and_comparison_cover_the_plans(actuary, valua
     found = valuation.analyses.get(kind="sensitivities").sensitivities.scenarios["interest_up"]
     assert found.methods["zillmer"].reserve == pytest.approx(other.figures.methods["zillmer"].reserve, rel=1e-13)
     assert "Plan ROPQ Interest 6% a year 7" in text_of(actuary.get(comparison))
-    run_off = actuary.get(valuation.get_absolute_url()).context["run_off"]
-    assert run_off["reserves_chart"].series[0].values[0] == pytest.approx(in_force().net_level.sum(), abs=0.5)
-    assert run_off["flows_chart"].series[-1].label == "Survival benefits and annuities"
+    reserves, flows = actuary.get(f"{valuation.get_absolute_url()}cash-flows/?unit=ones").context["run_off_charts"]
+    assert reserves.series[0].values[0] == pytest.approx(in_force().net_level.sum(), abs=0.5)
+    assert flows.series[-1].label == "Survival benefits and annuities"
 
 
 def test_the_downloads_name_each_policy_s_plan(viewer, valuation):
@@ -144,12 +144,12 @@ def test_the_sample_insurer_is_valued_by_plan_with_one_click(actuary):
     work()
     page = actuary.get(url)
     assert (Portfolio.objects.count(), Valuation.objects.count(), Basis.objects.count()) == (2, 2, 1)
-    assert len(page.context["plan_lines"]) == 10
-    assert all(line.sums.reserves["net_level"] > 0 for line in page.context["plan_lines"])
+    assert len(page.context["grouping"].groups) == 10
+    assert all(line.sums.reserves["net_level"] > 0 for line in page.context["grouping"].groups)
     assert "(invented)" in text_of(page)
     assert "is dated" not in text_of(page)
     assert [curve.slug for curve in YieldCurve.objects.all()] == ["contoh-2026-10", "contoh-2026-09"]
-    assert page.context["booked"]["ledger"].booked_reserve > 0
+    assert page.context["lead_total"] > 0
     for one in Valuation.objects.all():
         assert (one.portfolio.as_read.bad_rows, one.figures.rows["not_valued"], one.figures.rows["expired"]) == (
             0,

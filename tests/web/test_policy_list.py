@@ -1,0 +1,133 @@
+"""The policies behind a report's figures."""
+
+import html
+import re
+
+import pandas as pd
+import pytest
+
+from reserves import stored_columns
+from reserves.models import Chunk
+from reserves.reports.lists import sorted_rows
+from reserves.services import downloads
+from tests import mixed
+from tests.books import csv_lines, random_rows
+from tests.stored import HEADER, import_portfolio, numbers_at, rows_of, value, workbook_at
+from tests.web.test_report_booked import basis, booked_by_hand
+
+
+@pytest.fixture
+def valuation(db, settings):
+    settings.CHUNK_SIZE = 40
+    return value(import_portfolio(*csv_lines(random_rows(5, 130))))
+
+
+@pytest.fixture
+def booked(db, settings):
+    settings.CHUNK_SIZE = 25
+    return mixed.valued(basis())
+
+
+def results(client, valuation):
+    return pd.DataFrame(client.get(f"/api/v1/valuations/{valuation.pk}/results/?page_size=999").json()["results"])
+
+
+def test_policies_are_paged_searched_and_filtered_across_chunks(viewer, valuation):
+    url, frame = f"/valuations/{valuation.pk}/policies/", results(viewer, valuation)
+    assert numbers_at(viewer, url, page=2) == [f"P{number:05}" for number in range(50, 100)]
+    assert numbers_at(viewer, url, q="p0012") == [f"P{number:05}" for number in range(120, 130)]
+    assert numbers_at(viewer, url, q="%") == numbers_at(viewer, url, sex="X") == []
+    assert numbers_at(viewer, url, state="expired") == frame[frame.state == "expired"].policy_id.tolist()[:50]
+    assert len(numbers_at(viewer, url, state="?", sort="?", amount="?", check="?", applied="?", sign="?")) == 50
+
+
+def test_an_exact_policy_number_comes_first(viewer):
+    valuation = value(import_portfolio(HEADER, *(f"{number},,term,30,M,1000,10,2020-01-01" for number in (17, 71, 7))))
+    assert numbers_at(viewer, f"/valuations/{valuation.pk}/policies/", q="7") == ["7", "17", "71"]
+    by_api = viewer.get(f"/api/v1/valuations/{valuation.pk}/results/?search=7").json()["results"]
+    assert [row["policy_id"] for row in by_api] == ["7", "17", "71"]
+
+
+@pytest.mark.parametrize("leading_rows", [500, 3])
+@pytest.mark.parametrize("sort", ["-zillmer", "crvm", "-gross_premium"])
+def test_the_list_and_its_download_sort_by_any_amount(viewer, valuation, monkeypatch, sort, leading_rows):
+    monkeypatch.setattr(sorted_rows, "_LEADING_ROWS", leading_rows)
+    monkeypatch.setattr(sorted_rows, "_ROWS_AT_ONCE", 45)
+    url, frame = f"/valuations/{valuation.pk}/policies/", results(viewer, valuation)
+    key = frame[sort.lstrip("-")] * (-1 if sort[0] == "-" else 1)
+    expected = list(frame.policy_id[key.sort_values(kind="stable").index])
+    assert [number for page in (1, 2, 3) for number in numbers_at(viewer, url, sort=sort, page=page)] == expected
+    assert [row["Policy number"] for row in rows_of(viewer.get(url, {"sort": sort, "download": "csv"}))] == expected
+
+
+def test_the_list_has_each_row_s_terms_and_subtotals_and_downloads_what_it_shows(viewer, booked):
+    rows = booked_by_hand().query("plan == 'BEA18' and booked > 0").sort_values("sum_assured", kind="stable")
+    query = {"plan": "BEA18", "sign": "positive", "sort": "sum_assured"}
+    page = viewer.get(f"{booked.get_absolute_url()}policies/", query)
+    sums, assured = page.context["rows"].rows.sums, rows.sum_assured * rows["count"]
+    assert (sums["booked"], sums["sum_assured"]) == pytest.approx((rows.booked.sum(), assured.sum()), abs=0.1)
+
+    sheet = workbook_at(viewer, f"{page.request['PATH_INFO']}?{page.request['QUERY_STRING']}&download=xlsx")["Policies"]
+    header, *cells = sheet.values
+    found = pd.DataFrame(cells, columns=header).set_index("Policy number")
+    assert list(found.index) == [row["policy_id"] for row in page.context["page"]]
+    found = found.loc[rows.policy_id]
+    assert list(found["Issue date"].astype(str)) == list(rows.issue_date)
+    assert list(found["Sum assured"]) == list(assured)
+    stated = (rows.annual_premium * rows["count"]).where(rows.status != "paid_up", 0).to_numpy()
+    assert list(found.Premium[~pd.isna(stated)]) == pytest.approx(list(stated[~pd.isna(stated)]))
+    assert sheet.auto_filter.ref == sheet.dimensions
+
+
+def test_the_method_applied_to_what_is_booked(viewer, booked):
+    rows, url = booked_by_hand(), f"{booked.get_absolute_url()}policies/"
+    floored = ((rows.plan == "BEA18") & (rows.booked > rows.zillmer)) | ((rows.plan == "ROPQ") & (rows.booked == 0))
+    assert numbers_at(viewer, url, applied="floor") == list(rows.policy_id[floored]) != []
+    assert numbers_at(viewer, url, applied="unearned_premium") == list(rows.policy_id[rows.plan == "AJK-E"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("tab", ["?by=plan", "?by=sex", "?by=age_band", "methods/?by=product", "record/"])
+def test_every_figure_opens_the_policies_that_add_up_to_it(viewer, booked, tab):
+    context = viewer.get(booked.get_absolute_url() + tab).context
+    tables = [context[name] for name in ("table", "totals", "reconciliation") if name in context]
+    top_ups = sum(one.amount for one in booked.figures.ledger.top_ups)
+    cells = [(row, cell) for table in tables for row in table.rows for cell in row.cells if cell.value]
+    for row, cell in cells:
+        if row.label.startswith("Top-up"):
+            continue
+        listed = viewer.get(cell.url).context
+        sums, sort = listed["rows"].rows.sums, listed["selection"].sort
+        if cell.kind == "count":
+            assert cell.value in (sums["count"], len(listed["rows"])), cell.url
+        else:
+            assert sums[sort] + top_ups * (row.label == "Total" and sort == "booked") == pytest.approx(cell.value)
+    assert cells
+
+
+def test_each_row_opens_its_policy(viewer, valuation):
+    page = viewer.get(f"/valuations/{valuation.pk}/policies/", {"sort": "-net_level"}).content.decode()
+    for url, number in re.findall(r'<th scope="row"><a href="([^"]+)">(P\d+)', page)[:3]:
+        assert viewer.get(html.unescape(url)).context["row"]["policy_id"] == number
+
+
+def test_a_valuation_stored_without_a_listing_gets_one(viewer, valuation):
+    query = {"amount": "illinois", "applied": "fpt", "product": "term", "sort": "-sum_assured"}
+    expected = numbers_at(viewer, f"/valuations/{valuation.pk}/policies/", **query)
+    Chunk.objects.update(listing=None)
+    assert numbers_at(viewer, f"/valuations/{valuation.pk}/policies/", **query) == expected != []
+    assert not Chunk.objects.filter(listing=None).exists()
+
+
+@pytest.mark.parametrize("tail", [20, 6_000, 10**6])
+def test_columns_are_read_alike_whatever_part_of_the_file_is_fetched(viewer, valuation, monkeypatch, tail):
+    monkeypatch.setattr(stored_columns, "_TAIL_BYTES", tail)
+    found = stored_columns.read_columns(valuation.chunks.filter(index=0), "results", ["state", "crvm"])
+    assert found.to_pydict() == results(viewer, valuation)[["state", "crvm"]][:40].to_dict("list")
+
+
+def test_a_list_too_long_for_excel_is_offered_as_csv(viewer, valuation, monkeypatch):
+    monkeypatch.setattr(downloads, "MOST_LISTED_IN_EXCEL", 100)
+    url = f"/valuations/{valuation.pk}/policies/"
+    assert b"download=xlsx" not in viewer.get(url).content
+    assert viewer.get(url, {"download": "xlsx"}).status_code == 409
