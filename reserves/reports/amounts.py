@@ -41,6 +41,6 @@ def total_of(valuation: Valuation, name: str) -> float:
 
 
 def reserve_label(name: str) -> str:
-    if name == "booked":
-        return _("Booked reserve")
+    if name in ("booked", "net_level"):
+        return _("Booked reserve") if name == "booked" else _("Net level reserve")
     return _("%(method)s reserve") % {"method": _(METHODS_BY_NAME[name].label)}

@@ -19,7 +19,7 @@ def _dates(valuation: Valuation, by_year: RunOff) -> list[str]:
 
 
 def _flows(by_year: RunOff) -> dict[str, Sequence[float]]:
-    names = {"gross_premiums": _("Gross premiums"), "claims": _("Death claims"), "maturities": _("Maturities")}
+    names = {"gross_premiums": _("Gross premiums"), "claims": _("Death claims"), "maturities": _("Maturity benefits")}
     if any(by_year.flows["survival_benefits"]):
         names["survival_benefits"] = _("Survival benefits and annuities")
     return {label: by_year.flows[key][1:] for key, label in names.items()}

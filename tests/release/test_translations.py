@@ -31,9 +31,20 @@ def test_translations_keep_their_placeholders():
     assert [message for message, text in TRANSLATIONS.items() if placeholders(message) != placeholders(text)] == []
 
 
+def test_the_catalogue_keeps_to_the_glossary():
+    rows = [line.split("|") for line in (ROOT / "docs/glossary.md").read_text().splitlines() if line.startswith("| ")]
+    shunned = [word.strip() for row in rows[1:] for word in row[3].split(",") if word.strip()]
+    assert len(shunned) > 10
+    assert [text for text in TRANSLATIONS.values() if re.search(rf"(?i)\b({'|'.join(shunned)})\b", text)] == []
+
+
+def test_the_admin_s_link_is_a_verb(administrator):
+    assert "Tambah Ubah" in text_of(administrator.get("/admin/", headers={"Accept-Language": "id"}))
+
+
 def test_the_report_and_a_refusal_in_indonesian(viewer):
     valuation = value_sample()
     viewer.post("/language/", {"language": "id"})
-    assert "Cadangan premi menurut metode" in text_of(viewer.get(valuation.get_absolute_url()))
+    assert "Cadangan premi menurut metode" in text_of(viewer.get(f"{valuation.get_absolute_url()}methods/"))
     assert "2.852.804,65" in text_of(viewer.get(f"{valuation.get_absolute_url()}policies/"))
     assert "Wajib diisi" in text_of(viewer.get("/", {"product": "term"}))
