@@ -1,28 +1,67 @@
 """Messages and figures in the reader's language, for code that may run without Django.
 
 The web application installs its own translator at start-up. Elsewhere everything is English.
+
+A message that is stored has no reader yet. Inside `both_languages`, each message and figure is therefore a pair: its
+English and its Indonesian, between control characters. A pair is still text, so it can be formatted, joined and put
+inside another. `for_reader` keeps one half of each. Pairs are a stored format.
 """
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 NO_FIGURE = "–"
 _SWAP_SEPARATORS = str.maketrans(",.", ".,")
+# Users' text cannot hold these: cells are cleaned of them, and `printable` escapes them.
+_PAIR = re.compile("\x01([^\x01-\x03]*)\x02([^\x01-\x03]*)\x03")
+_makes_pairs = ContextVar("makes_pairs", default=False)
 _translate: Callable[[str], str] = str
 _language: Callable[[], str | None] = str
+_in_indonesian: Callable[[str], str] = str
 
 
-def install(translate: Callable[[str], str], language: Callable[[], str | None]) -> None:
-    global _translate, _language
-    _translate, _language = translate, language
+def install(
+    translate: Callable[[str], str], language: Callable[[], str | None], in_indonesian: Callable[[str], str]
+) -> None:
+    global _translate, _language, _in_indonesian
+    _translate, _language, _in_indonesian = translate, language, in_indonesian
 
 
 def gettext(message: str) -> str:
-    return _translate(message)
+    return _pair(message, _in_indonesian(message)) if _makes_pairs.get() else _translate(message)
 
 
 def gettext_noop(message: str) -> str:
     """Mark a constant for translation where it is shown."""
     return message
+
+
+@contextmanager
+def both_languages() -> Iterator[None]:
+    token = _makes_pairs.set(True)
+    try:
+        yield
+    finally:
+        _makes_pairs.reset(token)
+
+
+def _pair(english: str, indonesian: str) -> str:
+    return english if english == indonesian else f"\x01{english}\x02{indonesian}\x03"
+
+
+def for_reader() -> Callable[[str], str]:
+    """Puts stored messages in the language that is active now, even if it is called later, as in a download."""
+    half = 2 if uses_decimal_comma() else 1
+
+    def worded(text: str) -> str:
+        found = 1
+        while found:  # the innermost pairs first
+            text, found = _PAIR.subn(lambda pair: pair[half], text)
+        return text
+
+    return worded
 
 
 def uses_decimal_comma() -> bool:
@@ -32,6 +71,8 @@ def uses_decimal_comma() -> bool:
 def format_numbers(values: Iterable[float | None], decimals: int = 2) -> list[str]:
     """1,234.50 in English and 1.234,50 in Indonesian; never a negative zero."""
     texts = [NO_FIGURE if value is None else f"{value:z,.{decimals}f}" for value in values]
+    if _makes_pairs.get():
+        return [_pair(text, text.translate(_SWAP_SEPARATORS)) for text in texts]
     return [text.translate(_SWAP_SEPARATORS) for text in texts] if uses_decimal_comma() else texts
 
 

@@ -1,14 +1,21 @@
 """Reading stored policies, results and files one piece at a time, so that memory does not grow with a portfolio."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import pyarrow as pa
 
 from cadangan.files.portfolios import Batch, problems_of
 from cadangan.files.writing import from_parquet_bytes, parquet_bytes
+from cadangan.i18n import for_reader
 from cadangan.problems import Problem
 from reserves.models import Block, Portfolio, Valuation
+
+
+@dataclass(frozen=True)
+class RowProblem(Problem):
+    policy_id: str = ""
 
 
 def block_of(batch: Batch, portfolio: Portfolio, index: int) -> Block:
@@ -31,6 +38,11 @@ def policies(portfolio: Portfolio, index: int) -> pa.Table:
     return from_parquet_bytes(portfolio.blocks.values_list("policies", flat=True).get(index=index))
 
 
+def all_policies(portfolio: Portfolio) -> Iterator[pa.Table]:
+    for index in block_indexes(portfolio):
+        yield policies(portfolio, index)
+
+
 def labels(portfolio: Portfolio, index: int) -> pa.Table:
     return from_parquet_bytes(portfolio.blocks.values_list("labels", flat=True).get(index=index))
 
@@ -44,14 +56,24 @@ def all_results(valuation: Valuation) -> Iterator[pa.Table]:
 
 
 def problem_tables(portfolio: Portfolio) -> Iterator[pa.Table]:
-    for index in list(portfolio.blocks.filter(bad_rows__gt=0).values_list("index", flat=True)):
-        yield from_parquet_bytes(portfolio.blocks.values_list("problems", flat=True).get(index=index))
+    """In the language that is active at this call, whenever the tables are taken."""
+    worded, stored = for_reader(), portfolio.blocks.values_list("problems", flat=True)
+    indexes = list(portfolio.blocks.filter(bad_rows__gt=0).values_list("index", flat=True))
+    return (_with_messages(from_parquet_bytes(stored.get(index=index)), worded) for index in indexes)
 
 
-def first_problems(portfolio: Portfolio, count: int) -> list[Problem]:
-    found: list[Problem] = []
+def _with_messages(problems: pa.Table, worded: Callable[[str], str]) -> pa.Table:
+    stored = problems["message"].combine_chunks().dictionary_encode()
+    messages = pa.array(map(worded, stored.dictionary.to_pylist()), pa.string()).take(stored.indices)
+    return problems.set_column(problems.column_names.index("message"), "message", messages)
+
+
+def first_problems(portfolio: Portfolio, count: int) -> list[RowProblem]:
+    found: list[RowProblem] = []
     for table in problem_tables(portfolio):
-        found += problems_of(table[: count - len(found)])
+        first = table[: count - len(found)]
+        numbered = zip(problems_of(first), first["policy_id"].to_pylist(), strict=True)
+        found += [RowProblem(**vars(problem), policy_id=number) for problem, number in numbered]
         if len(found) == count:
             break
     return found

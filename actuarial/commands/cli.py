@@ -81,9 +81,11 @@ def _parser() -> argparse.ArgumentParser:
         valuing.add_argument("--date", required=True, metavar="YYYY-MM-DD", help="the valuation date")
         pairs(valuing, "--set", "FIELD=VALUE", "fill a column that the file lacks")
         pairs(valuing, "--code", "FIELD:CODE=VALUE", "say what an unknown code means")
-        valuing.add_argument("--skip-invalid", action="store_true", help="value the good rows, and list the others")
+        valuing.add_argument("--skip-invalid", action="store_true", help="value the valid rows, and list the others")
         valuing.add_argument("--date-order", choices=("dmy", "mdy", "ymd"), help="for dates that fit several orders")
         valuing.add_argument("--age-rule", choices=("nearest", "last"), help="the birthday that gives the age")
+        valuing.add_argument("--issue-day", metavar="MM-DD", help="the day to assume for a year of issue alone")
+        valuing.add_argument("--answers", metavar="ANSWERS.json", help="as downloaded from a portfolio's page")
         valuing.add_argument("--encoding", help="of a text file, such as cp1252")
 
     read_table = command("read-table", "Print the rates that an import of a mortality table would store.")

@@ -2,11 +2,12 @@
 
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from datetime import date
 
 from tqdm import tqdm
 
-from actuarial.commands.shared import once_each
+from actuarial.commands.shared import once_each, read_json
 from cadangan.engine.basis import Basis
 from cadangan.files.portfolios import ReadOptions, Survey
 from cadangan.problems import Problem, printable
@@ -19,6 +20,7 @@ HINTS = {
     "decimal": "Use --decimal . or --decimal ,",
     "date_order": "Use --date-order {answer}.",
     "age_rule": "Use --age-rule nearest or --age-rule last.",
+    "issue_day": "Use --issue-day MM-DD, such as --issue-day 07-01.",
     "encoding": "Use --encoding NAME.",
 }
 _DEFAULTS = {
@@ -29,28 +31,36 @@ _DEFAULTS = {
 
 
 def read_options(options: Namespace, day: date) -> ReadOptions:
-    codes: dict[str, dict[str, str]] = {}
+    """A flag wins over the file of answers."""
+    answers = ReadOptions.from_json(read_json(options.answers)) if options.answers else ReadOptions()
+    codes = {field: dict(meanings) for field, meanings in answers.codes.items()}
     for name, meaning in once_each("--code", options.code).items():
         field, _colon, code = name.partition(":")
         codes.setdefault(field, {})[code] = meaning
-    return ReadOptions(
-        columns=once_each("--map", options.map),
-        constants=once_each("--set", options.set),
+    flags = ("sheet", "decimal", "date_order", "age_rule", "encoding", "issue_day")
+    return replace(
+        answers,
+        columns={**answers.columns, **once_each("--map", options.map)},
+        constants={**answers.constants, **once_each("--set", options.set)},
         codes=codes,
         extract_date=day,
-        **{name: getattr(options, name) for name in ("sheet", "decimal", "date_order", "age_rule", "encoding")},
+        **{name: getattr(options, name) for name in flags if getattr(options, name) is not None},
     )
 
 
 def tell_how_it_is_read(found: Survey, options: Namespace, basis: Basis) -> None:
     """What the upload's preview shows, so that an unread column or a default does not go unseen."""
-    given = {*found.columns, *dict(options.set), *(field for plan in basis.plans for field in plan.terms)}
+    constants, typed = found.options.constants, dict(options.set)
+    given = {*found.columns, *constants, *(field for plan in basis.plans for field in plan.terms)}
     lists = {
         "Columns read": [
             field if field == header else f"{field} from “{printable(header)}”"
             for field, header in found.columns.items()
         ],
-        "Columns ignored": [f"“{printable(header)}”" for header in found.ignored],
+        "Columns ignored": [f"“{printable(header)}”" for header in (*found.ignored, *found.kept)],
+        "Supplied by the answers": [
+            f"{name} = {printable(text)}" for name, text in constants.items() if name not in typed
+        ],
         "Not in the file": [default for field, default in _DEFAULTS.items() if field not in given],
     }
     for line in (*found.conventions, *(f"{title}: {', '.join(names)}." for title, names in lists.items() if names)):

@@ -11,6 +11,7 @@ from django.utils.http import content_disposition_header
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "json": "application/json",
     "parquet": "application/vnd.apache.parquet",
 }
 

@@ -48,7 +48,8 @@ def _ranges(given: Given) -> Iterator[Fault]:
     for field in filter(given.__contains__, OPTIONS):
         value = given[field]
         if field == "annual_premium":
-            yield Fault(field, (value < 0) | (value >= LARGEST_AMOUNT), _("Give an amount of 0 or more."))
+            yield Fault(field, value < 0, _("Give an amount of 0 or more."))
+            yield Fault(field, value >= LARGEST_AMOUNT, too_large_message())
         elif field == "extra_mortality":
             message = _("Give more than −100%, and at most 10,000%. In a file or a program, write 50% extra as 0.5.")
             yield Fault(field, (value <= -1) | (value > LARGEST_RATING), message)
@@ -69,6 +70,10 @@ def _ranges(given: Given) -> Iterator[Fault]:
         elif field == "loan_rate":
             message = _("Give a yearly rate from 0 to below 100%. In a file or a program, write 14% as 0.14.")
             yield Fault(field, (value < 0) | (value >= 1), message)
+
+
+def too_large_message() -> str:
+    return _("This amount is too large. Give one of at most 18 digits.")
 
 
 def multiple_message() -> str:

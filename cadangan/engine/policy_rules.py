@@ -7,7 +7,7 @@ import numpy as np
 from cadangan.engine import policies as codes
 from cadangan.engine.arrays import Floats
 from cadangan.engine.faults import Cause, Fault, not_whole_between
-from cadangan.engine.option_rules import LARGEST_AMOUNT, LONGEST_TERM, option_rules
+from cadangan.engine.option_rules import LARGEST_AMOUNT, LONGEST_TERM, option_rules, too_large_message
 from cadangan.engine.policy_terms import Given, own_maturity, usual_maturity
 from cadangan.engine.products import having
 from cadangan.i18n import gettext as _
@@ -57,11 +57,11 @@ def _life_rules(given: Given) -> Iterator[Fault]:
 def _amount_rules(given: Given) -> Iterator[Fault]:
     assured, maturity = given["sum_assured"], own_maturity(given)
     has_own = having("maturity_benefit", given["product"])
-    message = _("Give an amount above 0 and below 10^18.")
-    yield Fault("sum_assured", (assured <= 0) | (assured >= LARGEST_AMOUNT), message)
-    yield Fault(
-        "maturity_benefit", (has_own & (maturity <= 0)) | (maturity < 0) | (maturity >= LARGEST_AMOUNT), message
-    )
+    too_small, too_large = _("Give an amount above 0."), too_large_message()
+    yield Fault("sum_assured", assured <= 0, too_small)
+    yield Fault("sum_assured", assured >= LARGEST_AMOUNT, too_large)
+    yield Fault("maturity_benefit", (has_own & (maturity <= 0)) | (maturity < 0), too_small)
+    yield Fault("maturity_benefit", maturity >= LARGEST_AMOUNT, too_large)
     yield Fault(
         "maturity_benefit",
         ~has_own & ~np.isnan(maturity + assured + given["product"]) & (maturity != usual_maturity(given)),

@@ -7,8 +7,8 @@ stored no plan or options, and filled in the defaults.
 import numpy as np
 import pyarrow as pa
 
-from cadangan.engine.arrays import Floats, Ints
-from cadangan.engine.policies import NO_LIFE
+from cadangan.engine.arrays import Bools, Floats, Ints
+from cadangan.engine.policies import IN_FORCE, NO_LIFE, STATE_OF_STATUS
 from cadangan.engine.policy_terms import CORE_FIELDS, Given
 
 POLICY_SCHEMA = pa.schema(
@@ -43,7 +43,7 @@ _ABSENT_IN_RELEASE_1 = {"second_age": NO_LIFE, "second_sex": NO_LIFE, "term": 0,
 
 
 def policy_table(given: Given, others: dict[str, np.ndarray | pa.Array]) -> pa.Table:
-    """`others` has the columns of the schema that are not terms."""
+    """`others` has the columns of the schema that are not terms, and those that are kept."""
     columns = {name: others.get(name) for name in POLICY_SCHEMA.names}
     for name in CORE_FIELDS:
         is_empty, kind = np.isnan(given[name]), POLICY_SCHEMA.field(name).type
@@ -53,8 +53,26 @@ def policy_table(given: Given, others: dict[str, np.ndarray | pa.Array]) -> pa.T
             values = np.where(is_empty, 0, given[name]).astype(kind.to_pandas_dtype())
             columns[name] = pa.array(values, mask=is_empty if is_empty.any() else None)
     further = sorted(given.keys() - columns.keys())
-    schema = pa.schema([*POLICY_SCHEMA, *(pa.field(name, pa.float64()) for name in further)])
-    return pa.table(columns | {name: given[name] for name in further}, schema=schema)
+    kept = {name: texts for name, texts in others.items() if name.startswith(KEPT)}
+    fields = [(name, pa.float64()) for name in further] + [(name, POLICY_SCHEMA.field("plan").type) for name in kept]
+    return pa.table(
+        columns | {name: given[name] for name in further} | kept, schema=pa.schema([*POLICY_SCHEMA, *fields])
+    )
+
+
+def ended_without_cover(given: Given, status: Ints) -> Bools:
+    """Extracts often empty the sum assured of a policy that is no longer in force, or write 0. Nothing needs it."""
+    assured = given["sum_assured"]
+    rows = np.isnan(assured) | (assured == 0)
+    return rows & (STATE_OF_STATUS[status] != IN_FORCE) if rows.any() else rows
+
+
+def with_nominal_cover(given: Given, rows: Bools) -> Given:
+    """So that the other terms of those rows can be checked."""
+    if not rows.any():
+        return given
+    nominal = {"sum_assured": 1.0, "maturity_benefit": np.nan}
+    return {**given, **{field: np.where(rows, amount, given[field]) for field, amount in nominal.items()}}
 
 
 def terms_of(table: pa.Table) -> dict[str, Floats]:

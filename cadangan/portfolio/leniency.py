@@ -14,7 +14,7 @@ from cadangan.engine.policies import IN_FORCE, STATE_OF_STATUS
 from cadangan.engine.policy_rules import policy_faults
 from cadangan.engine.policy_terms import OPTIONS, Given, option
 from cadangan.engine.products import having
-from cadangan.files.policy_table import END_ROUNDED, LEFT_OPEN, UNREADABLE
+from cadangan.files.policy_table import END_ROUNDED, LEFT_OPEN, UNREADABLE, ended_without_cover, with_nominal_cover
 from cadangan.i18n import gettext as _
 
 LONG_LOAN = "long_loan"
@@ -28,7 +28,12 @@ def faults_that_count(
     for field in [field for field in OPTIONS if field in given and np.isinf(given[field]).any()]:
         faults += _doubts(field, given[field])
         terms[field] = np.where(np.isinf(given[field]), np.nan, given[field])
-    faults += policy_faults(terms)
+    if (uncovered := ended_without_cover(terms, status)).any():
+        # No premium can be worked out for a refund on no cover.
+        for field in terms.keys() & {"maturity_benefit", "death_refund", "maturity_refund"}:
+            terms[field] = np.where(uncovered, np.nan, terms[field])
+        terms["sum_assured"] = np.where(uncovered, 0.0, terms["sum_assured"])
+    faults += policy_faults(with_nominal_cover(terms, uncovered))
     counting: list[Fault] = []
     remarks: dict[str, Bools] = {}
     for fault in faults:

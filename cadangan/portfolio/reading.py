@@ -1,15 +1,18 @@
 """What is learnt about a portfolio file while its batches go by."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pyarrow as pa
 
 from cadangan.engine.basis import Basis, plan_key
+from cadangan.engine.policies import STATUSES
 from cadangan.files.policy_table import plan_codes_of
 from cadangan.files.portfolios import Batch, KnownPlans, Question, RepeatFinder, Survey
-from cadangan.i18n import format_number
+from cadangan.files.portfolios.options import Shown
+from cadangan.i18n import for_reader, format_number
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, printable
 
@@ -38,11 +41,31 @@ class CodeCount(NamedTuple):
     rows_without_product: int
 
 
+class StatusTotal(NamedTuple):
+    rows: int = 0
+    policies: float = 0
+    sum_assured: float = 0
+
+
+def with_statuses(totals: Mapping[str, StatusTotal], policies: pa.Table) -> dict[str, StatusTotal]:
+    """The totals by status, with these policies added."""
+    status, count = policies["status"].to_numpy().astype(np.intp), policies["count"].to_numpy()
+    assured = count * policies["sum_assured"].fill_null(0).to_numpy()
+    sums = [np.bincount(status, weights, len(STATUSES)).tolist() for weights in (None, count, assured)]
+    added = dict(totals)
+    for name, rows, number, amount in zip(STATUSES, *sums, strict=True):
+        if rows:
+            before = totals.get(name, StatusTotal())
+            added[name] = StatusTotal(before.rows + rows, before.policies + number, before.sum_assured + amount)
+    return added
+
+
 class ControlTotals:
     def __init__(self) -> None:
         self.good_rows = self.bad_rows = 0
         self.policies = self.sum_assured = 0.0
         self.plans: dict[str, CodeCount] = {}
+        self.statuses: dict[str, StatusTotal] = {}
         self._repeats = RepeatFinder()
 
     def add(self, batch: Batch) -> None:
@@ -61,18 +84,31 @@ class ControlTotals:
                 self.plans[name] = CodeCount(
                     before.policies + float(policies), before.rows_without_product + int(without)
                 )
+        self.statuses = with_statuses(self.statuses, batch.policies)
         self._repeats.add(batch.policies)
 
     def warnings(self) -> list[str]:
+        return self.repeats(())[1]
+
+    def repeats(self, stored: Iterable[pa.Table]) -> tuple[int, list[str]]:
+        """Their count, and a warning. Only if there are any is `stored` gone through, for their policy numbers."""
         repeated, examples = self._repeats.repeats()
         if not repeated:
-            return []
+            return 0, []
+        firsts = [rows[0] for rows in examples]
+        numbers: dict[int, str] = {}
+        for policies in stored:
+            found = policies.filter(np.isin(policies["row"].to_numpy(), firsts))
+            for row, number in zip(found["row"].to_pylist(), found["policy_id"].to_pylist(), strict=True):
+                numbers[row] = f" (“{printable(number)}”)"
+            if len(numbers) == len(firsts):
+                break
         message = _(
             "Rows that repeat an earlier policy number: %(count)s. All are kept, so check that no policy is counted "
             "twice. These rows share a number: %(rows)s."
         )
-        rows = "; ".join(", ".join(map(str, rows)) for rows in examples)
-        return [message % {"count": format_number(repeated, 0), "rows": rows}]
+        rows = "; ".join(", ".join(map(str, rows)) + numbers.get(rows[0], "") for rows in examples)
+        return repeated, [message % {"count": format_number(repeated, 0), "rows": rows}]
 
 
 @dataclass(frozen=True)
@@ -84,38 +120,57 @@ class Reading:
     headers: Sequence[str] = ()
     columns: Mapping[str, str] = field(default_factory=dict)  # field to header
     ignored: Sequence[str] = ()
-    conventions: Sequence[str] = ()
-    warnings: Sequence[str] = ()
-    questions: Sequence[Question] = ()
+    # In both languages, as `cadangan.i18n` pairs them. Release 1.0 stored only the uploader's.
+    stored_conventions: Sequence[str] = ()
+    stored_warnings: Sequence[str] = ()
+    stored_questions: Sequence[Question] = ()
+    shown: Shown = field(default_factory=dict)
     rows: int = 0
     good_rows: int = 0
     bad_rows: int = 0
     policies: float = 0
     sum_assured: float = 0
     plans: Mapping[str, CodeCount] = field(default_factory=dict)  # by their code in the file
+    statuses: Mapping[str, StatusTotal] = field(default_factory=dict)  # of the good rows; none in release 1.0
     kept: Sequence[str] = ()  # the headers of the columns kept to group by
     repeated_rows: int | None = None  # that repeat an earlier policy number; release 1.0 did not store it
     is_surveyed: bool = False  # so `rows` is known
     is_complete: bool = False  # no question blocked it, so the other totals are known too
 
+    @property
+    def conventions(self) -> list[str]:
+        return list(map(for_reader(), self.stored_conventions))
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(map(for_reader(), self.stored_warnings))
+
+    @property
+    def questions(self) -> list[Question]:
+        worded = for_reader()
+        return [
+            replace(one, message=worded(one.message), choices=tuple((to, worded(label)) for to, label in one.choices))
+            for one in self.stored_questions
+        ]
+
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        questions = tuple(Question(**question) for question in data.get("questions", ()))
-        plans = {code: CodeCount(*counts) for code, counts in sorted(data.get("plans", {}).items())}
-        return cls(
-            **{**data, "questions": questions, "plans": plans},
-            is_surveyed="rows" in data,
-            is_complete="good_rows" in data,
-        )
+        given, statuses = dict(data), data.get("statuses", {})
+        given |= {f"stored_{name}": given.pop(name, ()) for name in ("conventions", "warnings")}
+        given["stored_questions"] = tuple(Question(**question) for question in given.pop("questions", ()))
+        given["plans"] = {code: CodeCount(*counts) for code, counts in sorted(data.get("plans", {}).items())}
+        given["statuses"] = {name: StatusTotal(*statuses[name]) for name in STATUSES if name in statuses}
+        return cls(**given, is_surveyed="rows" in data, is_complete="good_rows" in data)
 
 
-def reading_json(survey: Survey, controls: ControlTotals | None) -> dict[str, Any]:
-    findings = ("sheets", "sheet", "headers", "columns", "ignored", "conventions", "warnings")
+def reading_json(survey: Survey, controls: ControlTotals | None, stored: Iterable[pa.Table] = ()) -> dict[str, Any]:
+    """`stored` gives the good rows again, a block at a time."""
+    findings = ("sheets", "sheet", "headers", "columns", "ignored", "conventions", "warnings", "kept", "shown")
     reading = {name: getattr(survey, name) for name in findings}
     reading |= {"rows": survey.row_count, "questions": [asdict(question) for question in survey.questions]}
     if controls:
-        reading |= {
-            name: getattr(controls, name) for name in ("good_rows", "bad_rows", "policies", "sum_assured", "plans")
-        }
-        reading["warnings"] = [*survey.warnings, *controls.warnings()]
+        totals = ("good_rows", "bad_rows", "policies", "sum_assured", "plans", "statuses")
+        reading |= {name: getattr(controls, name) for name in totals}
+        reading["repeated_rows"], about_repeats = controls.repeats(stored)
+        reading["warnings"] = [*survey.warnings, *about_repeats]
     return reading

@@ -56,4 +56,6 @@ class ValuedPolicies:
 
 def value_policies(policies: pa.Table, basis: Basis, date: datetime.date) -> ValuedPolicies:
     terms = resolve(policies, basis)
-    return ValuedPolicies(policies, basis, terms, value_book(terms.book, basis, np.datetime64(date, "D"), terms.faults))
+    values = value_book(terms.book, basis, np.datetime64(date, "D"), terms.faults)
+    values.gross_premium[terms.book.policies.sum_assured == 0] = 0  # an ended policy's expenses alone are no premium
+    return ValuedPolicies(policies, basis, terms, values)

@@ -22,7 +22,8 @@ from reserves.services import downloads, portfolios
 
 _OPTIONS_HELP = (
     "How to read the file: sheet, columns (field to header), constants (field to the value for every row), "
-    "codes (field to code to meaning), decimal, date_order, age_rule, extract_date, encoding."
+    "codes (field to code to meaning), decimal, date_order, age_rule, extract_date, encoding, "
+    "issue_day, date_numbers, kept (headers), remembered (as `answers` gives it)."
 )
 
 
@@ -37,6 +38,7 @@ class QuestionSerializer(serializers.Serializer):
     message = serializers.CharField()
     choices = serializers.ListField(child=_texts(), help_text="Pairs of a value and its label.")
     blocking = serializers.BooleanField()
+    rows = serializers.IntegerField(allow_null=True, help_text="How many hold the code.")
 
 
 class ReadingSerializer(serializers.Serializer):
@@ -45,10 +47,12 @@ class ReadingSerializer(serializers.Serializer):
     rows = serializers.IntegerField(allow_null=True)
     good_rows = serializers.IntegerField(allow_null=True)
     bad_rows = serializers.IntegerField(allow_null=True)
+    repeated_rows = serializers.IntegerField(allow_null=True, help_text="That repeat an earlier policy number.")
     policies = serializers.FloatField(allow_null=True)
     sum_assured = serializers.FloatField(allow_null=True)
     columns = serializers.DictField(child=serializers.CharField(), default=dict)
     plans = serializers.SerializerMethodField(help_text="The number of policies with each plan code.")
+    kept = _texts(help_text="The headers of the columns kept to group by.")
     ignored = _texts()
     conventions = _texts()
     warnings = _texts()
@@ -65,13 +69,14 @@ class ReadingSerializer(serializers.Serializer):
 
 class PortfolioSerializer(WithJobSerializer):
     status = serializers.ChoiceField(Portfolio.Status.values)
+    series = serializers.CharField(allow_null=True)
     options = serializers.DictField()
     reading = ReadingSerializer(source="as_read")
 
     class Meta:
         model = Portfolio
         fields = (
-            *("id", "name", "currency", "status", *WithJobSerializer.JOB_FIELDS),
+            *("id", "name", "series", "extract_date", "currency", "status", *WithJobSerializer.JOB_FIELDS),
             *("file_name", "sha256", "options", "reading", "author", "created_at", "imported_at"),
         )
 
@@ -86,7 +91,11 @@ class UploadSerializer(StrictSerializer):
     name = serializers.CharField(max_length=255, default="", allow_blank=True)
     currency = serializers.CharField(max_length=10, default="Rp", allow_blank=True)
     options = serializers.CharField(default="{}", allow_blank=True, help_text=f"A JSON object. {_OPTIONS_HELP}")
-    skip_invalid = serializers.BooleanField(default=False, help_text="Import the good rows even if others are bad.")
+    series = serializers.CharField(
+        max_length=200, default="", allow_blank=True, help_text="A series to join or begin. Its answers are used."
+    )
+    extract_date = serializers.DateField(required=False)
+    skip_invalid = serializers.BooleanField(default=False, help_text="Import the valid rows even if others are bad.")
     preview = serializers.BooleanField(default=False, help_text="Wait for `confirm`, even if the file is clean.")
 
 
@@ -102,7 +111,7 @@ class ConfirmationSerializer(StrictSerializer):
 class PortfolioViewSet(WithJobViewSet):
     """Files of policies. An upload is a draft until its status is `ready`."""
 
-    queryset = Portfolio.objects.select_related("job")
+    queryset = Portfolio.objects.select_related("job", "series")
     serializer_class = PortfolioSerializer
 
     def get_queryset(self) -> QuerySet[Portfolio]:
@@ -132,6 +141,8 @@ class PortfolioViewSet(WithJobViewSet):
             else when.GOOD_ROWS
             if given["skip_invalid"]
             else when.IF_CLEAN,
+            series_name=given["series"],
+            extract_date=given.get("extract_date"),
             key=request.headers.get(KEY_HEADER, ""),
         )
         return self.describe(portfolio, status=201)
@@ -140,10 +151,9 @@ class PortfolioViewSet(WithJobViewSet):
     @action(detail=True, methods=["post"])
     def read(self, request: Request, pk: str) -> Response:
         """Read a draft's file again, with answers to its questions."""
-        portfolio = self.get_object()
-        return self.describe(
-            portfolios.read_again(portfolio, _read_options(validated(AnswersSerializer, request)["options"]))
-        )
+        portfolio, options = self.get_object(), _read_options(validated(AnswersSerializer, request)["options"])
+        name = portfolio.series.name if portfolio.series else None
+        return self.describe(portfolios.read_again(portfolio, options, series_name=name))
 
     @extend_schema(request={"application/json": ConfirmationSerializer})
     @action(detail=True, methods=["post"])
@@ -157,6 +167,12 @@ class PortfolioViewSet(WithJobViewSet):
     def bad_rows(self, request: Request, pk: str) -> HttpResponseBase:
         """Every bad row, with its number, column, value and cure."""
         return downloads.problems_file(self.get_object(), request.user.get_username())
+
+    @extend_schema(responses={(200, "application/json"): OpenApiTypes.OBJECT})
+    @action(detail=True)
+    def answers(self, request: Request, pk: str) -> HttpResponseBase:
+        """How this file was read, as the `options` for the next."""
+        return downloads.answers_file(self.get_object())
 
     def perform_destroy(self, portfolio: Portfolio) -> None:
         portfolios.delete_portfolio(portfolio, self.request.user.get_username())

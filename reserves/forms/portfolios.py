@@ -1,7 +1,8 @@
-"""Uploading a portfolio, and answering what its file leaves open."""
+"""Answering what a portfolio's file leaves open."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from django import forms
 from django.utils.translation import gettext
@@ -10,10 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from actuarial.web.forms import DECIMAL_MARKS, NOT_IN_FILE, CodeField, DateField, as_choices, labelled
 from cadangan.files.portfolios import FIELD_LABELS, Question, ReadOptions
 from cadangan.files.portfolios.code_words import code_labels
-from cadangan.files.portfolios.fields import CODE_FIELDS, DATE_FIELDS, TEXT_FIELDS
-from cadangan.files.portfolios.options import AGE_RULES
-from cadangan.portfolio.reading import Reading
-from reserves.forms.submission import SubmissionForm
+from cadangan.files.portfolios.fields import CODE_FIELDS, DATE_FIELDS, OPTION_FIELDS, TEXT_FIELDS
+from cadangan.files.portfolios.options import AGE_RULES, DATE_NUMBERS, USUAL_ISSUE_DAYS
+from reserves.models import Portfolio, Series
 
 _UNREAD = "-"
 _HEADER = "="  # before a header, so that none can be mistaken for the choices above
@@ -25,10 +25,12 @@ _OTHER_READINGS: dict[str | None, tuple[str, ...]] = {
 _CHOOSE = ("", _("Choose…"))
 
 
-class UploadForm(SubmissionForm):
-    file = forms.FileField(label=_("File"), help_text=_("CSV, TSV, xlsx, xls, ods or Parquet, one row per policy."))
-    name = forms.CharField(label=_("Name"), max_length=255, required=False, help_text=_("By default, the file's name."))
-    currency = forms.CharField(label=_("Currency label"), max_length=10, initial="Rp", required=False)
+class CodeRow(NamedTuple):
+    column: str
+    code: str
+    rows: int | None  # known only while the code is not
+    field: forms.BoundField
+    doubt: str  # why a code that has a usual meaning is asked about
 
 
 class ReadingForm(forms.Form):
@@ -45,14 +47,24 @@ class ReadingForm(forms.Form):
             ("ymd", _("Year first: 24/12/31")),
         ],
     )
+    date_numbers = CodeField(_("Dates given as numbers"), [_CHOOSE, *labelled(DATE_NUMBERS)])
+    issue_day = CodeField(_("Day to assume for a year of issue"), [_CHOOSE, *labelled(USUAL_ISSUE_DAYS)])
     age_rule = CodeField(_("Age from date of birth"), [_CHOOSE, *labelled(AGE_RULES)])
     extract_date = DateField(_("Date at which durations were measured"), required=False)
     encoding = forms.CharField(label=_("Text encoding"), required=False, max_length=40)
 
-    def __init__(self, data: Any, options: ReadOptions, reading: Reading) -> None:
-        super().__init__(data, initial=options.to_json())
+    def __init__(self, data: Any, draft: Portfolio, left_open: Sequence[Question] = ()) -> None:
+        """`left_open` has the questions that the series' last file was imported with. They are not pressed again."""
+        options, reading = draft.read_options, draft.as_read
+        super().__init__(data, initial=options.to_json() | {"kept": list(options.kept)})
         self._options, self._found = options, reading.columns
-        self._questions = reading.questions
+        self._series = draft.series.name if draft.series else None
+        # An unknown code that spoils its rows needs attention every time.
+        passed = {_about(one) for one in left_open if one.code is None or one.field in OPTION_FIELDS}
+        self._questions = [
+            replace(one, is_minor=True) if _about(one) in passed and not one.blocking else one
+            for one in reading.questions
+        ]
         self._codes: dict[str, tuple[str, str]] = {}
         self._placed: set[str] = set()
         if len(reading.sheets) > 1:
@@ -63,6 +75,13 @@ class ReadingForm(forms.Form):
         if reading.headers:
             self._add_column_fields(reading.headers)
             self._add_code_fields()
+        if keepable := [one for one in reading.headers if one in (*reading.ignored, *reading.kept, *options.kept)]:
+            self.fields["kept"] = forms.MultipleChoiceField(
+                choices=as_choices(keepable), widget=forms.CheckboxSelectMultiple, required=False
+            )
+        if names := as_choices(Series.objects.values_list("name", flat=True)):
+            choices = [("", gettext("None: start afresh")), *names]
+            self.fields["series"] = CodeField(gettext("Use the answers of the series"), choices, initial=self._series)
 
     def _add_column_fields(self, headers: Sequence[str]) -> None:
         doubted = {question.field for question in self._questions if question.option == "columns"}
@@ -87,17 +106,43 @@ class ReadingForm(forms.Form):
             self.fields[f"codes.{index}"] = CodeField(label, choices, initial=meanings.get((field, code)))
             self._codes[f"codes.{index}"] = (field, code)
 
+    @property
+    def is_asking(self) -> bool:
+        return bool(self.errors) or any(not question.is_minor for question in self._questions)
+
     def asked(self) -> list[tuple[str, list[forms.BoundField]]]:
         """Each question with the fields that answer it. A template must show these before the others."""
-        return [
-            (question.message, self._place(*self._answers(question)))
-            for question in self._questions
-            if not question.is_minor
-        ]
+        return self._with_fields(is_minor=False)
+
+    def minor(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return self._with_fields(is_minor=True)
+
+    def _with_fields(self, *, is_minor: bool) -> list[tuple[str, list[forms.BoundField]]]:
+        chosen = [one for one in self._questions if one.option != "codes" and one.is_minor == is_minor]
+        return [(question.message, self._place(*self._answers(question))) for question in chosen]
+
+    def unknown_codes(self) -> list[CodeRow]:
+        return self._code_rows({(one.field, one.code) for one in self._questions if not one.is_minor})
+
+    def other_codes(self) -> list[CodeRow]:
+        """Those already answered, and those that need no answer."""
+        return self._code_rows(set(self._codes.values()))
+
+    def _code_rows(self, wanted: Collection[object]) -> list[CodeRow]:
+        questions = {(one.field, one.code): one for one in self._questions}
+        rows = []
+        for name, (field, code) in self._codes.items():
+            if (field, code) in wanted and self._place(name):
+                asked, column = questions.get((field, code)), self._found.get(field, gettext(FIELD_LABELS[field]))
+                doubt = asked.message if asked and asked.blocking else ""
+                rows.append(CodeRow(column, code, asked.rows if asked else None, self[name], doubt))
+        return rows
+
+    @property
+    def doubts_a_product(self) -> bool:
+        return any(one.field == "product" and one.code and not one.is_minor for one in self._questions)
 
     def _answers(self, question: Question) -> list[str]:
-        if question.option == "codes":
-            return [name for name, about in self._codes.items() if about == (question.field, question.code)]
         if question.option in ("columns", "constants"):
             fields = (question.field, *_OTHER_READINGS.get(question.field, ()))
             return [f"{option}.{field}" for field in fields for option in ("columns", "constants")]
@@ -109,14 +154,25 @@ class ReadingForm(forms.Form):
         return [row for row in rows if row]
 
     def others(self) -> list[forms.BoundField]:
-        return self._place(*self.fields)
+        return self._place(*self.base_fields)
 
     def _place(self, *names: str) -> list[forms.BoundField]:
         fresh = [name for name in names if name in self.fields and name not in self._placed]
         self._placed.update(fresh)
         return [self[name] for name in fresh]
 
+    def series_to_recall(self) -> str | None:
+        """Another series has other answers, and another sheet other columns. Otherwise the form holds them all."""
+        if self._changes_series():
+            return self.cleaned_data["series"] or ""
+        return self._series if self.options().sheet != self._options.sheet or self._options.remembered else None
+
+    def _changes_series(self) -> bool:
+        return "series" in self.data and "series" in self.changed_data
+
     def options(self) -> ReadOptions:
+        if self._changes_series():
+            return ReadOptions()
         given = self.cleaned_data
         single = {name: given.get(name) or None for name in self.base_fields}
         if single["sheet"] == self.initial.get("sheet") and not self._options.sheet:
@@ -133,7 +189,13 @@ class ReadingForm(forms.Form):
         for name, (field, code) in self._codes.items():
             if given[name]:
                 codes.setdefault(field, {})[code] = given[name]
-        return ReadOptions(columns=columns, constants=constants, codes=codes, **single)
+        return ReadOptions(
+            columns=columns, constants=constants, codes=codes, kept=tuple(given.get("kept", ())), **single
+        )
+
+
+def _about(question: Question) -> tuple[str | None, ...]:
+    return question.option, question.field, question.code
 
 
 def _constant_field(field: str, initial: str | None) -> forms.Field:

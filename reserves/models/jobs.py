@@ -3,6 +3,7 @@ from django.db.models import Avg
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from cadangan.i18n import for_reader
 from cadangan.problems import Problem
 
 
@@ -50,7 +51,8 @@ class Job(models.Model):
 
     @property
     def problems(self) -> list[Problem]:
-        return [Problem(**error) for error in self.errors]
+        worded = for_reader()
+        return [Problem(**error | {"message": worded(error["message"])}) for error in self.errors]
 
     @property
     def progress(self) -> float:

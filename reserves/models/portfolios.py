@@ -1,8 +1,11 @@
+import datetime
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from cadangan.files.portfolios import ReadOptions
+from cadangan.files.portfolios.fields import DURATION_FIELDS
 from cadangan.portfolio.reading import Reading
 from reserves.models.jobs import Job
 from reserves.models.parsed import Parsed
@@ -36,6 +39,7 @@ class Portfolio(models.Model):
     options = models.JSONField(default=dict)
     reading = models.JSONField(default=dict)
     confirmation = models.CharField(max_length=10, choices=Confirmation, default=Confirmation.BY_HAND)
+    is_from_page = models.BooleanField(default=False)  # so someone is there to see suggestions and answer doubts
     job = models.OneToOneField(Job, models.SET_NULL, null=True)
     submission = models.CharField(max_length=64, unique=True)
     author = models.CharField(max_length=150)
@@ -53,6 +57,12 @@ class Portfolio(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("portfolio", args=[self.pk])
+
+    @property
+    def counts_back_from(self) -> datetime.date | None:
+        """The date from which durations gave the issue dates, if they did."""
+        options = self.read_options
+        return options.extract_date if {*self.as_read.columns, *options.constants} & {*DURATION_FIELDS} else None
 
     @property
     def status(self) -> Status:

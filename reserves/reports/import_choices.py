@@ -1,13 +1,79 @@
 """How a portfolio's file was read, in words: for its page, and for the record of a valuation."""
 
-from typing import Any
+from collections.abc import Iterator, Mapping
 
+from django.utils import formats
 from django.utils.translation import gettext as _
 
-from cadangan.files.portfolios import FIELD_LABELS
+from actuarial.web.forms import NOT_IN_FILE
+from cadangan.files.portfolios import FIELD_LABELS, ReadOptions
+from cadangan.files.portfolios.code_words import code_labels, code_meaning
+from cadangan.files.portfolios.date_reader import DateReader
+from cadangan.files.portfolios.fields import CODE_FIELDS
+from cadangan.files.portfolios.number_readers import AmountReader
+from cadangan.files.portfolios.options import AGE_RULES, DATE_NUMBERS, USUAL_ISSUE_DAYS
 from reserves.models import Portfolio
 
+Fact = tuple[str, str]
 
-def choice_facts(portfolio: Portfolio) -> list[tuple[str, Any]]:
-    columns = portfolio.as_read.columns
-    return [(_(label), columns[name]) for name, label in FIELD_LABELS.items() if name in columns]
+
+def choice_facts(portfolio: Portfolio) -> list[Fact]:
+    """Every choice, whether the user made it or the file showed it. No label occurs twice."""
+    reading, date = portfolio.as_read, portfolio.extract_date
+    facts = [
+        (_("Series"), portfolio.series.name if portfolio.series else _("None")),
+        (_("Extract date"), formats.date_format(date) if date else _("Not given")),
+        *([(_("Sheet"), reading.sheet)] if reading.sheet else []),
+        *column_facts(portfolio),
+        *_answers(portfolio.read_options),
+    ]
+    return facts + [(_("Conventions found"), " ".join(reading.conventions))] * bool(reading.conventions)
+
+
+def column_facts(portfolio: Portfolio) -> list[Fact]:
+    reading = portfolio.as_read
+    return [
+        *((_(label), reading.columns[name]) for name, label in FIELD_LABELS.items() if name in reading.columns),
+        (_("Columns kept to group by"), ", ".join(reading.kept) or _("None")),
+        (_("Columns ignored"), ", ".join(reading.ignored) or _("None")),
+    ]
+
+
+def answer_facts(options: ReadOptions) -> list[Fact]:
+    """Only what the user has said, for this file or for an earlier one of its series."""
+    return [
+        *([(_("Sheet"), options.sheet)] if options.sheet else []),
+        *((_(label), options.columns[name] or str(NOT_IN_FILE)) for name, label in _among(options.columns)),
+        *([(_("Columns kept to group by"), ", ".join(options.kept))] if options.kept else []),
+        *_answers(options),
+    ]
+
+
+def _among(given: Mapping[str, object]) -> list[tuple[str, str]]:
+    return [(name, label) for name, label in FIELD_LABELS.items() if given.get(name) is not None]
+
+
+def _answers(options: ReadOptions) -> Iterator[Fact]:
+    for name, label in _among(options.constants):
+        if text := options.constants[name].strip():
+            yield _("%(field)s for every row") % {"field": _(label)}, _meaning(name, text)
+    for name, label in _among(options.codes):
+        if codes := [f"“{code}” = {_meaning(name, to)}" for code, to in sorted(options.codes[name].items())]:
+            yield _("Codes of %(field)s") % {"field": _(label)}, "; ".join(codes)
+    orders = DateReader.labels | {"ymd": "year first, as in 20/12/31"}
+    for label, answer, words in (
+        (_("Decimal mark, where a column fits both"), options.decimal, AmountReader.labels),
+        (_("Date order, where a column fits both"), options.date_order, orders),
+        (_("Dates given as numbers"), options.date_numbers, DATE_NUMBERS),
+        (_("Day to assume for a year of issue"), options.issue_day, USUAL_ISSUE_DAYS),
+        (_("Age from date of birth"), options.age_rule, AGE_RULES),
+        (_("Text encoding"), options.encoding, {}),
+    ):
+        if answer:
+            yield label, _(words[answer]) if answer in words else answer
+    if options.extract_date:
+        yield _("Date at which durations were measured"), formats.date_format(options.extract_date)
+
+
+def _meaning(field: str, text: str) -> str:
+    return code_labels(field).get(code_meaning(field, text) or "", text) if field in CODE_FIELDS else text

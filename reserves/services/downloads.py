@@ -1,6 +1,8 @@
 """A valuation's and a portfolio's files. Each download of policyholders' data is logged."""
 
+import json
 from collections.abc import Iterable
+from itertools import chain
 
 from django.http import StreamingHttpResponse
 from django.utils.translation import get_language
@@ -13,6 +15,7 @@ from cadangan.portfolio.ledger import CashFlows
 from reserves import storage
 from reserves.models import Analysis, Portfolio, Valuation
 from reserves.reports.export import write_cash_flows, write_results
+from reserves.reports.series import answers_of
 from reserves.services import analyses
 
 # Up to these sizes, a file takes a second or less and is made while the request waits.
@@ -51,9 +54,12 @@ def cash_flows_file(valuation: Valuation, flows: CashFlows, file_format: str) ->
 
 
 def problems_file(portfolio: Portfolio, username: str) -> StreamingHttpResponse:
-    def tables() -> Iterable[object]:
-        yield PROBLEM_SCHEMA.empty_table()
-        yield from storage.problem_tables(portfolio)
-
+    tables = chain([PROBLEM_SCHEMA.empty_table()], storage.problem_tables(portfolio))
     audit.record(username, audit.Action.DOWNLOADED, portfolio, "bad rows")
-    return download(f"portfolio-{portfolio.pk}-bad-rows.csv", csv_parts(tables()))
+    return download(f"portfolio-{portfolio.pk}-bad-rows.csv", csv_parts(tables))
+
+
+def answers_file(portfolio: Portfolio) -> StreamingHttpResponse:
+    """Reading options for the next file."""
+    text = json.dumps({"remembered": answers_of(portfolio).to_json()}, indent=2, ensure_ascii=False)
+    return download(f"portfolio-{portfolio.pk}-answers.json", [f"{text}\n".encode()])

@@ -2,6 +2,7 @@ import datetime
 import hashlib
 import json
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path, PurePath
 
 from django.conf import settings
@@ -17,7 +18,8 @@ from cadangan.files.portfolios import ReadOptions
 from cadangan.problems import conflict
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, UploadPart
-from reserves.services import bases
+from reserves.reports.series import memory_of
+from reserves.services import bases, series
 from reserves.services.erasure import erase_on_commit
 from reserves.services.locks import lock_portfolio, require_unsigned
 from reserves.submissions import fingerprint, new_key
@@ -35,10 +37,14 @@ def upload(
     currency: str = "",
     options: ReadOptions | None = None,
     confirmation: Portfolio.Confirmation = Portfolio.Confirmation.BY_HAND,
+    series_name: str = "",
+    extract_date: datetime.date | None = None,
+    is_from_page: bool = False,
     key: str = "",
 ) -> Portfolio:
     """Keep the file as a draft and have it read. The same request with the same `key` gives the same portfolio."""
     check_file_size(file.size, MAX_FILE_BYTES)
+    series.check_date(extract_date)
     digest, file_name = hashlib.sha256(), PurePath(file.name or "").name[:255]
     for content in file.chunks(UploadPart.BYTES):
         digest.update(content)
@@ -51,10 +57,12 @@ def upload(
         "confirmation": confirmation,
         "author": username,
     }
-    submission = fingerprint(key or new_key(), fields)
-    portfolio, _is_new = Portfolio.objects.get_or_create(submission=submission, defaults=fields)
+    # With neither, it is what release 1.0 made, so that a request sent again after the upgrade is still known.
+    submission = fingerprint(key or new_key(), fields, *filter(None, (series_name, extract_date)))
+    defaults = {**fields, "extract_date": extract_date, "is_from_page": is_from_page}
+    portfolio, _is_new = Portfolio.objects.get_or_create(submission=submission, defaults=defaults)
     try:
-        return _finish_upload(portfolio, file)
+        return _finish_upload(portfolio, file, series_name)
     except Exception:
         # If the database is away, the draft waits for a retry or for `discard_abandoned_uploads`.
         with suppress(Error):
@@ -62,7 +70,7 @@ def upload(
         raise
 
 
-def _finish_upload(portfolio: Portfolio, file: File) -> Portfolio:
+def _finish_upload(portfolio: Portfolio, file: File, series_name: str) -> Portfolio:
     """Store the parts that are missing. An earlier try may have left some, or may be storing them right now."""
     # A transaction for each part, so that a large file does not keep other writers waiting on SQLite.
     for index, content in enumerate(file.chunks(UploadPart.BYTES)):
@@ -77,10 +85,17 @@ def _finish_upload(portfolio: Portfolio, file: File) -> Portfolio:
     with transaction.atomic():
         portfolio = lock_portfolio(portfolio)
         if portfolio.status == Portfolio.Status.UPLOADING:
+            if series_name:
+                series.join(portfolio, series_name)
+                portfolio.options = _with_memory(portfolio.read_options, portfolio).to_json()
             portfolio.job = queue.enqueue(Job.Kind.READING)
-            portfolio.save(update_fields=["job"])
+            portfolio.save(update_fields=["job", "options"])
             audit.record(portfolio.author, audit.Action.UPLOADED, portfolio, f"sha256 {portfolio.sha256}")
     return portfolio
+
+
+def _with_memory(options: ReadOptions, portfolio: Portfolio) -> ReadOptions:
+    return replace(options, remembered=options.remembered or memory_of(portfolio.series))
 
 
 def discard_abandoned_uploads() -> None:
@@ -110,15 +125,21 @@ def load_sample(username: str, key: str) -> tuple[Portfolio, Basis]:
 
 
 @transaction.atomic
-def read_again(portfolio: Portfolio, options: ReadOptions) -> Portfolio:
+def read_again(portfolio: Portfolio, options: ReadOptions, *, series_name: str | None = None) -> Portfolio:
+    """With `series_name`, the draft joins that series, and its answers fill what `options` leave open."""
     portfolio = lock_portfolio(portfolio)
     if portfolio.status in (Portfolio.Status.READY, Portfolio.Status.UPLOADING):
         raise conflict(_("Only a draft whose upload has finished can be read again. Upload the file anew."))
+    if series_name is not None:
+        series.join(portfolio, series_name)
+        options = _with_memory(options, portfolio)
     if portfolio.read_options.sheet != options.sheet:
         portfolio.reading = {"sheets": portfolio.as_read.sheets}
+    if portfolio.is_from_page and options.extract_date not in (None, portfolio.read_options.extract_date):
+        portfolio.extract_date = options.extract_date
     queue.discard(Job.objects.filter(portfolio=portfolio))
     portfolio.options, portfolio.job = options.to_json(), queue.enqueue(Job.Kind.READING)
-    portfolio.save(update_fields=["options", "job", "reading"])
+    portfolio.save(update_fields=["options", "job", "reading", "extract_date"])
     return portfolio
 
 
@@ -133,7 +154,7 @@ def confirm(portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: 
     if not portfolio.as_read.good_rows:
         raise conflict(_("No row can be valued."))
     if portfolio.as_read.bad_rows and not skip_invalid:
-        raise conflict(_("Some rows are bad. Correct the file, or choose to import only the good rows."))
+        raise conflict(_("Some rows are bad. Correct the file, or choose to import only the valid rows."))
     portfolio.imported_at = timezone.now()
     portfolio.save(update_fields=["imported_at"])
     portfolio.parts.all().delete()
@@ -142,12 +163,30 @@ def confirm(portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: 
 
 
 @transaction.atomic
+def confirm_extract(
+    portfolio: Portfolio, username: str, name: str, date: datetime.date | None, *, skip_invalid: bool, job_id: int
+) -> Portfolio:
+    """Import a draft into the series `name`. One whose durations were counted from another date is read again."""
+    series.check_date(date)
+    portfolio = lock_portfolio(portfolio)
+    if portfolio.imported_at:
+        return portfolio
+    series.join(portfolio, name)
+    portfolio.extract_date = date
+    portfolio.save(update_fields=["extract_date"])
+    if date and job_id == portfolio.job_id and portfolio.counts_back_from not in (None, date):
+        return read_again(portfolio, replace(portfolio.read_options, extract_date=date))
+    return confirm(portfolio, username, skip_invalid=skip_invalid, job_id=job_id)
+
+
+@transaction.atomic
 def delete_portfolio(portfolio: Portfolio, username: str) -> None:
     """With its file, policies, valuations, downloads, and every comparison that one of them is part of."""
-    lock_portfolio(portfolio)
+    portfolio = lock_portfolio(portfolio)
     require_unsigned(portfolio.valuations.all())
     audit.record_deletion(username, portfolio)
     owners = ("portfolio", "valuation__portfolio", "analysis__valuation__portfolio", "analysis__baseline__portfolio")
     queue.discard(Job.objects.filter(Q(*((owner, portfolio) for owner in owners), _connector=Q.OR)))
+    series.join(portfolio, "")
     portfolio.delete()
     erase_on_commit()

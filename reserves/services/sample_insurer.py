@@ -10,33 +10,36 @@ from django.utils.translation import gettext as _
 from accounts import audit
 from actuarial.web.downloads import on_disk
 from cadangan.files.portfolios import ReadOptions, survey
+from cadangan.i18n import both_languages
 from cadangan.portfolio.reading import ControlTotals, reading_json
 from mortality.curve_services import create_curve
 from mortality.models import YieldCurve
 from reserves import storage
 from reserves.models import Basis, Portfolio, Valuation
 from reserves.sample import insurer
-from reserves.services import bases, plans, valuations
+from reserves.services import bases, plans, series, valuations
 from reserves.submissions import fingerprint, new_key
 
 
-def load(username: str, key: str) -> Valuation:
-    """The later month's. The files are small and clean, so they are read while the request waits."""
+def load(username: str, key: str, months: int = len(insurer.DATES)) -> Valuation:
+    """The valuation of the last of the first `months`. The files are small, so they are read as the request waits."""
     extracts, key, name = insurer.extracts(), key or new_key(), _("%(name)s (invented)") % {"name": insurer.NAME}
     with transaction.atomic():
         bases.take_turns()
         monthly = [insurer.closing_basis(_curve(month, name, username)) for month in range(len(insurer.DATES))]
         bases.find_or_create(name, monthly[-1], username)
-        for month, date in enumerate(insurer.DATES):
+        for month, date in enumerate(insurer.DATES[:months]):
             submission = fingerprint(key, "sample insurer", month)
             portfolio = Portfolio.objects.filter(submission=submission).first() or _imported(
                 Portfolio(
                     name=f"{name} {date:%Y-%m}",
                     file_name=insurer.file_name(month),
+                    extract_date=date,
                     submission=submission,
                     author=username,
                 ),
                 extracts[month],
+                name,
             )
             valuation = valuations.start(
                 portfolio, Basis(name=name, assumptions=monthly[month]), date, username, key=key
@@ -52,16 +55,18 @@ def _curve(month: int, name: str, username: str) -> str:
     return slug
 
 
-def _imported(portfolio: Portfolio, content: bytes) -> Portfolio:
-    portfolio.sha256, portfolio.options = hashlib.sha256(content).hexdigest(), ReadOptions().to_json()
+def _imported(portfolio: Portfolio, content: bytes, series_name: str) -> Portfolio:
+    portfolio.sha256, portfolio.options = hashlib.sha256(content).hexdigest(), ReadOptions(kept=("Cabang",)).to_json()
     portfolio.save()
+    series.join(portfolio, series_name)
     controls = ControlTotals()
-    with on_disk([content]) as path:
+    with on_disk([content]) as path, both_languages():
         found = survey(path, portfolio.read_options, plans=plans.known_plans())
         for index, batch in enumerate(found.batches(settings.CHUNK_SIZE)):
             controls.add(batch)
             storage.block_of(batch, portfolio, index).save()
-    portfolio.reading, portfolio.imported_at = reading_json(found, controls), timezone.now()
+        portfolio.reading = reading_json(found, controls, storage.all_policies(portfolio))
+    portfolio.imported_at = timezone.now()
     portfolio.save()
     audit.record(portfolio.author, audit.Action.IMPORTED, portfolio, "the sample insurer")
     return portfolio

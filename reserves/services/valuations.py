@@ -15,6 +15,7 @@ from mortality.models import CurveRevision, Revision
 from reserves import storage
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, Valuation
+from reserves.reports.precedent import on_curve, precedent_of
 from reserves.services.erasure import erase_on_commit
 from reserves.services.locks import lock_portfolio, lock_valuations, require_unsigned
 from reserves.submissions import fingerprint, new_key
@@ -43,8 +44,30 @@ def repeat(earlier: Valuation, date: datetime.date, username: str, *, skip_inval
     """The same portfolio, assumptions and revisions, whatever has been edited since."""
     lock_valuations(earlier)
     fields = {name: getattr(earlier, name) for name in ("basis_name", "assumptions", "tables", "curves")}
-    fields |= {"date": date, "skip_invalid": skip_invalid}
+    fields |= {"date": date, "skip_invalid": skip_invalid, "lead_method": earlier.lead_method}
     return _start(earlier.portfolio, fields, earlier.revisions.all(), earlier.curve_revisions.all(), username, key)
+
+
+@transaction.atomic
+def start_as_before(portfolio: Portfolio, earlier: int, username: str, *, curve: str = "", key: str = "") -> Valuation:
+    """At the extract's date, on the own copies of the valuation `earlier`. `curve` is a stored one to take instead."""
+    finder = Finder.keeping_tables()
+    newer = finder.curve(curve) if curve else None
+    portfolio = lock_portfolio(portfolio)
+    precedent = precedent_of(portfolio)
+    offered = ("", *(one.slug for one in precedent.newer_curves)) if precedent else ()
+    if not precedent or precedent.valuation.pk != earlier or curve not in offered:
+        raise conflict(_("The series has changed since this page was opened. Look at what is offered now."))
+    last = precedent.valuation
+    copied = ("basis_name", "assumptions", "tables", "curves", "skip_invalid", "lead_method")
+    fields = {name: getattr(last, name) for name in copied} | {"date": portfolio.extract_date}
+    curve_revisions = list(last.curve_revisions.all())
+    if newer:
+        fields["assumptions"] = on_curve(last.assumptions, precedent.curve, curve)
+        fields["curves"] = {slug: one for slug, one in last.curves.items() if slug != precedent.curve}
+        fields["curves"][curve] = newer.to_json()
+        curve_revisions = [*last.curve_revisions.exclude(curve__slug=precedent.curve), *finder.curve_revisions]
+    return _start(portfolio, fields, last.revisions.all(), curve_revisions, username, key)
 
 
 def _start(
@@ -60,7 +83,8 @@ def _start(
     if not portfolio.imported_at:
         raise conflict(_("This portfolio is still a draft. Finish importing it first."))
     # Without curves it is what release 1.0 made, so that a request sent again after the upgrade is still known.
-    asked = fingerprint(portfolio.pk, {name: one for name, one in fields.items() if name != "curves" or one}, username)
+    telling = {name: one for name, one in fields.items() if name != "lead_method" and (name != "curves" or one)}
+    asked = fingerprint(portfolio.pk, telling, username)
     submission = fingerprint(key or new_key(), asked)
     same = Valuation.objects.filter(Q(submission=submission) | Q(fingerprint=asked, job__status__in=Job.ACTIVE))
     if valuation := same.first():

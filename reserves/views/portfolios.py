@@ -18,11 +18,16 @@ from actuarial.web.pages import deletion_page
 from actuarial.web.tables import quantity
 from cadangan.files.portfolios import template_csv
 from cadangan.problems import InputError
-from reserves.forms.portfolios import ReadingForm, UploadForm
+from reserves.forms.portfolios import ReadingForm
+from reserves.forms.series import ExtractForm
+from reserves.forms.upload import UploadForm
 from reserves.forms.valuations import ValuationForm
 from reserves.models import Basis, Portfolio
+from reserves.reports import series
+from reserves.reports.import_choices import answer_facts
 from reserves.reports.plans import code_rows, trial_of
 from reserves.reports.portfolio import portfolio_report
+from reserves.reports.precedent import awaited_precedent, precedent_of
 from reserves.sample import insurer
 from reserves.services import downloads, portfolios, sample_insurer, valuations
 from reserves.submissions import new_key
@@ -30,7 +35,7 @@ from reserves.views.valuations import listed
 
 
 def portfolio_list(request: HttpRequest) -> HttpResponse:
-    page = Paginator(Portfolio.objects.select_related("job"), 50).get_page(request.GET.get("page"))
+    page = Paginator(Portfolio.objects.select_related("job", "series"), 50).get_page(request.GET.get("page"))
     return render(request, "reserves/portfolios.html", {"page": page, "key": new_key()})
 
 
@@ -43,7 +48,9 @@ def upload(request: HttpRequest) -> HttpResponse:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     if form.is_valid():
         try:
-            return redirect(portfolios.upload(username=request.user.get_username(), **form.cleaned_data))
+            return redirect(
+                portfolios.upload(username=request.user.get_username(), is_from_page=True, **form.cleaned_data)
+            )
         except InputError as error:
             form.add_error("file", str(error))
     page = {"title": _("Upload a portfolio"), "action": _("Preview"), "back": reverse("portfolios")}
@@ -62,7 +69,12 @@ def load_sample(request: HttpRequest) -> HttpResponse:
 @require_POST
 @only_for(Role.ACTUARY)
 def load_sample_insurer(request: HttpRequest) -> HttpResponse:
-    return redirect(sample_insurer.load(request.user.get_username(), request.POST.get("key", "")))
+    username, key = request.user.get_username(), request.POST.get("key", "")
+    if "september_only" not in request.POST:
+        return redirect(sample_insurer.load(username, key))
+    sample_insurer.load(username, key, months=1)
+    messages.success(request, _("September is loaded. Now download October's extract, and upload it."))
+    return redirect("portfolios")
 
 
 def sample_extract(request: HttpRequest, month: int) -> HttpResponseBase:
@@ -73,25 +85,50 @@ def sample_extract(request: HttpRequest, month: int) -> HttpResponseBase:
 
 def portfolio_page(request: HttpRequest, pk: int) -> HttpResponse:
     """A draft shows its preview and takes answers. A portfolio shows what it holds and starts valuations."""
-    portfolio = get_object_or_404(Portfolio.objects.select_related("job"), pk=pk)
+    portfolio = get_object_or_404(Portfolio.objects.select_related("job", "series"), pk=pk)
     if request.method == "POST":
         require_role(request, Role.ACTUARY)
-    posted = request.POST or None
-    form: Any
-    if portfolio.imported_at:
-        form = ValuationForm(posted, initial=request.GET.dict())
-    else:
-        form = ReadingForm(posted, portfolio.read_options, portfolio.as_read)
+    return _imported_page(request, portfolio) if portfolio.imported_at else _draft_page(request, portfolio)
+
+
+def _draft_page(request: HttpRequest, draft: Portfolio) -> HttpResponse:
+    last = series.last_imported(draft.series)
+    form = ReadingForm(request.POST or None, draft, last.as_read.questions if last else ())
     if form.is_valid():
         try:
-            if portfolio.imported_at:
-                return redirect(valuations.start(portfolio, username=request.user.get_username(), **form.cleaned_data))
-            return redirect(portfolios.read_again(portfolio, form.options()))
+            return redirect(portfolios.read_again(draft, form.options(), series_name=form.series_to_recall()))
         except InputError as error:
             show_problems(form, error)
-    context = {"portfolio": portfolio, "form": form, "valuations": listed(portfolio.valuations.all())}
-    if not portfolio.imported_at:
-        return render(request, "reserves/draft.html", context | portfolio_report(portfolio))
+    context = {"portfolio": draft, "form": form, "last": last, "answers": answer_facts(draft.read_options)}
+    if last and (headers := draft.as_read.headers):
+        context["new_headers"] = [header for header in headers if header not in last.as_read.headers]
+        context["lost_headers"] = [header for header in last.as_read.headers if header not in headers]
+    return render(request, "reserves/draft.html", context | portfolio_report(draft) | {"extract": _extract_form(draft)})
+
+
+def _extract_form(draft: Portfolio, data: Any = None) -> ExtractForm:
+    name = draft.series.name if draft.series else series.new_series_name(draft)
+    return ExtractForm(data, name, *series.extract_date_of(draft))
+
+
+def _imported_page(request: HttpRequest, portfolio: Portfolio) -> HttpResponse:
+    date = request.GET.get("date") or portfolio.extract_date
+    form = ValuationForm(request.POST or None, initial=request.GET.dict() | {"date": date})
+    if form.is_valid():
+        try:
+            return redirect(valuations.start(portfolio, username=request.user.get_username(), **form.cleaned_data))
+        except InputError as error:
+            show_problems(form, error)
+    precedent = precedent_of(portfolio)
+    context = {
+        "portfolio": portfolio,
+        "form": form,
+        "valuations": listed(portfolio.valuations.all()),
+        "precedent": precedent,
+        "awaited": None if precedent else awaited_precedent(portfolio),
+        "key": new_key(),
+        "is_other_date": str(form["date"].value() or "") not in ("", str(portfolio.extract_date)),
+    }
     return render(request, "reserves/portfolio.html", context | portfolio_report(portfolio) | _fit(portfolio, form))
 
 
@@ -109,11 +146,19 @@ def _fit(portfolio: Portfolio, form: ValuationForm) -> dict[str, Any]:
 @only_for(Role.ACTUARY)
 def confirm(request: HttpRequest, pk: int, job_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=pk)
-    try:
-        skip_invalid = "skip_invalid" in request.POST
-        portfolios.confirm(portfolio, request.user.get_username(), skip_invalid=skip_invalid, job_id=job_id)
-    except InputError as error:
-        messages.error(request, str(error))
+    form, username = _extract_form(portfolio, request.POST), request.user.get_username()
+    if form.is_valid():
+        place = form.cleaned_data["series"], form.cleaned_data["extract_date"]
+        try:
+            skip_invalid = "skip_invalid" in request.POST
+            done = portfolios.confirm_extract(portfolio, username, *place, skip_invalid=skip_invalid, job_id=job_id)
+            if not done.imported_at:
+                messages.info(request, _("The durations are now counted from the new date. Check the preview again."))
+        except InputError as error:
+            show_problems(form, error)
+    for name, errors in form.errors.items():
+        label = f"{form[name].label}: " if name in form.fields else ""
+        messages.error(request, label + " ".join(map(str, errors)))
     return redirect(portfolio)
 
 

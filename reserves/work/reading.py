@@ -1,16 +1,21 @@
 """Reading an uploaded file into the blocks of a draft portfolio."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from django.conf import settings
 
 from actuarial.web.downloads import on_disk
-from cadangan.files.portfolios import Survey, survey
+from cadangan.files.portfolios import ReadOptions, Survey, survey
+from cadangan.files.portfolios.fields import DURATION_FIELDS
+from cadangan.i18n import both_languages
 from cadangan.portfolio.reading import ControlTotals, reading_json
 from reserves import storage
 from reserves.jobs.lease import Lease
 from reserves.models import Job, Portfolio
-from reserves.services import plans, portfolios
+from reserves.reports.series import extract_date_of, memory_of, series_like
+from reserves.services import plans, portfolios, series
 
 _SURVEY_SHARE = 0.4
 
@@ -19,12 +24,33 @@ def read_file(lease: Lease) -> None:
     portfolio = lease.job.portfolio
     with lease.saving():
         portfolio.blocks.all().delete()
-    with on_disk(storage.file_content(portfolio.parts)) as path:
+    is_first_look = portfolio.is_from_page and not portfolio.reading and not portfolio.series
+    with on_disk(storage.file_content(portfolio.parts)) as path, both_languages():
         found = survey(
-            path, portfolio.read_options, lambda done: lease.report(_SURVEY_SHARE * done), plans=plans.known_plans()
+            path,
+            _dated_options(portfolio),
+            lambda done: lease.report(_SURVEY_SHARE * done),
+            plans=plans.known_plans(),
+            asks_in_doubt=portfolio.is_from_page,
+            recognise=partial(_recognise, portfolio) if is_first_look else None,
         )
         controls = _store_blocks(lease, portfolio, found) if found.ready else None
-    lease.finish(reading_json(found, controls))
+        reading = reading_json(found, controls, storage.all_policies(portfolio))
+    options = found.options
+    if not {*found.columns, *options.constants} & {*DURATION_FIELDS}:
+        options = replace(options, extract_date=portfolio.read_options.extract_date)
+    lease.finish(reading | {"options": options.to_json(), "series": portfolio.series and portfolio.series.name})
+
+
+def _dated_options(portfolio: Portfolio) -> ReadOptions:
+    """Durations are measured at the extract's date. Only the page shows a suggested one, so only it may use that."""
+    known = extract_date_of(portfolio).date if portfolio.is_from_page else portfolio.extract_date
+    return replace(portfolio.read_options, extract_date=portfolio.read_options.extract_date or known)
+
+
+def _recognise(portfolio: Portfolio, sheets: list[list[str]]) -> ReadOptions:
+    portfolio.series = series_like(sheets, portfolio.file_name)  # saved as the job concludes
+    return replace(_dated_options(portfolio), remembered=memory_of(portfolio.series))
 
 
 def _store_blocks(lease: Lease, portfolio: Portfolio, found: Survey) -> ControlTotals:
@@ -39,9 +65,13 @@ def _store_blocks(lease: Lease, portfolio: Portfolio, found: Survey) -> ControlT
 
 
 def conclude(job: Job, results: list[Any]) -> None:
-    portfolio = Portfolio.objects.get(job=job)
-    (portfolio.reading,) = results
-    portfolio.save(update_fields=["reading"])
+    portfolio, (reading,) = Portfolio.objects.get(job=job), results
+    # A step that release 1.0 finished gave the reading alone.
+    portfolio.options, name = reading.pop("options", portfolio.options), reading.pop("series", None)
+    portfolio.reading = reading
+    portfolio.save(update_fields=["reading", "options"])
+    if name and not portfolio.series:
+        series.join(portfolio, name)
     accepts_bad_rows = portfolio.confirmation == Portfolio.Confirmation.GOOD_ROWS
     is_acceptable = portfolio.as_read.good_rows and (accepts_bad_rows or not portfolio.as_read.bad_rows)
     if is_acceptable and portfolio.confirmation != Portfolio.Confirmation.BY_HAND:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from cadangan.files.writing import parquet_bytes
+from cadangan.i18n import both_languages
 from cadangan.portfolio.results import value_policies
 from cadangan.portfolio.totals import add_up, breakdowns_json, totals_json
 from cadangan.problems import InputError
@@ -18,7 +19,9 @@ def value_chunk(lease: Lease) -> None:
     valuation = lease.job.valuation
     valued = value_policies(storage.policies(valuation.portfolio, lease.index), valuation.basis(), valuation.date)
     if valued.values.faults and not valuation.skip_invalid:
-        raise InputError(valued.problems(_MOST_PROBLEMS_NAMED))
+        with both_languages():  # valued again, for messages that any reader can be shown
+            again = value_policies(valued.policies, valued.basis, valuation.date)
+            raise InputError(again.problems(_MOST_PROBLEMS_NAMED))
     summary = totals_json(valued) | {"breakdowns": breakdowns_json(valued)}
     results = parquet_bytes(valued.results())
     with lease.saving():

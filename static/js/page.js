@@ -10,6 +10,14 @@ function showRelevantFields() {
   }
 }
 
+// data-shown-unless="date=2026-10-31" shows an element while that field holds anything else.
+function showDepartures() {
+  for (const element of document.querySelectorAll("[data-shown-unless]")) {
+    const [name, usual] = element.dataset.shownUnless.split("=");
+    element.hidden = ["", usual].includes(element.closest("form").elements[name].value);
+  }
+}
+
 function markInvalidFields() {
   for (const error of document.querySelectorAll(".field > .field-error")) {
     const input = error.parentElement.querySelector("input, select, textarea");
@@ -20,6 +28,7 @@ function markInvalidFields() {
 }
 
 document.addEventListener("input", showRelevantFields, true);
+document.addEventListener("input", showDepartures);
 // A preview must not be confirmed while the choices beside it say something else.
 document.addEventListener("input", ({ target }) => {
   const confirmation = document.getElementById(target.form?.dataset.unsavedHides);
@@ -27,6 +36,7 @@ document.addEventListener("input", ({ target }) => {
 });
 document.addEventListener("htmx:load", () => {
   showRelevantFields();
+  showDepartures();
   markInvalidFields();
 });
 document.addEventListener("htmx:afterRequest", ({ detail }) => {

@@ -23,6 +23,16 @@ def curve_addresses(page):
     return found | {"curve": curve, "curve-edit": f"{curve}edit/", "curve-history": f"{curve}history/"}
 
 
+def preview_of_next_extract(page):
+    """With a code that is new, and so a bad row."""
+    content = page.request.get("/portfolios/sample-insurer/2/").body().replace(b"Tebus", b"Cuti", 3)
+    page.goto("/portfolios/upload/")
+    page.get_by_label("File", exact=True).set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": content})
+    press(page, "Preview")
+    expect(page.locator("#unknown-codes")).to_be_visible()
+    return page.url
+
+
 def addresses(page):
     """Visit every kind of page once, making what each needs."""
     report = value_the_sample(page)
@@ -54,7 +64,8 @@ def addresses(page):
     expect(page.locator("#sensitivities table").first).to_be_visible()
     found["insurer-report"] = page.url
     follow(page, "Portfolio")
-    found["insurer-portfolio"] = page.url
+    found |= {"insurer-portfolio": page.url, "series": f"{page.url}series/"}
+    found["next-extract"] = preview_of_next_extract(page)
     page.goto("/bases/")
     follow(page, "Asuransi Jiwa Contoh (invented)")
     found |= {"plans": page.url, "plan": f"{page.url}plans/edit/?plan=BEA18", "load-plans": f"{page.url}plans/load/"}

@@ -17,9 +17,31 @@ def test_a_messy_file_is_asked_about_and_its_bad_row_stays_visible(page):
     page.get_by_label("Date order").select_option("dmy")
     press(page, "Read again")
     expect(page.locator("#bad-rows")).to_contain_text("tiga")
-    press(page, "Import only the good rows")
+    press(page, "Import only the valid rows")
     expect(page.get_by_role("heading", name="Valuations")).to_be_visible()
     expect(page.get_by_role("heading", name="Bad rows: 1")).to_be_visible()
+
+
+def test_october_goes_from_its_file_to_a_valuation_with_no_question(page, tmp_path):
+    page.goto("/portfolios/")
+    press(page, "Load September only")
+    with page.expect_download() as download:
+        follow(page, "October 2026")
+    download.value.save_as(path := tmp_path / download.value.suggested_filename)
+    follow(page, "Upload a portfolio")
+    page.get_by_label("File", exact=True).set_input_files(path)
+    press(page, "Preview")
+    expect(page.get_by_label("Series", exact=True)).to_have_value("Asuransi Jiwa Contoh (invented)")
+    expect(page.get_by_label("Extract date")).to_have_value("2026-10-31")
+    expect(page.get_by_role("heading", name="What the file leaves open")).to_have_count(0)
+    press(page, "Import")
+    warning = page.get_by_text("This is not the extract's date")
+    expect(warning).to_be_hidden()
+    page.get_by_label("Valuation date").fill("2026-12-31")
+    expect(warning).to_be_visible()
+    press(page, "Value as last month, on the new curve")
+    expect(page).to_have_url(re.compile("/valuations/"))
+    expect(page.locator("main")).to_contain_text("31 Oct 2026")
 
 
 def test_the_report_its_analyses_and_a_comparison(page):

@@ -58,6 +58,9 @@ ROUTES = {
     "/portfolios/{portfolio}/": (TEAM, ACTUARY),
     "/portfolios/{portfolio}/confirm/{job}/": (ACTUARY, ACTUARY),
     "/portfolios/{portfolio}/bad-rows/": (TEAM, TEAM),
+    "/portfolios/{portfolio}/answers/": (TEAM, TEAM),
+    "/portfolios/{portfolio}/series/": (ACTUARY, ACTUARY),
+    "/portfolios/{portfolio}/as-before/": (ACTUARY, ACTUARY),
     "/portfolios/{portfolio}/delete/": (ACTUARY, ACTUARY),
     "/valuations/": (TEAM, TEAM),
     "/valuations/{valuation}/": (TEAM, TEAM),
@@ -83,7 +86,7 @@ ROUTES = {
     **{f"/api/v1/{kind}s/": (TEAM, ACTUARY) for kind in ("portfolio", "valuation")},
     **{
         f"/api/v1/portfolios/{{portfolio}}/{path}": (TEAM, ACTUARY)
-        for path in ("", "read/", "confirm/", "bad-rows/", "cancel/", "retry/")
+        for path in ("", "read/", "confirm/", "bad-rows/", "answers/", "cancel/", "retry/")
     },
     **{
         f"/api/v1/valuations/{{valuation}}/{path}": (TEAM, ACTUARY)

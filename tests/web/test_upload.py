@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from reserves.models import Block, Portfolio, UploadPart
 from tests.reference import SAMPLE, SAMPLE_TERMS
-from tests.stored import HEADER, csv_file, form_values, rows_of, text_of, value, work
+from tests.stored import BASIS, HEADER, csv_file, form_values, rows_of, save_basis, text_of, value, work
 
 GOOD = "001,Peserta 01,term,30,M,1000000,10,2020-01-31"
 
@@ -77,7 +77,7 @@ def test_bad_rows_are_listed_and_left_out_only_knowingly(actuary):
     page = preview(
         actuary, csv_file(HEADER, GOOD, "002,,term,=1+1,M,5,10,2020-01-31", "003,,term,30,M,-5,10,2020-01-31")
     )
-    assert "4 sum_assured -5 Give an amount above 0" in text_of(page)
+    assert "4 003 sum_assured -5 Give an amount above 0." in text_of(page)
     listed = rows_of(actuary.get(f"{page.request['PATH_INFO']}bad-rows/"))
     assert [(row["row"], row["column"], row["value"]) for row in listed] == [
         ("3", "age", "'=1+1"),
@@ -115,6 +115,33 @@ def test_an_unusable_file_gets_a_plain_message_and_stores_no_policy(actuary, con
 def test_the_same_upload_sent_twice_is_one_portfolio(actuary):
     urls = {actuary.post("/portfolios/upload/", {"file": csv_file(HEADER, GOOD), "key": "k"}).url for _press in "12"}
     assert len(urls) == Portfolio.objects.count() == 1
+
+
+def test_a_single_premium_is_called_that_whatever_makes_it_single(actuary):
+    plans = {"ONE": {"policy": {"product": "endowment", "premium_term": 1}}, "AN": {"policy": {"product": "annuity"}}}
+    save_basis(BASIS | {"plans": plans})
+    rows = ["ONE,,", "one,endowment,Tahunan", "AN,,Tahunan", ",annuity,", ",term,Sekaligus", ",term,"]
+    lines = [f"{row},30,M,1000,10,2020-01-31" for row in rows]
+    page = preview(actuary, csv_file("plan,product,Cara Bayar,age,sex,sum_assured,term,issue_date", *lines))
+    shown = page.context["first_rows"]
+    place = shown["headers"].index("Premium frequency")
+    assert [row[place] for row in shown["rows"]] == ["Single premium"] * 5 + ["Yearly"]
+
+
+def test_the_page_asks_about_dates_that_the_api_reads_as_it_did(actuary):
+    lines = [HEADER, "001,,term,30,M,1000000,10,19/10/18"]
+    page = preview(actuary, csv_file(*lines))
+    assert "could have the year first or last" in text_of(page)
+    assert "18 Oct 2019" in text_of(answer(actuary, page, {"date_order": "ymd"}))
+    pk = actuary.post("/api/v1/portfolios/", {"file": csv_file(*lines), "preview": "true"}).json()["id"]
+    work()
+    assert "19 Oct 2018" in text_of(actuary.get(f"/portfolios/{pk}/"))
+
+
+def test_a_column_that_cannot_be_kept_can_be_unticked(actuary):
+    page = answer(actuary, preview(actuary, csv_file(f"{HEADER},Ket", f"{GOOD},{'x' * 101}")), {"kept": ["Ket"]})
+    assert "at most 100 characters" in text_of(page)
+    assert answer(actuary, page, {"kept": []}).context["portfolio"].status == "unconfirmed"
 
 
 def test_the_template_imports_cleanly(actuary):

@@ -3,10 +3,11 @@
 from cadangan.files.portfolios.batches import PROBLEM_SCHEMA, Batch, problems_of
 from cadangan.files.portfolios.fields import FIELD_LABELS
 from cadangan.files.portfolios.findings import Question
-from cadangan.files.portfolios.options import ReadOptions
+from cadangan.files.portfolios.first_pass import survey
+from cadangan.files.portfolios.options import ReadOptions, Remembered
 from cadangan.files.portfolios.plan_codes import KnownPlans
 from cadangan.files.portfolios.repeats import RepeatFinder
-from cadangan.files.portfolios.surveying import Survey, survey
+from cadangan.files.portfolios.surveying import Survey
 from cadangan.files.portfolios.template import template_csv
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "KnownPlans",
     "Question",
     "ReadOptions",
+    "Remembered",
     "RepeatFinder",
     "Survey",
     "problems_of",

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cadangan.engine.arrays import Bools, Floats, Ints
-from cadangan.engine.faults import Fault
+from cadangan.engine.faults import Cause, Fault
 from cadangan.engine.policies import IN_FORCE
 from cadangan.engine.policy_terms import filled
 from cadangan.files.policy_table import policy_table
@@ -16,7 +16,8 @@ from cadangan.files.portfolios.batches import PROBLEM_SCHEMA, Batch
 from cadangan.files.portfolios.body import DataRows
 from cadangan.files.portfolios.deferring import faults_now
 from cadangan.files.portfolios.derivation import as_dates, derive
-from cadangan.files.portfolios.fields import family
+from cadangan.files.portfolios.fields import REQUIRED_FIELDS, family
+from cadangan.files.portfolios.kept_columns import kept_values
 from cadangan.files.portfolios.read_setup import ReadSetup
 from cadangan.files.sheets.blocks import UNCLOSED_QUOTE
 from cadangan.files.values.text import clean, is_empty
@@ -35,7 +36,7 @@ def convert(data: DataRows, earlier_rows: int, setup: ReadSetup) -> Batch:
     faults = _ragged_faults(data, setup) + _first_causes(found, given, data.ragged, setup)
     ids, names = _ids(data, earlier_rows, setup), _text("name", data, setup)
     problems = _problem_table(faults, data, ids, setup)
-    rows = data.rows
+    rows, good = data.rows, None
     if faults:
         good = ~np.logical_or.reduce([fault.rows for fault in faults])
         given = {field: values[good] for field, values in given.items()}
@@ -45,7 +46,8 @@ def convert(data: DataRows, earlier_rows: int, setup: ReadSetup) -> Batch:
         "count": filled(given.pop("count"), 1.0),
         "status": filled(given.pop("status"), IN_FORCE).astype(np.int8),
     }
-    policies = policy_table(given, others | {"row": rows, "policy_id": ids, "name": names, "plan": plans})
+    others |= {"row": rows, "policy_id": ids, "name": names, "plan": plans}
+    policies = policy_table(given, others | kept_values(data, good))
     return Batch(policies, problems, length - len(rows))
 
 
@@ -107,4 +109,7 @@ def _problems(fault: Fault, places: Ints, data: DataRows, ids: pa.Array, setup: 
     else:
         header, values = "", pa.repeat(setup.constants.get(fault.field, ""), len(places))
     field, column, message = (pa.repeat(text, len(places)) for text in (fault.field, header, fault.message))
+    if fault.cause is Cause.MISSING and family(fault.field)[0] in set(REQUIRED_FIELDS) - {"term"}:
+        stands_for_nothing = _("This stands for no value, but one is needed here. Give it.")
+        message = pc.if_else(is_empty(values), message, stands_for_nothing)
     return pa.table([data.rows[places], ids.take(places), field, column, values, message], schema=PROBLEM_SCHEMA)

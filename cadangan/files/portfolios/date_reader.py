@@ -1,23 +1,23 @@
 """Columns of dates."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Ints
+from cadangan.engine.arrays import Ints
+from cadangan.engine.faults import Fault
 from cadangan.files.portfolios import units
-from cadangan.files.portfolios.findings import Findings
+from cadangan.files.portfolios.date_numbers import DateNumbers
+from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.options import ReadOptions
-from cadangan.files.portfolios.readers import TwoWayReader, Values, is_blank
+from cadangan.files.portfolios.readers import TwoWayReader, Values, first_cell, is_blank
 from cadangan.files.sheets.blocks import Cells
 from cadangan.files.values import dates
 from cadangan.files.values.evidence import Readings
 from cadangan.i18n import gettext as _
 from cadangan.i18n import gettext_noop
-from cadangan.problems import printable
-
-_EARLIEST_LIKELY_ISSUE = np.datetime64("1970-01-01").astype(np.int64)
 
 
 class DateReader(TwoWayReader):
@@ -44,7 +44,8 @@ class DateReader(TwoWayReader):
         self._has_short_years = False
         self._may_be_year_first = not self._stated and not options.date_order
         self._open_ended: dict[str, object] = {}  # the first cell whose year could be at either end
-        self._early_serial: dict[str, object] = {}
+        self._short_votes: Counter[str] = Counter()  # such cells that fit the year at one end only
+        self._numbers = DateNumbers(field, column, options)
 
     def observe(self, cells: Cells, rows: Ints) -> None:
         texts, places = cells.distinct
@@ -52,15 +53,31 @@ class DateReader(TwoWayReader):
         self._weigh(readings.take(places), cells, rows)
         if short_year.any():
             self._has_short_years = True
-            if self._may_be_year_first and (short := dates.are_short_numeric(texts)).any():
-                year_first = dates.date_readings(texts, dates.SHORT_NUMERIC)[0].under["dmy"]
-                self._may_be_year_first = not np.isnan(year_first[short]).any()
-                self._open_ended = self._open_ended or _first(short, cells, rows)
-        if self.field == "issue_date" and not self._early_serial:
-            early = readings.under["dmy"] < _EARLIEST_LIKELY_ISSUE
-            if early.any() and (early := early & dates.are_serials(texts)).any():
-                day = np.datetime64(int(readings.under["dmy"][places[early[places].argmax()]]), "D")
-                self._early_serial = _first(early, cells, rows) | {"date": str(day)}
+            self._weigh_year_first(cells, rows)
+        if self._stated != "ymd":
+            self._numbers.observe(cells, rows, readings.under["dmy"])
+
+    def _weigh_year_first(self, cells: Cells, rows: Ints) -> None:
+        texts, places = cells.distinct
+        if not (short := dates.are_short_numeric(texts)).any():
+            return
+        year_first = ~np.isnan(dates.date_readings(texts, dates.SHORT_NUMERIC)[0].under["dmy"])
+        year_last = {order: ~np.isnan(days) for order, days in dates.date_readings(texts)[0].under.items()}
+        alone = {"ymd": year_first & ~year_last["dmy"] & ~year_last["mdy"]}
+        alone |= {order: fits & ~year_first for order, fits in year_last.items()}
+        self._short_votes += Counter({order: int((short & fits)[places].sum()) for order, fits in alone.items()})
+        self._may_be_year_first &= bool(year_first[short].all())
+        self._open_ended = self._open_ended or first_cell(short, cells, rows)
+
+    @property
+    def leaning(self) -> str | None:
+        """As the header states, or else as most of the telling cells have it."""
+        if self._stated:
+            return self._stated
+        if self._short_votes:
+            (order, _count), *_others = self._short_votes.most_common()
+            return order if order == "ymd" else super().leaning or order
+        return super().leaning
 
     def settle(self, findings: Findings) -> None:
         asked = len(findings.questions)
@@ -79,18 +96,20 @@ class DateReader(TwoWayReader):
                 "The column “%(column)s” ends in two-digit years. Each is put in the century that fits its policy."
             )
             findings.conventions.append(message % self._named())
-        if self._early_serial:
-            message = _(
-                "In the column “%(column)s”, the number %(value)s on row %(row)s is read as the Excel date %(date)s, "
-                "which is very early for a policy. If its digits are a day, month and year, write it as YYYY-MM-DD."
-            )
-            findings.warnings.append(message % self._named(**self._early_serial))
+        self._numbers.settle(findings)
 
     def read(self, cells: Cells) -> Values:
         texts, places = cells.distinct
         readings, short_year = dates.date_readings(texts, self._year_first)
-        days, faults = self._chosen(Readings(readings.under, is_blank(texts)).take(places))
-        return Values(days, faults, short_year[places] if short_year.any() else None)
+        under, blank, lone_years = readings.under, is_blank(texts), []
+        if numbers := self._numbers.read(texts):
+            chosen, own_days, digits = numbers
+            under = {order: np.where(chosen, own_days, usual) for order, usual in under.items()}
+            short_year, lacks_day = short_year | digits, chosen & ~digits & np.isnan(own_days)
+            message = _("This is only a year. Say which day of the year to assume, or give the whole date.")
+            blank, lone_years = blank | lacks_day, [Fault(self.field, lacks_day[places], message)]
+        days, faults = self._chosen(Readings(under, blank).take(places))
+        return Values(days, faults + lone_years, short_year[places] if short_year.any() else None)
 
     def _header_decides(self) -> bool:
         """A header's order gives way only to an answer that some of the cells bear out."""
@@ -102,19 +121,23 @@ class DateReader(TwoWayReader):
         return self.options.date_order if self.options.date_order in self.labels else None
 
     def _mention_year_first(self, findings: Findings, is_asked: bool) -> None:
+        year_first = ("ymd", _("year first, as in 20/12/31"))
         if is_asked:
             question = findings.questions.pop()
-            choices = (*question.choices, ("ymd", _("year first, as in 20/12/31")))
-            findings.questions.append(replace(question, choices=choices))
+            findings.questions.append(replace(question, choices=(*question.choices, year_first)))
+            return
+        if findings.asks_in_doubt:
+            message = _(
+                "In the column “%(column)s”, “%(value)s” on row %(row)s could have the year first or last. Say which "
+                "order the file uses."
+            )
+            choices = ((self._convention, _(self.labels[self._convention])), year_first)
+            findings.questions.append(
+                Question(self.option, self.field, None, message % self._named(**self._open_ended), choices)
+            )
             return
         message = _(
             "The column “%(column)s” is read with the year last and the %(order)s. Its dates, such as “%(value)s” on "
             "row %(row)s, could also have the year first. If they do, choose the date order ymd."
         )
         findings.warnings.append(message % self._named(order=_(self.labels[self._convention]), **self._open_ended))
-
-
-def _first(chosen: Bools, cells: Cells, rows: Ints) -> dict[str, object]:
-    """The first cell whose distinct text is among those chosen."""
-    index = int(chosen[cells.distinct[1]].argmax())
-    return {"row": int(rows[index]), "value": printable(cells.text[index].as_py())}

@@ -7,11 +7,11 @@ import numpy as np
 from cadangan.engine.arrays import Bools, Floats
 from cadangan.engine.faults import Cause, Fault
 from cadangan.engine.option_rules import FOR_SOME_PRODUCTS
-from cadangan.engine.policies import PAID_UP
+from cadangan.engine.policies import IN_FORCE, PAID_UP
 from cadangan.engine.policy_rules import count_faults, policy_faults
-from cadangan.engine.policy_terms import made_paid_up
+from cadangan.engine.policy_terms import filled, made_paid_up
 from cadangan.engine.products import having
-from cadangan.files.policy_table import LEFT_OPEN, PRODUCT_IMPLIED, UNREADABLE
+from cadangan.files.policy_table import LEFT_OPEN, PRODUCT_IMPLIED, UNREADABLE, ended_without_cover, with_nominal_cover
 from cadangan.files.portfolios.fields import OPTION_FIELDS
 from cadangan.files.portfolios.read_setup import ReadSetup
 
@@ -44,7 +44,8 @@ def faults_now(given: dict[str, Floats], cell_faults: list[Fault], has_plan: Boo
     readable = given | {
         field: np.where(np.isinf(given[field]), np.nan, given[field]) for field in given.keys() & OPTION_FIELDS
     }
-    for fault in policy_faults(readable):
+    uncovered = ended_without_cover(given, filled(given["status"], IN_FORCE).astype(np.int8))
+    for fault in policy_faults(with_nominal_cover(readable, uncovered)):
         if fault.field in OPTION_FIELDS:
             found.append(replace(fault, rows=fault.rows & is_plain_loan & (fault.field in now)))
         elif fault.cause is Cause.VALUE or _only_the_file_can_cure(fault, setup):

@@ -4,7 +4,7 @@ import numpy as np
 
 from cadangan.engine.arrays import Bools, Dates, Floats
 from cadangan.engine.dates import EARLIEST_DATE, LATEST_DATE, add_months, completed_months
-from cadangan.engine.faults import Fault, not_whole_between
+from cadangan.engine.faults import Cause, Fault, not_whole_between
 from cadangan.engine.option_rules import LONGEST_TERM
 from cadangan.engine.policy_terms import CORE_FIELDS, filled
 from cadangan.engine.products import having
@@ -69,7 +69,7 @@ def _issue_days(read: dict[str, Values], setup: ReadSetup, faults: list[Fault]) 
     field = next(field for field in ("issue_date", "duration_years", "duration_months") if field in read)
     values = read[field]
     missing = np.isnan(values.numbers)
-    faults.append(Fault(field, missing, _("This is required. Fill it in.")))
+    faults.append(Fault(field, missing, _("This is required. Fill it in."), Cause.MISSING))
     if field == "issue_date":
         dates = as_dates(values.numbers)
         if values.short_year is not None:
@@ -81,8 +81,9 @@ def _issue_days(read: dict[str, Values], setup: ReadSetup, faults: list[Fault]) 
         )
         # A month is 0.0833 of a year, so durations in years are allowed the rounding of two decimals.
         partial = np.abs(months - np.round(months)) > (0.061 if field == "duration_years" else 1e-6)
-        faults.append(Fault(field, partial, _("This is not a whole number of months. Give the issue date instead.")))
-        missing |= partial
+        message = _("A duration must come to whole months. Round it to a month, or give the issue date instead.")
+        faults.append(Fault(field, partial, message))
+        missing = missing | partial
         extract = np.full(len(months), setup.options.extract_date, "datetime64[D]")
         dates = add_months(extract, -np.round(months).astype(np.int64))
     return np.where(missing | _out_of_range(field, dates, ~missing, faults), np.nan, dates.view(np.int64))

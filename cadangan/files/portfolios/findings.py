@@ -12,6 +12,7 @@ class Question:
     choices: tuple[tuple[str, str], ...] = ()  # value and label; none if the answer is typed
     blocking: bool = True
     is_minor: bool = False  # most users can leave it unanswered, so it is folded away
+    rows: int | None = None  # that hold the code
 
 
 @dataclass
@@ -20,3 +21,4 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)  # the text of the notes below the table
+    asks_in_doubt: bool = False  # someone is there to answer, so a likely reading of dates is not enough

@@ -17,11 +17,16 @@ _SHORTEST_TELLING_WORD = 7
 
 
 class Rank(IntEnum):
+    YEAR_ALONE = -1
     ROW_NUMBER = 0
     LOAN = 1
     VAGUE = 2
     USUAL = 3
     CANONICAL = 4
+
+
+# To any other header, or fixed value, for the same fact.
+GIVING_WAY = (Rank.LOAN, Rank.YEAR_ALONE)
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,7 @@ def _listed(words: list[str]) -> HeaderMatch | None:
         Rank.VAGUE: known.VAGUE_HEADERS,
         Rank.LOAN: known.LOAN_HEADERS,
         Rank.ROW_NUMBER: known.ROW_NUMBER_HEADERS,
+        Rank.YEAR_ALONE: known.YEAR_HEADERS,
     }
     for rank, headers in ranked.items():
         if key in headers:

@@ -149,6 +149,13 @@ LOAN_HEADERS = _listed(
     }
 )
 ROW_NUMBER_HEADERS = _listed({"policy_id": "no, nomor, no urut, nomor urut"})
+YEAR_HEADERS = _listed(
+    {
+        "issue_date": _phrases("issue, entry, inception, commencement, start, underwriting, uw", "year, yr")
+        + ", year of issue, year of entry, year issued, "
+        + _phrases("tahun, thn, th", "terbit, penerbitan, masuk, mulai, akad, underwriting", ", polis, asuransi")
+    }
+)
 
 # Used only once the user confirms it: a tenor is as often in months as in years, and the due date is often a premium's.
 DOUBTFUL_HEADERS = _listed(

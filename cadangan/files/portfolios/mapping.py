@@ -8,7 +8,7 @@ from cadangan.files.portfolios import units
 from cadangan.files.portfolios.code_words import code_meaning
 from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, OPTION_FIELDS, TEXT_FIELDS, family
 from cadangan.files.portfolios.findings import Findings, Question
-from cadangan.files.portfolios.header_matches import Rank
+from cadangan.files.portfolios.header_matches import GIVING_WAY, Rank
 from cadangan.files.portfolios.header_words import PRODUCT_CODE_HEADERS
 from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.loan_columns import settle_loan_columns
@@ -25,7 +25,7 @@ def map_columns(
     columns: tuple[FileColumn, ...], options: ReadOptions, constants: Mapping[str, str], findings: Findings
 ) -> dict[str, FileColumn]:
     """The user's choices, then the headers' matches. A field that has to be asked about is left out."""
-    chosen = {field: _column_named(columns, field, header) for field, header in options.columns.items() if header}
+    chosen = {field: column_named(columns, field, header) for field, header in options.columns.items() if header}
     matched = _matches([column for column in columns if column not in chosen.values()], options, {*chosen, *constants})
     _refuse_overridden_columns(constants, matched | {field: [column] for field, column in chosen.items()})
     if "product" not in {*options.columns, *constants, *matched}:
@@ -55,7 +55,7 @@ def _matches(columns: list[FileColumn], options: ReadOptions, settled: set[str])
     matched: dict[str, list[FileColumn]] = {}
     for column, match in matches.items():
         is_beside_terms = match.field == "term" and has_terms and units.months_in_unit(column.text) == 1
-        if match.rank != Rank.LOAN or family(match.field) not in taken or is_beside_terms:
+        if match.rank not in GIVING_WAY or family(match.field) not in taken or is_beside_terms:
             matched.setdefault(match.field, []).append(column)
     return matched
 
@@ -97,7 +97,7 @@ def which_column(field: str, columns: list[FileColumn], message: str) -> Questio
     return Question("columns", field, None, message, choices)
 
 
-def _column_named(columns: tuple[FileColumn, ...], field: str, header: str) -> FileColumn:
+def column_named(columns: tuple[FileColumn, ...], field: str, header: str) -> FileColumn:
     exact = [column for column in columns if column.header == header]
     found = exact or [column for column in columns if squashed(column.header) == squashed(header) != ""]
     if len(found) == 1:

@@ -1,6 +1,7 @@
 """The user's answers to what a file leaves open."""
 
-from collections.abc import Collection, Iterator, Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date
 from typing import Any, Self
@@ -18,6 +19,23 @@ from cadangan.i18n import gettext_noop
 from cadangan.problems import InputError, Problem, choices_hint, refusal
 
 AGE_RULES = {"nearest": gettext_noop("Age nearest birthday"), "last": gettext_noop("Age last birthday")}
+USUAL_ISSUE_DAYS = {
+    "01-01": gettext_noop("1 January"),
+    "07-01": gettext_noop("1 July, the middle of the year"),
+    "12-31": gettext_noop("31 December"),
+}
+DATE_NUMBERS = {
+    "serial": gettext_noop("Excel dates: 41019 is 20 April 2012"),
+    "ddmmyy": gettext_noop("DDMMYY: 41019 is 4 October 2019"),
+    "yymmdd": gettext_noop("YYMMDD: 41019 is 19 October 2004"),
+}
+MOST_KEPT = 10
+_LONGEST_KEPT_HEADER = 100
+# Left out of the JSON while empty, so that a request that release 1.0 took is stored and answered as it was.
+_LATER_OPTIONS = ("issue_day", "date_numbers", "kept", "remembered")
+
+# What a file's cells settle by themselves: under "decimal" and "date_order" by field, and under "codes" by field:code.
+Shown = Mapping[str, Mapping[str, str]]
 
 
 @dataclass(frozen=True)
@@ -33,19 +51,26 @@ class ReadOptions:
     age_rule: str | None = None
     extract_date: date | None = None  # the date at which durations were measured
     encoding: str | None = None
+    issue_day: str | None = None  # MM-DD, where only the year of issue is given
+    date_numbers: str | None = None  # settles only columns of numbers that fit a date's digits
+    kept: Sequence[str] = ()  # the headers of columns to group by
+    remembered: "Remembered | None" = None  # these give way to the answers above, and to what the file shows
 
     def __post_init__(self) -> None:
-        if problems := [*self._single_problems(), *self._mapping_problems()]:
+        if problems := [*self._single_problems(), *self._mapping_problems(), *self._kept_problems()]:
             raise InputError(problems)
 
     def to_json(self) -> dict[str, Any]:
         """A dictionary that `json.dumps` accepts."""
-        return {option.name: getattr(self, option.name) for option in fields(self)} | {
+        data = {option.name: getattr(self, option.name) for option in fields(self)} | {
             "columns": dict(self.columns),
             "constants": dict(self.constants),
             "codes": {name: dict(codes) for name, codes in self.codes.items()},
             "extract_date": self.extract_date.isoformat() if self.extract_date else None,
+            "kept": list(self.kept),
+            "remembered": self.remembered and self.remembered.to_json(),
         }
+        return {name: value for name, value in data.items() if value or name not in _LATER_OPTIONS}
 
     @classmethod
     def from_json(cls, data: object) -> Self:
@@ -59,6 +84,10 @@ class ReadOptions:
                 given["extract_date"] = date.fromisoformat(given["extract_date"])
             except (TypeError, ValueError):
                 raise InputError([_bad_extract_date(given["extract_date"])]) from None
+        if isinstance(given.get("kept"), list):
+            given["kept"] = tuple(given["kept"])
+        if "remembered" in given:
+            given["remembered"] = Remembered.from_json(data["remembered"])
         return cls(**given)
 
     def _single_problems(self) -> Iterator[Problem]:
@@ -66,7 +95,10 @@ class ReadOptions:
             yield Problem("sheet", _("Give the name of a sheet."), value=str(self.sheet))
         if self.decimal not in (None, *DECIMAL_MARKS):
             yield Problem("decimal", _("Give a point (.) or a comma (,)."), value=str(self.decimal))
-        for name, choices in (("date_order", DATE_ORDERS), ("age_rule", tuple(AGE_RULES))):
+        if self.issue_day is not None and not _is_day_of_every_year(self.issue_day):
+            message = _("Give a month and a day that every year has, written as MM-DD, such as 07-01.")
+            yield Problem("issue_day", message, value=str(self.issue_day))
+        for name, choices in (("date_order", DATE_ORDERS), ("age_rule", AGE_RULES), ("date_numbers", DATE_NUMBERS)):
             if (value := getattr(self, name)) not in (None, *choices):
                 yield Problem(name, choices_hint(str(value), choices), value=str(value))
         day = self.extract_date
@@ -90,6 +122,51 @@ class ReadOptions:
             for meaning in self.codes.get(name, {}).values():
                 if code_meaning(name, meaning) is None:
                     yield Problem(name, choices_hint(meaning, code_labels(name)), value=meaning)
+
+    def _kept_problems(self) -> Iterator[Problem]:
+        if not _lists_text(self.kept):
+            yield Problem("kept", _("Give a list of headers."))
+        elif len(self.kept) > MOST_KEPT:
+            yield Problem("kept", _("At most %(most)s columns can be kept. Choose fewer.") % {"most": MOST_KEPT})
+        elif long := next((header for header in self.kept if len(header) > _LONGEST_KEPT_HEADER), None):
+            message = _("A column that is kept needs a header of at most %(most)s characters. Shorten it.")
+            yield Problem("kept", message % {"most": _LONGEST_KEPT_HEADER}, value=long)
+
+
+@dataclass(frozen=True)
+class Remembered:
+    """The answers given for an earlier file, with enough of that file to tell what is new in the next."""
+
+    answers: ReadOptions
+    headers: Sequence[str] = ()
+    sheets: Sequence[str] = ()
+    shown: Shown = field(default_factory=dict)
+
+    def to_json(self) -> dict[str, Any]:
+        answers = {name: value for name, value in self.answers.to_json().items() if value}
+        return {"answers": answers, "headers": list(self.headers), "sheets": list(self.sheets), "shown": self.shown}
+
+    @classmethod
+    def from_json(cls, data: Any) -> Self:
+        parts = {"answers": {}, "headers": (), "sheets": (), "shown": {}}
+        if isinstance(data, Mapping) and data.keys() <= parts.keys():
+            answers, headers, sheets, shown = (data.get(name, empty) for name, empty in parts.items())
+            is_sound = isinstance(shown, Mapping) and all(map(_maps_text, shown.values()))
+            is_sound = is_sound and _lists_text(headers) and _lists_text(sheets) and _lists_text(list(shown))
+            if is_sound and isinstance(answers, Mapping) and "remembered" not in answers:
+                return cls(ReadOptions.from_json(answers), tuple(headers), tuple(sheets), shown)
+        raise refusal("remembered", _("These are not answers as Cadangan writes them. Download them again."))
+
+
+def _is_day_of_every_year(text: object) -> bool:
+    try:
+        return bool(re.fullmatch(r"\d\d-\d\d", str(text)) and date.fromisoformat(f"2001-{text}"))
+    except ValueError:
+        return False
+
+
+def _lists_text(texts: object) -> bool:
+    return isinstance(texts, list | tuple) and all(_maps_text({"": text}) for text in texts)
 
 
 def _maps_text(mapping: object) -> bool:

@@ -35,6 +35,12 @@ def is_blank(texts: pa.Array) -> Bools:
     return matching(texts, "^[-–—]?$")
 
 
+def first_cell(chosen: Bools, cells: Cells, rows: Ints) -> dict[str, object]:
+    """The first cell whose distinct text is among those chosen."""
+    index = int(chosen[cells.distinct[1]].argmax())
+    return {"row": int(rows[index]), "value": printable(cells.text[index].as_py())}
+
+
 class ColumnReader:
     """Observes the whole column, settles on a way to read it, and only then reads."""
 
@@ -91,6 +97,12 @@ class TwoWayReader(ColumnReader):
     def shown_convention(self) -> str | None:
         """The one that the cells themselves settle."""
         return self._evidence.choice(None)
+
+    @property
+    def leaning(self) -> str | None:
+        """The one that most of the telling cells follow, whatever the user has answered."""
+        votes = self._evidence.votes
+        return max(votes, key=votes.__getitem__, default=None)
 
     def _weigh(self, readings: Readings, cells: Cells, rows: Ints) -> None:
         for name, index in self._evidence.add(readings).items():

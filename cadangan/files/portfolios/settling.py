@@ -7,7 +7,9 @@ from cadangan.files.portfolios.fields import OPTION_FIELDS, family
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.mapping import which_column
 from cadangan.files.portfolios.number_readers import AmountReader
+from cadangan.files.portfolios.options import Shown
 from cadangan.files.portfolios.read_setup import ReadSetup
+from cadangan.files.portfolios.readers import TwoWayReader
 from cadangan.i18n import gettext as _
 from cadangan.problems import printable
 
@@ -41,6 +43,16 @@ def settle_columns(setup: ReadSetup, findings: Findings) -> None:
         )
         question = which_column("annual_premium", [column], message % {"column": printable(column.header)})
         findings.questions.append(replace(question, blocking=False))
+
+
+def shown_by_cells(setup: ReadSetup) -> Shown:
+    shown: dict[str, dict[str, str]] = {}
+    for field, reader in setup.readers.items():
+        if isinstance(reader, TwoWayReader) and (convention := reader.leaning):
+            shown.setdefault(reader.option, {})[field] = convention
+        elif isinstance(reader, CodeReader) and (meanings := reader.meanings_shown()):
+            shown.setdefault("codes", {}).update({f"{field}:{key}": meaning for key, meaning in meanings.items()})
+    return shown
 
 
 def _may_pay_by_instalments(setup: ReadSetup) -> bool:

@@ -2,7 +2,7 @@
 
 from cadangan.files.portfolios.fields import OPTION_FIELDS
 from cadangan.files.portfolios.findings import Findings, Question
-from cadangan.files.portfolios.header_matches import Rank
+from cadangan.files.portfolios.header_matches import GIVING_WAY
 from cadangan.files.portfolios.layout import Layout, layout_of
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.sheets.blocks import Sheet
@@ -10,7 +10,7 @@ from cadangan.files.sheets.formats import empty_file
 from cadangan.i18n import gettext as _
 from cadangan.problems import choices_hint, printable, refusal
 
-_FIELDS_OF_A_PORTFOLIO = 3
+FIELDS_OF_A_PORTFOLIO = 3
 
 
 def chosen_sheet(sheets: list[Sheet], options: ReadOptions, findings: Findings) -> tuple[Sheet, Layout]:
@@ -23,8 +23,8 @@ def chosen_sheet(sheets: list[Sheet], options: ReadOptions, findings: Findings) 
             if options.sheet
             else empty_file()
         )
-    likely = [(sheet, layout) for sheet, layout in filled if layout.recognised >= _FIELDS_OF_A_PORTFOLIO] or filled
-    likely = [(sheet, layout) for sheet, layout in likely if _telling(layout) >= _FIELDS_OF_A_PORTFOLIO] or likely
+    likely = [(sheet, layout) for sheet, layout in filled if layout.recognised >= FIELDS_OF_A_PORTFOLIO] or filled
+    likely = [(sheet, layout) for sheet, layout in likely if _telling(layout) >= FIELDS_OF_A_PORTFOLIO] or likely
     likely = [(sheet, layout) for sheet, layout in likely if layout.has_data and not sheet.hidden] or likely
     chosen, chosen_layout = likely[0]
     if len(likely) > 1:
@@ -41,9 +41,9 @@ def chosen_sheet(sheets: list[Sheet], options: ReadOptions, findings: Findings) 
 
 
 def _telling(layout: Layout) -> int:
-    """The fields named, but for premiums, options and loans' words, which a summary or a tariff names too."""
+    """The fields named, but for premiums, options, years and loans' words, which a summary or a tariff names too."""
     matches = [column.match for column in layout.columns if column.match]
-    firm = {match.field for match in matches if match.field not in OPTION_FIELDS and match.rank != Rank.LOAN}
+    firm = {match.field for match in matches if match.field not in OPTION_FIELDS and match.rank not in GIVING_WAY}
     return layout.recognised - len({match.field for match in matches} - firm) - ({"plan", "product"} <= firm)
 
 

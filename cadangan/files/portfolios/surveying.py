@@ -1,40 +1,34 @@
 """The first pass over a portfolio file, which decides how to read it, and the second, which reads it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from os import PathLike
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cadangan.engine.arrays import Ints
 from cadangan.files.limits import MEGABYTE
+from cadangan.files.policy_table import KEPT
 from cadangan.files.portfolios.batches import Batch, resized
 from cadangan.files.portfolios.body import DataRows, data_rows
 from cadangan.files.portfolios.conversion import convert
 from cadangan.files.portfolios.cross_checks import warn_of_disagreements
 from cadangan.files.portfolios.currencies import CurrencyWatch
 from cadangan.files.portfolios.findings import Findings, Question
+from cadangan.files.portfolios.kept_columns import KeptWatch
 from cadangan.files.portfolios.layout import Layout
-from cadangan.files.portfolios.mapping import map_columns
-from cadangan.files.portfolios.options import ReadOptions
+from cadangan.files.portfolios.mapping import column_named, map_columns
+from cadangan.files.portfolios.options import ReadOptions, Shown
 from cadangan.files.portfolios.plan_codes import KnownPlans
 from cadangan.files.portfolios.read_setup import ReadSetup, ask_for_what_is_missing, setup_of
-from cadangan.files.portfolios.settling import settle_columns
+from cadangan.files.portfolios.settling import settle_columns, shown_by_cells
 from cadangan.files.portfolios.sheet_choice import chosen_sheet
 from cadangan.files.portfolios.text_watch import TextWatch
 from cadangan.files.portfolios.unread_columns import ask_about_telling_values, warn_of_near_misses
-from cadangan.files.sheets import open_sheets
 from cadangan.files.sheets.blocks import Sheet
-from cadangan.files.sheets.frames import frame_sheet
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, refusal
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_MOST_BYTES_KEPT = 150 * MEGABYTE
+_MOST_BYTES_HELD = 150 * MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -50,6 +44,10 @@ class Survey:
     row_count: int  # data rows, good and bad
     _setup: ReadSetup = field(repr=False)
     _data: Callable[[], Iterable[DataRows]] = field(repr=False)
+    options: ReadOptions  # with the remembered answers that hold for this file
+    kept: tuple[str, ...] = ()  # headers
+    unfit_to_keep: Mapping[str, Problem] = field(default_factory=dict)
+    shown: Shown = field(default_factory=dict)
 
     @property
     def ready(self) -> bool:
@@ -72,34 +70,30 @@ class Survey:
             raise refusal(None, _("The file changed while it was being read. Try again."))
 
 
-def survey(
-    source: "Path | pd.DataFrame",
+def survey_sheets(
+    sheets: list[Sheet],
     options: ReadOptions,
-    progress: Callable[[float], None] | None = None,
     *,
-    keep: bool = False,
-    plans: KnownPlans | None = None,
+    progress: Callable[[float], None] | None,
+    keep: bool,
+    plans: KnownPlans,
+    asks_in_doubt: bool,
 ) -> Survey:
-    """Look through the whole file. Raises InputError if it cannot be read at all, or if the options do not fit it.
-
-    `progress` is told the part done, from 0 to 1. With `keep`, a file of moderate size stays in memory, so that
-    `batches` need not split it into cells again.
-    """
-    is_file = isinstance(source, str | PathLike)
-    sheets = open_sheets(Path(source), options.encoding) if is_file else [frame_sheet(source)]  # type: ignore[arg-type]
-    findings = Findings()
+    findings = Findings(asks_in_doubt=asks_in_doubt)
     sheet, layout = chosen_sheet(sheets, options, findings)
     names = tuple(other.name for other in sheets if other.name)
     if findings.questions:
         # Every other question, and whether the options fit, depends on the sheet.
         unread = setup_of(options, layout, {}, {}, {})
-        return Survey(names, None, (), {}, (), (), (), tuple(findings.questions), 0, unread, tuple)
+        return Survey(names, None, (), {}, (), (), (), tuple(findings.questions), 0, unread, tuple, options)
     findings.conventions += [*sheet.conventions, _header_sentence(layout)]
     findings.warnings += sheet.warnings
     constants = {name: text for name, text in options.constants.items() if text.strip()}
     mapped = map_columns(layout.columns, options, constants, findings)
-    setup = setup_of(options, layout, mapped, constants, plans or {})
-    row_count, kept = _observe(sheet, setup, findings, progress, _MOST_BYTES_KEPT if keep else -1)
+    setup = setup_of(options, layout, mapped, constants, plans)
+    groups = {KEPT + one.header: one for one in (column_named(layout.columns, "kept", name) for name in options.kept)}
+    watch = KeptWatch(groups)
+    row_count, held = _observe(sheet, setup, watch, findings, progress, _MOST_BYTES_HELD if keep else -1)
     settle_columns(setup, findings)
     ask_for_what_is_missing(setup, findings)
     doubted = {question.field for question in findings.questions if question.option == "columns"}
@@ -113,25 +107,35 @@ def survey(
         sheet=sheet.name or None,
         headers=tuple(column.header for column in layout.columns),
         columns={name: column.header for name, column in columns.items()},
-        ignored=tuple(column.header for column in ignored),
+        ignored=tuple(column.header for column in ignored if column not in groups.values()),
         conventions=tuple(findings.conventions),
         warnings=tuple(findings.warnings),
         questions=tuple(findings.questions),
         row_count=row_count,
         _setup=setup,
-        _data=lambda: kept or data_rows(sheet, layout, setup.columns, Findings()),
+        _data=lambda: held or data_rows(sheet, layout, setup.columns | groups, Findings()),
+        options=options,
+        kept=tuple(column.header for column in groups.values()),
+        unfit_to_keep=watch.unfit,
+        shown=shown_by_cells(setup),
     )
 
 
 def _observe(
-    sheet: Sheet, setup: ReadSetup, findings: Findings, progress: Callable[[float], None] | None, room: int
+    sheet: Sheet,
+    setup: ReadSetup,
+    groups: KeptWatch,
+    findings: Findings,
+    progress: Callable[[float], None] | None,
+    room: int,
 ) -> tuple[int, list[DataRows]]:
     """Show every row to the readers. Returns the count, and the rows themselves if they all fit in `room` bytes."""
     row_count = 0
-    kept: list[DataRows] = []
+    held: list[DataRows] = []
     currencies, texts = CurrencyWatch(setup.layout.columns), TextWatch(setup.columns)
-    for data in data_rows(sheet, setup.layout, setup.columns | currencies.columns, findings):
+    for data in data_rows(sheet, setup.layout, setup.columns | currencies.columns | groups.columns, findings):
         texts.observe(data)
+        groups.observe(data)
         currencies.observe(data)
         row_count += len(data.rows)
         setup.plan_codes.observe(data)
@@ -143,13 +147,13 @@ def _observe(
             else:
                 reader.observe(data.cells[name].take(sound), data.rows[sound])
         room -= data.rows.nbytes + sum(cells.text.nbytes for cells in data.cells.values())
-        kept = [*kept, data] if room >= 0 else []
+        held = [*held, data] if room >= 0 else []
         if progress:
             progress(data.progress)
     if not row_count:
         raise refusal(None, _("The file has a header but no policies below it. Check that it is complete."))
     currencies.settle(findings)
-    return row_count, kept
+    return row_count, held
 
 
 def _header_sentence(layout: Layout) -> str:

@@ -13,25 +13,27 @@ from cadangan.files.portfolios.options import ReadOptions
 from cadangan.i18n import gettext as _
 from cadangan.problems import printable
 
+TELLING_FIELDS = ("premium_frequency", "status")
+
 
 def ask_about_telling_values(
     ignored: list[FileColumn], given: Collection[str], options: ReadOptions, findings: Findings
 ) -> None:
     """A column of statuses or frequencies shows what it is, whatever its header says."""
     settled = {*given, *options.columns, *(question.field for question in findings.questions)}
-    for field in ("premium_frequency", "status"):
-        if field not in settled and (likely := [column for column in ignored if _holds_words_of(field, column)]):
+    for field in TELLING_FIELDS:
+        if field not in settled and (likely := [column for column in ignored if holds_words_of(field, column)]):
             message = _(
                 "The values in %(columns)s look like %(field)s, but the header is not known. "
                 "Map the column to read it, or say that this field is not in the file."
             )
             question = which_column(field, likely, message % {"field": field, "columns": quoted(likely)})
             # Release 1.0 knew no words for paid-up, and read the files that have them among their remarks.
-            blocking = any(_holds_words_of(field, column, but="paid_up") for column in likely)
+            blocking = any(holds_words_of(field, column, but="paid_up") for column in likely)
             findings.questions.append(replace(question, blocking=blocking))
 
 
-def _holds_words_of(field: str, column: FileColumn, but: str | None = None) -> bool:
+def holds_words_of(field: str, column: FileColumn, but: str | None = None) -> bool:
     """Bare numbers could be anything, and "single" may be a marital status."""
     texts = {text[:LONGEST_CODE].lower() for text in column.sample if text.strip("-")} - {"single"}
     known = [text for text in texts if any(map(str.isalpha, text)) and code_meaning(field, text) not in (None, but)]

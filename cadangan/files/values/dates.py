@@ -8,11 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cadangan.engine.arrays import Bools
+from cadangan.engine.arrays import Bools, Floats
 from cadangan.files.values.evidence import Readings
 from cadangan.files.values.text import is_empty, matching
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+DIGIT_ORDERS = ("ddmmyy", "yymmdd")
 SHORT_NUMERIC = re.compile(r"(\d\d)[-/. ]+(\d\d?)[-/. ]+(\d\d?)", re.ASCII)
 SHORT_ANY_MONTH = re.compile(r"(\d\d)[-/. ]*(\d\d|(?<=\D)\d(?=\D)|[a-z]+)[-/. ]*(\d\d|(?<=\D)\d)", re.ASCII)
 
@@ -30,7 +31,7 @@ _MONTH_NAMES = (
     "nov november nop nopember",
     "dec december des desember",
 )
-_MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+MONTHS = {name: number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _WEEKDAY = (
     r"(?i)^(?:(?:mon|tue|tues|wed|wednes|thu|thurs|fri|sat|satur|sun)(?:day)?"
     r"|senin|selasa|rabu|kamis|jum'?at|sabtu|minggu),? +"
@@ -77,6 +78,33 @@ def are_serials(cells: pa.Array) -> Bools:
     return matching(cells, f"^{_SERIAL.pattern}$")
 
 
+def are_numbers(cells: pa.Array) -> Bools:
+    return matching(cells, r"^\d{4,6}([.,]\d+)?$")
+
+
+def are_years(cells: pa.Array) -> Bools:
+    return matching(cells, r"^(18|19|20|21)\d\d([.,]0+)?$")
+
+
+def may_be_digits(cells: pa.Array) -> Bools:
+    """A date's six digits, stored as a number, may have lost a leading zero."""
+    return matching(cells, r"^\d{5,6}([.,]0+)?$")
+
+
+def digit_days(cells: pa.Array, order: str) -> Floats:
+    """In one of DIGIT_ORDERS, with years from 2000 to 2099 for now. NaN where a cell does not fit."""
+    chosen = may_be_digits(cells)
+    numbers = pc.replace_substring_regex(cells.filter(chosen), "[.,].*", "").cast(pa.int64()).to_numpy()
+    first, month, last = numbers // 10_000, numbers // 100 % 100, numbers % 100
+    day, year = (first, last) if order == "ddmmyy" else (last, first)
+    start = np.datetime64("2000-01") + (12 * year + month - 1)
+    found = start.astype("datetime64[D]") + (day - 1)
+    exists = (month >= 1) & (month <= 12) & (found.astype("datetime64[M]") == start)
+    days = np.full(len(cells), np.nan)
+    days[chosen] = np.where(exists, found.astype(np.int64), np.nan)
+    return days
+
+
 def _bare(cells: pa.Array) -> pa.Array:
     return pc.replace_substring_regex(pc.replace_substring_regex(cells, _TIME_OF_DAY, ""), _WEEKDAY, "")
 
@@ -117,8 +145,6 @@ def _one_order(year: str, month: str, day: str) -> tuple[float, float, bool]:
 
 def _day(year: str, month: str, day: str) -> float:
     try:
-        return (
-            date(int(year) + 2000 * (len(year) == 2), _MONTHS.get(month) or int(month), int(day)).toordinal() - _EPOCH
-        )
+        return date(int(year) + 2000 * (len(year) == 2), MONTHS.get(month) or int(month), int(day)).toordinal() - _EPOCH
     except ValueError:
         return np.nan

@@ -1,0 +1,91 @@
+"""How last month's extract was valued, so that this month's can be valued alike."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from typing import Any
+
+from django.db.models import QuerySet
+
+from mortality.models import YieldCurve
+from reserves.models import Basis, Job, Portfolio, Valuation
+
+_MOST_CURVES_OFFERED = 3
+
+
+@dataclass(frozen=True)
+class Precedent:
+    valuation: Valuation
+    curve: str | None  # the slug of its stored curve: the outer basis's, if the plans name others
+    newer_curves: list[YieldCurve]  # of the extract's date, the likeliest first
+    edited_basis: Basis | None  # the stored one of its name, if that now says something else
+
+    @property
+    def is_approved(self) -> bool:
+        return self.valuation.stage == Valuation.Stage.APPROVED
+
+    @property
+    def curves(self) -> list[Any]:
+        """Its own copies, with that of `curve` first."""
+        own = self.valuation.yield_curves
+        return [own[slug] for slug in sorted(own, key=lambda slug: slug != self.curve)]
+
+
+def _earlier_valuations(portfolio: Portfolio) -> QuerySet[Valuation]:
+    if not (portfolio.series_id and portfolio.extract_date):
+        return Valuation.objects.none()
+    found = Valuation.objects.filter(portfolio__series=portfolio.series_id, date__lt=portfolio.extract_date)
+    return found.exclude(portfolio=portfolio).select_related("portfolio", "job").order_by("-date", "-id")
+
+
+def precedent_of(portfolio: Portfolio) -> Precedent | None:
+    """The series' latest approved valuation before the extract or, if none is approved, its latest finished one."""
+    finished = _earlier_valuations(portfolio).filter(totals__isnull=False)
+    if not (earlier := finished.filter(stage=Valuation.Stage.APPROVED).first() or finished.first()):
+        return None
+    slug = next(iter(_named_curves(earlier.assumptions)), None)
+    return Precedent(earlier, slug, _newer_curves(earlier, slug, portfolio) if slug else [], _edited_basis(earlier))
+
+
+def awaited_precedent(portfolio: Portfolio) -> Valuation | None:
+    return _earlier_valuations(portfolio).filter(job__status__in=Job.ACTIVE).first()
+
+
+def _best_estimates(assumptions: Mapping[str, Any]) -> list[Any]:
+    bases = (assumptions, *(plan.get("basis") or {} for plan in (assumptions.get("plans") or {}).values()))
+    return [basis["best_estimate"] for basis in bases if basis.get("best_estimate")]
+
+
+def _named_curves(assumptions: Mapping[str, Any]) -> list[str]:
+    return [one["discount"] for one in _best_estimates(assumptions) if isinstance(one.get("discount"), str)]
+
+
+def on_curve(assumptions: Mapping[str, Any], old: str | None, new: str) -> dict[str, Any]:
+    """A copy that names the curve `new` wherever these name `old`."""
+    changed = deepcopy(dict(assumptions))
+    for one in _best_estimates(changed):
+        if old and one.get("discount") == old:
+            one["discount"] = new
+    return changed
+
+
+def _newer_curves(earlier: Valuation, slug: str, portfolio: Portfolio) -> list[YieldCurve]:
+    own = earlier.yield_curves[slug]
+    if own.date == portfolio.extract_date:
+        return []
+    dated = YieldCurve.objects.filter(date=portfolio.extract_date).exclude(slug__in=earlier.curves.keys() - {slug})
+    return sorted(dated, key=lambda curve: -SequenceMatcher(None, own.name, curve.name).ratio())[:_MOST_CURVES_OFFERED]
+
+
+def _edited_basis(earlier: Valuation) -> Basis | None:
+    """A valuation that took a newer curve differs from its basis in that alone, and through no edit."""
+    stored = list(Basis.objects.filter(name=earlier.basis_name))
+
+    def is_as_it_was(basis: Basis) -> bool:
+        if basis.updated_at > earlier.created_at:
+            return bool(basis.assumptions == earlier.assumptions)
+        ours, theirs = (next(iter(_named_curves(one.assumptions)), None) for one in (earlier, basis))
+        return on_curve(basis.assumptions, theirs, ours or "") == earlier.assumptions
+
+    return None if any(map(is_as_it_was, stored)) else next(iter(stored), None)
