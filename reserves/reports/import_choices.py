@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from actuarial.web.forms import NOT_IN_FILE
 from cadangan.files.portfolios import FIELD_LABELS, ReadOptions
 from cadangan.files.portfolios.code_words import code_labels, code_meaning
-from cadangan.files.portfolios.date_reader import DateReader
+from cadangan.files.portfolios.date_reader import YEAR_FIRST, DateReader
 from cadangan.files.portfolios.fields import CODE_FIELDS
 from cadangan.files.portfolios.number_readers import AmountReader
 from cadangan.files.portfolios.options import AGE_RULES, DATE_NUMBERS, USUAL_ISSUE_DAYS
@@ -60,7 +60,7 @@ def _answers(options: ReadOptions) -> Iterator[Fact]:
     for name, label in _among(options.codes):
         if codes := [f"“{code}” = {_meaning(name, to)}" for code, to in sorted(options.codes[name].items())]:
             yield _("Codes of %(field)s") % {"field": _(label)}, "; ".join(codes)
-    orders = DateReader.labels | {"ymd": "year first, as in 20/12/31"}
+    orders = DateReader.labels | {"ymd": YEAR_FIRST}
     for label, answer, words in (
         (_("Decimal mark, where a column fits both"), options.decimal, AmountReader.labels),
         (_("Date order, where a column fits both"), options.date_order, orders),

@@ -50,7 +50,7 @@ def upload(
         digest.update(content)
     fields = {
         "name": name or PurePath(file_name).stem,
-        "currency": currency or "Rp",
+        "currency": currency or ("" if is_from_page else "Rp"),  # the reading fills it in, from the series
         "file_name": file_name,
         "sha256": digest.hexdigest(),
         "options": (options or ReadOptions()).to_json(),

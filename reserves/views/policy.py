@@ -17,6 +17,7 @@ from cadangan.files.portfolios import FIELD_LABELS
 from cadangan.files.row_projection import RowProjection
 from cadangan.i18n import NO_FIGURE
 from cadangan.portfolio.results import value_policies
+from cadangan.problems import Problem
 from reserves import storage
 from reserves.reports.booked_row import booked_row
 from reserves.reports.by_plan import plan_labels
@@ -49,6 +50,11 @@ def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpR
         "reserves": [(_(method.label), row[method.name]) for method in methods_of(valuation)],
         "faults": valued.problems(),
     }
+    if not context["faults"] and not book.policies.sum_assured[0]:
+        message = _(
+            "This policy is no longer in force and the file gives no sum assured, so there is nothing to work out."
+        )
+        context["faults"] = [Problem("sum_assured", message)]
     if context["faults"]:
         return render(request, "reserves/policy.html", context)
 

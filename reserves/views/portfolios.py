@@ -96,14 +96,17 @@ def _draft_page(request: HttpRequest, draft: Portfolio) -> HttpResponse:
     form = ReadingForm(request.POST or None, draft, last.as_read.questions if last else ())
     if form.is_valid():
         try:
-            return redirect(portfolios.read_again(draft, form.options(), series_name=form.series_to_recall()))
+            portfolios.read_again(draft, form.options(), series_name=form.series_to_recall())
+            return redirect(reverse("portfolio", args=[draft.pk], query=request.GET))
         except InputError as error:
             show_problems(form, error)
     context = {"portfolio": draft, "form": form, "last": last, "answers": answer_facts(draft.read_options)}
     if last and (headers := draft.as_read.headers):
         context["new_headers"] = [header for header in headers if header not in last.as_read.headers]
         context["lost_headers"] = [header for header in last.as_read.headers if header not in headers]
-    return render(request, "reserves/draft.html", context | portfolio_report(draft) | {"extract": _extract_form(draft)})
+    # The address carries what was typed beside Import before the file was read again.
+    context["extract"] = _extract_form(draft, request.GET or None)
+    return render(request, "reserves/draft.html", context | portfolio_report(draft))
 
 
 def _extract_form(draft: Portfolio, data: Any = None) -> ExtractForm:

@@ -14,7 +14,7 @@ from cadangan.portfolio.reading import ControlTotals, reading_json
 from reserves import storage
 from reserves.jobs.lease import Lease
 from reserves.models import Job, Portfolio
-from reserves.reports.series import extract_date_of, memory_of, series_like
+from reserves.reports.series import extract_date_of, last_imported, memory_of, series_like
 from reserves.services import plans, portfolios, series
 
 _SURVEY_SHARE = 0.4
@@ -69,9 +69,11 @@ def conclude(job: Job, results: list[Any]) -> None:
     # A step that release 1.0 finished gave the reading alone.
     portfolio.options, name = reading.pop("options", portfolio.options), reading.pop("series", None)
     portfolio.reading = reading
-    portfolio.save(update_fields=["reading", "options"])
     if name and not portfolio.series:
         series.join(portfolio, name)
+    if not portfolio.currency:
+        portfolio.currency = last.currency if (last := last_imported(portfolio.series)) else "Rp"
+    portfolio.save(update_fields=["reading", "options", "currency"])
     accepts_bad_rows = portfolio.confirmation == Portfolio.Confirmation.GOOD_ROWS
     is_acceptable = portfolio.as_read.good_rows and (accepts_bad_rows or not portfolio.as_read.bad_rows)
     if is_acceptable and portfolio.confirmation != Portfolio.Confirmation.BY_HAND:

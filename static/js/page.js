@@ -46,6 +46,13 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => {
 document.addEventListener("htmx:sendError", () => (document.getElementById("connection-lost").hidden = false));
 
 document.addEventListener("submit", ({ target }) => {
+  // What was typed beside a preview's confirmation outlasts reading the file again.
+  for (const input of document.getElementById(target.dataset.unsavedHides)?.querySelectorAll("input") ?? []) {
+    if (input.value === input.defaultValue) continue;
+    const address = new URL(target.action);
+    address.searchParams.set(input.name, input.value);
+    target.action = address;
+  }
   // The calculator rewrites the address as inputs change, and the language switch must return to the new one.
   if (target.matches(".language") && document.querySelector("[hx-replace-url]")) {
     target.elements.next.value = location.pathname + location.search;

@@ -17,7 +17,11 @@ def test_a_messy_file_is_asked_about_and_its_bad_row_stays_visible(page):
     page.get_by_label("Date order").select_option("dmy")
     press(page, "Read again")
     expect(page.locator("#bad-rows")).to_contain_text("tiga")
+    page.get_by_label("Series", exact=True).fill("Individu")
+    with page.expect_navigation():
+        press(page, "Read again")
     press(page, "Import only the valid rows")
+    expect(page.locator(".heading").first).to_contain_text("Series: Individu")
     expect(page.get_by_role("heading", name="Valuations")).to_be_visible()
     expect(page.get_by_role("heading", name="Bad rows: 1")).to_be_visible()
 

@@ -8,7 +8,7 @@ from cadangan.engine.policies import STATUSES
 from cadangan.files.portfolios import ReadOptions, survey
 from cadangan.portfolio.one_pass import OnePass
 from tests.books import EXPENSES, basis_of
-from tests.files.portfolio_files import read, rows_with, write_csv, write_xlsx
+from tests.files.portfolio_files import ONE_POLICY, read, rows_with, write_csv, write_xlsx
 from tests.reference import DATA
 
 INPUTS = DATA / "small-inputs"
@@ -62,7 +62,7 @@ def test_a_duration_that_is_not_whole_says_what_is_needed():
 
 @pytest.mark.parametrize("field", ["product", "age", "sex", "sum_assured", "term", "issue_date"])
 def test_no_filled_cell_is_called_missing(file, field):
-    outcome = read(file({"policy_id": list("abcde"), field: ["-", "?", "-30.5", "n/a", ""]}))
+    outcome = read(file({"policy_id": list("abcdef"), field: ["-", "?", "-30.5", "n/a", "", ONE_POLICY[field]]}))
     assert [problem.row for problem in outcome.problems] == [2, 3, 4, 5, 6]
     assert not [problem for problem in outcome.problems if problem.value and "required" in problem.message]
 
@@ -104,9 +104,9 @@ def test_only_the_page_asks_whether_the_year_comes_first(file):
 
 
 def test_only_the_page_asks_whether_numbers_are_digits_or_serials(file):
-    path = file({"issue_date": ["41019", "181099", "10120"]})
+    path = file({"issue_date": ["41019", "181099", "10198"]})
     assert asked_on_the_page(path) == [("date_numbers", ["serial", "ddmmyy"])]
-    as_digits = [date(2019, 10, 4), date(1999, 10, 18), date(2020, 1, 1)]
+    as_digits = [date(2019, 10, 4), date(1999, 10, 18), date(1998, 1, 1)]
     assert read(path, date_numbers="ddmmyy").column("issue_date") == as_digits
     assert asked_on_the_page(path, date_numbers="serial") == []
     assert read(path).column("issue_date")[0] == date(2012, 4, 20)

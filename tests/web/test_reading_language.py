@@ -17,7 +17,7 @@ LINES = [
 # A warning with a figure, a question, a label inside a convention, and a bad row.
 WORDS = {
     "en": ("multiplied by 1,000,000", "the code “X” on row 4 is not known", "L = Male", "This code is not known"),
-    "id": ("dikalikan 1.000.000", "kode “X” di baris 4 tidak dikenal", "L = Pria", "Kode ini tidak dikenal"),
+    "id": ("dikalikan 1.000.000", "kode “X” di baris 4 tidak dikenal", "L = Laki-laki", "Kode ini tidak dikenal"),
 }
 
 

@@ -52,10 +52,11 @@ def test_the_next_extract_is_asked_nothing_and_set_beside_the_last(actuary):
 
 def test_only_what_is_new_is_asked_and_remembered_answers_can_be_changed(actuary):
     import_september(actuary)
+    Portfolio.objects.update(currency="USD")
     page = preview(actuary, csv_file(*OCTOBER, *["4;DG;P;07/08/1995;9.000;01/10/2026;Cuti;"] * 2))
     assert [question.code for question in page.context["portfolio"].as_read.questions] == ["Cuti"]
     assert "Column Code Rows It means Status Cuti 2" in text_of(page)
-    assert "5 4 Status Cuti" in text_of(page)
+    assert ("5 4 Status Cuti" in text_of(page), "Sum assured USD" in text_of(page)) == (True, True)
     options = answer(actuary, page, {"age_rule": "nearest", "kept": []}).context["portfolio"].read_options
     assert (options.age_rule, options.kept, options.constants) == ("nearest", (), {"term": "20"})
 

@@ -19,7 +19,8 @@ def press(client, portfolio, **fields):
     form = {"earlier": page.context["precedent"].valuation.pk, "key": page.context["key"]} | fields
     urls = {client.post(f"/portfolios/{portfolio.pk}/as-before/", form).url for _press in "12"}
     work()
-    assert urls == {(valuation := portfolio.valuations.first()).get_absolute_url()}
+    valuation = portfolio.valuations.first()
+    assert urls == {valuation.get_absolute_url()}
     return valuation
 
 

@@ -19,6 +19,8 @@ from cadangan.files.values.evidence import Readings
 from cadangan.i18n import gettext as _
 from cadangan.i18n import gettext_noop
 
+YEAR_FIRST = gettext_noop("year first, as in 20/12/31")
+
 
 class DateReader(TwoWayReader):
     option = "date_order"
@@ -121,7 +123,7 @@ class DateReader(TwoWayReader):
         return self.options.date_order if self.options.date_order in self.labels else None
 
     def _mention_year_first(self, findings: Findings, is_asked: bool) -> None:
-        year_first = ("ymd", _("year first, as in 20/12/31"))
+        year_first = ("ymd", _(YEAR_FIRST))
         if is_asked:
             question = findings.questions.pop()
             findings.questions.append(replace(question, choices=(*question.choices, year_first)))

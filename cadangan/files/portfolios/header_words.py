@@ -129,6 +129,7 @@ LOAN_HEADERS = _listed(
         + ","
         + _phrases("loan, account, loan account", "no, number, id"),
         "premium": _phrases("total", _CONTRIBUTION),
+        "term": "term length",
         "name": "debitur, nama debitur, nasabah, nama nasabah, peminjam, nama peminjam, borrower, borrower name",
         "sum_assured": _phrases(", nilai, nominal, jumlah, besar, pokok, plafon, plafond, limit", _LOAN, ", awal")
         + ","
