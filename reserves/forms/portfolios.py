@@ -142,6 +142,10 @@ class ReadingForm(forms.Form):
     def doubts_a_product(self) -> bool:
         return any(one.field == "product" and one.code and not one.is_minor for one in self._questions)
 
+    @property
+    def doubts_plans(self) -> bool:
+        return any(one.field == "product" and one.is_minor for one in self._questions)
+
     def _answers(self, question: Question) -> list[str]:
         if question.option in ("columns", "constants"):
             fields = (question.field, *_OTHER_READINGS.get(question.field, ()))

@@ -72,7 +72,7 @@ def on_curve(assumptions: Mapping[str, Any], old: str | None, new: str) -> dict[
 
 def _newer_curves(earlier: Valuation, slug: str, portfolio: Portfolio) -> list[YieldCurve]:
     own = earlier.yield_curves[slug]
-    if own.date == portfolio.extract_date:
+    if portfolio.extract_date is None or own.date == portfolio.extract_date:
         return []
     dated = YieldCurve.objects.filter(date=portfolio.extract_date).exclude(slug__in=earlier.curves.keys() - {slug})
     return sorted(dated, key=lambda curve: -SequenceMatcher(None, own.name, curve.name).ratio())[:_MOST_CURVES_OFFERED]

@@ -64,8 +64,8 @@ def start_as_before(portfolio: Portfolio, earlier: int, username: str, *, curve:
     curve_revisions = list(last.curve_revisions.all())
     if newer:
         fields["assumptions"] = on_curve(last.assumptions, precedent.curve, curve)
-        fields["curves"] = {slug: one for slug, one in last.curves.items() if slug != precedent.curve}
-        fields["curves"][curve] = newer.to_json()
+        others = {slug: one for slug, one in last.curves.items() if slug != precedent.curve}
+        fields["curves"] = others | {curve: newer.to_json()}
         curve_revisions = [*last.curve_revisions.exclude(curve__slug=precedent.curve), *finder.curve_revisions]
     return _start(portfolio, fields, last.revisions.all(), curve_revisions, username, key)
 

@@ -2,11 +2,14 @@
 
 from datetime import date
 
+import pandas as pd
 import pytest
 
+import cadangan
 from cadangan.engine.policies import STATUSES
 from cadangan.files.portfolios import ReadOptions, survey
 from cadangan.portfolio.one_pass import OnePass
+from tests import mixed
 from tests.books import EXPENSES, basis_of
 from tests.files.portfolio_files import ONE_POLICY, read, rows_with, write_csv, write_xlsx
 from tests.reference import DATA
@@ -81,6 +84,14 @@ def test_a_row_that_is_not_in_force_needs_no_sum_assured(file):
     assert results["state"] == ["in_force", "lapsed", "surrendered", "terminated", "terminated"]
     assert [results[name][1:] for name in ("net_premium", "gross_premium", "net_level")] == [[0] * 4] * 3
     assert run.totals.sum_assured == 1_000_000
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_every_plan_can_end_without_a_sum_assured():
+    book = pd.read_csv(mixed.BOOK).assign(status="died", sum_assured=None)
+    results = cadangan.value(book, mixed.whole_basis(), mixed.DATE)
+    assert set(results.state) == {"terminated"}
+    assert (results.select_dtypes("number") == 0).all(axis=None)
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,12 @@ def test_a_date_order_gives_way_to_the_cells(next_month, order, dates, first):
     assert outcome.asked == ([] if first else [("date_order", "issue_date")])
 
 
+def test_excel_dates_give_way_to_six_digits(next_month):
+    for now, answer in ((["41019"], "serial"), (["41019", "181019"], None)):
+        outcome = next_month({"issue_date": ["41019"]}, {"date_numbers": "serial"}, {"issue_date": now})
+        assert outcome.survey.options.date_numbers == answer
+
+
 def test_codes_give_way_to_the_codes_beside_them(next_month):
     assert next_month({"sex": ["P"]}, {"codes": {"sex": {"P": "M"}}}, {"sex": ["L", "P"]}).column("sex") == [0, 1]
     months = {"codes": {"premium_frequency": {"1": "12", "3": "4", "6": "2", "12": "1"}}}

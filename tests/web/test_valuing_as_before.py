@@ -27,12 +27,12 @@ def press(client, portfolio, **fields):
 def test_it_takes_the_latest_approved_valuation_or_else_the_latest_finished(actuary):
     august, september, october = map(extract, ("2024-08-31", "2024-09-30", "2024-10-31"))
     signed = value(august, BASIS | {"interest": 0.04}, "2024-08-31", skip_invalid=True)
-    value(september, date="2024-09-30")
+    latest = value(september, date="2024-09-30")
     value(september, BASIS | {"interest": 0.01}, "2024-10-31")
-    assert "its latest finished one: #2" in text_of(actuary.get(october.get_absolute_url()))
+    assert f"its latest finished one: #{latest.pk} " in text_of(actuary.get(october.get_absolute_url()))
     Valuation.objects.filter(pk=signed.pk).update(stage=Valuation.Stage.APPROVED, lead_method="zillmer")
-    assert "latest approved valuation: #1" in text_of(actuary.get(october.get_absolute_url()))
-    stale = actuary.post(f"/portfolios/{october.pk}/as-before/", {"earlier": 2}, follow=True)
+    assert f"latest approved valuation: #{signed.pk} " in text_of(actuary.get(october.get_absolute_url()))
+    stale = actuary.post(f"/portfolios/{october.pk}/as-before/", {"earlier": latest.pk}, follow=True)
     assert ("has changed" in text_of(stale), october.valuations.count()) == (True, 0)
 
     made = press(actuary, october)

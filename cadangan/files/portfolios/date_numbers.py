@@ -31,6 +31,7 @@ class DateNumbers:
         self._numbers = 0  # the cells of five or six digits
         self._fitting: Counter[str] = Counter()
         self._digit_order: str | None = None
+        self.shows_digits = False  # some number is a date's digits, and too long for a serial
 
     def observe(self, cells: Cells, rows: Ints, days: Floats) -> None:
         """`days` has each distinct text as it is usually read."""
@@ -51,6 +52,7 @@ class DateNumbers:
             for order in dates.DIGIT_ORDERS:
                 if (fits := ~np.isnan(dates.digit_days(texts, order))).any():
                     self._fitting[order] += int(fits[places].sum())
+                    self.shows_digits |= bool((fits & ~dates.are_serials(texts)).any())
                     self._digits = self._digits or first_cell(fits, cells, rows)
 
     def settle(self, findings: Findings) -> None:

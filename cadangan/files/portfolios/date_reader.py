@@ -47,7 +47,7 @@ class DateReader(TwoWayReader):
         self._may_be_year_first = not self._stated and not options.date_order
         self._open_ended: dict[str, object] = {}  # the first cell whose year could be at either end
         self._short_votes: Counter[str] = Counter()  # such cells that fit the year at one end only
-        self._numbers = DateNumbers(field, column, options)
+        self.numbers = DateNumbers(field, column, options)
 
     def observe(self, cells: Cells, rows: Ints) -> None:
         texts, places = cells.distinct
@@ -57,7 +57,7 @@ class DateReader(TwoWayReader):
             self._has_short_years = True
             self._weigh_year_first(cells, rows)
         if self._stated != "ymd":
-            self._numbers.observe(cells, rows, readings.under["dmy"])
+            self.numbers.observe(cells, rows, readings.under["dmy"])
 
     def _weigh_year_first(self, cells: Cells, rows: Ints) -> None:
         texts, places = cells.distinct
@@ -98,13 +98,13 @@ class DateReader(TwoWayReader):
                 "The column “%(column)s” ends in two-digit years. Each is put in the century that fits its policy."
             )
             findings.conventions.append(message % self._named())
-        self._numbers.settle(findings)
+        self.numbers.settle(findings)
 
     def read(self, cells: Cells) -> Values:
         texts, places = cells.distinct
         readings, short_year = dates.date_readings(texts, self._year_first)
         under, blank, lone_years = readings.under, is_blank(texts), []
-        if numbers := self._numbers.read(texts):
+        if numbers := self.numbers.read(texts):
             chosen, own_days, digits = numbers
             under = {order: np.where(chosen, own_days, usual) for order, usual in under.items()}
             short_year, lacks_day = short_year | digits, chosen & ~digits & np.isnan(own_days)

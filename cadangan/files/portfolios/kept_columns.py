@@ -1,7 +1,5 @@
 """Columns that are no part of a policy, such as its branch, but that the user keeps to group and filter by."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -22,7 +20,7 @@ LONGEST_VALUE = 100
 class KeptWatch:
     """Finds the columns that cannot serve as groups."""
 
-    def __init__(self, columns: Mapping[str, FileColumn]) -> None:
+    def __init__(self, columns: dict[str, FileColumn]) -> None:
         self.columns = columns
         self._seen: dict[str, set[str]] = {name: set() for name in columns}
         self.unfit: dict[str, Problem] = {}  # by header

@@ -34,7 +34,7 @@ _LONGEST_KEPT_HEADER = 100
 # Left out of the JSON while empty, so that a request that release 1.0 took is stored and answered as it was.
 _LATER_OPTIONS = ("issue_day", "date_numbers", "kept", "remembered")
 
-# What a file's cells settle by themselves: under "decimal" and "date_order" by field, and under "codes" by field:code.
+# What a file's cells settle by themselves: by option and then by field, or under "codes" by field:code.
 Shown = Mapping[str, Mapping[str, str]]
 
 
@@ -148,7 +148,7 @@ class Remembered:
 
     @classmethod
     def from_json(cls, data: Any) -> Self:
-        parts = {"answers": {}, "headers": (), "sheets": (), "shown": {}}
+        parts: dict[str, Any] = {"answers": {}, "headers": (), "sheets": (), "shown": {}}
         if isinstance(data, Mapping) and data.keys() <= parts.keys():
             answers, headers, sheets, shown = (data.get(name, empty) for name, empty in parts.items())
             is_sound = isinstance(shown, Mapping) and all(map(_maps_text, shown.values()))

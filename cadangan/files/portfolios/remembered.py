@@ -72,7 +72,8 @@ class Recall:
         own, earlier, known = self._own, self._earlier, set(map(squashed, self._memory.headers))
         new = [column for column in columns if squashed(column.header) not in known]
         settled = {family(field) for field in (*own.constants, *(one for one, to in own.columns.items() if to))}
-        chosen, constants = {}, {}
+        chosen: dict[str, str] = {}
+        constants = {}
         for field, header in earlier.columns.items():
             if not header:
                 chosen |= {} if _giving(field, new) else {field: ""}
@@ -117,6 +118,8 @@ class Recall:
         for option in ("decimal", "date_order"):
             self._revise_convention(option, found)
         self._revise_codes(found)
+        if self.options.date_numbers == "serial" and self._changed("date_numbers", found):
+            self._take("date_numbers", None)
         if found.unfit_to_keep and not self._own.kept:
             message = _("This column is no longer kept: %(cause)s")
             self.warnings += [message % {"cause": problem} for problem in found.unfit_to_keep.values()]
@@ -147,7 +150,7 @@ class Recall:
             # The earlier file's cells may have settled what this one's leave open.
             before = self._memory.shown.get(option, {})
             asked = [question for question in found.questions if question.option == option]
-            likely = {before.get(str(one.field)) for one in asked} - {None} or set(before.values())
+            likely = {before.get(str(one.field)) for one in asked} - {None} or set(before.values()) - {"ymd"}
             if asked and len(likely) == 1 and {*changed.values()} <= likely <= dict(asked[0].choices).keys():
                 self._take(option, likely.pop())
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from cadangan.files.portfolios.code_reader import CodeReader
+from cadangan.files.portfolios.date_reader import DateReader
 from cadangan.files.portfolios.fields import OPTION_FIELDS, family
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.mapping import which_column
@@ -52,6 +53,8 @@ def shown_by_cells(setup: ReadSetup) -> Shown:
             shown.setdefault(reader.option, {})[field] = convention
         elif isinstance(reader, CodeReader) and (meanings := reader.meanings_shown()):
             shown.setdefault("codes", {}).update({f"{field}:{key}": meaning for key, meaning in meanings.items()})
+        if isinstance(reader, DateReader) and reader.numbers.shows_digits:
+            shown.setdefault("date_numbers", {})[field] = "digits"
     return shown
 
 
