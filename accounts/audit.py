@@ -18,10 +18,6 @@ def record(username: str, action: Event.Action, subject: Model, remark: str = ""
     Event.objects.create(username=username, action=action, subject=what, details=named)
 
 
-def record_deletion(username: str, subject: Model) -> None:
-    record(username, Action.DELETED, subject)
-
-
 def differences(before: Any, after: Any) -> str:
     """Between two JSON values: a line for each, under its path."""
     return "\n".join(_differences(before, after, ""))

@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 
 from cadangan.files.writing import parquet_bytes
+from cadangan.i18n import both_languages
 from cadangan.portfolio.groupings import groupings
 from cadangan.portfolio.listing import listing_of
 from cadangan.portfolio.results import value_policies
@@ -23,7 +24,9 @@ def value_chunk(lease: Lease) -> None:
     valuation = lease.job.valuation
     valued = value_policies(storage.policies(valuation.portfolio, lease.index), valuation.basis(), valuation.date)
     if valued.values.faults and not valuation.skip_invalid:
-        raise InputError(valued.problems(_MOST_PROBLEMS_NAMED))
+        with both_languages():  # valued again, for messages that any reader can be shown
+            again = value_policies(valued.policies, valued.basis, valuation.date)
+            raise InputError(again.problems(_MOST_PROBLEMS_NAMED))
     grouped = groupings(valued)
     summary = totals_json(valued) | {"breakdowns": breakdowns_json(valued, grouped)}
     results, listing = parquet_bytes(valued.results()), parquet_bytes(listing_of(valued, grouped))
