@@ -17,7 +17,7 @@ _TWO_CHUNKS = 100_000  # a worker that is made to stall does so in its third
 
 
 @contextmanager
-def _running(database: Postgres | None) -> Iterator[Installation]:
+def running(database: Postgres | None) -> Iterator[Installation]:
     redis = Redis().start() if database else None
     services = {"DATABASE_URL": database.new_database(), "REDIS_URL": redis.url} if database and redis else {}
     try:
@@ -33,8 +33,8 @@ def _running(database: Postgres | None) -> Iterator[Installation]:
             redis.kill()
 
 
-def _wait_for_run_off(installation: Installation, pk: int) -> None:
-    while "run-off-reserves" not in installation.page(f"/valuations/{pk}/"):
+def wait_for_run_off(installation: Installation, pk: int) -> None:
+    while "run-off-reserves" not in installation.page(f"/valuations/{pk}/cash-flows/"):
         time.sleep(0.5)
 
 
@@ -47,22 +47,19 @@ def _upload_to_report(installation: Installation, book: Path, basis: dict, what:
         f"Upload to report, {what}",
         f"{taken:.1f} s" + (f", {taken / peer_time:.1f} times the peer" if peer_time else ""),
     )
-    show("  the run-off, which follows", f"{seconds(lambda: _wait_for_run_off(installation, valuation['id'])):.1f} s")
+    show("  the run-off, which follows", f"{seconds(lambda: wait_for_run_off(installation, valuation['id'])):.1f} s")
     peaks = (f"{peak_megabytes(process.pid)} MB" for process in installation.processes)
     show("  peak memory: web server, worker", ", ".join(peaks))
     return valuation
 
 
-def _pages(installation: Installation, pk: int, size: int) -> None:
+def _pages(installation: Installation) -> None:
     from_birth = "product=whole_life&age=0&sex=M&sum_assured=1000000&mortality=tmi-2019&interest=5"
     endowment = "product=endowment&age=35&sex=M&term=20&sum_assured=1000000&mortality=tmi-2019&interest=5"
     testing = "discount=flat:&discount_rate=6&lapses=1:20;3:5&margin_mortality=10"
     testing += "&earned_rate=6&hurdle_rate=10&target_margin=5"
     assert "Premium for the target margin" in installation.page(f"/?{endowment}&{testing}")
     pages = {
-        "report": f"/valuations/{pk}/",
-        f"page {size // 81:,} of the policies": f"/valuations/{pk}/policies/?page={size // 81}",
-        "search by policy number": f"/valuations/{pk}/policies/?q=P{int(0.987654 * size):08}",
         "calculator": "/?method=illinois",
         "calculator, whole life from birth": f"/?{from_birth}",
         "calculator with a profit test": f"/?{endowment}&{testing}",
@@ -78,7 +75,7 @@ def _while_busy(installation: Installation, book: Path) -> None:
         while not job.done():
             calculator.append(seconds(lambda: installation.page("/")))
             sign_in.append(seconds(installation.take_token))
-        _wait_for_run_off(installation, job.result()["id"])
+        wait_for_run_off(installation, job.result()["id"])
     show("  slowest calculator, sign-in during a job", f"{max(calculator):.2f} s, {max(sign_in):.2f} s")
 
 
@@ -92,7 +89,7 @@ def _workers(installation: Installation, portfolio: int, runs: int) -> None:
             time.sleep(0.1)
         taken = time.perf_counter() - started
         cores = (busy_seconds() - busy) / taken
-        _wait_for_run_off(installation, pk)
+        wait_for_run_off(installation, pk)
         return taken, cores
 
     one, cores_of_one = min(valuation_time() for _run in range(runs))
@@ -119,19 +116,19 @@ def measure(sizes: Sequence[int], main_size: int, runs: int) -> None:
         for name, database in (("SQLite", None), ("PostgreSQL", server)):
             for size in sizes:
                 book, peer_time = book_file(size), peer_seconds(size, runs if size == main_size else 1)
-                with _running(database) as installation:
+                with running(database) as installation:
                     valuation = _upload_to_report(installation, book, BASIS, f"{name}, {size:,}", peer_time)
                     if size == main_size:
-                        _pages(installation, valuation["id"], size)
+                        _pages(installation)
                         _while_busy(installation, book)
                     if size == main_size and database:
                         _workers(installation, valuation["portfolio"], runs)
                     if size == main_size and database and size > _TWO_CHUNKS:
                         _recovery(installation, valuation["portfolio"])
-                with _running(database) as installation:
+                with running(database) as installation:
                     _upload_to_report(
                         installation, book, PROJECTED_BASIS, f"{name}, {size:,}, best estimate", peer_time
                     )
             joint = book_file(main_size, joint_monthly=True)
-            with _running(database) as installation:
+            with running(database) as installation:
                 _upload_to_report(installation, joint, BASIS, f"{name}, {main_size:,}, 30% joint, monthly")

@@ -1,3 +1,4 @@
+import datetime
 import json
 from collections.abc import Mapping
 from functools import lru_cache
@@ -88,14 +89,27 @@ class Valuation(WithAssumptions, models.Model):
     def assumed(self) -> Assumed:
         return Assumed(self.assumptions, self.rates.__getitem__, self.yield_curves.__getitem__)
 
+    @classmethod
+    def before(cls, portfolio: Portfolio, date: datetime.date | None) -> "models.QuerySet[Valuation]":
+        """Those of the other extracts of its series, the latest first."""
+        if not (portfolio.series_id and date):
+            return cls.objects.none()
+        found = cls.objects.filter(portfolio__series=portfolio.series_id, portfolio__currency=portfolio.currency)
+        return (
+            found.filter(date__lt=date)
+            .exclude(portfolio=portfolio)
+            .select_related("portfolio")
+            .order_by("-date", "-pk")
+        )
+
+    @classmethod
+    def last_before(cls, portfolio: Portfolio, date: datetime.date | None) -> "Valuation | None":
+        """The latest approved one or, if none is, the latest that has finished."""
+        finished = cls.before(portfolio, date).filter(totals__isnull=False)
+        return finished.filter(stage=cls.Stage.APPROVED).first() or finished.first()
+
     def earlier_in_series(self) -> "Valuation | None":
-        """The latest approved one or, if none is, the latest."""
-        if self.portfolio.series_id is None:
-            return None
-        same_book = {"portfolio__series": self.portfolio.series_id, "portfolio__currency": self.portfolio.currency}
-        earlier = Valuation.objects.filter(**same_book, date__lt=self.date, totals__isnull=False)
-        earlier = earlier.exclude(portfolio=self.portfolio_id).select_related("portfolio").order_by("-date", "-pk")
-        return earlier.filter(stage=self.Stage.APPROVED).first() or earlier.first()
+        return self.last_before(self.portfolio, self.date)
 
     def measured_from(self) -> "Valuation | None":
         return (self.earlier_in_series() if self.is_draft else None) or self.baseline

@@ -35,28 +35,33 @@ class Check(NamedTuple):
 def warnings(valuation: Valuation) -> list[str]:
     """All that the API tells."""
     premiums = valuation.figures.premiums
-    about_curves = date_warnings(valuation.yield_curves.values(), valuation.date)
-    return [*_other_warnings(valuation), *about_curves, *(premiums.warnings() if premiums else ())]
+    return [
+        *valuation.portfolio.as_read.warnings,
+        *date_warnings(valuation.yield_curves.values(), valuation.date),
+        *_about_the_basis(valuation),
+        *(premiums.warnings() if premiums else ()),
+    ]
 
 
-def _other_warnings(valuation: Valuation) -> list[str]:
+def _about_the_basis(valuation: Valuation) -> list[str]:
     rates = [valuation.outline.interest, *(plan.interest for plan in valuation.outline.plans.values())]
-    return [*valuation.portfolio.as_read.warnings, *valuation.figures.warnings(), *interest_doubts(*rates)]
+    return [*valuation.figures.warnings(), *interest_doubts(*rates)]
 
 
 def checks_of(valuation: Valuation, baseline: Valuation | None, movement: MovementReport | None) -> list[Check]:
     """Those that apply to it, passed or not."""
-    others = [*_other_warnings(valuation), *(movement.figures.warnings() if movement else ())]
+    repeated, others = repeated_rows(valuation.portfolio), valuation.portfolio.as_read.warnings
+    others = others[:-1] if repeated else others  # the last is then about the repeats, which have their own check
+    others += [*_about_the_basis(valuation), *(movement.figures.warnings() if movement else ())]
     if not valuation.figures.rows["in_force"]:
         others.append(_("No policy is in force on this date, so every reserve is zero. Try another date."))
-    found = [*_of_the_file(valuation), *_of_the_figures(valuation), *_of_the_dates(valuation)]
+    found = [*_of_the_file(valuation, repeated), *_of_the_figures(valuation), *_of_the_dates(valuation)]
     if movement:
         found += _of_the_movement(movement)
     elif baseline:
-        text = why_not(valuation, baseline) or _(
-            "It has not been worked out, so no policy was compared with last time."
-        )
-        found.append(Check("no_movement", _("Movement"), [Finding(text, tab(valuation, "movement"))]))
+        unfinished = _("It has not been worked out, so no policy was compared with last time.")
+        finding = Finding(why_not(valuation, baseline) or unfinished, tab(valuation, "movement"))
+        found.append(Check("no_movement", _("Movement"), [finding]))
     return [*found, Check("warnings", _("Other warnings"), [*map(Finding, others)])]
 
 
@@ -64,12 +69,12 @@ def _counted(message: str, count: float, url: str, **details: str) -> list[Findi
     return [Finding(message % {"count": quantity(count), **details}, url)] if count else []
 
 
-def _of_the_file(valuation: Valuation) -> Iterator[Check]:
+def _of_the_file(valuation: Valuation, repeated: int) -> Iterator[Check]:
     message = _("Rows that could not be read or valued, and are in no total: %(count)s.")
     yield Check("left_out", _("Rows left out"), _counted(message, left_out(valuation), tab(valuation, "left-out")))
     message = _("Rows that repeat an earlier policy number, and are all valued: %(count)s.")
     url = tab(valuation, "policies", check="repeated")
-    yield Check("repeated", _("Repeated policy numbers"), _counted(message, repeated_rows(valuation.portfolio), url))
+    yield Check("repeated", _("Repeated policy numbers"), _counted(message, repeated, url))
 
 
 def _of_the_figures(valuation: Valuation) -> Iterator[Check]:

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from typing import Any
 
-from django.db.models import QuerySet
-
 from mortality.models import YieldCurve
 from reserves.models import Basis, Job, Portfolio, Valuation
 
@@ -32,24 +30,15 @@ class Precedent:
         return [own[slug] for slug in sorted(own, key=lambda slug: slug != self.curve)]
 
 
-def _earlier_valuations(portfolio: Portfolio) -> QuerySet[Valuation]:
-    if not (portfolio.series_id and portfolio.extract_date):
-        return Valuation.objects.none()
-    found = Valuation.objects.filter(portfolio__series=portfolio.series_id, date__lt=portfolio.extract_date)
-    return found.exclude(portfolio=portfolio).select_related("portfolio", "job").order_by("-date", "-id")
-
-
 def precedent_of(portfolio: Portfolio) -> Precedent | None:
-    """The series' latest approved valuation before the extract or, if none is approved, its latest finished one."""
-    finished = _earlier_valuations(portfolio).filter(totals__isnull=False)
-    if not (earlier := finished.filter(stage=Valuation.Stage.APPROVED).first() or finished.first()):
+    if not (earlier := Valuation.last_before(portfolio, portfolio.extract_date)):
         return None
     slug = next(iter(_named_curves(earlier.assumptions)), None)
     return Precedent(earlier, slug, _newer_curves(earlier, slug, portfolio) if slug else [], _edited_basis(earlier))
 
 
 def awaited_precedent(portfolio: Portfolio) -> Valuation | None:
-    return _earlier_valuations(portfolio).filter(job__status__in=Job.ACTIVE).first()
+    return Valuation.before(portfolio, portfolio.extract_date).filter(job__status__in=Job.ACTIVE).first()
 
 
 def _best_estimates(assumptions: Mapping[str, Any]) -> list[Any]:

@@ -20,4 +20,6 @@ def repeating(hashes: list[np.ndarray]) -> np.ndarray:
 def repeated_rows(portfolio: Portfolio) -> int:
     if (counted := portfolio.as_read.repeated_rows) is not None:
         return counted
+    if not portfolio.as_read.warnings:  # release 1.0 stored no count, but it did warn of any
+        return 0
     return len(repeating([number_hashes(portfolio, index) for index in storage.block_indexes(portfolio)]))

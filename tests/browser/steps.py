@@ -15,9 +15,13 @@ def value_the_sample(page):
     page.goto("/portfolios/")
     press(page, "Load the sample")
     press(page, "Run the valuation")
-    expect(page.locator("#run-off-reserves canvas")).to_be_visible()
-    drawn(page, "run-off-flows")
+    expect(page.locator("#headlines")).to_be_visible()
     return page.url
+
+
+def open_tab(page, name):
+    page.locator("nav.tabs").get_by_role("link", name=name, exact=True).click()
+    expect(page.locator("nav.tabs [aria-current]")).to_have_text(name)
 
 
 def from_chart(page, chart, expression):

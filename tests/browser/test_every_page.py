@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import add_curve, follow, press, preview_curve, value_the_sample
+from tests.browser.steps import add_curve, follow, open_tab, press, preview_curve, value_the_sample
 from tests.reference import SAMPLE
 from tests.tools import missing
 
@@ -36,12 +36,13 @@ def preview_of_next_extract(page):
 def addresses(page):
     """Visit every kind of page once, making what each needs."""
     report = value_the_sample(page)
-    press(page, "Run the sensitivities")
-    expect(page.locator("#sensitivities table")).to_be_visible()
+    open_tab(page, "Record")
     page.get_by_label("Valuation date").fill("2014-12-31")
     press(page, "Run")
-    follow(page, "Compare")
-    found = {"comparisons": page.url}
+    open_tab(page, "Movement")
+    found = {"no-movement": page.url}
+    follow(page, "Compare the eight methods with another valuation")
+    found["comparisons"] = page.url
     press(page, "Compare")
     expect(page.locator("#change")).to_be_visible()
     found["comparison"] = page.url
@@ -59,10 +60,14 @@ def addresses(page):
     found |= curve_addresses(page)
     page.goto("/portfolios/")
     press(page, "Load the sample insurer")
-    expect(page.locator("#by-plan")).to_be_visible()
+    expect(page.locator("#checks")).to_contain_text("Large moves")
+    tabs = ("methods", "cash-flows", "movement", "movement/altered", "sensitivities", "policies", "left-out", "record")
+    found |= {"insurer-report": page.url} | {
+        f"insurer-{tab.replace('/', '-')}": f"{page.url}{tab}/" for tab in (*tabs, "sign-off", "reopen")
+    }
+    open_tab(page, "Sensitivities")
     press(page, "Run the sensitivities")
     expect(page.locator("#sensitivities table").first).to_be_visible()
-    found["insurer-report"] = page.url
     follow(page, "Portfolio")
     found |= {"insurer-portfolio": page.url, "series": f"{page.url}series/"}
     found["next-extract"] = preview_of_next_extract(page)
@@ -91,6 +96,7 @@ def addresses(page):
         "admin": "/admin/",
         "admin-tables": TABLES,
         "admin-user": "/admin/auth/user/add/",
+        "company": "/admin/reserves/company/",
         "log": "/admin/accounts/event/",
         "account": "/accounts/",
         "sign-in": "/accounts/login/",

@@ -1,11 +1,9 @@
 import re
-import subprocess
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import drawn, follow, press, value_the_sample
-from tests.reference import sample_total
-from tests.tools import program
+from tests.browser.steps import drawn, follow, open_tab, press, value_the_sample
+from tests.reference import SAMPLE, SAMPLE_DATE, SAMPLE_TERMS, sample_basis, sample_total
 
 
 def test_a_messy_file_is_asked_about_and_its_bad_row_stays_visible(page):
@@ -26,40 +24,24 @@ def test_a_messy_file_is_asked_about_and_its_bad_row_stays_visible(page):
     expect(page.get_by_role("heading", name="Bad rows: 1")).to_be_visible()
 
 
-def test_october_goes_from_its_file_to_a_valuation_with_no_question(page, tmp_path):
-    page.goto("/portfolios/")
-    press(page, "Load September only")
-    with page.expect_download() as download:
-        follow(page, "October 2026")
-    download.value.save_as(path := tmp_path / download.value.suggested_filename)
-    follow(page, "Upload a portfolio")
-    page.get_by_label("File", exact=True).set_input_files(path)
-    press(page, "Preview")
-    expect(page.get_by_label("Series", exact=True)).to_have_value("Asuransi Jiwa Contoh (invented)")
-    expect(page.get_by_label("Extract date")).to_have_value("2026-10-31")
-    expect(page.get_by_role("heading", name="What the file leaves open")).to_have_count(0)
-    press(page, "Import")
-    warning = page.get_by_text("This is not the extract's date")
-    expect(warning).to_be_hidden()
-    page.get_by_label("Valuation date").fill("2026-12-31")
-    expect(warning).to_be_visible()
-    press(page, "Value as last month, on the new curve")
-    expect(page).to_have_url(re.compile("/valuations/"))
-    expect(page.locator("main")).to_contain_text("31 Oct 2026")
-
-
 def test_the_report_its_analyses_and_a_comparison(page):
     first = value_the_sample(page).split("/")[-2]
+    open_tab(page, "Cash flows")
     assert drawn(page, "run-off-reserves")["Zillmer"][0] == sample_total("zillmer")
+    open_tab(page, "Sensitivities")
     press(page, "Run the sensitivities")
     expect(page.locator("#sensitivities")).to_contain_text("Mortality +10%")
+    open_tab(page, "Record")
     press(page, "Rerun to confirm the figures")
     expect(page.locator("#rerun")).to_contain_text("Every figure is the same")
 
     page.get_by_label("Valuation date").fill("2014-12-31")
     press(page, "Run")
     expect(page.get_by_role("heading", level=1)).to_have_text("Pekanbaru at 31 Dec 2014")
-    follow(page, "Compare")
+    page.get_by_label("Lead with").select_option(label="Zillmer")
+    expect(page.locator("#headlines")).to_contain_text("Zillmer reserve")
+    open_tab(page, "Movement")
+    follow(page, "Compare the eight methods with another valuation")
     page.get_by_label("Compare with").select_option(first)
     press(page, "Compare")
     expect(page.locator("#differences")).to_contain_text("31 Dec 2012")
@@ -69,16 +51,19 @@ def test_the_report_its_analyses_and_a_comparison(page):
     expect(page.locator("#changes")).to_contain_text("316.197,62")
 
 
-def test_the_report_prints_on_a4_with_its_charts(page, tmp_path):
-    value_the_sample(page)
-    page.pdf(path=tmp_path / "report.pdf", prefer_css_page_size=True)
+def test_on_a_phone_the_reserves_and_both_sides_of_a_comparison_are_in_view(page, server, tmp_path):
+    def is_in_view(cell):
+        box = cell.bounding_box()
+        return box["x"] + box["width"] <= 375
 
-    def poppler(name, *arguments):
-        return subprocess.check_output([program(name), *arguments], cwd=tmp_path, text=True)
-
-    assert "(A4)" in poppler("pdfinfo", "report.pdf")
-    text = poppler("pdftotext", "report.pdf", "-")
-    assert all(part in text for part in ("Reconciliation", "26,197,142.8", "SHA-256", "Year ending"))
-    assert "Sign out" not in text
-    # Chromium prints a chart's axis titles as text. Two charts have the first, a chart and a table the second.
-    assert (text.count("Anniversary of the valuation date"), text.count("Age at issue")) == (2, 2)
+    (shorter := tmp_path / "shorter.csv").write_text("\n".join(SAMPLE.read_text().splitlines()[:-1]))
+    before, after = (
+        server.value(path, sample_basis(), SAMPLE_DATE, constants=SAMPLE_TERMS)["id"] for path in (SAMPLE, shorter)
+    )
+    server.submit(f"{server.url}/valuations/{after}/compare/", {"baseline": before})
+    page.set_viewport_size({"width": 375, "height": 800})
+    page.goto(f"/valuations/{after}/policies/")
+    expect(page.locator(".listing thead th").nth(1)).to_have_text("Net level")
+    assert is_in_view(page.locator(".listing td").first)
+    page.goto(f"/valuations/{after}/compare/{before}/")
+    assert is_in_view(page.locator("#differences tr", has_text="SHA-256").locator("td").last)

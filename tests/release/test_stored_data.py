@@ -30,15 +30,28 @@ def assert_everything_is_there(installation):
     for method, total in valuation["totals"]["methods"].items():
         assert total["reserve"] == sample_total(method)
     assert_matches_sample(csv.DictReader(installation.results(1).decode().splitlines()))
-    report = installation.page("/valuations/1/")
-    assert all(part in report for part in ("run-off-reserves", "Mortality +10%", "26,197,142.84"))
+    shown = {
+        "": "5,969,853.58",
+        "methods/": "26,197,142.84",
+        "cash-flows/": "run-off-reserves",
+        "sensitivities/": "Mortality +10%",
+        "policies/?amount=canadian&applied=fpt&sort=-canadian": "Rows: 15.",
+        "record/": "How the file was read",
+        "sign-off/": "Mark as prepared",
+    }
+    assert [tab for tab, part in shown.items() if part not in installation.page(f"/valuations/1/{tab}")] == []
+    assert installation.session.get(f"{installation.url}/valuations/1/download/workbook/").content[:2] == b"PK"
     assert "2,576,960.99" in installation.page("/valuations/1/policies/0/13/")
     assert "2,576,960.99" in installation.page("/valuations/1/policies/?q=Peserta+14")
 
     installation.submit(f"{installation.url}/valuations/1/rerun/", {})
-    wait_for(lambda: "Every figure is the same" in installation.page("/valuations/1/"), "the rerun")
+    wait_for(lambda: "Every figure is the same" in installation.page("/valuations/1/record/"), "the rerun")
     on_edited_table = installation.api("POST", "valuations/", json={"portfolio": 1, "basis": 1, "date": "2012-12-31"})
     assert installation.finished("valuations", on_edited_table["id"])["totals"] != valuation["totals"]
+    movement = f"valuations/{on_edited_table['id']}/movement/"
+    installation.api("POST", movement, json={"baseline": 1})
+    lines = wait_for(lambda: installation.api("GET", movement)["lines"], "the movement")
+    assert [line["step"] for line in lines if line["amount"]] == ["opening", "mortality", "closing"]
 
 
 @each_release

@@ -63,7 +63,11 @@ ROUTES = {
     "/portfolios/{portfolio}/as-before/": (ACTUARY, ACTUARY),
     "/portfolios/{portfolio}/delete/": (ACTUARY, ACTUARY),
     "/valuations/": (TEAM, TEAM),
-    "/valuations/{valuation}/": (TEAM, TEAM),
+    **{
+        f"/valuations/{{valuation}}/{tab}": (TEAM, TEAM)
+        for tab in ("", "methods/", "cash-flows/", "record/", "left-out/", "movement/death/")
+    },
+    **{f"/valuations/{{valuation}}/{tab}/": (TEAM, ACTUARY) for tab in ("movement", "sensitivities")},
     "/valuations/{valuation}/download/csv/": (TEAM, TEAM),
     "/valuations/{valuation}/cash-flows/csv/": (TEAM, TEAM),
     "/valuations/{valuation}/policies/": (TEAM, TEAM),
@@ -72,7 +76,7 @@ ROUTES = {
     "/valuations/{valuation}/compare/{valuation}/": (TEAM, TEAM),
     **{
         f"/valuations/{{valuation}}/{action}/": (ACTUARY, ACTUARY)
-        for action in ("new-date", "sensitivities", "rerun", "delete")
+        for action in ("new-date", "rerun", "delete", "lead", "sign-off", "reopen")
     },
     **{f"/jobs/{{job}}/{action}/": (ACTUARY, ACTUARY) for action in ("cancel", "retry")},
     "/api/v1/": (PUBLIC, PUBLIC),
@@ -90,7 +94,7 @@ ROUTES = {
     },
     **{
         f"/api/v1/valuations/{{valuation}}/{path}": (TEAM, ACTUARY)
-        for path in ("", "results/", "cash-flows/", "cancel/", "retry/")
+        for path in ("", "results/", "cash-flows/", "movement/", "movement/policies/", "sign-off/", "cancel/", "retry/")
     },
     **{f"/admin/{path}": (EDITOR, EDITOR) for path in ("", "login/", "logout/", "jsi18n/", "mortality/")},
     **{
@@ -103,6 +107,7 @@ ROUTES = {
         f"{TABLES}{{table_id}}/{path}/": (EDITOR, EDITOR)
         for path in ("change", "history", "history/1/restore", "copy", "delete")
     },
+    "/admin/reserves/company/": (ADMINISTRATOR, ADMINISTRATOR),
     **{f"/admin/auth/user/{path}": (ADMINISTRATOR, ADMINISTRATOR) for path in ("", "add/")},
     **{
         f"/admin/auth/user/{{user}}/{path}": (ADMINISTRATOR, ADMINISTRATOR)

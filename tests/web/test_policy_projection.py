@@ -40,7 +40,7 @@ def test_every_plans_months_add_up_to_the_sums_by_hand(viewer):
         assert sum(numbers(policies.totals)) == pytest.approx(row["count"], abs=2e-8)
         assert sum(one.margin for one in report.present_values) == pytest.approx(row["risk_margin"], abs=0.011)
         assert not report.differs_from_stored
-        on_the_date = context["report"]["working"]["sections"]["On the valuation date"]
+        on_the_date = context["worked"]["working"]["sections"]["On the valuation date"]
         assert [line.title for line in on_the_date[-2:]] == ["Unearned premium", "Surrender value"]
         assert check_arithmetic(on_the_date, row["count"] * row["sum_assured"])
 

@@ -102,7 +102,7 @@ def test_a_paid_up_row_is_traced_as_one(viewer):
     header = "policy_id,product,age,sex,sum_assured,term,premium_frequency,death_refund,issue_date,status"
     valuation = value(import_portfolio(header, "P1,endowment,30,F,40000000,40,12,1,2011-05-17,paid_up"))
     page = viewer.get(f"/valuations/{valuation.pk}/policies/0/0/", {"method": "premium_sufficiency"})
-    sections = page.context["report"]["working"]["sections"]
+    sections = page.context["worked"]["working"]["sections"]
     assert [line.title for line in sections["On the valuation date"]] == ["Paid-up", "Reserve"]
     assert check_arithmetic([line for lines in sections.values() for line in lines], 4e7) >= 10
 
@@ -110,7 +110,7 @@ def test_a_paid_up_row_is_traced_as_one(viewer):
 def test_illinois_shows_its_test_its_formulas_and_facklers_step(stranger):
     page = stranger.get("/", {"example": "revani", "method": "illinois", "year": "2"})
     premiums, reserve, step = (
-        {line.title: line for line in lines} for lines in page.context["report"]["working"]["sections"].values()
+        {line.title: line for line in lines} for lines in page.context["worked"]["working"]["sections"].values()
     )
     assert "P = 1,673,594.18 is above the 20-pay life premium" in premiums["Which rule applies"].remark
     assert premiums["First year's premium"].numbers.endswith("= 497,954.89")  # Table 3.1 of the paper
@@ -126,4 +126,4 @@ def test_a_stored_reserve_is_traced_to_the_terminal_reserves(viewer):
     for offset in range(len(rows)):
         for method in ("crvm", "premium_sufficiency"):
             page = viewer.get(f"/valuations/{valuation.pk}/policies/0/{offset}/", {"method": method})
-            assert check_arithmetic(page.context["report"]["working"]["sections"]["On the valuation date"], 1e9) == 1
+            assert check_arithmetic(page.context["worked"]["working"]["sections"]["On the valuation date"], 1e9) == 1
