@@ -55,7 +55,7 @@ def _lists(site: Installation, pk: int, size: int) -> None:
         "all policies, with subtotals": "policies/",
         "sorted by the booked reserve": "policies/?state=in_force&sort=-booked",
         "its middle page": f"policies/?state=in_force&sort=-booked&page={size // 100}",
-        "by product, sign and method applied": "policies/?product=term&amount=crvm&sign=positive&applied=crvm&sort=crvm",
+        "by product, sign and method": "policies/?product=term&amount=crvm&sign=positive&applied=crvm&sort=crvm",
         "repeated numbers": "policies/?check=repeated",
         "a search by number": f"policies/?q=P{int(0.987654 * size):08}",
         "the movement's largest line": "movement/time/",

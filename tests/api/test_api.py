@@ -123,6 +123,8 @@ def test_the_page_the_workbook_and_the_api_give_the_same_warnings(viewer):
     valuation = value(import_portfolio(HEADER, GOOD, GOOD), BASIS | {"interest": 0.0006})
     warnings = viewer.get(f"{API}valuations/{valuation.pk}/").json()["totals"]["warnings"]
     assert [warning[:25] for warning in warnings] == ["Rows that repeat an earli", "The interest rate is belo"]
-    assert viewer.get(valuation.get_absolute_url()).context["warnings"] == warnings
+    checks = viewer.get(valuation.get_absolute_url()).context["report"].open_checks
+    shown = [finding.text for check in checks for finding in check.findings]
+    assert shown == ["Rows that repeat an earlier policy number, and are all valued: 1.", warnings[1]]
     workbook = viewer.get(f"{API}valuations/{valuation.pk}/results/?format=xlsx").getvalue()
-    assert list(pd.read_excel(io.BytesIO(workbook), header=None, engine="openpyxl")[0][-2:]) == warnings
+    assert set(shown) < set(pd.read_excel(io.BytesIO(workbook), header=None, engine="openpyxl")[3])

@@ -22,8 +22,9 @@ def assert_all_finish(site):
     totals = site.finished("valuations", 3)["totals"]["methods"]
     assert all(totals[method]["reserve"] == sample_total(method) for method in cadangan.METHODS)
     assert_matches_sample(csv.DictReader(site.results(3).decode().splitlines()))
-    parts = ("run-off-reserves", "Mortality +10%", "Rows compared: 15", "Every figure is the same")
-    wait_for(lambda: all(map(site.page("/valuations/2/").__contains__, parts)), "the analyses")
+    parts = {"cash-flows": "run-off-reserves", "sensitivities": "Mortality +10%", "record": "Every figure is the same"}
+    wait_for(lambda: all(part in site.page(f"/valuations/2/{tab}/") for tab, part in parts.items()), "the analyses")
+    assert "Rows: 15." in site.page("/valuations/3/policies/?state=in_force")
 
     wait_for(lambda: "Change by method" in site.page("/valuations/2/compare/1/"), "the comparison")
     before, after = (pd.read_csv(io.BytesIO(site.results(pk))) for pk in (1, 2))
