@@ -40,10 +40,13 @@ def per_mille(rate: float | None) -> str:
 
 def rates_chart(tables: Sequence[Table]) -> Chart:
     curves = []
-    for table in tables:
+    for position, table in enumerate(tables):
         cells = cells_of(table, apart=False)
         for column in columns_of(cells):
-            if not column.year and (curve := {age: 1000 * q for (age, at), q in cells.items() if at == column}):
+            # The first select year shows what selection is worth; more would crowd the chart.
+            if column.year <= (position == 0) and (
+                curve := {age: 1000 * q for (age, at), q in cells.items() if at == column}
+            ):
                 curves.append((f"{table.name}: {column.label}", curve))
     ages = range(min(min(curve) for _label, curve in curves), max(max(curve) for _label, curve in curves) + 1)
     series = plain_series([(label, [curve.get(age) for age in ages]) for label, curve in curves])
@@ -55,7 +58,10 @@ def rates_table(table: Table) -> FigureTable:
     cells = cells_of(table, apart=False)
     columns, ages = columns_of(cells), sorted({age for age, _column in cells})
     rows = [[str(age), *(per_mille(cells.get((age, column))) for column in columns)] for age in ages]
-    return FigureTable(_("Rates by age, per mille"), [_("Age"), *(column.label for column in columns)], rows)
+    caption = _("Rates by age, per mille")
+    if table.is_select:
+        caption = _("Rates per mille: ultimate rates by attained age, and select rates by age at issue")
+    return FigureTable(caption, [_("Age"), *(column.label for column in columns)], rows)
 
 
 def life_tables(columns: Mapping[str, Floats], years: int) -> dict[str, FigureTable]:

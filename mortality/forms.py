@@ -6,14 +6,10 @@ from django.core.validators import RegexValidator
 from django.utils.translation import gettext_lazy as _
 
 from accounts.repeats import OnceOnlyForm
-from actuarial.web.forms import DECIMAL_MARKS, NOT_IN_FILE, CodeField, NumberField, as_choices, labelled, percent_field
+from actuarial.web.forms import CodeField, NumberField, labelled, percent_field
 from cadangan.engine.basis import FRACTIONAL_AGES
 from cadangan.engine.policies import SEX_LABELS
-from cadangan.files.rates import TableOptions, TableReading
-from mortality.grid import SIDES
 from mortality.models import MortalityTable, YieldCurve
-
-UNITS = {"qx": _("Probabilities (qx)"), "per_mille": _("Per mille"), "percent": _("Percent"), "lx": _("Survivors (lx)")}
 
 
 class ColumnsForm(forms.Form):
@@ -57,42 +53,7 @@ class RestoreForm(EditForm):
 
 
 class FileForm(forms.Form):
-    file = forms.FileField(label=_("File"), help_text=_("CSV, TSV, xlsx, xls, ods, Parquet or XTbML."))
-
-
-class ReadingForm(forms.Form):
-    """The answers that a table file may need."""
-
-    sheet = CodeField(_("Sheet"), strip=False)
-    age = CodeField(_("Age column"))
-    male = CodeField(_("Male column"))
-    female = CodeField(_("Female column"))
-    qx = CodeField(_("Single column"))
-    sex = CodeField(_("Sex of a single column"), [("", _("Choose…")), *labelled(SIDES)])
-    unit = CodeField(_("The figures are"), [("", _("As found")), *UNITS.items()])
-    decimal = CodeField(_("Decimal mark"), DECIMAL_MARKS)
-    shown_sheet = forms.CharField(required=False, strip=False, empty_value=None, widget=forms.HiddenInput)
-
-    def options(self) -> TableOptions:
-        given = self.cleaned_data if self.is_valid() else {}
-        # Columns chosen for one sheet mean nothing on another.
-        fields = ("age", "male", "female", "qx") if given.get("sheet") == given.get("shown_sheet") else ()
-        columns = {field: given[field] for field in fields if given.get(field)}
-        return TableOptions(given.get("sheet"), columns, given.get("unit"), given.get("decimal"))
-
-    def answered_by(self, reading: TableReading) -> "ReadingForm":
-        """A fresh form that offers the file's sheets and columns, with those that were read selected."""
-        sheet = reading.sheet if len(reading.sheets) > 1 else None
-        kept = {name: self.data.get(name) for name in ("sex", "unit", "decimal")}
-        form = ReadingForm(initial={**kept, **reading.columns, "sheet": sheet, "shown_sheet": sheet})
-        form.fields["sheet"].widget.choices = [("", _("Choose…")), *as_choices(reading.sheets)]
-        for field in ("age", "male", "female", "qx"):
-            form.fields[field].widget.choices = [("", NOT_IN_FILE), *as_choices(reading.headers)]
-        unused = [] if len(reading.sheets) > 1 else ["sheet"]
-        unused += [] if reading.headers else ["age", "male", "female", "qx", "unit", "decimal"]
-        for name in unused:
-            del form.fields[name]
-        return form
+    file = forms.FileField(label=_("File"), help_text=_("CSV, TSV, text, xlsx, xls, ods, Parquet or XTbML."))
 
 
 def replaces_field(help_text: Any) -> CodeField:

@@ -83,7 +83,7 @@ def read_grid(name: str, typed: Mapping[str, Sequence[str]], columns: Sequence[G
         }
         try:
             if any(filled.values()):
-                sides[side] = _rates(filled)
+                sides[side] = _rates(filled, unit)
         except InputError as error:
             problems += error.problems
     if problems:
@@ -93,12 +93,12 @@ def read_grid(name: str, typed: Mapping[str, Sequence[str]], columns: Sequence[G
     return Table(name, sides.get("male", sides.get("unisex")), sides.get("female", sides.get("unisex")))
 
 
-def grid_warnings(table: Table) -> list[str]:
+def grid_warnings(table: Table, unit: str) -> list[str]:
     looks_like_qx = any(
         rates and rates.last_age >= 60 and max(rates.ultimate) <= 0.001 for rates in (table.male, table.female)
     )
     hint = _("No rate is above 1 per mille. If you pasted plain qx values, switch the grid to qx and paste them again.")
-    return [hint] * looks_like_qx + table_warnings(table)
+    return [hint] * looks_like_qx + table_warnings(table, unit)
 
 
 def differences(before: Table, after: Table) -> list[tuple[int, GridColumn, float | None, float | None]]:
@@ -107,13 +107,15 @@ def differences(before: Table, after: Table) -> list[tuple[int, GridColumn, floa
     return [(*key, old.get(key), new.get(key)) for key in sorted({*old, *new}) if old.get(key) != new.get(key)]
 
 
-def _rates(filled: Mapping[GridColumn, Sequence[tuple[float, float]]]) -> Rates:
+def _rates(filled: Mapping[GridColumn, Sequence[tuple[float, float]]], unit: str) -> Rates:
     (ultimate_column, ultimate), *select_columns = filled.items()
-    rates = checked_rates([age for age, _q in ultimate], [q for _age, q in ultimate], field=ultimate_column.label)
+    rates = checked_rates(
+        [age for age, _q in ultimate], [q for _age, q in ultimate], field=ultimate_column.label, unit=unit
+    )
     select: dict[int, list[float | None]] = {}
     for column, pairs in select_columns:
         for age, q in pairs:
-            single = checked_rates([age], [q], field=column.label)
+            single = checked_rates([age], [q], field=column.label, unit=unit)
             row = select.setdefault(single.first_age, [])
             row += [*[None] * (column.year - 1 - len(row)), *single.ultimate]
     return Rates(rates.first_age, rates.ultimate, {age: tuple(row) for age, row in select.items()})

@@ -67,11 +67,7 @@ def _on_table(table, **policy):
     return {"policy": COUPLE | policy, "basis": {"mortality": table, "interest": 0.05, "death_timing": "moment"}}
 
 
-PRODUCT_REQUESTS = {
-    case["id"]: case["request"]
-    for case in json.loads((DATA / "reference/products.json").read_bytes())
-    if case["id"] != "am92-select"
-}
+PRODUCT_REQUESTS = {case["id"]: case["request"] for case in json.loads((DATA / "reference/products.json").read_bytes())}
 PRODUCT_REQUESTS |= {f"product-{seed}": random_product(seed) for seed in range(16)}
 PRODUCT_REQUESTS |= {
     "outlived-annuity": _on_table(SHORT_TABLE, product="annuity", payment_frequency=4),

@@ -8,13 +8,17 @@ _HINTS = {
     "columns": "Use --map FIELD=HEADER, where FIELD is age, male, female or qx.",
     "unit": "Use --unit qx, per_mille, percent or lx.",
     "decimal": "Use --decimal . or --decimal ,",
+    "ages": "Use --ages issue or --ages attained.",
+    "male_code": "Use --male-code CODE.",
+    "where": "Use --where HEADER=VALUE.",
 }
 
 
 def run(options: Namespace) -> None:
-    reading = read_table(
-        options.file, TableOptions(options.sheet, once_each("--map", options.map), options.unit, options.decimal)
-    )
+    columns, where = once_each("--map", options.map), once_each("--where", options.where)
+    answers = (options.unit, options.decimal, options.ages, options.ultimate, options.male_code)
+    reading = read_table(options.file, TableOptions(options.sheet, columns, *answers, where))
+    hints = _HINTS | {"ultimate": f"Use --ultimate {' or '.join(reading.offered.get('ultimate', ()))}."}
     unsaid = "The file does not say which sex its rates are for, so an import will ask."
-    report_reading(reading, _HINTS, [unsaid] if "qx" in reading.rates else [])
+    report_reading(reading, hints, [unsaid] if "qx" in reading.rates else [])
     print(rates_csv(reading.rates), end="")

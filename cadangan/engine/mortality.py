@@ -56,6 +56,10 @@ class Table:
     male: Rates | None
     female: Rates | None
 
+    @property
+    def is_select(self) -> bool:
+        return any(rates and rates.select for rates in (self.male, self.female))
+
     def __hash__(self) -> int:
         """Tables are looked up often, and their rates are many."""
         return hash((self.name, self.male and self.male.ultimate[:3], self.female and self.female.ultimate[:3]))

@@ -49,6 +49,9 @@ class Revision(BaseRevision):
 class TableUpload(models.Model):
     """A table's or a curve's file, which waits while its preview is looked at."""
 
+    TABLE, CURVE = "table", "curve"
+
+    kind = models.CharField(max_length=5, default=TABLE)  # each is open to other roles
     file_name = models.CharField(max_length=255)
     content = models.BinaryField()
     created_at = models.DateTimeField(auto_now_add=True)

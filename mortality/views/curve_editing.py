@@ -39,7 +39,8 @@ def upload(request: HttpRequest) -> HttpResponse:
         except InputError as error:
             form.add_error("file" if file else "text", str(error))
         else:
-            keep_for_preview(waiting := TableUpload(file_name=file.name if file else "", content=content))
+            waiting = TableUpload(kind=TableUpload.CURVE, file_name=file.name if file else "", content=content)
+            keep_for_preview(waiting)
             return redirect("curve_preview", waiting.pk)
     explanation = _("Give the curve as it was published, with tenors down a column or across the top.")
     page = {"title": _("Add a curve"), "explanation": explanation, "action": _("Preview"), "back": reverse("curves")}
@@ -49,7 +50,7 @@ def upload(request: HttpRequest) -> HttpResponse:
 @only_for(CURVE_KEEPERS)
 @once_only
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
-    waiting, answers = get_object_or_404(TableUpload, pk=pk), AnswersForm(request.GET)
+    waiting, answers = get_object_or_404(TableUpload, pk=pk, kind=TableUpload.CURVE), AnswersForm(request.GET)
     try:
         reading = _read(bytes(waiting.content), answers.options())
     except InputError as error:

@@ -41,8 +41,8 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         given, username = form.cleaned_data, request.user.get_username()
         try:
             rates = grid.read_grid(given["name"], typed, columns, unit)
-            known = grid.grid_warnings(before)
-            warnings = [warning for warning in grid.grid_warnings(rates) if warning not in known]
+            known = grid.grid_warnings(before, unit)
+            warnings = [warning for warning in grid.grid_warnings(rates, unit) if warning not in known]
             if set(warnings) <= set(request.POST.getlist("accepted")):
                 if table is None:
                     return redirect(services.create_table(rates, username, slug=given["slug"], source=given["source"]))
@@ -56,7 +56,7 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
     rows = [(age, list(zip(columns, texts, strict=True))) for age, *texts in zip_longest(*typed.values(), fillvalue="")]
     context = {"table": table, "form": form, "columns": columns, "rows": rows, "unit": unit, "warnings": warnings}
-    return render(request, "mortality/grid.html", context)
+    return render(request, "mortality/grid.html", context | {"is_select": before.is_select})
 
 
 def history(request: HttpRequest, pk: int) -> HttpResponse:

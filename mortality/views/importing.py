@@ -19,9 +19,10 @@ from cadangan.files.rates import TableOptions, TableReading, read_table
 from cadangan.problems import InputError
 from cadangan.tables import soa
 from mortality import display, services
-from mortality.forms import FileForm, ImportForm, ReadingForm
+from mortality.forms import FileForm, ImportForm
 from mortality.keeping import keep_for_preview
 from mortality.models import MortalityTable, TableUpload
+from mortality.reading_form import ReadingForm
 
 _MOST_RESULTS = 100
 
@@ -39,14 +40,14 @@ def upload(request: HttpRequest) -> HttpResponse:
         else:
             keep_for_preview(waiting)
             return redirect("admin:mortality_mortalitytable_preview", waiting.pk)
-    explanation = _("One row per age, with qx, per mille or lx for one sex or both. You see a preview first.")
+    explanation = _("Give the table as it was published, with or without select rates. You see a preview first.")
     page = {"title": _("Import a table"), "explanation": explanation, "action": _("Preview"), "form": form}
     return render(request, "form_page.html", page)
 
 
 @once_only
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
-    waiting, answers = get_object_or_404(TableUpload, pk=pk), ReadingForm(request.GET)
+    waiting, answers = get_object_or_404(TableUpload, pk=pk, kind=TableUpload.TABLE), ReadingForm(request.GET)
     try:
         reading = _read(waiting, answers.options())
     except InputError as error:

@@ -50,7 +50,7 @@ def table_page(request: HttpRequest, slug: str) -> HttpResponseBase:
         "form": form,
         "warnings": table_warnings(rates),
         "is_unisex": rates.male == rates.female,
-        "is_select": any(side and side.select for side in (rates.male, rates.female)),
+        "is_select": rates.is_select,
         "chart": display.rates_chart([rates, beside.latest.rates] if beside else [rates]),
         "rates": display.rates_table(rates),
         "life_tables": columns and display.life_tables(columns, form.cleaned_data["term"]),

@@ -5,9 +5,7 @@ import cadangan
 from tests.reference import CASES, DATA, PRODUCT_CASES, assert_matches_case, mixed_basis
 
 
-@pytest.mark.parametrize(
-    "case", [case for case in (*CASES, *PRODUCT_CASES) if case["id"] != "am92-select"], ids=lambda case: case["id"]
-)
+@pytest.mark.parametrize("case", [*CASES, *PRODUCT_CASES], ids=lambda case: case["id"])
 def test_reference_case(case):
     assert_matches_case(cadangan.calculate(**case["request"]), case)
 

@@ -13,6 +13,7 @@ from cadangan.tables.soa import search, soa_table
 
 ROOT = Path(__file__).parents[2]
 LIBRARY = files("pymort") / "table_xml"
+BY_ATTAINED_AGE = [2360, 2361, 2362, 2363]
 
 
 @pytest.mark.parametrize(
@@ -41,8 +42,6 @@ def test_bundled_tables_have_a_source_and_the_sexes_the_right_way_round(slug):
         ("soa:47", "SOA table 47, “1980 CSO Selection Factors.*not a mortality table"),
         ("soa:352", "groups of ages"),
         ("soa:1501", "generational"),
-        ("soa:2360", "attained age"),
-        ("soa:2362", "attained age"),
         ("soa:2703", "age 109"),
         ("soa:2745", "numbers living"),
         ("soa:3125", "several tables"),
@@ -54,6 +53,16 @@ def test_refusals(reference, cause):
     with pytest.raises(InputError, match=cause) as caught:
         builtin_table(reference)
     assert caught.value.problems[0].field == "mortality"
+
+
+@pytest.mark.filterwarnings("ignore:The inplace keyword")
+@pytest.mark.parametrize("table_id", BY_ATTAINED_AGE)
+def test_the_92_series_has_each_lifes_select_rates_on_a_diagonal(table_id):
+    filed = by_age_and_year(MortXML((LIBRARY / f"t{table_id}.xml").read_bytes()).Tables[0].Values["vals"])
+    select = soa_table(table_id).table.male.select
+    assert list(select) == list(range(17, 91))
+    ours = {(age + year, year): q for age, row in select.items() for year, q in enumerate(row)}
+    assert ours == {(age, year): q for (age, year), q in filed.items() if age - year >= 17}
 
 
 def test_a_risk_class_does_not_cover_ages_left_blank():
@@ -75,7 +84,7 @@ def test_the_whole_library_loads_as_pymort_reads_it_or_is_refused():
     assert f"Of its {len(ids):,} tables, {len(loaded):,} load" in (ROOT / "docs/tables.md").read_text(encoding="utf-8")
 
     odd_shapes = [811, 993, 1041, 1076, 1447, 2319, 2370, 2371, 3287]
-    for table_id in odd_shapes + random.Random(1).sample(sorted(loaded), 60):
+    for table_id in odd_shapes + random.Random(1).sample(sorted(loaded.keys() - BY_ATTAINED_AGE), 60):
         rates = loaded[table_id]
         parts = [table.Values["vals"] for table in MortXML((LIBRARY / f"t{table_id}.xml").read_bytes()).Tables]
         assert dict(enumerate(rates.ultimate, start=rates.first_age)) == parts[-1].to_dict()

@@ -4,7 +4,7 @@ from cadangan.engine.mortality import Rates
 from cadangan.files.rates import rates_csv
 from cadangan.files.rates.xtbml import Xtbml, read_xtbml
 from cadangan.problems import InputError
-from tests.tables.samples import part, read, xtbml
+from tests.tables.samples import asked, part, read, xtbml
 
 ULTIMATE = {40: 0.002, 41: 0.003, 42: 0.004, 43: 1}
 SELECT_AXES = ("Age", "Duration")
@@ -73,6 +73,13 @@ def test_it_is_told_by_content_and_printed_with_its_select_rates(tmp_path, encod
     assert (reading.name, reading.source) == ("Trial", "PAI. Report 1")
     expected = "age,qx,select_1,select_2\n40,0.002,0.001,0.0025\n41,0.003,0.0015,0.0035\n42,0.004,,\n43,1,,\n"
     assert rates_csv(reading.rates) == expected
+
+
+def test_select_rates_that_seem_to_run_by_attained_age_are_asked_about(tmp_path):
+    rows = {40: {1: 0.001, 2: 0.0018}, 41: {1: 0.0015, 2: 0.0025}, 42: {2: 0.0035}}
+    text = xtbml(part(rows, SELECT_AXES), part(ULTIMATE))
+    assert asked(read(tmp_path, text)) == ["ages"]
+    assert read(tmp_path, text, ages="attained").rates == {"qx": rates(select(), part(ULTIMATE))}
 
 
 def test_a_unit_is_refused_and_not_ignored(tmp_path):

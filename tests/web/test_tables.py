@@ -107,6 +107,16 @@ def test_a_suspect_rate_is_saved_only_after_its_warning(editor):
     assert table("tmi-2019").revision_number == 2
 
 
+@pytest.mark.parametrize(
+    ("query", "typed", "quoted"),
+    [("", "173", "173‰, is far"), ("?unit=qx", "0.173", "0.173, is far"), ("", "1001", "Male = 1001‰:")],
+)
+def test_a_rate_is_quoted_in_the_unit_in_which_it_was_typed(editor, query, typed, quoted):
+    url, data = open_grid(editor, "tmi-2019", query)
+    data["male"][40] = typed
+    assert quoted in text_of(editor.post(url, data))
+
+
 def test_probabilities_pasted_as_per_mille_are_noticed(editor):
     url, data = open_grid(editor, "tmi-2019")
     data["female"] = [str(Decimal(text) / 1000) for text in data["female"]]

@@ -1,13 +1,10 @@
-"""Text whose cells are parted by spaces alone, as it comes from a PDF or from some web pages."""
+"""A curve in text whose cells are parted by spaces alone, where a tenor or a date may be several words."""
 
 import re
 from pathlib import Path
 
-import pyarrow as pa
-
 from cadangan.files.curves.cells import is_error, is_figure, is_gap, is_unit, tenor_heading, tenor_in
-from cadangan.files.sheets.encodings import encoding_of
-from cadangan.files.values.text import clean
+from cadangan.files.sheets.spaced import spaced_lines
 
 _DAY_IN_WORDS = re.compile(r"\b([0-9]{1,2}) ([A-Za-z]{3,9}) ([0-9]{4})\b")
 _MOST_CHARACTERS = 1_000_000
@@ -15,11 +12,7 @@ _MOST_CHARACTERS = 1_000_000
 
 def spaced_grid(path: Path) -> list[list[str]] | None:
     """None unless spaces part the figures. A decimal comma there would otherwise be taken for the separator."""
-    with path.open(encoding=encoding_of(path, None).name, errors="replace") as file:
-        text = file.read(_MOST_CHARACTERS)
-    if len(text) == _MOST_CHARACTERS or re.search(r"[0-9%] *[\t;|] *[-0-9]", text):
-        return None
-    lines = clean(pa.array(text.split("\n"), pa.string())).to_pylist()
+    lines = [line.strip() for line in spaced_lines(path, _MOST_CHARACTERS)]
     rows = [_cells(line) for line in lines]
     figured = [row for row in rows if row and is_figure(row[-1]) and len(row) > 1]
     whole = [row for row in figured if all(_is_value(cell) for cell in row[1:]) and not row[0].endswith(",")]

@@ -1,6 +1,7 @@
 """Single cells of a table: ages, and what looks like a number before the column's convention is known."""
 
 import re
+from functools import lru_cache
 
 SIGNS = {"%": 100, "‰": 1000}
 _NO_VALUE = {"-", "–", "—", ".", "..", "...", "…", "na", "n/a", "n.a.", "nan", "null", "none"}
@@ -18,10 +19,16 @@ def tidy(cell: str) -> str:
     return "" if cell.lower() in _NO_VALUE else cell
 
 
+def is_nan(cell: str) -> bool:
+    """What a failed formula leaves, though programs also pad a short column with it."""
+    return cell.strip().lower() == "nan"
+
+
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
+@lru_cache(maxsize=4096)
 def age_in(cell: str) -> int | None:
     """40, 40.0, 40 tahun, 110+, or a life table's one-year interval, 40–41."""
     if cell.replace(" ", "") == "<1":

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from cadangan.files.rates.cells import age_in, is_number
-from cadangan.files.rates.columns import RateColumn, counts_up
+from cadangan.files.rates.cells import is_number
+from cadangan.files.rates.columns import RateColumn, SelectTable
 from cadangan.files.rates.headers import LETTER_PAIRS, words_of
 from cadangan.files.rates.reading import RATE_FIELDS, Findings, quoted
 from cadangan.i18n import gettext as _
@@ -20,30 +20,46 @@ def choose_columns(columns: list[RateColumn], asked: Mapping[str, str], findings
         chosen |= _guess_rates([column for column in columns if column is not chosen.get("age")], asked, findings)
     if "age" not in chosen:
         free = [column for column in columns if column not in chosen.values()]
+        if rated := [column for column in chosen.values() if column.stage or isinstance(column, SelectTable)]:
+            free = [column for column in free if column.tier == rated[0].tier and not isinstance(column, SelectTable)]
+            # Beside ages at issue, attained ages belong to the ultimate column.
+            rows = [column for column in free if column.kind_of_ages != "attained"]
+            free = rows if any(column.holds_ages for column in rows) else free
         chosen = _guess_age(free, findings) | chosen
     return chosen
 
 
 def ages_for(rates: RateColumn, chosen: RateColumn, columns: list[RateColumn]) -> RateColumn:
     """Blocks side by side may start at different ages, so a later block is read against its own."""
+    columns = [column for column in columns if column.tier == rates.tier]
+    if chosen.tier != rates.tier:
+        below = [column for column in columns if column.holds_ages]
+        chosen = next(
+            (column for column in columns if column.index == chosen.index and column.ages), [*below, chosen][0]
+        )
+    if rates.stage and rates.stage.is_ultimate and chosen.kind_of_ages != "attained":
+        later = [column for column in columns if column.holds_ages and column.kind_of_ages == "attained"]
+        if later:
+            return min(later, key=lambda column: abs(column.index - rates.index))
     first_rates = next((other.index for other in rate_candidates(columns) if other.index > chosen.index), rates.index)
     own = [
         column
         for column in columns
         if first_rates < column.index < rates.index
         and (column.meaning.role == "age" or column.label in ("", chosen.label))
-        and counts_up(list(column.cells.values()))
+        and column.counts_up
     ]
     return own[-1] if own else chosen
 
 
 def rate_candidates(columns: list[RateColumn]) -> list[RateColumn]:
-    """Columns of numbers that are not ages and that no header rules out."""
+    """Columns of numbers that are not ages and that no header rules out. A select table counts as one."""
+    taken = {member.name for table in columns if isinstance(table, SelectTable) for member in table.members}
+    numeric = [one for one in columns if isinstance(one, SelectTable) or (one.is_numeric and one.name not in taken)]
     return [
         column
-        for column in _with_letters_read([column for column in columns if _is_numeric(column)])
-        if column.meaning.role in ("q", "l")
-        or (column.meaning.role is None and not counts_up(list(column.cells.values())))
+        for column in _with_letters_read(numeric)
+        if column.meaning.role in ("q", "l") or (column.meaning.role is None and not column.counts_up)
     ]
 
 
@@ -65,15 +81,16 @@ def _named(columns: list[RateColumn], header: str) -> RateColumn:
 
 
 def _guess_age(columns: list[RateColumn], findings: Findings) -> dict[str, RateColumn]:
-    with_ages = [column for column in columns if any(age_in(cell) is not None for cell in column.cells.values())]
-    running = [column for column in with_ages if counts_up(list(column.cells.values()))]
+    with_ages = [column for column in columns if column.ages]
+    running = [column for column in with_ages if column.counts_up]
     named = [column for column in with_ages if column.meaning.role == "age"]
     found = named or [column for column in running if column.meaning.role is None]
+    found = [column for column in found if column.tier == found[0].tier]
     if found and not any(other.index == found[0].index + 1 and other.cells != found[0].cells for other in found):
         if named:
             return {"age": found[0]}
         # An unnamed count from 1 may as well be the row's number.
-        first = next(age for cell in found[0].cells.values() if (age := age_in(cell)) is not None)
+        first = next(iter(found[0].ages.values()))
         if first != 1:
             note = _("Column %(column)s is taken as the age, because it counts up by one from %(first)s.")
             findings.notes.append(note % {"column": quoted([found[0].name]), "first": first})
@@ -90,20 +107,36 @@ def _guess_rates(columns: list[RateColumn], asked: Mapping[str, str], findings: 
     if covered := {column.meaning.sex for column in candidates if column.meaning.role == "q"}:
         pool = [column for column in candidates if column.meaning.role == "q" or _rivals_qx(column, covered)]
     chosen = {field: column for field, column in _by_sex(pool, findings).items() if field not in asked}
+    if _drops_select_rates(list(chosen.values()), candidates, pool):
+        chosen = {}
     if not chosen:
         message = _(
             "It is not clear which columns hold the rates. Choose one for each sex, or a single one, from: %(choices)s."
         )
-        numeric = [column for column in columns if _is_numeric(column) and column.meaning.role != "age"]
+        numeric = [column for column in columns if column.is_numeric and column.meaning.role != "age"]
         choices = quoted(column.name for column in candidates or numeric or columns)
         findings.questions.append(Problem("columns", message % {"choices": choices}))
     elif unused := [column.name for column in pool if column not in chosen.values()]:
         findings.notes.append(
             _("Other columns that may hold rates were not read: %(names)s.") % {"names": quoted(unused)}
         )
-    if chosen and any({"select", "seleksi"} & set(column.meaning.rest) for column in columns):
-        findings.warnings.append(_("Select rates are read from XTbML only. This table is read by attained age alone."))
     return chosen
+
+
+def _drops_select_rates(chosen: list[RateColumn], candidates: list[RateColumn], pool: list[RateColumn]) -> bool:
+    """Only the user may leave out what are, or may be, select rates."""
+    tables = [column for column in chosen if isinstance(column, SelectTable)]
+    unused = [column for column in candidates if column not in chosen]
+    if tables:
+        return any(table.strays for table in tables) or any(
+            isinstance(one, SelectTable) for one in unused if one in pool
+        )
+    ultimates = [column for column in chosen if column.stage and column.stage.is_ultimate]
+    return any(
+        isinstance(column, SelectTable)
+        or (column.meaning.role is None and any(column.index < one.index for one in ultimates))
+        for column in unused
+    )
 
 
 def _by_sex(pool: list[RateColumn], findings: Findings) -> dict[str, RateColumn]:
@@ -149,10 +182,3 @@ def _rivals_qx(column: RateColumn, sexes_with_qx: set[str | None]) -> bool:
     """A column headed by a sex may be rates too; its lx matters only if that sex has no qx."""
     sex = column.meaning.sex
     return sex is not None and (column.meaning.role is None or not sexes_with_qx & {sex, None})
-
-
-def _is_numeric(column: RateColumn) -> bool:
-    filled = [cell for cell in column.cells.values() if cell]
-    numbers = sum(map(is_number, filled))
-    # A single number beside a long table is a setting, such as the interest rate.
-    return numbers >= len(filled) / 2 and numbers > (len(column.cells) > 5)

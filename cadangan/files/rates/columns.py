@@ -1,13 +1,16 @@
-"""A sheet's columns, rearranged so that each holds one sex's rates at every age."""
+"""A sheet's columns, each with its header and its cells."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from cadangan.files.rates.cells import age_in, is_number
-from cadangan.files.rates.headers import LETTER_PAIRS, SEX_WORDS, Meaning, words_of
+from cadangan.files.rates.headers import Meaning
+from cadangan.files.rates.stages import Stage, ages_in_header
+from cadangan.files.values.text import column_letter
 
 
 class Place(NamedTuple):
@@ -26,10 +29,57 @@ class RateColumn:
     label: str
     meaning: Meaning
     cells: dict[Place, str]
+    stage: Stage | None = None
+    failed: Mapping[Place, str] = field(default_factory=dict)  # NaN, which `cells` has as blank
+    tier: int = 0  # counts the tables stacked on one sheet
+    file_rows: tuple[int, ...] = ()  # of each block, where ages run across the top and this “column” is a row
+
+    @cached_property
+    def ages(self) -> dict[Place, int]:
+        return {at: age for at, cell in self.cells.items() if (age := age_in(cell)) is not None}
+
+    @cached_property
+    def counts_up(self) -> bool:
+        return counts_up(list(self.cells.values()))
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        filled = [cell for cell in self.cells.values() if cell]
+        numbers = sum(map(is_number, filled))
+        # A single number beside a long table is a setting, such as the interest rate.
+        return numbers >= len(filled) / 2 and numbers > (len(self.cells) > 5)
+
+    @cached_property
+    def kind_of_ages(self) -> str | None:
+        return ages_in_header(self.name, self.label)
+
+    @cached_property
+    def holds_ages(self) -> bool:
+        is_named = self.meaning.role == "age" or self.kind_of_ages is not None
+        mostly_ages = len(self.ages) >= max(1, sum(map(is_number, self.cells.values())) * 0.8)
+        return mostly_ages if is_named else self.meaning.role is None and self.counts_up
+
+    def only(self, places: Collection[Place]) -> "RateColumn":
+        return replace(self, cells={at: cell for at, cell in self.cells.items() if at in places})
+
+    def in_file(self, place: Place) -> tuple[int, str]:
+        """The row and the column by which a person finds the cell."""
+        return (self.file_rows[place.block], column_letter(place.row - 1)) if self.file_rows else (place.row, self.name)
 
 
-def arranged(columns: list[RateColumn]) -> list[RateColumn]:
-    return _named_apart(_split_by_sex(_unfolded(columns)))
+@dataclass(frozen=True)
+class SelectTable(RateColumn):
+    """The columns of one select table, which are chosen together as if they were one."""
+
+    select: tuple[RateColumn, ...] = ()
+    ultimate: RateColumn | None = None
+    spare: RateColumn | None = None  # follows a table with no ultimate column, and may be it
+    strays: tuple[RateColumn, ...] = ()  # figures among its columns, under headers that say nothing
+
+    @property
+    def members(self) -> tuple[RateColumn, ...]:
+        last = self.ultimate or self.spare
+        return (*self.select, last) if last else self.select
 
 
 def counts_up(cells: Sequence[str]) -> bool:
@@ -41,11 +91,12 @@ def counts_up(cells: Sequence[str]) -> bool:
     return mostly_ages and steps >= max(1, 0.7 * (len(distinct) - 1)) and len(ages) <= 2 * len(distinct) + 2
 
 
-def _unfolded(columns: list[RateColumn]) -> list[RateColumn]:
+def unfolded(columns: list[RateColumn]) -> list[RateColumn]:
     """Blocks with the same headers, each going on from the last age of the one before, are one table."""
-    starts = [at for at, column in enumerate(columns) if column.meaning.role == "age"]
+    first = next((column for column in columns if column.meaning.role == "age"), None)
+    starts = [at for at, column in enumerate(columns) if first and column.name == first.name]
     blocks = [columns[start:end] for start, end in pairwise([*starts, len(columns)])]
-    ages = [[age for cell in block[0].cells.values() if (age := age_in(cell)) is not None] for block in blocks]
+    ages = [list(block[0].ages.values()) for block in blocks]
     if len({tuple(column.name for column in block) for block in blocks}) != 1 or not all(ages):
         return columns
     if any(max(before) >= min(after) for before, after in pairwise(ages)):
@@ -53,34 +104,13 @@ def _unfolded(columns: list[RateColumn]) -> list[RateColumn]:
     joined = []
     for parts in zip(*blocks, strict=True):
         cells = {Place(block, at.row): cell for block, part in enumerate(parts) for at, cell in part.cells.items()}
-        joined.append(replace(parts[0], cells=cells))
+        failed = {Place(block, at.row): cell for block, part in enumerate(parts) for at, cell in part.failed.items()}
+        rows = tuple(row for part in parts for row in part.file_rows)
+        joined.append(replace(parts[0], cells=cells, failed=failed, file_rows=rows))
     return columns[: starts[0]] + joined
 
 
-def _split_by_sex(columns: list[RateColumn]) -> list[RateColumn]:
-    """A table with a row for each age and sex becomes one with a column for each sex."""
-    marker = next((column for column in columns if column.meaning.role == "sex"), None)
-    if marker is None:
-        return columns
-    codes = {row: "".join(words_of(cell)) for row, cell in marker.cells.items() if cell}
-    letters = next((pair for pair in LETTER_PAIRS if set(pair) == set(codes.values())), ())
-    known = SEX_WORDS | dict(zip(letters, ("male", "female"), strict=False))
-    if not codes or not set(codes.values()) <= set(known):
-        return columns
-    split = []
-    for column in columns:
-        if column.meaning.role not in ("q", "l", None) or counts_up(list(column.cells.values())):
-            split.append(column)
-            continue
-        for sex, spelling in {known[code]: marker.cells[row] for row, code in codes.items()}.items():
-            # A row without a sex goes to both, where it is refused or set aside like any other stray row.
-            cells = {row: cell for row, cell in column.cells.items() if row not in codes or known[codes[row]] == sex}
-            name, meaning = f"{column.name} ({spelling})", replace(column.meaning, sex=sex)
-            split.append(replace(column, name=name, meaning=meaning, cells=cells))
-    return split
-
-
-def _named_apart(columns: list[RateColumn]) -> list[RateColumn]:
+def named_apart(columns: list[RateColumn]) -> list[RateColumn]:
     taken = {column.name for column in columns}
     seen: Counter[str] = Counter()
     named = []
@@ -90,5 +120,5 @@ def _named_apart(columns: list[RateColumn]) -> list[RateColumn]:
         if seen[name] > 1:
             while (name := f"{column.name} ({seen[column.name]})") in taken:
                 seen[column.name] += 1
-        named.append(replace(column, name=name))
+        named.append(column if name == column.name else replace(column, name=name))
     return named

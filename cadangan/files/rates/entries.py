@@ -1,12 +1,12 @@
 """The rows of one column of rates: which of them belong to the table, and the numbers in them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from cadangan.files.rates.cells import SIGNS, age_in, is_number
+from cadangan.files.rates.cells import SIGNS, is_number
 from cadangan.files.rates.columns import Place, RateColumn
-from cadangan.files.rates.layout import Layout
 from cadangan.files.rates.reading import Findings, quoted
 from cadangan.files.values.numbers import DECIMAL_MARKS, read_numbers
 from cadangan.i18n import gettext as _
@@ -21,23 +21,28 @@ class Entries:
 
     field: str
     column: RateColumn
+    age_column: RateColumn
     places: list[Place]
     ages: list[int]
     cells: list[str]
 
     def problem(self, position: int, message: str) -> Problem:
-        return Problem(self.field, message, self.places[position].row, self.column.name, self.cells[position])
+        return Problem(self.field, message, *self.column.in_file(self.places[position]), self.cells[position])
 
 
-def entries_of(ages: RateColumn, column: RateColumn, field: str, findings: Findings) -> Entries:
-    aged = {at: age for at in column.cells if (age := age_in(ages.cells.get(at, ""))) is not None}
+def entries_of(
+    ages: RateColumn, column: RateColumn, field: str, findings: Findings, *, is_ragged: bool = False
+) -> Entries:
+    """`is_ragged` says that the column is expected to stop short of the ages, as select rates do."""
+    aged = {at: ages.ages[at] for at in column.cells if at in ages.ages}
     rated = [age for at, age in aged.items() if column.cells[at]]
     if not rated:
         message = _("The column has no rates beside the ages. Choose other columns.")
         raise InputError([Problem(field, message, column=column.name)])
     _check_strays(ages, column, [at for at in column.cells if at not in aged], max(aged), findings)
-    first, last = min(rated), max(rated)
-    if (first, last) != (min(aged.values()), max(aged.values())):
+    # NaN after the last rate pads a short column. Before the first, it would pass for a later starting age.
+    first, last = min([*rated, *(age for at, age in aged.items() if at in column.failed)]), max(rated)
+    if not is_ragged and (first, last) != (min(aged.values()), max(aged.values())):
         note = _("Column %(column)s has values for ages %(first)s to %(last)s only.")
         # Columns often stop at different ages, but a blank first rate is as likely to be a slip.
         told = findings.warnings if first > min(aged.values()) else findings.notes
@@ -45,11 +50,12 @@ def entries_of(ages: RateColumn, column: RateColumn, field: str, findings: Findi
     places = sorted((at for at, age in aged.items() if first <= age <= last), key=lambda at: aged[at])
     if re.search(r"[+≥>]|over|older|above|more|atas|m[aá]s", open_ended := ages.cells[places[-1]], re.IGNORECASE):
         findings.notes.append(_("“%(cell)s” is read as age %(age)s.") % {"cell": open_ended, "age": last})
-    return Entries(field, column, places, [aged[at] for at in places], [column.cells[at] for at in places])
+    cells = [column.failed.get(at, column.cells[at]) for at in places]
+    return Entries(field, column, ages, places, [aged[at] for at in places], cells)
 
 
 def values_of(
-    entries: Entries, layout: Layout, decimal: str | None, is_text: bool, findings: Findings
+    entries: Entries, columns: Sequence[RateColumn], decimal: str | None, is_text: bool, findings: Findings
 ) -> list[float] | None:
     """NaN where a cell is not a number, and None if the decimal mark has to be asked for."""
     cells = [cell.rstrip("".join(SIGNS)).strip() for cell in entries.cells]
@@ -62,7 +68,7 @@ def values_of(
     if not decimal and len(grouped) > 2 and all(before >= after for before, after in pairwise(grouped)):
         return grouped
     stored = not is_text and not any("," in cell for cell in cells)
-    if mark := "." if stored else decimal or _mark_of_the_sheet(layout):
+    if mark := "." if stored else decimal or _mark_of_the_sheet(columns):
         return list(readings[mark])
     example = next(cell for cell, *both in zip(cells, *readings.values(), strict=True) if both[0] != both[1] and cell)
     message = _("In column %(column)s, %(value)s can be read two ways. Say whether the decimal mark is “.” or “,”.")
@@ -71,8 +77,8 @@ def values_of(
     return None
 
 
-def _mark_of_the_sheet(layout: Layout) -> str | None:
-    marks = {read_numbers(list(filter(is_number, column.cells.values()))).decimal for column in layout.columns} - {None}
+def _mark_of_the_sheet(columns: Sequence[RateColumn]) -> str | None:
+    marks = {read_numbers(list(filter(is_number, column.cells.values()))).decimal for column in columns} - {None}
     return marks.pop() if len(marks) == 1 else None
 
 
@@ -80,11 +86,11 @@ def _check_strays(ages: RateColumn, column: RateColumn, places: list[Place], las
     """Rows without an age are totals, footnotes or repeated headers, unless they look like a slip in the table."""
     set_aside = []
     for place in places:
-        label, cell, row = ages.cells.get(place, ""), column.cells[place], place.row
+        label, cell, row = ages.cells.get(place, ""), column.cells[place], column.in_file(place)[0]
         is_total = _SUMMARY.search(label)
         if is_number(cell) and not is_total and (place < last or label[:1].isdigit()):
             message = _("The age cannot be read. Give one whole age, such as 40, or delete the row.")
-            findings.problems.append(Problem("age", message, row, ages.name, label))
+            findings.problems.append(Problem("age", message, *ages.in_file(place), label))
         elif is_number(cell) and not is_total:
             message = _("Row %(row)s has a number but no age, and was set aside. If it is a rate, give it its age.")
             findings.warnings.append(message % {"row": row})

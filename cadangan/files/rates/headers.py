@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from cadangan.files.values.text import words
@@ -53,6 +54,7 @@ def words_of(text: str) -> list[str]:
     return re.sub(r"\bn?([ql]x)(?=[mflpwh]?\b|male|female|pria|wanita|laki|perempuan)", r"\1 ", spaced).split()
 
 
+@lru_cache(maxsize=1024)
 def meaning_of(label: str, group: str) -> Meaning:
     """`label` is the header's last row, which outranks `group`, the rows above it."""
     own, above = words_of(label), words_of(group)

@@ -1,13 +1,13 @@
 """Where the table is on a sheet: its titles, its header rows, and the columns below them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
 
-from cadangan.files.rates.cells import age_in, is_number, tidy
-from cadangan.files.rates.columns import Place, RateColumn, arranged, counts_up
+from cadangan.files.rates.cells import age_in, is_nan, is_number, tidy
+from cadangan.files.rates.columns import Place, RateColumn, counts_up
 from cadangan.files.rates.headers import meaning_of
+from cadangan.files.rates.stages import names_ultimate, stage_of
 from cadangan.files.values.text import column_letter
 from cadangan.i18n import gettext as _
 
@@ -20,39 +20,57 @@ Row = Sequence[str]
 class Layout:
     titles: str
     columns: list[RateColumn]
+    footnotes: str
+    header: Sequence[Row]
+    start: int  # the first row of figures, from 0
+    age_index: int
 
 
-def find_layout(grid: Sequence[Row]) -> Layout | None:
-    """None if the sheet has no column of ages with numbers beside it."""
-    by_column = [[tidy(cell[:_LONGEST_HEADER]) for cell in cells] for cells in zip_longest(*grid, fillvalue="")]
-    rows = list(zip(*by_column, strict=True))
-    start = _first_data_row(by_column, rows)
-    if start is None:
+def tidied(grid: Sequence[Row]) -> list[Row]:
+    return [tuple(tidy(cell[:_LONGEST_HEADER]) for cell in row) for row in grid]
+
+
+def find_layout(grid: Sequence[Row], rows_above: int = 0, header_above: Sequence[Row] = ()) -> Layout | None:
+    """None if there is no column of ages with numbers beside it. A table with no header takes `header_above`."""
+    rows = tidied(grid)
+    by_column = list(zip(*rows, strict=True))
+    if (first := _first_data_row(by_column, rows)) is None:
         return None
+    start, age_index = first
     used = [index for index, cells in enumerate(by_column) if any(cells[start:])]
-    above = [row for row in rows[:start] if not _numbers_the_columns(row)]
-    header = _header_rows(above, used[0])
+    above = [row for at, row in enumerate(rows[:start]) if not _is_numbering(row, rows[at - 1], age_index)]
+    header = own = _header_rows(above, used[0])
+    if header_above and not any(sum(map(bool, row)) > 1 for row in own):
+        header, own = list(header_above), []
     labels = header[-1] if header else [""] * len(by_column)
     groups = [_spread(row, labels) for row in header[:-1]]
+    places = [Place(0, rows_above + at + 1) for at in range(start, len(rows))]
     columns = []
     for index in used:
-        group, label = " ".join(row[index] for row in groups if row[index]), labels[index]
+        heading = [row[index] for row in groups if row[index]]
+        group, label = " ".join(heading), labels[index]
         name = f"{group} {label}".strip() or _("Column %(letter)s") % {"letter": column_letter(index)}
-        cells = {Place(0, row): cell for row, cell in enumerate(by_column[index][start:], start=start + 1)}
-        columns.append(RateColumn(index, name, label, meaning_of(label, group), cells))
-    if (
-        sum(any(age_in(cell) is not None or is_number(cell) for cell in column.cells.values()) for column in columns)
-        < 2
-    ):
+        cells = dict(zip(places, by_column[index][start:], strict=True))
+        failed = {at: row[index] for at, row in zip(places, grid[start:], strict=True) if is_nan(row[index])}
+        stage = stage_of([*heading, label])
+        columns.append(RateColumn(index, name, label, meaning_of(label, group), cells, stage, failed))
+    if sum(bool(column.ages) or any(map(is_number, column.cells.values())) for column in columns) < 2:
         return None
-    titles = " ".join(cell for row in above if row not in header for cell in row if cell)
-    return Layout(titles, arranged(columns))
+    end = max(at for at, cell in enumerate(by_column[age_index]) if age_in(cell) is not None) + 1
+    titles = _text(row for row in above if row not in own)
+    return Layout(titles, columns, _text(rows[end:]), header, start, age_index)
 
 
-def _first_data_row(by_column: list[list[str]], rows: list[tuple[str, ...]]) -> int | None:
+def _text(rows: Iterable[Row]) -> str:
+    return "\n".join(" ".join(filter(None, row)) for row in rows if any(row))
+
+
+def _first_data_row(by_column: Sequence[Row], rows: Sequence[Row]) -> tuple[int, int] | None:
+    """And the column of the ages."""
     named, unnamed = [], []
+    numberings = {at for at, row in enumerate(rows) if _numbers_the_columns(row)}
     for index, cells in enumerate(by_column):
-        ages = [at for at, cell in enumerate(cells) if age_in(cell) is not None and not _numbers_the_columns(rows[at])]
+        ages = [at for at, cell in enumerate(cells) if age_in(cell) is not None and at not in numberings]
         if not ages:
             continue
         # The last header that still has most of the ages below it: “Age” may also be a word of the title.
@@ -60,7 +78,8 @@ def _first_data_row(by_column: list[list[str]], rows: list[tuple[str, ...]]) -> 
         headers = [at for at in candidates if not is_number(cells[at]) and meaning_of(cells[at], "").role == "age"]
         headers = [at for at in headers if age_in(cells[at]) is None]
         if headers:
-            below = [at for at in ages if at > _top_header(headers, ages)]
+            top = _top_header(headers, set(ages))
+            below = [at for at in ages if at > top]
             named.append((len(below), -below[0], index))
         elif counts_up(cells):
             unnamed.append((len(ages), -ages[0], index))
@@ -69,21 +88,42 @@ def _first_data_row(by_column: list[list[str]], rows: list[tuple[str, ...]]) -> 
     longest = max(found)[0]
     start, index = min((-first, index) for length, first, index in found if length >= longest / 2)
     # A mistyped first age must be refused, not taken for part of the header.
-    while start > 0 and _is_data(rows[start - 1], index):
+    while start > 0 and is_data(rows[start - 1], index):
         start -= 1
-    return start
+    return start, index
 
 
-def _top_header(headers: list[int], ages: list[int]) -> int:
+def _top_header(headers: list[int], ages: set[int]) -> int:
     """Of repeated headers, as on a printed table's pages, the first that is followed by a run of ages."""
-    return next((at for at in reversed(headers) if sum(at < age <= at + 6 for age in ages) >= 2), headers[0])
+    return next((at for at in reversed(headers) if len(ages.intersection(range(at + 1, at + 7))) >= 2), headers[0])
 
 
-def _is_data(row: Row, age_index: int) -> bool:
+def is_data(row: Row, age_index: int) -> bool:
     others = [cell for index, cell in enumerate(row) if cell and index != age_index]
     figures = [cell for cell in others if is_number(cell) and not re.fullmatch(r"(18|19|20|21)\d\d", cell)]
     labelled = meaning_of(row[age_index], "").role == "age" or row[age_index].endswith((":", "="))
-    return len(figures) > len(others) / 2 and not labelled and not _numbers_the_columns(row)
+    return len(figures) > len(others) / 2 and not labelled and not is_header(row, age_index)
+
+
+def is_header(row: Row, age_index: int) -> bool:
+    """Whether the row's numbers count its columns, or the durations of a select table."""
+    if _numbers_the_columns(row):
+        return True
+    figures = [cell for cell in row if is_number(cell)]
+    if age_in(row[age_index]) is not None or not figures or any(age_in(cell) is None for cell in figures):
+        return False
+    counted = sorted({age_in(cell) or 0 for cell in figures})
+    has_more = len(counted) > 1 or names_ultimate(row)
+    return has_more and counted[0] <= 1 and counted[-1] - counted[0] < len(counted)
+
+
+def _is_numbering(row: Row, above: Row, age_index: int) -> bool:
+    """1, 2, 3 are durations if they leave out the ages, and the columns have no names of their own."""
+    if not _numbers_the_columns(row):
+        return False
+    names = [name for name, cell in zip(above, row, strict=True) if cell]
+    is_bare = all(cell.isdigit() for cell in row if cell)
+    return bool(row[age_index]) or not is_bare or (all(names) and len(set(names)) == len(names))
 
 
 def _numbers_the_columns(row: Row) -> bool:
@@ -96,16 +136,25 @@ def _numbers_the_columns(row: Row) -> bool:
 
 def _header_rows(above: Sequence[Row], first_column: int) -> list[Row]:
     header: list[Row] = []
+    filled_rows = [row for row in above if any(row)]
+    # A caption, such as the sex of the first block, may stand between the header and the ages.
+    if len(filled_rows) > 1 and _is_caption(filled_rows[-1], filled_rows[-2], first_column):
+        above = [row for row in above if row is not filled_rows[-1]]
     for row in reversed(above):
         if not any(row) and not header:
             continue
         filled = [cell for cell in row if cell]
         is_title = not any(row[first_column + 1 :]) and not (filled and _is_age_header(filled[0]))
-        is_setting = bool(header and filled) and (filled[0].endswith((":", "=")) or _is_data(row, first_column))
+        is_setting = bool(header and filled) and (filled[0].endswith((":", "=")) or is_data(row, first_column))
         if is_title or is_setting or len(header) == _MOST_HEADER_ROWS:
             break
         header.insert(0, row)
     return header
+
+
+def _is_caption(row: Row, above: Row, first_column: int) -> bool:
+    is_alone = not any(row[first_column + 1 :]) and not any(map(_is_age_header, row))
+    return is_alone and sum(map(bool, above)) > 1 and any(map(_is_age_header, above))
 
 
 def _is_age_header(cell: str) -> bool:

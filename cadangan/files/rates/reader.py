@@ -1,12 +1,11 @@
 """Reading a table file of any kind."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
-from cadangan.engine.mortality import Table
-from cadangan.engine.rate_rules import table_warnings
-from cadangan.files.rates.reading import FIELDS, UNITS, TableOptions, TableReading
-from cadangan.files.rates.xtbml import LARGEST_XTBML, read_xtbml
+from cadangan.files.rates.reading import FIELDS, SELECT_AGES, ULTIMATES, UNITS, WHERE, TableOptions, TableReading
+from cadangan.files.rates.xtbml import LARGEST_XTBML, leaves_no_choice, parse_xtbml, xtbml_reading
 from cadangan.i18n import gettext as _
 from cadangan.problems import choices_hint, refusal
 
@@ -15,11 +14,21 @@ def read_table(path: Path, options: TableOptions) -> TableReading:
     """The rates in a file, or what stands in the way. Refuses an unreadable file, and options that do not fit it."""
     _check(options)
     if (content := _xml_in(path)) is not None:
-        return _read_xml(content, options)
-    # Deferred: the SOA library is read through this package, and a calculation should not wait for pyarrow to load.
-    from cadangan.files.rates.spreadsheet import read_spreadsheet
+        if options.sheet or not leaves_no_choice(options):
+            raise refusal(None, _("An XTbML file has no sheets, columns or unit to choose. Leave those choices out."))
+        reading = xtbml_reading(parse_xtbml(content), options)
+    else:
+        # Deferred: the SOA library is read through this package, and a calculation should not wait for pyarrow.
+        from cadangan.files.rates.spreadsheet import read_spreadsheet
 
-    return read_spreadsheet(path, options)
+        reading = read_spreadsheet(path, options)
+    given = {"ages": options.ages, "ultimate": options.ultimate, "male_code": options.male_code}
+    given |= {"where": any(options.where.values()) and not any(name.startswith(WHERE) for name in reading.offered)}
+    unused = [name for name, answer in given.items() if answer and name not in reading.offered]
+    message = _("The answer given for %(option)s does not apply to these rates, and was not used.")
+    return replace(
+        reading, warnings=(*(message % {"option": name} for name in unused if reading.rates), *reading.warnings)
+    )
 
 
 def _check(options: TableOptions) -> None:
@@ -29,6 +38,9 @@ def _check(options: TableOptions) -> None:
     if options.columns.get("qx") and (options.columns.get("male") or options.columns.get("female")):
         raise refusal("columns", _("Choose either qx, for a single column, or male and female, but not both."))
     check_unit_and_mark(options.unit, UNITS, options.decimal)
+    for name, answer, choices in (("ages", options.ages, SELECT_AGES), ("ultimate", options.ultimate, ULTIMATES)):
+        if answer and answer not in choices:
+            raise refusal(name, choices_hint(answer, choices), answer)
 
 
 def check_unit_and_mark(unit: str | None, units: Collection[str], decimal: str | None) -> None:
@@ -49,27 +61,3 @@ def _xml_in(path: Path) -> bytes | None:
     except OSError as error:
         message = _("The file cannot be opened (%(cause)s). Check its name, and close any program that holds it.")
         raise refusal(None, message % {"cause": error.strerror}) from error
-
-
-def _read_xml(content: bytes, options: TableOptions) -> TableReading:
-    named = any(header not in ("", "age", "qx") for header in options.columns.values())
-    if options.sheet or named or options.unit not in (None, "", "qx"):
-        raise refusal(None, _("An XTbML file has no sheets, columns or unit to choose. Leave those choices out."))
-    document = read_xtbml(content)
-    rates = document.rates
-    fields = [field for field in ("male", "female") if options.columns.get(field)] or ["qx"]
-    notes = []
-    if rates.select:
-        note = _("This is a select table: ages at issue %(first)s to %(last)s, select period %(years)s.")
-        years = max(map(len, rates.select.values()))
-        notes.append(note % {"first": min(rates.select), "last": max(rates.select), "years": years})
-    return TableReading(
-        headers=("age", "qx"),
-        columns={"age": "age", **dict.fromkeys(fields, "qx")},
-        unit="qx",
-        rates=dict.fromkeys(fields, rates),
-        notes=tuple(notes),
-        warnings=tuple(table_warnings(Table(document.name, rates, rates))),
-        name=document.name,
-        source=document.source,
-    )

@@ -4,12 +4,17 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from cadangan.engine.mortality import Rates
+from cadangan.i18n import gettext as _
 from cadangan.problems import Problem, printable
 
 # `qx` is a single column whose sex the file does not say.
 RATE_FIELDS = ("male", "female", "qx")
 FIELDS = ("age", *RATE_FIELDS)
 UNITS = ("qx", "per_mille", "percent", "lx")
+SELECT_AGES = ("issue", "attained")
+# The ultimate column is for the age after the select period, or for its row's age; or it is the last, and unmarked.
+ULTIMATES = ("after", "row", "last")
+WHERE = "where:"  # before a header, among the choices offered
 _MOST_NAMES_LISTED = 40
 
 
@@ -21,6 +26,10 @@ class TableOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     unit: str | None = None
     decimal: str | None = None
+    ages: str | None = None
+    ultimate: str | None = None
+    male_code: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)  # the value to pick, by header
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,7 @@ class TableReading:
     warnings: tuple[str, ...] = ()
     name: str = ""
     source: str = ""
+    offered: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the choices of options that few files need
 
 
 @dataclass
@@ -49,6 +59,24 @@ class Findings:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    offered: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def offer(self, option: str, choices: Iterable[str]) -> None:
+        self.offered[option] = tuple(dict.fromkeys((*self.offered.get(option, ()), *choices)))
+
+
+def ages_question() -> Problem:
+    message = _(
+        "Are the rows issue ages or attained ages? By issue age, a row follows one life through its policy years. "
+        "By attained age, all the rates on a row are for that age."
+    )
+    return Problem("ages", message)
+
+
+def select_note(rates: Rates) -> str:
+    note = _("This is a select table: ages at issue %(first)s to %(last)s, select period %(years)s.")
+    years = max(map(len, rates.select.values()))
+    return note % {"first": min(rates.select), "last": max(rates.select), "years": years}
 
 
 def quoted(names: Iterable[str]) -> str:

@@ -1,38 +1,48 @@
-"""A mortality table in a workbook or text file: the sheet, then the columns, then their rates."""
+"""A mortality table in a workbook or text file: which sheet, and where on it."""
 
 from dataclasses import replace
 from pathlib import Path
 
-from cadangan.engine.mortality import Table
-from cadangan.engine.rate_rules import table_warnings
-from cadangan.files.rates.choice import ages_for, choose_columns, rate_candidates
-from cadangan.files.rates.entries import entries_of, values_of
-from cadangan.files.rates.layout import Layout, find_layout
+from cadangan.files.rates.across import layout_across
+from cadangan.files.rates.bundles import select_tables
+from cadangan.files.rates.choice import rate_candidates
+from cadangan.files.rates.headers import meaning_of
+from cadangan.files.rates.layout import Layout
 from cadangan.files.rates.reading import Findings, TableOptions, TableReading, quoted
-from cadangan.files.rates.units import rates_from, unit_for
+from cadangan.files.rates.sheet_rates import read_sheet
+from cadangan.files.rates.soa_export import is_soa_export, soa_document
+from cadangan.files.rates.spaced import spaced_grid
+from cadangan.files.rates.stacks import find_layouts
+from cadangan.files.rates.xtbml import leaves_no_choice, xtbml_reading
 from cadangan.files.sheets import is_text_file, read_grids
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, refusal
 
 # Far above 200 ages for each sex; a longer sheet is a portfolio or some other list.
-MOST_ROWS = 2_000
-MOST_CELLS = 200_000
-_MOST_PROBLEMS = 250
+MOST_ROWS, MOST_CELLS = 2_000, 200_000
+# Unless its headers name ages and rates: then it may hold centuries of tables.
+MOST_LISTED_ROWS, MOST_LISTED_CELLS = 100_000, 1_000_000
+_TITLE_ROWS = 30
+Grid = list[list[str]]
 
 
 def read_spreadsheet(path: Path, options: TableOptions) -> TableReading:
-    grids = read_grids(path)
+    grids, is_text = read_grids(path), is_text_file(path)
     sheets = tuple(name for name in grids if name)
     names = [sheet_named(options.sheet, sheets)] if options.sheet else list(grids)
     short = [name for name in names if _is_short(grids[name])]
-    if not short:
+    layouts = {name: found for name in short if (found := _layouts(grids[name]))}
+    is_found = any(one.meaning.role == "age" and one.ages for layout in layouts.get("", ()) for one in layout.columns)
+    if is_text and not is_found and _is_short(spaced := spaced_grid(path)) and (found := _layouts(spaced)):
+        grids, layouts = {"": spaced}, {"": found}
+    if not layouts and not short:
         message = _("The sheet has over %(rows)s rows or %(cells)s cells, too many for a table. Keep the table alone.")
-        raise refusal(None, message % {"rows": format_number(MOST_ROWS, 0), "cells": format_number(MOST_CELLS, 0)})
-    layouts = {name: layout for name in short if (layout := find_layout(grids[name]))}
+        rows, cells = (format_number(most, 0) for most in _limits(grids[names[0]]))
+        raise refusal(None, message % {"rows": rows, "cells": cells})
     if not layouts:
         raise _no_table()
-    with_rates = [name for name, layout in layouts.items() if rate_candidates(layout.columns)] or list(layouts)
+    with_rates = [name for name, found in layouts.items() if _has_rates(found)] or list(layouts)
     if len(with_rates) > 1:
         message = _("Several sheets hold rates. Choose one of: %(choices)s.") % {"choices": quoted(with_rates)}
         return TableReading(sheets=sheets, questions=(Problem("sheet", message),))
@@ -40,13 +50,36 @@ def read_spreadsheet(path: Path, options: TableOptions) -> TableReading:
     findings = Findings()
     if len(names) > 1:
         findings.notes.append(_("Sheet %(sheet)s is read, as the only one with rates.") % {"sheet": quoted([sheet])})
-    reading = _read_sheet(layouts[sheet], options, is_text_file(path), findings)
+    if is_soa_export(grids[sheet]) and leaves_no_choice(options):
+        reading = xtbml_reading(soa_document(grids[sheet]), options)
+        reading = replace(reading, notes=(*findings.notes, *reading.notes))
+    else:
+        reading = read_sheet(layouts[sheet], options, is_text, findings)
     return replace(reading, sheets=sheets, sheet=sheet or None)
 
 
-def _is_short(grid: list[list[str]]) -> bool:
+def _layouts(grid: Grid) -> list[Layout]:
+    upright = find_layouts(grid)
+    return [across] if (across := layout_across(grid, upright)) else upright
+
+
+def _has_rates(layouts: list[Layout]) -> bool:
+    return any(rate_candidates(layout.columns) or select_tables(layout.columns) for layout in layouts)
+
+
+def _limits(grid: Grid) -> tuple[int, int]:
+    for row in grid[:_TITLE_ROWS]:
+        meanings = [meaning_of(cell, "") for cell in row if len(cell) < 60]
+        roles = {meaning.role for meaning in meanings}
+        if "age" in roles and (roles & {"q", "l"} or len({meaning.sex for meaning in meanings} - {None}) == 2):
+            return MOST_LISTED_ROWS, MOST_LISTED_CELLS
+    return MOST_ROWS, MOST_CELLS
+
+
+def _is_short(grid: Grid) -> bool:
     filled = [count for row in grid if (count := len(row) - row.count(""))]
-    return len(filled) <= MOST_ROWS and sum(filled) <= MOST_CELLS
+    rows, cells = _limits(grid) if len(filled) > MOST_ROWS else (MOST_ROWS, MOST_CELLS)
+    return len(filled) <= rows and sum(filled) <= cells
 
 
 def _no_table() -> InputError:
@@ -63,37 +96,3 @@ def sheet_named(typed: str, sheets: tuple[str, ...]) -> str:
         message = _("The workbook has no such sheet. Use one of: %(choices)s.")
         raise refusal("sheet", message % {"choices": quoted(sheets)}, typed)
     return typed if typed in alike else alike[0]
-
-
-def _read_sheet(layout: Layout, options: TableOptions, is_text: bool, findings: Findings) -> TableReading:
-    chosen = choose_columns(layout.columns, options.columns, findings)
-    wanted = {} if findings.questions else {field: column for field, column in chosen.items() if field != "age"}
-    rates, units = {}, set()
-    for field, column in wanted.items():
-        ages = ages_for(column, chosen["age"], layout.columns)
-        if ages is not chosen["age"]:
-            note = _("Column %(column)s is read against the ages in %(ages)s.")
-            findings.notes.append(note % {"column": quoted([column.name]), "ages": quoted([ages.name])})
-        try:
-            entries = entries_of(ages, column, field, findings)
-            if (values := values_of(entries, layout, options.decimal, is_text, findings)) is None:
-                continue
-            if unit := unit_for(entries, values, layout.titles, options.unit, findings):
-                units.add(unit)
-                rates[field] = rates_from(entries, values, unit, findings)
-        except InputError as error:
-            findings.problems.extend(error.problems)
-    if findings.questions or findings.problems:
-        rates = {}
-    male, female = (rates.get(sex, rates.get("qx")) for sex in ("male", "female"))
-    problems = sorted(dict.fromkeys(findings.problems), key=lambda problem: problem.row or 0)
-    return TableReading(
-        headers=tuple(column.name for column in layout.columns),
-        columns={field: column.name for field, column in chosen.items()},
-        unit=units.pop() if len(units) == 1 else None,
-        questions=tuple(dict.fromkeys(findings.questions)),
-        problems=tuple(problems[:_MOST_PROBLEMS]),
-        rates=rates,
-        notes=tuple(dict.fromkeys(findings.notes)),
-        warnings=(*dict.fromkeys(findings.warnings), *table_warnings(Table("", male, female))),
-    )

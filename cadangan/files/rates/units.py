@@ -87,7 +87,8 @@ def _placed(problem: Problem, entries: Entries, rates: list[float]) -> Problem:
     position = problem.row or 0
     if not 0 <= rates[position] <= 1:
         return entries.problem(position, problem.message)
-    return Problem("age", problem.message, entries.places[position].row)
+    row, column = entries.age_column.in_file(entries.places[position])
+    return Problem("age", problem.message, row, column if entries.age_column.file_rows else None)
 
 
 def _level(by_age: dict[int, float]) -> float:

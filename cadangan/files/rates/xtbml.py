@@ -1,16 +1,18 @@
 """XTbML, the format of the Society of Actuaries' table service: the document and what it says it holds."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from cadangan.engine.mortality import Rates
+from cadangan.engine.mortality import Rates, Table
+from cadangan.engine.rate_rules import table_warnings
 from cadangan.files.limits import MEGABYTE
+from cadangan.files.rates.reading import SELECT_AGES, TableOptions, TableReading, select_note
 from cadangan.files.rates.xtbml_rates import rates_of, text_of
 from cadangan.i18n import gettext as _
-from cadangan.problems import printable, refusal
+from cadangan.problems import InputError, printable, refusal
 
 # The largest table of the library is under 1 MB.
 LARGEST_XTBML = 10 * MEGABYTE
@@ -31,8 +33,37 @@ def is_mortality(content_type: str) -> bool:
 
 
 def read_xtbml(content: bytes) -> Xtbml:
+    return table_in(parse_xtbml(content))
+
+
+def xtbml_reading(root: Element, options: TableOptions) -> TableReading:
+    fields = [field for field in ("male", "female") if options.columns.get(field)] or ["qx"]
+    reading = TableReading(headers=("age", "qx"), columns={"age": "age", **dict.fromkeys(fields, "qx")}, unit="qx")
+    try:
+        document = table_in(root, options.ages)
+    except InputError as error:
+        if error.problems[0].field != "ages":
+            raise
+        return replace(reading, questions=error.problems, offered={"ages": SELECT_AGES})
+    rates = document.rates
+    return replace(
+        reading,
+        rates=dict.fromkeys(fields, rates),
+        notes=(select_note(rates),) if rates.select else (),
+        warnings=tuple(table_warnings(Table(document.name, rates, rates))),
+        name=document.name,
+        source=document.source,
+        offered={"ages": SELECT_AGES} if options.ages and rates.select else {},
+    )
+
+
+def leaves_no_choice(options: TableOptions) -> bool:
+    """Whether the options fit a document that has one table, with no headers and no unit."""
+    return all(header in ("", "age", "qx") for header in options.columns.values()) and options.unit in (None, "", "qx")
+
+
+def table_in(root: Element, ages: str | None = None) -> Xtbml:
     """One aggregate or select table of yearly death rates. Anything else is refused, with the reason."""
-    root = _parse(content)
     name, kind, description, provider, reference = (
         text_of(root, f"ContentClassification/{tag}")
         for tag in ("TableName", "ContentType", "TableDescription", "ProviderName", "TableReference")
@@ -46,10 +77,10 @@ def read_xtbml(content: bytes) -> Xtbml:
     if "generational" in kind.lower():
         raise refusal(None, _("It is a generational table, which is not supported. Choose a table by age alone."))
     source = ". ".join(part.rstrip(".") for part in (provider, reference) if part)
-    return Xtbml(name, description, source, text_of(root, "Table/MetaData/Nation"), rates_of(root))
+    return Xtbml(name, description, source, text_of(root, "Table/MetaData/Nation"), rates_of(root, ages))
 
 
-def _parse(content: bytes) -> Element:
+def parse_xtbml(content: bytes) -> Element:
     if len(content) > LARGEST_XTBML:
         message = _("The XML file is larger than %(size)s MB. Save one table in each file.")
         raise refusal(None, message % {"size": LARGEST_XTBML // MEGABYTE})

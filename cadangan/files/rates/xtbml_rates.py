@@ -8,6 +8,8 @@ from xml.etree.ElementTree import Element
 
 from cadangan.engine.mortality import Rates
 from cadangan.engine.rate_rules import OLDEST_AGE, checked_rates
+from cadangan.files.rates.issue_ages import by_issue_age
+from cadangan.files.rates.reading import ages_question
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, printable, refusal
 
@@ -35,7 +37,8 @@ def text_of(element: Element, path: str) -> str:
     return " ".join((element.findtext(path) or "").split())
 
 
-def rates_of(root: Element) -> Rates:
+def rates_of(root: Element, ages: str | None = None) -> Rates:
+    """`ages` says whether select rates are by issue age or by attained age, where the document leaves doubt."""
     parts = [_part(table) for table in root.findall("Table")]
     if not parts or not all(part.values for part in parts):
         raise _refuse(_("It holds no rates. Download or export it again."))
@@ -50,9 +53,12 @@ def rates_of(root: Element) -> Rates:
     if len(parts) == 1:
         return ultimate
     identity = tuple(text_of(root, f"ContentClassification/{tag}") for tag in ("TableIdentity", "TableName"))
-    if identity in _FILED_BY_ATTAINED_AGE or _runs_by_attained_age(parts[0]):
-        raise _refuse(_("Its select rates are listed by attained age, not by age at issue. Choose another table."))
-    select = _select(parts[0])
+    if not ages and (identity in _FILED_BY_ATTAINED_AGE or "q[x-t]+t" in parts[0].description):
+        ages = "attained"
+    # By attained age, the oldest rows have later durations and no first one.
+    if not ages and parts[0].durations[0] not in parts[0].values[max(parts[0].values)]:
+        raise InputError([ages_question()])
+    select = _select(parts[0], attained=ages == "attained")
     _check_join(select, ultimate)
     return replace(ultimate, select=select)
 
@@ -122,21 +128,18 @@ def _ultimate(part: _Part) -> Rates:
     return rates
 
 
-def _runs_by_attained_age(part: _Part) -> bool:
-    """Such a table's oldest rows have later durations and no first one."""
-    durations = part.durations
-    return len(durations) > 1 and ("q[x-t]+t" in part.description or durations[0] not in part.values[max(part.values)])
-
-
-def _select(part: _Part) -> dict[int, tuple[float | None, ...]]:
+def _select(part: _Part, *, attained: bool) -> dict[int, tuple[float | None, ...]]:
     # Publishers number the first policy year 0 or 1. Leading blanks are ages that the risk class does not cover.
     first = part.durations[0]
     ages = sorted(part.values)
     broken = any(len(row) != max(row) - min(row) + 1 for row in part.values.values())
     if first > 1 or broken or len(ages) != ages[-1] - ages[0] + 1:
         raise _refuse(_("Its select rates have gaps. Choose a table with a rate for every age and policy year."))
-    rows = part.values
-    return {age: tuple(rows[age].get(duration) for duration in range(first, max(rows[age]) + 1)) for age in ages}
+    years = [
+        {age: row[year] for age, row in part.values.items() if year in row}
+        for year in range(first, part.durations[-1] + 1)
+    ]
+    return by_issue_age(years, attained=attained)
 
 
 def _check_join(select: Mapping[int, tuple[float | None, ...]], ultimate: Rates) -> None:

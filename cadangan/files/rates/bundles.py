@@ -1,0 +1,168 @@
+"""Which columns together make a select table."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from cadangan.files.rates.cells import is_number
+from cadangan.files.rates.columns import RateColumn, SelectTable
+from cadangan.files.rates.headers import LETTER_PAIRS, Meaning
+from cadangan.files.rates.stages import Stage, names_only_rates
+
+_LETTERS = frozenset(letter for pair in LETTER_PAIRS for letter in pair)
+Group = list[RateColumn]
+
+
+def select_tables(columns: list[RateColumn]) -> list[SelectTable]:
+    figures = [column for column in map(_with_letter_as_sex, columns) if _may_hold_rates(column)]
+    tables = []
+    for is_lives in (False, True):
+        alike = [column for column in figures if (column.meaning.role == "l") == is_lives]
+        marked = [column for column in alike if stage(column).is_ultimate]
+        staged = [column for column in alike if column.stage and not column.stage.is_ultimate]
+        # Where some headers name durations outright, a stray number in another header is not one.
+        sure = [column for column in staged if stage(column).is_sure]
+        groups = _groups(sure if any(stage(column).durations for column in sure) else staged)
+        taken = {column.name for group in groups for column in group}
+        others = [column for column in alike if column.name not in taken and not stage(column).is_ultimate]
+        plain = [column for column in others if names_only_rates(column.label) and column.label]
+        for group in groups:
+            ultimate = _partner(group, groups, marked) or _partner(group, groups, plain)
+            spare = None if ultimate else next((one for one in others if _follows(one, group[-1])), None)
+            if _is_select(group, ultimate, spare):
+                tables.append(_table(group, ultimate, spare, [one for one in others if one not in plain], columns))
+    return tables
+
+
+def stage(column: RateColumn) -> Stage:
+    return column.stage or Stage(is_sure=False)
+
+
+def policy_years(select: Sequence[RateColumn]) -> list[RateColumn] | None:
+    """The column of each policy year. None unless the durations run from 0 or 1 without a gap or a repeat."""
+    numbered = sorted(((year, at) for at, one in enumerate(select) for year in stage(one).durations))
+    unnumbered = [column for column in select if not stage(column).durations]
+    years = [year for year, _at in numbered]
+    first = years[0] - len(unnumbered) if years else 0
+    latest_first = 0 if all(stage(column).is_symbol for column in select) else 1
+    if (
+        len(unnumbered) > 1
+        or not 0 <= first <= latest_first
+        or years != list(range(first + len(unnumbered), first + len(unnumbered) + len(years)))
+    ):
+        return None
+    return [*unnumbered, *(select[at] for _year, at in numbered)]
+
+
+def _with_letter_as_sex(column: RateColumn) -> RateColumn:
+    """Below a duration, L and P are Laki-laki and Perempuan, and not lx and px."""
+    is_letter = column.stage is not None and column.label in ("L", "P")
+    return replace(column, meaning=replace(column.meaning, role=None)) if is_letter else column
+
+
+def _may_hold_rates(column: RateColumn) -> bool:
+    if column.holds_ages or column.counts_up or column.meaning.role in ("other", "sex"):
+        return False
+    if column.stage:
+        return any(map(is_number, column.cells.values()))
+    return column.is_numeric and column.meaning.role in ("q", "l", None)
+
+
+def _groups(staged: Group) -> list[Group]:
+    """The select columns of each table, whether the tables stand side by side or take turns."""
+    groups = _by_turn(staged)
+    if all(column.meaning.sex for column in staged) and any(_sex_of(group) is None for group in groups):
+        sexes = dict.fromkeys(column.meaning.sex for column in staged)
+        return [group for sex in sexes for group in _by_turn([one for one in staged if one.meaning.sex == sex])]
+    return groups
+
+
+def _by_turn(staged: Group) -> list[Group]:
+    counts = Counter(stage(column).durations for column in staged)
+    groups: dict[int, Group] = defaultdict(list)
+    seen: Counter[tuple[int, ...]] = Counter()
+    turn = 0
+    for column in staged:
+        durations = stage(column).durations
+        if len(set(counts.values())) == 1:
+            turn = seen[durations]
+        elif durations in (stage(one).durations for one in groups[turn]):
+            turn += 1
+        seen[durations] += 1
+        groups[turn].append(column)
+    return list(groups.values())
+
+
+def _sex_of(group: Group) -> str | None:
+    sexes = {column.meaning.sex for column in group}
+    return sexes.pop() if len(sexes) == 1 else None
+
+
+def _partner(group: Group, groups: list[Group], ultimates: Group) -> RateColumn | None:
+    sex = _sex_of(group)
+    same = [column for column in ultimates if column.meaning.sex == sex]
+    rivals = [one for one in groups if _sex_of(one) == sex]
+    if len(same) != len(rivals) and (sex is None or not same):
+        # A heading that is merged over a block, or centred on it, may not reach its last column.
+        same, rivals = ultimates, groups
+    if len(same) == len(rivals):
+        found = same[rivals.index(group)]
+    elif len(same) == 1 and len({one[0].tier for one in rivals} & {same[0].tier}) == len(rivals) // len(groups):
+        found = same[0]
+    else:
+        return None
+    return None if sex and found.meaning.sex not in (sex, None) else found
+
+
+def _follows(column: RateColumn, last: RateColumn) -> bool:
+    return (column.tier, column.index) == (last.tier, last.index + 1)
+
+
+def _is_select(group: Group, ultimate: RateColumn | None, spare: RateColumn | None) -> bool:
+    is_sure, is_in_order = any(stage(column).is_sure for column in group), policy_years(group) is not None
+    if ultimate and stage(ultimate).is_ultimate:
+        return is_sure or is_in_order
+    if len(group) > 1:
+        return is_sure or (is_in_order and all(is_number(column.label) for column in group))
+    return is_sure and is_in_order and bool(ultimate or (spare and not stage(group[0]).is_symbol))
+
+
+def _table(
+    group: Group, ultimate: RateColumn | None, spare: RateColumn | None, others: Group, columns: Group
+) -> SelectTable:
+    first, last = group[0], ultimate or spare or group[-1]
+    rest = tuple(word for word in first.meaning.rest if all(word in column.meaning.rest for column in group))
+    if _LETTERS.intersection(last.meaning.rest) - set(rest) and ultimate:
+        rest = ()
+    beside = [column for column in columns if column.tier == first.tier]
+    left = max((column.index for column in beside if column.holds_ages and column.index < first.index), default=-1)
+    right = max(column.index for column in (*group, last) if column.tier == first.tier)
+    strays = tuple(one for one in others if one.tier == first.tier and left < one.index < right and one is not last)
+    name = _name(first.name, last.name)
+    # In a long list, every column of figures is split by duration, and only its own header says what it holds.
+    role = (
+        first.meaning.role if first.meaning.role == "l" or (first.tier, first.index) == (last.tier, last.index) else "q"
+    )
+    meaning = Meaning(role, _sex_of(group), rest)
+    return SelectTable(
+        first.index,
+        name,
+        name,
+        meaning,
+        first.cells,
+        tier=first.tier,
+        select=tuple(group),
+        ultimate=ultimate,
+        spare=spare,
+        strays=strays,
+    )
+
+
+def _name(first: str, last: str) -> str:
+    """
+    >>> _name("Male Year 1", "Male Ultimate")
+    'Male Year 1 … Ultimate'
+    """
+    start, end = first.split(), last.split()
+    shared = next((at for at, (one, other) in enumerate(zip(start, end, strict=False)) if one != other), 0)
+    return f"{first} … {' '.join(end[shared:])}"

@@ -1,0 +1,208 @@
+"""A list in which ages repeat: for each sex, for each duration, or for each year or population."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from cadangan.files.rates.cells import is_number
+from cadangan.files.rates.columns import Place, RateColumn
+from cadangan.files.rates.headers import words_of
+from cadangan.files.rates.reading import WHERE, Findings, TableOptions, quoted
+from cadangan.files.rates.sexes import names_sexes, sexes_of
+from cadangan.files.rates.stages import Stage, names_durations, stage_of
+from cadangan.i18n import gettext as _
+from cadangan.problems import Problem
+
+# A column tells tables apart if it makes this many times more rows distinct. A slip in one age does not.
+_TELLS_APART = 1.2
+_MOST_YEARS_LISTED = 12
+Keys = dict[Place, tuple[object, ...]]
+
+
+def widened(columns: list[RateColumn], text: str, options: TableOptions, findings: Findings) -> list[RateColumn]:
+    """The rows that the user picks, with a column for each sex and duration. `text` is the titles and footnotes."""
+    if not (ages := _age_column(columns, options.columns.get("age"))):
+        return columns
+    columns = [_filled_down(column, ages) for column in columns]
+    sex, duration, keys = _markers(columns, ages)
+    asked = [column for column in columns if _answer(column, options) is not None]
+    rows = set(ages.cells)
+    for key in {column.index: column for column in (*keys, *asked)}.values():
+        rows = _picked(key.only(rows), _answer(key, options), ages, findings)
+    if findings.questions:
+        return columns
+    used = {column.index for column in (sex, duration, *keys, *asked) if column}
+    columns = [_as_marker(column.only(rows)) if column.index in used else column.only(rows) for column in columns]
+    if sex:
+        marker = sex.only(rows)
+        parts = sexes_of(marker, _codes(marker, ages), text, options.male_code, findings)
+        columns = [one for column in columns for one in _split_by_sex(column, marker, parts)]
+    if duration:
+        marker = duration.only(rows)
+        stages = _stages(marker, [column for column in columns if column.holds_ages], findings)
+        columns = [one for column in columns for one in _split_by_duration(column, marker, stages)]
+    return columns
+
+
+def is_one_list(columns: list[RateColumn]) -> bool:
+    """Whether its own columns say why ages repeat, so that a break in its rows starts no new table."""
+    if not (ages := _age_column(columns, None)):
+        return False
+    sex, duration, keys = _markers([_filled_down(column, ages) for column in columns], ages)
+    markers = [column for column in (sex, duration, *keys) if column]
+    distinct = {(age, *(column.cells[at] for column in markers)) for at, age in ages.ages.items()}
+    return bool(markers) and len(distinct) >= 0.98 * len(ages.ages)
+
+
+def _age_column(columns: list[RateColumn], asked: str | None) -> RateColumn | None:
+    named = [column for column in columns if asked and words_of(asked) == words_of(column.name)]
+    found = named or [column for column in columns if column.meaning.role == "age" and column.ages]
+    return next(iter(found or [column for column in columns if column.holds_ages]), None)
+
+
+def _filled_down(column: RateColumn, ages: RateColumn) -> RateColumn:
+    """A merged cell names a sex or a year once, on the row where the ages start again."""
+    places = [at for at in ages.ages if at in column.cells]
+    filled = [position for position, at in enumerate(places) if column.cells[at]]
+    if not 1 < len(filled) <= len(places) / 3 or filled[0] or column.stage or column.meaning.role in ("q", "l"):
+        return column
+    if any(ages.ages[places[position]] > ages.ages[places[position - 1]] for position in filled[1:]):
+        return column
+    cells, current = dict(column.cells), ""
+    for at in places:
+        cells[at] = current = cells[at] or current
+    return replace(column, cells=cells)
+
+
+def _codes(column: RateColumn, ages: RateColumn) -> list[str]:
+    return list(dict.fromkeys(cell for at, cell in column.cells.items() if cell and at in ages.ages))
+
+
+def _markers(
+    columns: list[RateColumn], ages: RateColumn
+) -> tuple[RateColumn | None, RateColumn | None, list[RateColumn]]:
+    """The column of sexes, that of durations, and the others that tell tables apart."""
+    coded = [(column, codes) for column in columns if column.index != ages.index and (codes := _codes(column, ages))]
+    coded = [(column, codes) for column, codes in coded if _may_mark(column, codes, len(ages.ages))]
+    keys: Keys = {at: (age,) for at, age in ages.ages.items()}
+    repeats = len(set(keys.values())) < len(keys)
+    has_rates = any(column.meaning.role in ("q", "l") for column in columns)
+    sex = next((one for one, codes in coded if names_sexes(one, codes, repeats=repeats, has_rates=has_rates)), None)
+    if sex:
+        keys = _with(keys, sex)
+    duration, others = None, []
+    for column, codes in sorted(coded, key=lambda pair: (not _are_durations(*pair), len(pair[1]))):
+        finer = _with(keys, column)
+        before, after = len(set(keys.values())), len(set(finer.values()))
+        if len(codes) * 2 > len(keys):
+            continue
+        if duration is None and _are_durations(column, codes) and after > before + 1:
+            duration, keys = column, finer
+        elif after >= _TELLS_APART * before:
+            others.append(column)
+            keys = finer
+    return sex, duration, sorted(others, key=lambda column: column.index)
+
+
+def _may_mark(column: RateColumn, codes: Sequence[str], rows: int) -> bool:
+    if column.meaning.role == "sex":
+        return True
+    figures = [code for code in codes if is_number(code)]
+    if column.meaning.role in ("q", "l", "other", "age") or column.kind_of_ages:
+        return not figures
+    return len(codes) <= rows and all(code.removesuffix(".0").isdigit() for code in figures)
+
+
+def _with(keys: Keys, column: RateColumn) -> Keys:
+    return {at: (*key, column.cells.get(at)) for at, key in keys.items()}
+
+
+def _stage_of_code(code: str) -> Stage | None:
+    stage = Stage(is_ultimate=True) if code.casefold() == "u" else stage_of([code])
+    return stage and replace(stage, is_sure=True)
+
+
+def _are_durations(column: RateColumn, codes: Sequence[str]) -> bool:
+    stages = [stage for code in codes[:200] if (stage := _stage_of_code(code))]
+    starts = any(stage.durations[:1] in ((0,), (1,), ()) for stage in stages)
+    is_named = names_durations(column.name) or any(stage.is_ultimate for stage in stages)
+    return is_named and starts and len(stages) > len(codes[:200]) / 2
+
+
+def _answer(column: RateColumn, options: TableOptions) -> str | None:
+    typed = (value for header, value in options.where.items() if is_header_of(column, header))
+    return next(typed, None)
+
+
+def is_header_of(column: RateColumn, header: str) -> bool:
+    return header.strip().casefold() in (column.name.casefold(), column.label.casefold() or None)
+
+
+def _picked(key: RateColumn, answer: str | None, ages: RateColumn, findings: Findings) -> set[Place]:
+    codes = _codes(key, ages)
+    findings.offer(WHERE + key.name, codes)
+    alike = [code for code in codes if answer is not None and code.casefold() == answer.strip().casefold()]
+    if not alike and (answer is not None or len(codes) > 1):
+        message = _("The file holds several tables, told apart by column %(column)s. Choose one of: %(choices)s.")
+        details = {"column": quoted([key.name]), "choices": _listed(codes)}
+        findings.questions.append(Problem("where", message % details, value=answer))
+        return set(key.cells)
+    chosen = answer if answer in alike else (alike or codes or [""])[0]
+    note = _("Only the rows with %(value)s in column %(column)s are read.")
+    findings.notes.append(note % {"value": quoted([chosen]), "column": quoted([key.name])})
+    # A row that lacks the key stays, to be refused or set aside like any other stray row.
+    return {at for at, cell in key.cells.items() if cell in (chosen, "") or cell not in codes}
+
+
+def _listed(codes: Sequence[str]) -> str:
+    years = sorted(int(code) for code in codes if code.isascii() and code.isdigit() and len(code) < 9)
+    if len(years) == len(codes) > _MOST_YEARS_LISTED and years[-1] - years[0] + 1 == len(years):
+        return _("%(first)s to %(last)s") % {"first": years[0], "last": years[-1]}
+    return quoted(codes)
+
+
+def _as_marker(column: RateColumn) -> RateColumn:
+    return replace(column, meaning=replace(column.meaning, role="other"), stage=None)
+
+
+def _holds_rates(column: RateColumn) -> bool:
+    is_rates = column.meaning.role in ("q", "l", None) or (column.stage is not None and bool(column.stage.durations))
+    return is_rates and not column.holds_ages and not column.counts_up
+
+
+def _split_by_sex(
+    column: RateColumn, marker: RateColumn, parts: Mapping[str, tuple[str | None, str]]
+) -> list[RateColumn]:
+    if not parts or not _holds_rates(column):
+        return [column]
+    split = []
+    for part in dict.fromkeys(parts.values()):
+        sex, spelling = part
+        # A row without a sex goes to each, where it is refused or set aside like any other stray row.
+        rows = {at for at, code in marker.cells.items() if parts.get(code, part) == part}
+        name, meaning = f"{column.name} ({spelling})", replace(column.meaning, sex=sex)
+        split.append(replace(column.only(rows), name=name, label=column.label if sex else name, meaning=meaning))
+    return split
+
+
+def _stages(marker: RateColumn, ages: list[RateColumn], findings: Findings) -> dict[str, Stage]:
+    rows = {at: cell for at, cell in marker.cells.items() if any(at in column.ages for column in ages)}
+    stages = {code: stage for code in dict.fromkeys(rows.values()) if (stage := _stage_of_code(code))}
+    if "" in rows.values() and not any(stage.is_ultimate for stage in stages.values()):
+        stages[""] = Stage(is_ultimate=True)
+    message = _("The duration cannot be read. Give a whole number of years, or “ultimate”.")
+    for at, code in rows.items():
+        if code not in stages:
+            findings.problems.append(Problem(None, message, *marker.in_file(at), code))
+    return dict(sorted(stages.items(), key=lambda item: (item[1].is_ultimate, item[1].durations)))
+
+
+def _split_by_duration(column: RateColumn, marker: RateColumn, stages: Mapping[str, Stage]) -> list[RateColumn]:
+    if not _holds_rates(column):
+        return [column]
+    rows: dict[Stage, set[Place]] = {stage: set() for stage in stages.values()}
+    first = next(iter(rows))
+    for at, code in marker.cells.items():
+        rows[stages.get(code, first)].add(at)
+    names = {stage: f"{column.name} {marker.label} {code or '–'}" for code, stage in stages.items()}
+    split = (replace(column.only(places), name=names[stage], stage=stage) for stage, places in rows.items())
+    return [one for one in split if any(one.cells.values())]

@@ -1,0 +1,92 @@
+"""Tables that stand one above the other, such as the two sexes, or select rates above ultimate ones."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+from cadangan.files.rates.cells import age_in, is_number
+from cadangan.files.rates.columns import RateColumn
+from cadangan.files.rates.headers import meaning_of, words_of
+from cadangan.files.rates.layout import Layout, Row, find_layout, is_data, is_header, tidied
+from cadangan.files.rates.long_lists import is_one_list
+from cadangan.files.rates.stages import stage_of
+
+_LONGEST_CAPTION = 40
+_FEWEST_ROWS_ABOVE = 3
+
+
+def find_layouts(grid: Sequence[Row]) -> list[Layout]:
+    """From the top down. Empty if the sheet has no column of ages with numbers beside it."""
+    if not (whole := find_layout(grid)):
+        return []
+    rows = tidied(grid)
+    starts = _starts(rows, whole.age_index)
+    if starts[1:] and starts[1] <= whole.start and not _is_part_of_the_table(find_layout(grid[: starts[1]])):
+        starts = [0, *(start for start in starts if start > whole.start)]
+    if len(starts) == 1 or (starts[1] > whole.start and is_one_list(whole.columns)):
+        return [whole]
+    layouts: list[Layout] = []
+    for start, end in pairwise([*starts, len(grid)]):
+        if not (layout := find_layout(grid[start:end], start, layouts[-1].header if layouts else ())):
+            return [whole]  # whose repeated ages are then refused by row
+        layouts.append(layout)
+    return [_captioned(layout, tier) for tier, layout in enumerate(layouts)]
+
+
+def _is_part_of_the_table(above: Layout | None) -> bool:
+    """Other figures stand above a table too, such as its parameters."""
+    if above is None or len(above.columns[0].cells) < _FEWEST_ROWS_ABOVE:
+        return False
+    return bool(meaning_of(above.titles, "").sex) or any(one.stage or one.meaning.sex for one in above.columns)
+
+
+def _starts(rows: Sequence[Row], age_index: int) -> list[int]:
+    """A table ends at a break in its rows after which the ages start again, or the headers mean something else."""
+    ages = [None if is_header(row, age_index) else age_in(row[age_index]) for row in rows]
+    runs = [list(run) for has_age, run in groupby(range(len(rows)), lambda at: ages[at] is not None) if has_age]
+    starts, seen, header = [0], set(), _headings(rows[: runs[0][0]] if runs else (), age_index)
+    for before, run in pairwise(runs):
+        seen |= {ages[at] for at in before}
+        end = before[-1] + 1
+        # A row with a mistyped age stays with its own table, to be refused.
+        while end < run[0] and is_data(rows[end], age_index):
+            end += 1
+        gap, coming = rows[end : run[0]], [ages[at] or 0 for at in run]
+        repeats = len(seen.intersection(coming)) >= max(2, min(len(seen), len(coming)) / 2)
+        falls_back = any(map(any, gap)) and coming[0] < (ages[before[-1]] or 0) and coming[0] < coming[-1]
+        headings = _headings(gap, age_index)
+        if gap and (repeats or falls_back or (header and headings and headings != header)):
+            starts.append(end)
+            seen, header = set(), headings or header
+    return starts
+
+
+def _headings(rows: Sequence[Row], age_index: int) -> list[object]:
+    """What the last row of headers means, if there is one."""
+    headers = [row for row in rows if sum(map(bool, row)) > 1 and not is_data(row, age_index)]
+    meanings = [[(meaning_of(cell, ""), stage_of([cell])) for cell in row[age_index + 1 :]] for row in headers[-1:]]
+    found: list[object] = [(meaning.role, meaning.sex, stage) for row in meanings for meaning, stage in row]
+    return found if any(one != (None, None, None) for one in found) else []
+
+
+def _captioned(layout: Layout, tier: int) -> Layout:
+    """Here a title does give the sex, as nothing else tells the tables apart."""
+    lines = layout.titles.splitlines()[::-1]
+    sexed = next((line for line in lines if meaning_of(line, "").sex), "")
+    nearest = next(iter(lines), "")
+    caption, stage = (sexed or nearest)[:_LONGEST_CAPTION].strip(), stage_of([nearest])
+
+    def under_caption(column: RateColumn) -> RateColumn:
+        if column.holds_ages or not any(map(is_number, column.cells.values())):
+            return replace(column, tier=tier)
+        letter = tuple(words_of(nearest)) if len(nearest) == 1 else ()
+        sex = column.meaning.sex or meaning_of(sexed, "").sex
+        return replace(
+            column,
+            tier=tier,
+            name=f"{caption} {column.name}".strip(),
+            meaning=replace(column.meaning, sex=sex, rest=letter + column.meaning.rest),
+            stage=column.stage or (stage if stage and stage.is_sure else None),
+        )
+
+    return replace(layout, columns=[under_caption(column) for column in layout.columns])
