@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.steps import drawn, follow, press
+from tests.reference import DATA
 
 PASTE = """(input, text) => {
   const clipboardData = new DataTransfer();
@@ -39,3 +40,19 @@ def test_pasting_past_the_last_age_adds_rows(page):
     press(page, "Save")
     expect(page.get_by_role("heading", level=1)).to_have_text("Very old")
     assert drawn(page, "rates") == {"Very old: Male": [600, 800, 1000], "Very old: Female": [500, 700, 1000]}
+
+
+def test_a_select_table_is_imported_after_its_question_and_a_law_is_fitted_to_it(page):
+    page.goto("/admin/mortality/mortalitytable/import/")
+    page.get_by_label("File", exact=True).set_input_files(DATA / "small-inputs/select-durations.csv")
+    press(page, "Preview")
+    page.get_by_label("The rows are").select_option(label="Attained ages")
+    page.get_by_label("Sex of a single column").select_option(label="Male")
+    press(page, "Read again")
+    press(page, "Import")
+    expect(page.get_by_role("region", name="select rates by age at issue")).to_contain_text("301.0230.6140.861")
+    follow(page, "Fit a law")
+    assert drawn(page, "fit")["Male, table"][0] == 1.023
+    premium = page.get_by_role("row", name="Term").get_by_role("cell").nth(1).inner_text()
+    follow(page, "Open the calculator on this law")
+    expect(page.get_by_text(premium).first).to_be_visible()

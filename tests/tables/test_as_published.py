@@ -54,8 +54,13 @@ def test_codes_that_nothing_explains_are_asked_about(tmp_path, header, male, oth
     assert ultimate(read(tmp_path, text, male_code=str(male))) == BOTH
 
 
+def test_a_mistyped_sex_is_refused(tmp_path):
+    text = coded("sex,age,qx", "Male", "Female").replace("Male,0,", "Mle,0,")
+    assert read(tmp_path, text).problems[0].row == 102
+
+
 def test_stacked_tables_that_name_no_sex_are_offered(tmp_path):
-    text = lines("2019\nAge,qx", single).replace("2019", "TMI 2019") + lines("\nTMI 2011\nAge,qx", female)
+    text = lines("2019\nAge,qx", single) + lines("\nTMI 2011\nAge,qx", female)
     assert asked(read(tmp_path, text)) == ["columns"]
     assert ultimate(read(tmp_path, text, columns={"qx": "TMI 2011 qx"})) == {"qx": FEMALE}
 
@@ -68,8 +73,9 @@ def test_a_mistyped_age_at_the_end_of_a_block_is_refused(tmp_path, age, row):
     assert read(tmp_path, text).problems[0].row == row
 
 
-def test_a_header_repeated_on_each_page_starts_no_new_table(tmp_path):
-    text = lines("age,male,female", both, range(50)) + lines("\nPage 2\nage,male,female", both, range(50, 100))
+@pytest.mark.parametrize("between", ["\nPage 2\nage,male,female", "Continued,page 2", "\n"])
+def test_a_break_between_pages_starts_no_new_table(tmp_path, between):
+    text = lines("age,male,female", both, range(50)) + lines(between, both, range(50, 100))
     assert ultimate(read(tmp_path, text)) == BOTH
 
 

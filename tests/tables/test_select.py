@@ -53,6 +53,8 @@ def attained_text(header):
         issue_text("Age,1,2,Ultimate,Age", with_attained),
         issue_text("Issue,Duration,,,Attained\nAge,1,2,Ultimate,Age", with_attained),
         issue_text("Issue age,Policy year,,Ultimate\n,1,2,"),
+        issue_text(",Policy years 1 to 2,,\nIssue age,1,2,Ultimate"),
+        lines(",Attained age,0,1,2+", lambda age: f"{age - 30},{by_attained(age)}", range(30, 44)),
         issue_text("By issue age\n\nAge \\ Duration,1,2,Ult"),
         issue_text("Issue age,Attained age,1,2,Ultimate", lambda age: f"{age},{age + 2},{by_issue(age)[3:]}"),
         issue_text("No,Issue age,1,2,Ultimate", lambda age: f"{age - 29},{by_issue(age)}"),
@@ -67,6 +69,12 @@ def attained_text(header):
             lambda age: (
                 f"{age},1,{age},{SELECT[age][0]}\n{age},2,{age + 1},{SELECT[age][1]}\n,Ult,{age + 2},{MALE[age + 2]}"
             ),
+        ),
+        issue_text("Issue age,1,2", lambda age: by_issue(age).rpartition(",")[0])
+        + lines("\nUltimate", lambda age: f"{age},{MALE[age]}", range(32, 44)),
+        issue_text(
+            "Jenis,Usia masuk,Masa,q",
+            lambda age: "seleksi,{0},1,{1}\nseleksi,{0},2,{2}\nultima,{0},,{3}".format(*by_issue(age).split(",")),
         ),
         attained_text("Attained age,Duration 0,Duration 1,Durations 2+"),
         attained_text("Two years select: values of q[x-t]+t\n\nAge x,Duration 0,Duration 1,Durations 2+\n"),
@@ -115,6 +123,26 @@ def test_an_ultimate_column_that_may_be_for_the_rows_own_age(tmp_path, last):
     text = lines("Issue age,1,2,Ultimate", row, range(30, last))
     assert asked(read(tmp_path, text)) == ["ultimate"]
     assert [read(tmp_path, text, ultimate=one).rates["qx"].first_age for one in ("row", "after")] == [30, 32]
+
+
+def test_a_last_duration_that_starts_late_may_be_by_attained_age(tmp_path):
+    text = issue_text(
+        "Issue age,Duration,qx",
+        lambda age: "{0},1,{2}\n{0},2,{3}\n{1},3,{4}".format(age, age + 2, *SELECT[age], MALE[age + 2]),
+    )
+    assert asked(read(tmp_path, text, ultimate="last")) == ["ultimate"]
+    assert read(tmp_path, text, ultimate="row").rates == {"qx": TABLE}
+
+
+def test_an_empty_duration_is_refused_and_does_not_shorten_the_period(tmp_path):
+    text = issue_text("Issue age,1,2,3,Ultimate", lambda age: "{},{},{},,{}".format(*by_issue(age).split(",")))
+    [problem] = read(tmp_path, text).problems
+    assert (problem.column, problem.message[:23]) == ("3", "The column has no rates")
+
+
+def test_amounts_by_year_beside_a_table_are_not_select_rates(tmp_path):
+    text = issue_text("Age,qx,Year 1,Year 2", lambda age: f"{age},{MALE[age]},125000.5,137000")
+    assert read(tmp_path, text).rates == {"qx": Rates(30, MALE[30:42])}
 
 
 @pytest.mark.parametrize("header", ["Issue age,1,2,3", "Issue age,Year 1,Year 2,Lanjutan", "x,q[x],q[x]+1,q[x]+2"])

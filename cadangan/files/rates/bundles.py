@@ -1,5 +1,6 @@
 """Which columns together make a select table."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,6 +11,8 @@ from cadangan.files.rates.headers import LETTER_PAIRS, Meaning
 from cadangan.files.rates.stages import Stage, names_only_rates
 
 _LETTERS = frozenset(letter for pair in LETTER_PAIRS for letter in pair)
+# Above 1000, which no rate is in any unit: “Year 1” also heads premiums and cash flows.
+_AMOUNT = re.compile(r"-?(?!1000\b)[1-9]\d{3}")
 Group = list[RateColumn]
 
 
@@ -20,6 +23,8 @@ def select_tables(columns: list[RateColumn]) -> list[SelectTable]:
         alike = [column for column in figures if (column.meaning.role == "l") == is_lives]
         marked = [column for column in alike if stage(column).is_ultimate]
         staged = [column for column in alike if column.stage and not column.stage.is_ultimate]
+        if not is_lives and not any(map(_holds_amounts, marked)):
+            staged = [column for column in staged if not _holds_amounts(column)]
         # Where some headers name durations outright, a stray number in another header is not one.
         sure = [column for column in staged if stage(column).is_sure]
         groups = _groups(sure if any(stage(column).durations for column in sure) else staged)
@@ -29,7 +34,7 @@ def select_tables(columns: list[RateColumn]) -> list[SelectTable]:
         for group in groups:
             ultimate = _partner(group, groups, marked) or _partner(group, groups, plain)
             spare = None if ultimate else next((one for one in others if _follows(one, group[-1])), None)
-            if _is_select(group, ultimate, spare):
+            if not all(map(_is_empty, group)) and _is_select(group, ultimate, spare):
                 tables.append(_table(group, ultimate, spare, [one for one in others if one not in plain], columns))
     return tables
 
@@ -64,8 +69,17 @@ def _may_hold_rates(column: RateColumn) -> bool:
     if column.holds_ages or column.counts_up or column.meaning.role in ("other", "sex"):
         return False
     if column.stage:
-        return any(map(is_number, column.cells.values()))
+        return any(map(is_number, column.cells.values())) or _is_empty(column)
     return column.is_numeric and column.meaning.role in ("q", "l", None)
+
+
+def _is_empty(column: RateColumn) -> bool:
+    return not any(column.cells.values())
+
+
+def _holds_amounts(column: RateColumn) -> bool:
+    filled = [cell for cell in column.cells.values() if cell]
+    return sum(bool(_AMOUNT.match(cell)) for cell in filled) > len(filled) / 2
 
 
 def _groups(staged: Group) -> list[Group]:
@@ -121,9 +135,10 @@ def _follows(column: RateColumn, last: RateColumn) -> bool:
 def _is_select(group: Group, ultimate: RateColumn | None, spare: RateColumn | None) -> bool:
     is_sure, is_in_order = any(stage(column).is_sure for column in group), policy_years(group) is not None
     if ultimate and stage(ultimate).is_ultimate:
-        return is_sure or is_in_order
+        return is_sure or (is_in_order and not stage(ultimate).is_symbol)
     if len(group) > 1:
-        return is_sure or (is_in_order and all(is_number(column.label) for column in group))
+        is_early = any(stage(column).durations[:1] <= (2,) for column in group)
+        return (is_sure and is_early) or (is_in_order and all(is_number(column.label) for column in group))
     return is_sure and is_in_order and bool(ultimate or (spare and not stage(group[0]).is_symbol))
 
 

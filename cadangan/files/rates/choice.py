@@ -7,6 +7,7 @@ from cadangan.files.rates.cells import is_number
 from cadangan.files.rates.columns import RateColumn, SelectTable
 from cadangan.files.rates.headers import LETTER_PAIRS, words_of
 from cadangan.files.rates.reading import RATE_FIELDS, Findings, quoted
+from cadangan.files.rates.select_ages import is_for_ultimate
 from cadangan.i18n import gettext as _
 from cadangan.problems import Problem, refusal
 
@@ -20,12 +21,7 @@ def choose_columns(columns: list[RateColumn], asked: Mapping[str, str], findings
         chosen |= _guess_rates([column for column in columns if column is not chosen.get("age")], asked, findings)
     if "age" not in chosen:
         free = [column for column in columns if column not in chosen.values()]
-        if rated := [column for column in chosen.values() if column.stage or isinstance(column, SelectTable)]:
-            free = [column for column in free if column.tier == rated[0].tier and not isinstance(column, SelectTable)]
-            # Beside ages at issue, attained ages belong to the ultimate column.
-            rows = [column for column in free if column.kind_of_ages != "attained"]
-            free = rows if any(column.holds_ages for column in rows) else free
-        chosen = _guess_age(free, findings) | chosen
+        chosen = _guess_age(_beside(list(chosen.values()), free), findings) | chosen
     return chosen
 
 
@@ -37,7 +33,7 @@ def ages_for(rates: RateColumn, chosen: RateColumn, columns: list[RateColumn]) -
         chosen = next(
             (column for column in columns if column.index == chosen.index and column.ages), [*below, chosen][0]
         )
-    if rates.stage and rates.stage.is_ultimate and chosen.kind_of_ages != "attained":
+    if rates.stage and rates.stage.is_ultimate and (chosen.kind_of_ages == "issue" or rates.stage.is_symbol):
         later = [column for column in columns if column.holds_ages and column.kind_of_ages == "attained"]
         if later:
             return min(later, key=lambda column: abs(column.index - rates.index))
@@ -80,6 +76,15 @@ def _named(columns: list[RateColumn], header: str) -> RateColumn:
     raise refusal("columns", message % {"choices": quoted(column.name for column in columns)}, header)
 
 
+def _beside(rated: list[RateColumn], free: list[RateColumn]) -> list[RateColumn]:
+    """The columns that may hold the ages of these rates."""
+    free = [column for column in free if not isinstance(column, SelectTable)]
+    if not rated or not isinstance(rated[0], SelectTable):
+        return free
+    own = [column for column in free if column.tier == rated[0].tier]
+    return [column for column in own if not is_for_ultimate(column, rated[0], own)]
+
+
 def _guess_age(columns: list[RateColumn], findings: Findings) -> dict[str, RateColumn]:
     with_ages = [column for column in columns if column.ages]
     running = [column for column in with_ages if column.counts_up]
@@ -107,7 +112,7 @@ def _guess_rates(columns: list[RateColumn], asked: Mapping[str, str], findings: 
     if covered := {column.meaning.sex for column in candidates if column.meaning.role == "q"}:
         pool = [column for column in candidates if column.meaning.role == "q" or _rivals_qx(column, covered)]
     chosen = {field: column for field, column in _by_sex(pool, findings).items() if field not in asked}
-    if _drops_select_rates(list(chosen.values()), candidates, pool):
+    if _leaves_out_too_much(list(chosen.values()), candidates, pool):
         chosen = {}
     if not chosen:
         message = _(
@@ -123,10 +128,13 @@ def _guess_rates(columns: list[RateColumn], asked: Mapping[str, str], findings: 
     return chosen
 
 
-def _drops_select_rates(chosen: list[RateColumn], candidates: list[RateColumn], pool: list[RateColumn]) -> bool:
-    """Only the user may leave out what are, or may be, select rates."""
+def _leaves_out_too_much(chosen: list[RateColumn], candidates: list[RateColumn], pool: list[RateColumn]) -> bool:
+    """Only the user may leave out what may be select rates, or a whole table above or below."""
     tables = [column for column in chosen if isinstance(column, SelectTable)]
     unused = [column for column in candidates if column not in chosen]
+    tiers = {column.tier for column in (*chosen, *(member for table in tables for member in table.members))}
+    if any(column.tier not in tiers for column in unused):
+        return True
     if tables:
         return any(table.strays for table in tables) or any(
             isinstance(one, SelectTable) for one in unused if one in pool

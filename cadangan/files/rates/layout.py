@@ -45,8 +45,10 @@ def find_layout(grid: Sequence[Row], rows_above: int = 0, header_above: Sequence
     labels = header[-1] if header else [""] * len(by_column)
     groups = [_spread(row, labels) for row in header[:-1]]
     places = [Place(0, rows_above + at + 1) for at in range(start, len(rows))]
+    # An empty column of a select table still counts towards its select period.
+    numbered = [at for at, label in enumerate(labels) if own and (stage := stage_of([label])) and stage.durations]
     columns = []
-    for index in used:
+    for index in sorted({*used, *(at for at in numbered if used[0] < at < used[-1])}):
         heading = [row[index] for row in groups if row[index]]
         group, label = " ".join(heading), labels[index]
         name = f"{group} {label}".strip() or _("Column %(letter)s") % {"letter": column_letter(index)}

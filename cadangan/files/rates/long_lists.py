@@ -123,7 +123,7 @@ def _stage_of_code(code: str) -> Stage | None:
 
 def _are_durations(column: RateColumn, codes: Sequence[str]) -> bool:
     stages = [stage for code in codes[:200] if (stage := _stage_of_code(code))]
-    starts = any(stage.durations[:1] in ((0,), (1,), ()) for stage in stages)
+    starts = any(stage.durations[:1] in ((0,), (1,)) for stage in stages)
     is_named = names_durations(column.name) or any(stage.is_ultimate for stage in stages)
     return is_named and starts and len(stages) > len(codes[:200]) / 2
 

@@ -16,7 +16,7 @@ _AS_PRINTED = re.compile(r"(?:male_|female_)?select_\d+")
 def row_ages(column: RateColumn, chosen: RateColumn, columns: Sequence[RateColumn]) -> RateColumn:
     """The ages that a column of select rates is listed by: the nearest on its left that are not the ultimate's."""
     found = [one for one in columns if one.tier == column.tier and one.holds_ages]
-    found = [one for one in found if one.kind_of_ages != "attained"] or found
+    found = [one for one in found if not is_for_ultimate(one, column, found)]
     if chosen.tier == column.tier and not chosen.holds_ages:
         return chosen
     left = [one for one in found if one.index < column.index]
@@ -25,6 +25,13 @@ def row_ages(column: RateColumn, chosen: RateColumn, columns: Sequence[RateColum
         return chosen
     named = [one for one in left if one.meaning.role == "age" or one.label == chosen.label]
     return (named or left or found[:1] or [chosen])[-1]
+
+
+def is_for_ultimate(ages: RateColumn, select: RateColumn, columns: Sequence[RateColumn]) -> bool:
+    """Attained ages are, where the select rates have other ages. An unnamed count before them only numbers the rows."""
+    others = [one for one in columns if one.holds_ages and one.kind_of_ages != "attained"]
+    is_named = any(one.meaning.role == "age" or one.kind_of_ages for one in others)
+    return ages.kind_of_ages == "attained" and bool(others) and (is_named or ages.index > select.index)
 
 
 def ultimate_ages(
@@ -76,21 +83,23 @@ def ultimate_shift(
     table: SelectTable, rows: RateColumn, period: int, given: str | None, is_in_line: bool, findings: Findings
 ) -> int | None:
     """How many years after a row's issue age its ultimate rate applies. None if that has to be asked."""
-    if (ultimate := table.ultimate) is None or stage(ultimate).durations:
-        return period
-    findings.offer("ultimate", ("after", "row"))
+    ultimate, first = table.members[-1], table.select[0]
+    own, selected = _ages_filled(ultimate, rows), _ages_filled(first, rows)
+    # One that is numbered like the others goes on from them, unless it starts late, as it would by attained age.
+    is_next = (table.ultimate is None or bool(stage(ultimate).durations)) and min(own) <= min(selected, default=0)
+    if not is_next or given in ("after", "row"):
+        findings.offer("ultimate", ("after", "row"))
     if given in ("after", "row"):
         return period if given == "after" else 0
     if is_as_printed(table):
         return 0
     # By custom, a row that ends in “Ultimate” follows one life. A longer column may well be a table of its own.
-    first = table.select[0]
-    ends_each_row = _ages_filled(ultimate, rows) == _ages_filled(first, rows) and ultimate.index >= first.index
-    if ends_each_row and is_in_line and stage(ultimate).is_ultimate:
+    ends_each_row = own == selected and ultimate.index >= first.index and stage(ultimate).is_ultimate
+    if is_next or (ends_each_row and is_in_line):
         return period
     message = _(
         "The rows are issue ages. Is the rate in column %(column)s for the row's own age, "
-        "or for the age after the select period, %(years)s later?"
+        "or for the age after the select period (the row's age plus %(years)s)?"
     )
     findings.questions.append(Problem("ultimate", message % {"column": quoted([ultimate.name]), "years": period}))
     return None

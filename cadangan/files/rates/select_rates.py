@@ -84,7 +84,7 @@ def _parts(field: str, table: SelectTable, figures: Figures) -> tuple[list[RateC
     last = table.ultimate or table.members[-1]
     if table.ultimate is None:
         figures.findings.offer("ultimate", ["last"])
-        if figures.options.ultimate != "last":
+        if not figures.options.ultimate:
             message = _(
                 "No column is marked as the ultimate rates. If the last one, %(column)s, holds them, say so. "
                 "Otherwise add them to this sheet, under the header “Ultimate”."

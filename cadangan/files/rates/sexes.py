@@ -1,6 +1,7 @@
 """A column that gives each row's sex, in words, letters or codes."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from cadangan.files.rates.columns import RateColumn
@@ -30,7 +31,10 @@ def sexes_of(
     """Each code's sex, and what its column is to be called. Empty if that has to be asked."""
     if known := _known(codes):
         spellings = {sex: code for code, sex in known.items()}
-        return {code: (known[code], spellings[known[code]]) if code in known else (None, code) for code in codes}
+        # A third table, such as the total, has about as many rows as a sex. A slip has few, and is left to be refused.
+        counts = Counter(marker.cells.values())
+        others = {code: (None, code) for code in codes if code not in known and counts[code] > counts.total() / 10}
+        return {**{code: (sex, spellings[sex]) for code, sex in known.items()}, **others}
     findings.offer("male_code", codes)
     if male_code:
         sexes = _pair(codes, _key(male_code), "male")

@@ -9,7 +9,7 @@ from cadangan.files.rates.columns import RateColumn
 from cadangan.files.rates.headers import meaning_of, words_of
 from cadangan.files.rates.layout import Layout, Row, find_layout, is_data, is_header, tidied
 from cadangan.files.rates.long_lists import is_one_list
-from cadangan.files.rates.stages import stage_of
+from cadangan.files.rates.stages import Stage, stage_of
 
 _LONGEST_CAPTION = 40
 _FEWEST_ROWS_ABOVE = 3
@@ -55,18 +55,23 @@ def _starts(rows: Sequence[Row], age_index: int) -> list[int]:
         repeats = len(seen.intersection(coming)) >= max(2, min(len(seen), len(coming)) / 2)
         falls_back = any(map(any, gap)) and coming[0] < (ages[before[-1]] or 0) and coming[0] < coming[-1]
         headings = _headings(gap, age_index)
-        if gap and (repeats or falls_back or (header and headings and headings != header)):
+        if gap and (repeats or falls_back or (header and not headings <= header)):
             starts.append(end)
             seen, header = set(), headings or header
     return starts
 
 
-def _headings(rows: Sequence[Row], age_index: int) -> list[object]:
-    """What the last row of headers means, if there is one."""
-    headers = [row for row in rows if sum(map(bool, row)) > 1 and not is_data(row, age_index)]
-    meanings = [[(meaning_of(cell, ""), stage_of([cell])) for cell in row[age_index + 1 :]] for row in headers[-1:]]
-    found: list[object] = [(meaning.role, meaning.sex, stage) for row in meanings for meaning, stage in row]
-    return found if any(one != (None, None, None) for one in found) else []
+def _headings(rows: Sequence[Row], age_index: int) -> set[tuple[int, str | Stage | None]]:
+    """The sexes and durations that rows of headers name, by column. A page's heading and the like name none."""
+    found: set[tuple[int, str | Stage | None]] = set()
+    for row in rows:
+        if (row[age_index] and meaning_of(row[age_index], "").role != "age") or is_data(row, age_index):
+            continue
+        for index, cell in enumerate(row[age_index + 1 :]):
+            stage = stage_of([cell])
+            is_named = stage and (stage.is_sure or is_number(cell))
+            found |= {(index, meaning_of(cell, "").sex), (index, stage if is_named else None)} if cell else set()
+    return found
 
 
 def _captioned(layout: Layout, tier: int) -> Layout:
@@ -75,6 +80,9 @@ def _captioned(layout: Layout, tier: int) -> Layout:
     sexed = next((line for line in lines if meaning_of(line, "").sex), "")
     nearest = next(iter(lines), "")
     caption, stage = (sexed or nearest)[:_LONGEST_CAPTION].strip(), stage_of([nearest])
+
+    # One column under “Ultimate rates” is that, whatever header it took from the table above.
+    overrides = stage and stage.is_ultimate and sum(not column.holds_ages for column in layout.columns) == 1
 
     def under_caption(column: RateColumn) -> RateColumn:
         if column.holds_ages or not any(map(is_number, column.cells.values())):
@@ -86,7 +94,7 @@ def _captioned(layout: Layout, tier: int) -> Layout:
             tier=tier,
             name=f"{caption} {column.name}".strip(),
             meaning=replace(column.meaning, sex=sex, rest=letter + column.meaning.rest),
-            stage=column.stage or (stage if stage and stage.is_sure else None),
+            stage=stage if overrides or (stage and stage.is_sure and not column.stage) else column.stage,
         )
 
     return replace(layout, columns=[under_caption(column) for column in layout.columns])

@@ -11,9 +11,7 @@ from cadangan.files.rates.headers import SEX_WORDS, words_of
 _LOST_IN_WORDS = {"−": "-", "–": "-", "≥": ">=", **dict.fromkeys("_{}$ ", "")}
 _SELECT_SYMBOL = re.compile(r"\[[xy](?:-(\d\d?))?\](?:\+(\d\d?))?|\[[xy]\+(\d\d?)\]")
 _LATER_SYMBOL = re.compile(r"(?<![a-z\[])[ql]?[ _]?[({]?[xy] ?\+ ?(\d\d?)(?![\d\]])")
-_DURATION = (
-    "durations?|durasi|dur|years?|yrs?|py|tahun|thn|th|polis|select|seleksi|sel|selection|duracion|ano|anos|t|d|k"
-)
+_DURATION = "durations?|durasi|dur|years?|yrs?|py|tahun|thn|polis|select|seleksi|sel|selection|duracion|anos?|t"
 _ORDINALS = {
     word: str(number)
     for row in ("first second third fourth fifth", "pertama kedua ketiga keempat kelima", "i ii iii iv v")
@@ -53,20 +51,23 @@ def stage_of(header: Sequence[str]) -> Stage | None:
     """
     found = [stage for cell in reversed(header) if cell and (stage := _stage_in(cell))]
     specific = [stage for stage in found if stage.is_ultimate or (stage.durations and stage.is_sure)]
-    # A bare number says more than “Select” above it does, and less than “Ultimate” does.
     numbered = [stage for stage in found if stage.durations]
     if not found:
         return None
     stage = (specific or numbered or found)[0]
+    # A bare number says more than “Years 1 to 25” above it does, and less than “Ultimate” does.
+    if is_number(header[-1]) and not stage.is_ultimate:
+        stage = found[0]
     return replace(
         stage,
-        is_sure=any(one.is_sure for one in found) or any(map(names_durations, header)),
+        is_sure=any(one.is_sure for one in found)
+        or any(names_durations(cell) for cell in header if not _stage_in(cell)),
         ages=next((one.ages for one in found if one.ages), None),
     )
 
 
 def names_durations(header: str) -> bool:
-    return bool(re.search(rf"\b(?:{_DURATION})\b", " ".join(words_of(header))))
+    return bool(re.search(rf"\b(?:{_DURATION}|masa|lama|periode?|elapsed)\b|^[dk]$", " ".join(words_of(header))))
 
 
 def names_ultimate(cells: Sequence[str]) -> bool:
