@@ -61,7 +61,9 @@ def rates_table(table: Table) -> FigureTable:
     caption = _("Rates by age, per mille")
     if table.is_select:
         caption = _("Rates per mille: ultimate rates by attained age, and select rates by age at issue")
-    return FigureTable(caption, [_("Age"), *(column.label for column in columns)], rows)
+    ultimate = _("%(sex)s, ultimate") if table.is_select else "%(sex)s"
+    headers = [column.label if column.year else ultimate % {"sex": column.label} for column in columns]
+    return FigureTable(caption, [_("Age"), *headers], rows)
 
 
 def life_tables(columns: Mapping[str, Floats], years: int) -> dict[str, FigureTable]:

@@ -9,7 +9,7 @@ import numpy as np
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from actuarial.web.charts import Chart, plain_series
+from actuarial.web.charts import Chart, Series, plain_series
 from actuarial.web.numbers import as_typed
 from actuarial.web.tables import FigureTable, money, percent
 from cadangan.engine.law_fit import Fit
@@ -22,6 +22,7 @@ from mortality.grid import SIDES
 
 SUM_ASSURED = 100_000_000
 _PRODUCTS = ("term", "endowment", "whole_life")
+_DASH = (7, 4)
 
 
 @dataclass(frozen=True)
@@ -62,22 +63,10 @@ class FittedSide:
         for product in _PRODUCTS:
             term = {} if product == "whole_life" else {"term": specimen["term"]}
             policy = {"product": product, "age": specimen["age"], "sex": self.sex, "sum_assured": SUM_ASSURED, **term}
-            bases = (
-                {"mortality": one, "interest": specimen["interest"]}
-                for one in ("table", {"law": self.name, **self.parameters})
-            )
-            given, fitted = (
-                response(calculate({"policy": policy, "basis": basis}, lambda _name: table))["net_premium"]
-                for basis in bases
-            )
-            rows.append(
-                [
-                    _(PRODUCT_LABELS[product]),
-                    money(given),
-                    money(fitted),
-                    percent(fitted / given - 1 if given else None),
-                ]
-            )
+            given = _net_premium(policy, "table", specimen["interest"], table)
+            fitted = _net_premium(policy, {"law": self.name, **self.parameters}, specimen["interest"], table)
+            change = fitted / given - 1 if given else None
+            rows.append([_(PRODUCT_LABELS[product]), money(given), money(fitted), percent(change)])
         caption = _("Yearly net premium for Rp %(amount)s") % {"amount": format_number(SUM_ASSURED, 0)}
         return FigureTable(caption, [_("Product"), _("On the table"), _("On the law"), _("Difference")], rows)
 
@@ -88,6 +77,11 @@ class FittedSide:
         return f"{reverse('calculator')}?{urlencode(policy | {'sum_assured': SUM_ASSURED} | basis)}"
 
 
+def _net_premium(policy: Mapping[str, Any], mortality: object, interest: float, table: Table) -> float:
+    request = {"policy": policy, "basis": {"mortality": mortality, "interest": interest}}
+    return float(response(calculate(request, lambda _name: table))["net_premium"])
+
+
 def sides_of(table: Table) -> dict[str, Rates]:
     sides = {"unisex": table.male} if table.male == table.female else {"male": table.male, "female": table.female}
     return {side: rates for side, rates in sides.items() if rates}
@@ -95,21 +89,18 @@ def sides_of(table: Table) -> dict[str, Rates]:
 
 def fit_charts(sides: Sequence[FittedSide]) -> list[Chart]:
     ages, x_title = list(sides[0].fit.ages), _("Age (years)")
-    curves = [
-        (label % {"sex": one.label}, (1000 * rates).tolist())
-        for one in sides
-        for label, rates in ((_("%(sex)s, table"), one.fit.given), (_("%(sex)s, law"), one.fit.fitted))
+    residuals = plain_series([(one.label, (100 * one.fit.residuals).tolist()) for one in sides])
+    # Each sex has one colour in both charts, and its law is dashed.
+    series = [
+        Series(f"{one.side}-{len(dash)}", label % {"sex": one.label}, (1000 * rates).tolist(), style.colour, dash)
+        for one, style in zip(sides, residuals, strict=True)
+        for label, rates, dash in ((_("%(sex)s, table"), one.fit.given, ()), (_("%(sex)s, law"), one.fit.fitted, _DASH))
     ]
-    series = plain_series(curves)
-    # Each sex keeps its table's colour in both charts.
-    residuals = [
-        replace(style, label=one.label, values=(100 * one.fit.residuals).tolist())
-        for one, style in zip(sides, series[::2], strict=True)
-    ]
+    # A log scale is labelled at powers of 10 only, so it needs a wide range.
+    is_wide = all(one.fit.given.max() > 30 * one.fit.given.min() for one in sides)
+    y_title = _("qx (per mille, log scale)") if is_wide else _("qx (per mille)")
     return [
-        Chart(
-            "fit", _("The law over the rates"), x_title, _("qx (per mille, log scale)"), ages, series, "line", True, 5
-        ),
+        Chart("fit", _("The law over the rates"), x_title, y_title, ages, series, "line", is_wide, 5),
         Chart("residuals", _("Residuals"), x_title, _("Table over law, less 1 (%)"), ages, residuals, "bar"),
     ]
 

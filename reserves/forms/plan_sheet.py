@@ -70,6 +70,8 @@ def read_plans(path: Path, basis: Mapping[str, Any], tables: Sequence[MortalityT
             problems.append(
                 Problem("code", _("This row looks like a note. Delete it, or fill in its plan."), row, value=code)
             )
+        elif plan_key(code) not in present and _is_a_total(cells):
+            problems.append(Problem("code", _("This row looks like a total. Delete it."), row, value=code))
         typed = {
             name: PlanForm.base_fields[name].prepare_value(value)
             for name, value in plan_fields(code, before).items()
@@ -99,8 +101,15 @@ def _is_a_note(cells: Mapping[str, _Cell]) -> bool:
     return filled == ["code"] and not re.fullmatch(r"\w[^\s:]*( [^\s:]+)?", cells["code"][0])
 
 
+def _is_a_total(cells: Mapping[str, _Cell]) -> bool:
+    has_words = any(cells.get(name, ("",))[0] for name in ("name", "product"))
+    return not has_words and squashed(cells["code"][0]) in ("total", "totals", "grandtotal", "subtotal", "jumlah")
+
+
 def _as_typed(field: forms.Field, text: str, is_number: bool) -> str:
     """As in a spreadsheet, a percentage has its sign and a bare number is a fraction."""
+    if "\ufffd" in text:
+        raise refusal(None, _("A letter here cannot be read. Save the file as xlsx, or as CSV in UTF-8."))
     if isinstance(field, YearGridField):
         if is_number and field.repeats:
             return field.prepare_value([float(text)])
@@ -111,7 +120,8 @@ def _as_typed(field: forms.Field, text: str, is_number: bool) -> str:
             float(text) if is_number else read_typed(text, has_thousands=field.has_thousands and not field.exponent)
         )
     elif isinstance(field, CodeField):
-        return text.lower() if text.lower() in dict(field.widget.choices) else text
+        code = re.sub(r"(?<=\d)[.,]0+$", "", text.lower())  # programs write 12 as 12.0
+        return code if code in dict(field.widget.choices) else text
     return text
 
 

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import drawn, follow, press
@@ -52,7 +53,7 @@ def test_a_select_table_is_imported_after_its_question_and_a_law_is_fitted_to_it
     press(page, "Import")
     expect(page.get_by_role("region", name="select rates by age at issue")).to_contain_text("301.0230.6140.861")
     follow(page, "Fit a law")
-    assert drawn(page, "fit")["Male, table"][0] == 1.023
+    assert drawn(page, "fit")["Male, table"][0] == pytest.approx(1.023)
     premium = page.get_by_role("row", name="Term").get_by_role("cell").nth(1).inner_text()
     follow(page, "Open the calculator on this law")
     expect(page.get_by_text(premium).first).to_be_visible()

@@ -186,6 +186,7 @@ def test_a_missing_file(tmp_path):
 
 CELLS = ["", "age", "x", "qx", "lx", "male", "L", "P", "M", "F", "sex", "Total", "%", "5%", "-1", "1e999", "1.234"]
 CELLS += ["0", "1", "2", "3", "999", "0.1", "0,2", "1,234", "2+", "1000"]
+CELLS += ["Issue age", "Attained age", "Duration", "Year 1", "Ultimate", "q[x]", "q[x]+1", "x+2", "NaN"]
 
 
 @settings(max_examples=400, deadline=None, derandomize=True, database=None)

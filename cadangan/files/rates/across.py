@@ -1,6 +1,6 @@
 """A table whose ages run across the top, turned so that they run down."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from cadangan.files.rates.cells import age_in, is_number
@@ -11,6 +11,7 @@ from cadangan.files.rates.stages import names_ultimate
 from cadangan.i18n import gettext as _
 
 _MOST_ROWS = 1_000
+_LONGEST_PERIOD = 60
 
 
 def layout_across(grid: Sequence[Row], upright: Sequence[Layout]) -> Layout | None:
@@ -23,32 +24,39 @@ def layout_across(grid: Sequence[Row], upright: Sequence[Layout]) -> Layout | No
     margin = next(index for index, cell in enumerate(rows[top]) if age_in(cell) is not None)
     if upright and not _outranks(rows[top:], rows[top - 1] if top else (), margin, upright):
         return None
-    texts = {at: " ".join(filter(None, row)) for at, row in enumerate(rows) if any(row)}
-    words = {at: text for at, text in texts.items() if at < top or not any(rows[at][margin + 1 :])}
-    words = {at: text for at, text in words.items() if at < top or not any(map(is_number, rows[at][margin:]))}
-    headings = [text for at, text in words.items() if at == top - 1 and _is_age_heading(text)]
-    captions = {at: text for at, text in words.items() if meaning_of(text, "").sex}
-    # As with tables that stand upright, only captions that tell two parts apart give the sex.
-    is_captioned = any(top < at < max(texts.keys() - words.keys()) for at in captions)
-    turned, caption = [], ""
-    for at, row in enumerate(rows):
-        caption = captions.get(at, caption) if is_captioned else ""
-        labels = [*row[:margin]] or [""]
-        if at in age_rows:
-            name = next((cell for cell in (*labels, *headings) if meaning_of(cell, "").role == "age"), "")
-            labels = [*[""] * (len(labels) - 1), name]
-        elif at in words or not any(row):
-            labels, row = [""] * len(labels), ("",) * len(row)
-        elif not any(labels):
-            labels[-1] = _("Row %(row)s") % {"row": at + 1}
-        is_rates = any(labels) and at not in age_rows
-        turned.append([caption if is_rates else "", *labels, *(grid[at] if any(row) else row)[margin:]])
-    header_rows = 1 + max(margin, 1)
-    if not (layout := find_layout(list(zip(*turned, strict=True)), margin - header_rows)):
+    remarks = {
+        at: " ".join(filter(None, row))
+        for at, row in enumerate(rows)
+        if any(row) and (at < top or not (any(row[margin + 1 :]) or is_number(row[margin])))
+    }
+    labels = _labels(rows, age_rows, margin, remarks)
+    blank = [""] * (len(rows[top]) - margin)
+    turned = [[*labels[at], *(blank if at in remarks else row[margin:])] for at, row in enumerate(grid)]
+    if not (layout := find_layout(list(zip(*turned, strict=True)), margin - len(labels[top]))):
         return None
     columns = [replace(column, file_rows=(column.index + 1,)) for column in layout.columns]
-    above, below = ([text for at, text in words.items() if (at < top) == is_above] for is_above in (True, False))
-    return replace(layout, columns=columns, titles="\n".join(above), footnotes="\n".join(below))
+    titles = "\n".join(text for at, text in remarks.items() if at < top)
+    footnotes = "\n".join(text for at, text in remarks.items() if at > top)
+    return replace(layout, columns=columns, titles=titles, footnotes=footnotes)
+
+
+def _labels(rows: Sequence[Row], age_rows: list[int], margin: int, remarks: Mapping[int, str]) -> list[list[str]]:
+    """What each row will have for its header: a caption, and the cells of its margin."""
+    top, last = age_rows[0], max(at for at, row in enumerate(rows) if any(row) and at not in remarks)
+    heading = text if _is_age_heading(text := remarks.get(top - 1, "")) else ""
+    captions = {at: text for at, text in remarks.items() if meaning_of(text, "").sex}
+    # As with tables that stand upright, only captions that tell two parts apart give the sex.
+    captions = captions if any(top < at < last for at in captions) else {}
+    labels, caption = [], ""
+    for at, row in enumerate(rows):
+        caption, own = captions.get(at, caption), [*row[:margin]] or [""]
+        if at in age_rows:
+            labels.append([*[""] * len(own), next((one for one in own if meaning_of(one, "").role == "age"), heading)])
+        elif at in remarks or not any(row):
+            labels.append([""] * (len(own) + 1))
+        else:
+            labels.append([caption, *own[:-1], own[-1] if any(own) else _("Row %(row)s") % {"row": at + 1}])
+    return labels
 
 
 def _is_age_heading(text: str) -> bool:
@@ -63,19 +71,16 @@ def _holds_ages(row: Row) -> bool:
 def _outranks(rows: Sequence[Row], above: Row, margin: int, upright: Sequence[Layout]) -> bool:
     """Either axis of a select table counts up. Durations are the one that starts at 0 or 1 and ends in “Ultimate”."""
     across = sorted({age for cell in rows[0] if (age := age_in(cell)) is not None})
-    down = {
-        age
-        for one in upright
-        for column in one.columns
-        if column.index == one.age_index
-        for age in column.ages.values()
-    }
+    age_columns = [column for one in upright for column in one.columns if column.index == one.age_index]
+    down = {age for column in age_columns for age in column.ages.values()}
     if not any(cell for row in rows for cell in row[:margin]):
         return False
     if any(names_ultimate(row[:margin]) and sum(map(is_number, row[margin:])) > 1 for row in rows[1:]):
         return upright[0].age_index < margin or len(down) < len(across)
     if upright[0].age_index >= margin:
         return len(down) < min(len(across), 4)
-    if across[0] <= 1 and names_ultimate([*rows[0][margin:-1], *above, *rows[0][-1:] * (len(across) < 60)]):
+    # A last cell such as 110+ is an open age, and not the ultimate column.
+    headers = [cell for cell in (*rows[0][margin:], *above) if (age_in(cell) or 0) < _LONGEST_PERIOD]
+    if across[0] <= 1 and names_ultimate(headers):
         return False
     return min(down) <= 1 and len(across) > len(down) and (across[0] > 1 or any(rows[0][:margin]))

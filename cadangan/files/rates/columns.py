@@ -59,6 +59,12 @@ class RateColumn:
         mostly_ages = len(self.ages) >= max(1, sum(map(is_number, self.cells.values())) * 0.8)
         return mostly_ages if is_named else self.meaning.role is None and self.counts_up
 
+    @property
+    def may_be_split(self) -> bool:
+        """Whether it may hold rates, which differ by sex or duration."""
+        is_rates = self.meaning.role in ("q", "l", None) or bool(self.stage and self.stage.durations)
+        return is_rates and not self.holds_ages and not self.counts_up
+
     def only(self, places: Collection[Place]) -> "RateColumn":
         return replace(self, cells={at: cell for at, cell in self.cells.items() if at in places})
 

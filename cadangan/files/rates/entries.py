@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from cadangan.files.rates.cells import SIGNS, is_number
@@ -25,6 +25,10 @@ class Entries:
     places: list[Place]
     ages: list[int]
     cells: list[str]
+
+    def only(self, positions: Sequence[int]) -> "Entries":
+        places, ages = [self.places[at] for at in positions], [self.ages[at] for at in positions]
+        return replace(self, places=places, ages=ages, cells=[self.cells[at] for at in positions])
 
     def problem(self, position: int, message: str) -> Problem:
         return Problem(self.field, message, *self.column.in_file(self.places[position]), self.cells[position])

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from cadangan.files.rates.cells import is_number
 from cadangan.files.rates.columns import Place, RateColumn
+from cadangan.files.rates.durations import are_durations, split_by_duration, stages_of
 from cadangan.files.rates.headers import words_of
 from cadangan.files.rates.reading import WHERE, Findings, TableOptions, quoted
 from cadangan.files.rates.sexes import names_sexes, sexes_of
-from cadangan.files.rates.stages import Stage, names_durations, stage_of
 from cadangan.i18n import gettext as _
 from cadangan.problems import Problem
 
@@ -38,8 +38,8 @@ def widened(columns: list[RateColumn], text: str, options: TableOptions, finding
         columns = [one for column in columns for one in _split_by_sex(column, marker, parts)]
     if duration:
         marker = duration.only(rows)
-        stages = _stages(marker, [column for column in columns if column.holds_ages], findings)
-        columns = [one for column in columns for one in _split_by_duration(column, marker, stages)]
+        stages = stages_of(marker, [column for column in columns if column.holds_ages], findings)
+        columns = [one for column in columns for one in split_by_duration(column, marker, stages)]
     return columns
 
 
@@ -90,12 +90,12 @@ def _markers(
     if sex:
         keys = _with(keys, sex)
     duration, others = None, []
-    for column, codes in sorted(coded, key=lambda pair: (not _are_durations(*pair), len(pair[1]))):
+    for column, codes in sorted(coded, key=lambda pair: (not are_durations(*pair), len(pair[1]))):
         finer = _with(keys, column)
         before, after = len(set(keys.values())), len(set(finer.values()))
         if len(codes) * 2 > len(keys):
             continue
-        if duration is None and _are_durations(column, codes) and after > before + 1:
+        if duration is None and are_durations(column, codes) and after > before + 1:
             duration, keys = column, finer
         elif after >= _TELLS_APART * before:
             others.append(column)
@@ -114,18 +114,6 @@ def _may_mark(column: RateColumn, codes: Sequence[str], rows: int) -> bool:
 
 def _with(keys: Keys, column: RateColumn) -> Keys:
     return {at: (*key, column.cells.get(at)) for at, key in keys.items()}
-
-
-def _stage_of_code(code: str) -> Stage | None:
-    stage = Stage(is_ultimate=True) if code.casefold() == "u" else stage_of([code])
-    return stage and replace(stage, is_sure=True)
-
-
-def _are_durations(column: RateColumn, codes: Sequence[str]) -> bool:
-    stages = [stage for code in codes[:200] if (stage := _stage_of_code(code))]
-    starts = any(stage.durations[:1] in ((0,), (1,)) for stage in stages)
-    is_named = names_durations(column.name) or any(stage.is_ultimate for stage in stages)
-    return is_named and starts and len(stages) > len(codes[:200]) / 2
 
 
 def _answer(column: RateColumn, options: TableOptions) -> str | None:
@@ -164,15 +152,10 @@ def _as_marker(column: RateColumn) -> RateColumn:
     return replace(column, meaning=replace(column.meaning, role="other"), stage=None)
 
 
-def _holds_rates(column: RateColumn) -> bool:
-    is_rates = column.meaning.role in ("q", "l", None) or (column.stage is not None and bool(column.stage.durations))
-    return is_rates and not column.holds_ages and not column.counts_up
-
-
 def _split_by_sex(
     column: RateColumn, marker: RateColumn, parts: Mapping[str, tuple[str | None, str]]
 ) -> list[RateColumn]:
-    if not parts or not _holds_rates(column):
+    if not parts or not column.may_be_split:
         return [column]
     split = []
     for part in dict.fromkeys(parts.values()):
@@ -182,27 +165,3 @@ def _split_by_sex(
         name, meaning = f"{column.name} ({spelling})", replace(column.meaning, sex=sex)
         split.append(replace(column.only(rows), name=name, label=column.label if sex else name, meaning=meaning))
     return split
-
-
-def _stages(marker: RateColumn, ages: list[RateColumn], findings: Findings) -> dict[str, Stage]:
-    rows = {at: cell for at, cell in marker.cells.items() if any(at in column.ages for column in ages)}
-    stages = {code: stage for code in dict.fromkeys(rows.values()) if (stage := _stage_of_code(code))}
-    if "" in rows.values() and not any(stage.is_ultimate for stage in stages.values()):
-        stages[""] = Stage(is_ultimate=True)
-    message = _("The duration cannot be read. Give a whole number of years, or “ultimate”.")
-    for at, code in rows.items():
-        if code not in stages:
-            findings.problems.append(Problem(None, message, *marker.in_file(at), code))
-    return dict(sorted(stages.items(), key=lambda item: (item[1].is_ultimate, item[1].durations)))
-
-
-def _split_by_duration(column: RateColumn, marker: RateColumn, stages: Mapping[str, Stage]) -> list[RateColumn]:
-    if not _holds_rates(column):
-        return [column]
-    rows: dict[Stage, set[Place]] = {stage: set() for stage in stages.values()}
-    first = next(iter(rows))
-    for at, code in marker.cells.items():
-        rows[stages.get(code, first)].add(at)
-    names = {stage: f"{column.name} {marker.label} {code or '–'}" for code, stage in stages.items()}
-    split = (replace(column.only(places), name=names[stage], stage=stage) for stage, places in rows.items())
-    return [one for one in split if any(one.cells.values())]

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-from cadangan.files.rates.reading import FIELDS, SELECT_AGES, ULTIMATES, UNITS, WHERE, TableOptions, TableReading
+from cadangan.files.rates.reading import FIELDS, SELECT_AGES, ULTIMATES, UNITS, TableOptions, TableReading
 from cadangan.files.rates.xtbml import LARGEST_XTBML, leaves_no_choice, parse_xtbml, xtbml_reading
 from cadangan.i18n import gettext as _
 from cadangan.problems import choices_hint, refusal
@@ -23,7 +23,6 @@ def read_table(path: Path, options: TableOptions) -> TableReading:
 
         reading = read_spreadsheet(path, options)
     given = {"ages": options.ages, "ultimate": options.ultimate, "male_code": options.male_code}
-    given |= {"where": any(options.where.values()) and not any(name.startswith(WHERE) for name in reading.offered)}
     unused = [name for name, answer in given.items() if answer and name not in reading.offered]
     message = _("The answer given for %(option)s does not apply to these rates, and was not used.")
     return replace(

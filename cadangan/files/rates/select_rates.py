@@ -45,8 +45,8 @@ def select_rates(field: str, table: SelectTable, chosen: RateColumn, figures: Fi
     rates = _checked(ultimate, unit, findings)
     if unit == "lx":
         read = _from_lives(read, ultimate, is_attained=is_attained)
-    columns = [_checked(one, _unit_of(one, unit, figures), findings) for one in read if one[1]]
-    if not rates or not all(columns) or not columns:
+    columns = [_checked(one, _unit_of(one, unit, figures), findings) for one in read]
+    if not rates or not all(columns):
         return None
     by_year = [dict(enumerate(column.ultimate, start=column.first_age)) for column in columns if column]
     rates = replace(rates, select=by_issue_age(by_year, attained=is_attained))
@@ -153,7 +153,9 @@ def _from_lives(select: list[Read], ultimate: Read, *, is_attained: bool) -> lis
         step = 1 if is_attained else len(select) if year == len(select) - 1 else 0
         a_year_on = {age - step: alive for age, alive in zip(following.ages, later, strict=True)}
         kept = [at for at, age in enumerate(entries.ages) if age in a_year_on and lives[at] != 0]
+        if not kept:
+            message = _("The column has no rates beside the ages. Choose other columns.")
+            raise InputError([Problem(entries.field, message, column=entries.column.name)])
         rates = [(lives[at] - a_year_on[entries.ages[at]]) / lives[at] if lives[at] > 0 else nan for at in kept]
-        places, ages, cells = ([one[at] for at in kept] for one in (entries.places, entries.ages, entries.cells))
-        found.append((replace(entries, places=places, ages=ages, cells=cells), [float(f"{q:.12g}") for q in rates]))
+        found.append((entries.only(kept), [float(f"{q:.12g}") for q in rates]))
     return found

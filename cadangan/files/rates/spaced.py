@@ -75,7 +75,10 @@ def _is_row(words: Sequence[re.Match[str]], width: int) -> bool:
     values = [_is_value(word[0]) for word in words]
     if len(words) == width:
         return values[0] or sum(values) > 1
-    return bool(words) and (all(values) or (_is_figures(words) and not names_durations(words[0].string)))
+    if not words or all(values):
+        return bool(words)
+    has_rate = values[0] and any(_is_rate(word[0]) for word in words)
+    return has_rate or (_is_figures(words) and not names_durations(words[0].string))
 
 
 def _spans(rows: Sequence[Sequence[re.Match[str]]], header_widths: Collection[int]) -> list[Span]:
@@ -87,10 +90,8 @@ def _spans(rows: Sequence[Sequence[re.Match[str]]], header_widths: Collection[in
         else:
             spans.append((start, end))
     shapes = {tuple(word.span() for word in row): row for row in rows}.values()
-    if not all(_placed(row, spans) for row in shapes) or len(spans) not in (
-        max(map(len, rows), default=0),
-        *header_widths,
-    ):
+    widths = (max(map(len, rows), default=0), *header_widths)
+    if len(spans) not in widths or not all(_placed(row, spans) for row in shapes):
         return []
     # With single spaces, the rate after a blank cell slides into its place.
     is_ragged = len({len(row) for row in shapes}) > 1
