@@ -54,6 +54,10 @@ def test_codes_that_nothing_explains_are_asked_about(tmp_path, header, male, oth
     assert ultimate(read(tmp_path, text, male_code=str(male))) == BOTH
 
 
+def test_one_sex_can_be_picked_from_a_list(tmp_path):
+    assert ultimate(read(tmp_path, coded("sex,age,qx", "M", "F"), where={"sex": "F"})) == {"female": FEMALE}
+
+
 def test_a_mistyped_sex_is_refused(tmp_path):
     text = coded("sex,age,qx", "Male", "Female").replace("Male,0,", "Mle,0,")
     assert read(tmp_path, text).problems[0].row == 102

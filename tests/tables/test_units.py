@@ -42,8 +42,9 @@ def test_per_mille_that_never_passes_1_is_asked_about_unless_the_title_says(tmp_
         lines("age,qx (%)", single),
         lines("age,qx per 100000", scaled(100_000), range(30)),
         lines("age,TMI", lambda age: f"{age},{1 - MALE[age]:.6f}"),
+        lines("Per mille\n\nage,qx", scaled(1000), range(24)) + "24,1\n",
     ],
-    ids=["percent or per mille", "header against values", "another scale", "survival"],
+    ids=["percent or per mille", "header against values", "another scale", "survival", "1 per mille or the end"],
 )
 def test_doubtful_units_are_asked_for(tmp_path, text):
     assert asked(read(tmp_path, text)) == ["unit"]

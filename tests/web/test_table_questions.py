@@ -1,5 +1,7 @@
 """What a table's file leaves open is settled on the preview, and select rates show wherever a table does."""
 
+import pytest
+
 from mortality.models import MortalityTable, TableUpload
 from tests.reference import DATA
 from tests.stored import csv_file, form_values, text_of
@@ -37,7 +39,7 @@ def test_a_select_table_is_asked_about_previewed_stored_and_shown(editor):
     assert table.latest.rates.female.from_issue(30)[:3] == [0.000614, 0.000861, 0.001133]
     shown = editor.get(table.get_absolute_url())
     assert "30 1.023 0.614 0.861" in text_of(shown)
-    assert [series.values[0] for series in shown.context["chart"].series] == [1.023, 0.614]
+    assert [series.values[0] for series in shown.context["chart"].series] == pytest.approx([1.023, 0.614])
     assert [text for _column, text in editor.get(f"{ADMIN}{table.pk}/change/").context["rows"][0][1]] == [
         "1.023",
         "0.614",

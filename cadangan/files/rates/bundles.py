@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from cadangan.files.rates.cells import is_number
 from cadangan.files.rates.columns import RateColumn, SelectTable
@@ -50,11 +51,8 @@ def policy_years(select: Sequence[RateColumn]) -> list[RateColumn] | None:
     years = [year for year, _at in numbered]
     first = years[0] - len(unnumbered) if years else 0
     latest_first = 0 if all(stage(column).is_symbol for column in select) else 1
-    if (
-        len(unnumbered) > 1
-        or not 0 <= first <= latest_first
-        or years != list(range(first + len(unnumbered), first + len(unnumbered) + len(years)))
-    ):
+    is_unbroken = all(after == before + 1 for before, after in pairwise(years))
+    if len(unnumbered) > 1 or not 0 <= first <= latest_first or not is_unbroken:
         return None
     return [*unnumbered, *(select[at] for _year, at in numbered)]
 
@@ -69,7 +67,7 @@ def _may_hold_rates(column: RateColumn) -> bool:
     if column.holds_ages or column.counts_up or column.meaning.role in ("other", "sex"):
         return False
     if column.stage:
-        return any(map(is_number, column.cells.values())) or _is_empty(column)
+        return any(is_number(cell) or cell.startswith("#") for cell in column.cells.values()) or _is_empty(column)
     return column.is_numeric and column.meaning.role in ("q", "l", None)
 
 
@@ -121,8 +119,8 @@ def _partner(group: Group, groups: list[Group], ultimates: Group) -> RateColumn 
         same, rivals = ultimates, groups
     if len(same) == len(rivals):
         found = same[rivals.index(group)]
-    elif len(same) == 1 and len({one[0].tier for one in rivals} & {same[0].tier}) == len(rivals) // len(groups):
-        found = same[0]
+    elif len(same) == 1 and all(one[0].tier == same[0].tier for one in rivals):
+        found = same[0]  # shared, as by smokers and others
     else:
         return None
     return None if sex and found.meaning.sex not in (sex, None) else found
@@ -155,10 +153,8 @@ def _table(
     strays = tuple(one for one in others if one.tier == first.tier and left < one.index < right and one is not last)
     name = _name(first.name, last.name)
     # In a long list, every column of figures is split by duration, and only its own header says what it holds.
-    role = (
-        first.meaning.role if first.meaning.role == "l" or (first.tier, first.index) == (last.tier, last.index) else "q"
-    )
-    meaning = Meaning(role, _sex_of(group), rest)
+    is_listed = (first.tier, first.index) == (last.tier, last.index)
+    meaning = Meaning(first.meaning.role if is_listed or first.meaning.role == "l" else "q", _sex_of(group), rest)
     return SelectTable(
         first.index,
         name,

@@ -156,7 +156,7 @@ def _header_rows(above: Sequence[Row], first_column: int) -> list[Row]:
 
 def _is_caption(row: Row, above: Row, first_column: int) -> bool:
     is_alone = not any(row[first_column + 1 :]) and not any(map(_is_age_header, row))
-    return is_alone and sum(map(bool, above)) > 1 and any(map(_is_age_header, above))
+    return is_alone and sum(map(bool, above)) > 1 and any(meaning_of(cell, "").role == "age" for cell in above)
 
 
 def _is_age_header(cell: str) -> bool:

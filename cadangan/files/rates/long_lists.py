@@ -34,7 +34,7 @@ def widened(columns: list[RateColumn], text: str, options: TableOptions, finding
     columns = [_as_marker(column.only(rows)) if column.index in used else column.only(rows) for column in columns]
     if sex:
         marker = sex.only(rows)
-        parts = sexes_of(marker, _codes(marker, ages), text, options.male_code, findings)
+        parts = sexes_of(marker, _codes(sex, ages), text, options.male_code, findings)
         columns = [one for column in columns for one in _split_by_sex(column, marker, parts)]
     if duration:
         marker = duration.only(rows)

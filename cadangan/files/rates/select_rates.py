@@ -26,6 +26,7 @@ def select_rates(field: str, table: SelectTable, chosen: RateColumn, figures: Fi
     if not (parts := _parts(field, table, figures)):
         return None
     years, last = parts
+    table = replace(table, select=tuple(years), spare=last)
     rows = row_ages(years[0], chosen, figures.columns)
     own = ultimate_ages(last, rows, len(years), figures.columns)
     ages = settled_ages(ages_of_rows(table, rows, own, len(years), figures.text), figures.options.ages, findings)

@@ -116,6 +116,9 @@ def _by_size(by_age: dict[int, float], in_title: str | None) -> str | None:
         return "qx"
     if in_title in _SCALES and max(values) != 1 and (above_one > 1 or not short):
         return in_title
+    # A last value of 1 is then as likely to be a rate of 1 per mille as the table's end.
+    if in_title in _SCALES and not short and level >= _HEAVIEST:
+        return None
     if above_one <= 1:
         return "qx" if short or values[-1] == 1 or level < _HEAVIEST else None
     # Numbers of deaths also rise with age, but then fall away.

@@ -59,7 +59,8 @@ def xtbml_reading(root: Element, options: TableOptions) -> TableReading:
 
 def leaves_no_choice(options: TableOptions) -> bool:
     """Whether the options fit a document that has one table, with no headers and no unit."""
-    return all(header in ("", "age", "qx") for header in options.columns.values()) and options.unit in (None, "", "qx")
+    names_columns = any(header not in ("", "age", "qx") for header in options.columns.values())
+    return not (names_columns or options.where) and options.unit in (None, "", "qx")
 
 
 def table_in(root: Element, ages: str | None = None) -> Xtbml:
