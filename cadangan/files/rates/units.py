@@ -87,7 +87,8 @@ def _placed(problem: Problem, entries: Entries, rates: list[float]) -> Problem:
     position = problem.row or 0
     if not 0 <= rates[position] <= 1:
         return entries.problem(position, problem.message)
-    return Problem("age", problem.message, entries.places[position].row)
+    row, column = entries.age_column.in_file(entries.places[position])
+    return Problem("age", problem.message, row, column if entries.age_column.file_rows else None)
 
 
 def _level(by_age: dict[int, float]) -> float:
@@ -115,6 +116,9 @@ def _by_size(by_age: dict[int, float], in_title: str | None) -> str | None:
         return "qx"
     if in_title in _SCALES and max(values) != 1 and (above_one > 1 or not short):
         return in_title
+    # A last value of 1 is then as likely to be a rate of 1 per mille as the table's end.
+    if in_title in _SCALES and not short and level >= _HEAVIEST:
+        return None
     if above_one <= 1:
         return "qx" if short or values[-1] == 1 or level < _HEAVIEST else None
     # Numbers of deaths also rise with age, but then fall away.
