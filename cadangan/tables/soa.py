@@ -1,7 +1,7 @@
 """The Society of Actuaries' library of tables, as shipped in the pymort package."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from html import unescape
 from importlib.util import find_spec
@@ -12,6 +12,9 @@ from cadangan.files.rates.xtbml import is_mortality, read_xtbml
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, refusal
 from cadangan.tables.sourced import SourcedTable
+
+# The library lacks this one rate, q[90]+1. It is from the CMI's workbook of the 92 series.
+_AM92, _AM92_SECOND_YEAR_AT_90 = 2360, 0.110052
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,10 @@ def soa_table(table_id: int) -> SourcedTable:
         details = {"id": table_id, "name": _describe(table_id)[0].name, "reason": error.problems[0].message}
         raise refusal("mortality", message % details) from None
     source = f"Society of Actuaries, mort.soa.org, #{table_id}. {document.source}"
-    return SourcedTable(Table(document.name, document.rates, document.rates), source)
+    rates = document.rates
+    if table_id == _AM92:
+        rates = replace(rates, select={**rates.select, 90: (rates.select[90][0], _AM92_SECOND_YEAR_AT_90)})
+    return SourcedTable(Table(document.name, rates, rates), source)
 
 
 def search(text: str, limit: int = 50) -> list[Entry]:

@@ -89,7 +89,7 @@ def test_the_language_switch_keeps_the_policy(page):
 def test_the_last_method_is_in_view_on_a_laptop(page):
     page.set_viewport_size({"width": 1351, "height": 768})  # 1366, less a scroll bar
     page.goto("/")
-    page.get_by_label("Sum assured").fill("1 miliar")
+    page.locator("#id_sum_assured").fill("1 miliar")
     table = page.get_by_role("region", name="Reserves at the end of each year")
     expect(table).to_contain_text("1,000,000,000.00")
     assert table.evaluate("(region) => region.scrollWidth - region.clientWidth") == 0

@@ -90,6 +90,7 @@ def addresses(page):
         "basis": "/bases/1/",
         "tables": "/tables/",
         "table": "/tables/tmi-2019/?beside=tmi-1999",
+        "fit": "/tables/tmi-2019/fit/?law=makeham",
         "grid": f"{TABLES}3/change/",
         "history": f"{TABLES}3/history/",
         "library": f"{TABLES}library/?q=indonesia",

@@ -62,7 +62,8 @@ def test_the_92_series_has_each_lifes_select_rates_on_a_diagonal(table_id):
     select = soa_table(table_id).table.male.select
     assert list(select) == list(range(17, 91))
     ours = {(age + year, year): q for age, row in select.items() for year, q in enumerate(row)}
-    assert ours == {(age, year): q for (age, year), q in filed.items() if age - year >= 17}
+    from_the_cmi = {(91, 1): 0.110052} if table_id == 2360 else {}
+    assert ours == {(age, year): q for (age, year), q in filed.items() if age - year >= 17} | from_the_cmi
 
 
 def test_a_risk_class_does_not_cover_ages_left_blank():

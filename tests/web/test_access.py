@@ -26,6 +26,7 @@ ROUTES = {
     "/": (PUBLIC, PUBLIC),
     "/tables/": (PUBLIC, PUBLIC),
     "/tables/{table}/": (PUBLIC, PUBLIC),
+    "/tables/{table}/fit/": (PUBLIC, PUBLIC),
     **{f"/curves/{path}": (TEAM, TEAM) for path in ("", "{curve}/", "{curve}/history/")},
     **{
         f"/curves/{path}/": (CURVE_KEEPERS, CURVE_KEEPERS)
