@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from actuarial.web.forms import in_words
@@ -45,7 +46,7 @@ def in_brief(before: Valuation, after: Valuation) -> Differences:
             for name, value in values.items()
             if name in fields and value not in (None, "", {})
         ]
-        return [(_("Valuation date"), valuation.date), *words]
+        return [(_("Valuation date"), date_format(valuation.date)), *words]
 
     found = _between(stated(before), stated(after)) + _plan_differences(before, after) + _revised(before, after)
     return found or _unnamed(before, after)
