@@ -76,6 +76,8 @@ class StrictSerializer(serializers.Serializer):
 
 
 def _has_right_type(field: serializers.Field, value: Any, is_form: bool) -> bool:
+    if is_form and isinstance(field, serializers.DateField):
+        return value != ""
     if is_form:
         return not isinstance(field, serializers.BooleanField) or str(value).lower() in ("true", "false")
     if isinstance(field, serializers.ListField) and isinstance(value, list):

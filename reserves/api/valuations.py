@@ -184,7 +184,7 @@ class ValuationViewSet(MovementActions, SigningActions, WithJobViewSet):
         parameters=[ResultsQuerySerializer, OpenApiParameter("Retry-After", int, "header", response=[202])],
         responses={
             (200, "application/json"): ResultSerializer(many=True),
-            **{(200, content_type.partition(";")[0]): OpenApiTypes.BINARY for content_type in CONTENT_TYPES.values()},
+            **{(200, CONTENT_TYPES[name].partition(";")[0]): OpenApiTypes.BINARY for name in FORMATS},
             202: ExportSerializer,
         },
     )

@@ -107,17 +107,17 @@ def test_a_valuation_copies_its_curve_and_warns_of_its_date(actuary, curve):
     portfolio = import_portfolio(HEADER, "1,,endowment,30,M,1e8,20,2020-01-31")
     named, written_out = (value(portfolio, BASIS | {"best_estimate": {"discount": one}}) for one in ("own", POINTS))
     assert named.figures.ledger == written_out.figures.ledger
-    text = text_of(actuary.get(named.get_absolute_url()))
-    assert "Discounted at Own, revision 1 (par yields, 2024-12-31)" in text
-    assert "is dated" not in text
+    record = f"{named.get_absolute_url()}record/"
+    assert "Discounted at Own, revision 1 (par yields, 31 Dec 2024)" in text_of(actuary.get(record))
+    assert "is dated" not in text_of(actuary.get(f"{named.get_absolute_url()}checks/"))
 
     curve.revisions.create(number=2, content=Curve("spot", (1,), (0.01,), "Own", curve.date).to_json())
     type(curve).objects.update(revision_number=2)
     later = actuary.post(f"{named.get_absolute_url()}new-date/", {"date": "2025-01-31"}).url
     actuary.post(f"{named.get_absolute_url()}rerun/")
     work()
-    assert "Every figure is the same." in text_of(actuary.get(named.get_absolute_url()))
-    text = text_of(actuary.get(later))
+    assert "Every figure is the same." in text_of(actuary.get(record))
+    text = text_of(actuary.get(f"{later}checks/")) + text_of(actuary.get(f"{later}record/"))
     assert "“Own” is dated 2024-12-31, but the valuation date is 2025-01-31." in text
     assert "Own, revision 1" in text
     found = actuary.get(f"/api/v1/valuations/{named.pk}/").json()

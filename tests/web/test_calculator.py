@@ -52,7 +52,7 @@ def test_each_example_is_its_papers_case(stranger, example, case):
         ({"age": "112"}, {"age": 112}, {}),
         ({"premium_term": "31"}, {"premium_term": 31}, {}),
         ({"product": "unit_link"}, {"product": "unit_link"}, {}),
-        ({"sum_assured": "NaN"}, {"sum_assured": float("nan")}, {}),
+        ({"sum_assured": "-5"}, {"sum_assured": -5}, {}),
         ({"interest": "600"}, {}, {"interest": 6}),
         ({"collection": "100"}, {}, {"expenses": {"collection": 1}}),
         ({"mortality": "tmi-2091"}, {}, {"mortality": "tmi-2091"}),

@@ -154,7 +154,7 @@ def test_an_edit_alters_no_existing_valuation(editor, actuary):
     assert table("tmi-1999").revision_number == 2
     actuary.post(f"/valuations/{valuation.pk}/rerun/")
     work()
-    text = text_of(actuary.get(valuation.get_absolute_url()))
+    text = text_of(actuary.get(f"{valuation.get_absolute_url()}record/"))
     assert "TMI 1999, revision 1" in text
     assert "Every figure is the same" in text
 

@@ -28,6 +28,7 @@ def test_an_amount_may_have_its_word(typed, amount):
         ("150,125", "type 150125. If it is a decimal mark, type 150.1250."),
         ("lima ratus", "Type one such as"),
         ("juta", "Type one such as"),
+        ("NaN", "Type one such as"),
     ],
 )
 def test_an_unclear_amount_is_refused_with_its_cure(typed, cure):

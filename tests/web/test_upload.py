@@ -87,8 +87,8 @@ def test_bad_rows_are_listed_and_left_out_only_knowingly(actuary):
 
     portfolio = confirm(actuary, page, skip_invalid="")
     assert "Bad rows: 2" in text_of(actuary.get(portfolio.get_absolute_url()))
-    report = text_of(actuary.get(value(portfolio).get_absolute_url()))
-    assert "In force 1 Expired 0 Not started 0 Left out 2 Bad rows, not imported 2 Rows in the file 3" in report
+    report = text_of(actuary.get(f"{value(portfolio).get_absolute_url()}record/"))
+    assert "In force 1 Left out 2 Bad rows, not imported 2 Rows in the file 3" in report
 
 
 def test_a_preview_that_was_replaced_cannot_be_confirmed(actuary):

@@ -110,7 +110,7 @@ def test_a_paid_up_row_is_traced_as_one(viewer):
 def test_illinois_shows_its_test_its_formulas_and_facklers_step(stranger):
     page = stranger.get("/", {"example": "revani", "method": "illinois", "year": "2"})
     premiums, reserve, step = (
-        {line.title: line for line in lines} for lines in page.context["worked"]["working"]["sections"].values()
+        {line.title: line for line in lines} for lines in page.context["report"]["working"]["sections"].values()
     )
     assert "P = 1,673,594.18 is above the 20-pay life premium" in premiums["Which rule applies"].remark
     assert premiums["First year's premium"].numbers.endswith("= 497,954.89")  # Table 3.1 of the paper
