@@ -38,6 +38,11 @@ def is_uniform(column: np.ndarray) -> bool:
     return column.strides == (0,) and len(column) > 0
 
 
+def short(column: np.ndarray) -> np.ndarray:
+    """A uniform column as one row, which broadcasts as the whole would and costs nothing to work on."""
+    return column[:1] if is_uniform(column) else column
+
+
 def anywhere(column: np.ndarray) -> bool:
     return bool(column[0] if is_uniform(column) else column.any())
 

@@ -20,7 +20,7 @@ from cadangan.engine.pricing import Pricing, with_refunds
 from cadangan.engine.products import having
 from cadangan.i18n import gettext as _
 
-_POLICIES_PER_BLOCK = 32_768  # small enough for the processor's cache
+_POLICIES_PER_BLOCK = 25_000  # small enough for the processor's cache
 _MORTALITIES_AT_ONCE = 256  # which bounds the memory, though every policy had a rating of its own
 
 

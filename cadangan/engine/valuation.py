@@ -90,7 +90,7 @@ class BookValues:
         amounts = liability(found.present_values), found.risk_margin, *found.present_values.T
         for name, amount in zip(PROJECTED, amounts, strict=True):
             self.further[name][rows] = amount
-        self.timed += found.timed.sum(axis=0)
+        self.timed += found.timed
         shorter, longer = sorted((self.cash_flows, found.flows), key=len)
         longer[: len(shorter)] += shorter
         self.cash_flows = longer

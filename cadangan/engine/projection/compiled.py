@@ -4,14 +4,13 @@ import hashlib
 import inspect
 import threading
 from collections.abc import Callable
-from types import SimpleNamespace
 from typing import Any
 
-from cadangan.engine.projection import layout, loop, payments, twelves
+from cadangan.engine.projection import decrements, flows, layout, loop, payments, twelves
 
 _MOST_MONTHS_INTERPRETED = 20_000
 # The loop makes no arrays, and counting the references to those that it is given would cost more than its sums.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 _lock = threading.Lock()
 _compiled: Callable[..., None] | None = None
@@ -23,16 +22,7 @@ def loop_for(policy_months: float) -> Callable[..., None]:
     if _compiled is None and policy_months > _MOST_MONTHS_INTERPRETED:
         with _lock:
             _compiled = _compiled or _compile()
-    return _compiled or interpreted
-
-
-def interpreted(policies: Any, tariff: layout.Tariff, scenario: layout.Scenario, *rest: Any) -> None:
-    scenario = scenario._replace(starts=_objects(scenario.starts), costs=_objects(scenario.costs))
-    loop.project(_objects(policies), tariff, scenario, *rest)
-
-
-def _objects(records: Any) -> list[Any]:
-    return [SimpleNamespace(**dict(zip(records.dtype.names, row, strict=True))) for row in records.tolist()]
+    return _compiled or loop.project
 
 
 def _compile() -> Callable[..., None]:
@@ -41,17 +31,17 @@ def _compile() -> Callable[..., None]:
 
     from cadangan.engine.projection import vectors
 
-    for module in (loop, payments):
+    for module in (decrements, flows, loop, payments):
         for _name, function in inspect.getmembers(module, inspect.isfunction):
             if function.__module__ == module.__name__:
                 register_jitable(forceinline=True, **_OPTIONS)(function)
-    sources = "".join(map(inspect.getsource, (layout, loop, payments, twelves, vectors)))
+    sources = "".join(map(inspect.getsource, (decrements, flows, layout, loop, payments, twelves, vectors)))
     digest = hashlib.sha256(sources.encode()).hexdigest()
 
-    def project(policies: Any, tariff: Any, scenario: Any, from_issue: bool, out: Any) -> None:
+    def project(policies: Any, tariff: Any, central: Any, margined: Any, out: Any) -> None:
         # Numba's cache notices no change in other files, but it does notice one in what a function closes over.
         digest  # noqa: B018
-        loop.project(policies, tariff, scenario, from_issue, out)
+        loop.project(policies, tariff, central, margined, out)
 
     try:
         return numba.njit(project, cache=True, nogil=True, **_OPTIONS)

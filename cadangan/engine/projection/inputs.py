@@ -1,69 +1,75 @@
 """Priced contracts and their assumptions, laid out as the loop takes them."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, groups, spread
-from cadangan.engine.benefits import LONGEST_COVER, schedule_tables
+from cadangan.engine.arrays import Floats, groups, short, spread
+from cadangan.engine.benefits import LONGEST_COVER, last_survival_year, schedule_tables
 from cadangan.engine.best_estimate import BestEstimate
-from cadangan.engine.contracts import months_of_cover, surrender_value
+from cadangan.engine.contracts import Place, months_of_cover, surrender_value
 from cadangan.engine.curves import Curve
 from cadangan.engine.dates import Elapsed
 from cadangan.engine.insured import Insured
 from cadangan.engine.lives import MONTH_EDGES
 from cadangan.engine.methods.level import zillmer
-from cadangan.engine.policies import AS_ANNUITY, AT_END, CONTINUOUS
+from cadangan.engine.policies import AS_ANNUITY, AT_END, CONTINUOUS, NO_LIFE
 from cadangan.engine.pricing import Pricing
 from cadangan.engine.projection.layout import NO_LAPSES, PAST, Costs, Scenario, Start, Tariff, Terms, records
 
 _YEARS = np.arange(LONGEST_COVER)
+_NOWHERE = Place(*np.zeros((2, 1), np.int64))
 
 
-def terms_of(pricing: Pricing, since: Elapsed, count: Floats) -> Sequence[Terms]:
+def terms_of(pricing: Pricing, since: Elapsed, count: Floats) -> Terms:
     contracts, policies, pattern = pricing.contracts, pricing.contracts.policies, zillmer(pricing)
-    months = months_of_cover(contracts)
+    place, repayment = contracts.place, short(policies.repayment)
+    first, second = contracts.first_alone or _NOWHERE, contracts.second_alone or _NOWHERE
     return records(
         Terms,
-        len(count),
         policies=count,
+        first_year=since.years,
         months_done=since.all_months,
         month_fraction=since.month_fraction,
-        months=months,
-        lapses_until=(np.minimum(months, 12 * policies.deferment) if contracts.pays_annuity else months) - 1,
+        term=contracts.term,
+        months=months_of_cover(contracts),
         premium_term=contracts.premium_term,
         frequency=np.where(contracts.frequency == CONTINUOUS, 12, contracts.frequency),
         premium=pricing.charged_premium,
         sum_assured=contracts.sum_assured,
         tariff=policies.tariff,
         death_benefit=contracts.death_benefit,
-        death_refund=policies.death_refund * contracts.refunded,
-        refund_years=contracts.refund_years,
+        death_refund=policies.death_refund,
+        refunded=contracts.refunded,
         maturity=contracts.maturity_payment,
-        annuity=contracts.sum_assured * contracts.pays_annuity,
+        has_survival_benefits=short(last_survival_year(policies)) > 0,
+        pays_annuity=np.array([contracts.pays_annuity]),
         deferment=policies.deferment,
         payment_frequency=policies.payment_frequency,
-        escalation_force=np.log1p(policies.escalation),
+        escalation_force=np.log1p(short(policies.escalation)),
         loan_months=policies.term_months,
-        is_repaid=policies.repayment != AT_END,
-        loan_force=np.log1p(policies.loan_rate / 12) * (policies.repayment == AS_ANNUITY),
+        is_repaid=repayment != AT_END,
+        loan_force=np.log1p(short(policies.loan_rate) / 12) * (repayment == AS_ANNUITY),
         kept_on_surrender=surrender_value(contracts, np.ones(len(count)), np.array(0)),
         zillmer_level=pattern.level,
         zillmer_extra=pattern.extra,
         zillmer_term=pattern.period,
+        to_last_death=np.array([contracts.first_alone is not None]),
+        cohort=place.cohort,
+        offset=place.offset,
+        first_cohort=first.cohort,
+        first_offset=first.offset,
+        second_cohort=second.cohort,
+        second_offset=second.offset,
     )
 
 
 def tariff_of(pricing: Pricing) -> Tariff:
-    contracts, columns = pricing.contracts, pricing.columns
-    places = [one for one in (contracts.place, contracts.first_alone, contracts.second_alone) if one]
-    return Tariff(
-        np.array([[one.cohort, one.offset] for one in places], np.int64),
-        *schedule_tables(contracts.policies.schedules, LONGEST_COVER),
-        *(getattr(columns, name) for name in Tariff._fields[3:]),
-    )
+    schedules = schedule_tables(pricing.contracts.policies.schedules, LONGEST_COVER)
+    return Tariff(*schedules, *(getattr(pricing.columns, name) for name in Tariff._fields[2:]))
 
 
 class LivesOnDate(NamedTuple):
@@ -78,20 +84,34 @@ def lives_on_date(insured: Insured, since: Elapsed) -> LivesOnDate:
     return LivesOnDate(insured, first, second)
 
 
-def scenario_of(assumptions: Sequence[BestEstimate], pricing: Pricing, lives: LivesOnDate, since: Elapsed) -> Scenario:
+def scenario_of(
+    assumptions: Sequence[BestEstimate], pricing: Pricing, lives: LivesOnDate, since: Elapsed, from_issue: bool
+) -> Scenario:
     """`assumptions` has an entry for each tariff."""
     curves: dict[tuple[Curve, float], int] = {}
     numbers = [curves.setdefault((one.discount, one.spread), len(curves)) for one in assumptions]
-    curve = spread(numbers, pricing.contracts.policies.tariff, np.int64)
+    policies, insured = pricing.contracts.policies, lives.insured
+    curve = spread(numbers, policies.tariff, np.int64)
     # Whole numbers group faster, and two shares of a month's days differ by at least 1/930.
     examples, row = groups(curve, (1000 * since.month_fraction).astype(np.int64))
     # Rounded up, so that later blocks find these in the cache.
     used, longest = list(curves), -(-int(pricing.contracts.term.max()) // 40) * 480
     discounts = [_discount(*used[curve[one]], since.month_fraction[one], longest) for one in examples]
     discount, mid_discount = np.stack(discounts, axis=1)
-    insured, now = lives.insured, {"first_now": lives.first_now, "second_now": lives.second_now}
+    discount[:, PAST] = from_issue
+    deflation = spread([-math.log1p(one.inflation) / 12 for one in assumptions], policies.tariff)
+    starts = records(
+        Start,
+        first=insured.first,
+        second=insured.second,
+        is_single=short(policies.second_sex) == NO_LIFE,
+        first_now=lives.first_now,
+        second_now=lives.second_now,
+        curve=row,
+        price_level=np.exp(deflation * (since.months + since.month_fraction)),
+    )
     return Scenario(
-        starts=records(Start, len(row), first=insured.first, second=insured.second, curve=row, **now),
+        starts=starts,
         cells=insured.lives.cells,
         survival=insured.lives.by_cell(MONTH_EDGES),
         discount=discount,
@@ -112,11 +132,11 @@ def _by_tariff(assumptions: tuple[BestEstimate, ...]) -> dict[str, Any]:
     """The fields of a scenario that no policy changes."""
     is_yearly = np.array([one.timing == "yearly" for one in assumptions])
     inflation = np.array([1 + one.inflation for one in assumptions])
-    charges = {key: [getattr(one.expenses, key) for one in assumptions] for key in Costs._fields[:4]}
+    charges = {key: np.array([getattr(one.expenses, key) for one in assumptions]) for key in Costs._fields[:4]}
     commissions = np.array([np.take(one.commissions, _YEARS, mode="clip") for one in assumptions])
     commissions[:, 0] += [one.expenses.first_year_commission for one in assumptions]
     return {
-        "costs": records(Costs, len(assumptions), is_yearly=is_yearly, inflation=inflation, **charges),
+        "costs": records(Costs, is_yearly=is_yearly, inflation=inflation, **charges),
         "inflation": inflation[:, None] ** MONTH_EDGES[:12],
         "commissions": commissions,
         **_lapses(assumptions),
@@ -133,5 +153,7 @@ def _lapses(assumptions: Sequence[BestEstimate]) -> dict[str, Any]:
     return {
         "lapse_rates": np.array([np.take(own, _YEARS, mode="clip") for own in numbers], np.int64),
         "lapsing": lapsing,
-        "staying": np.hstack([np.ones((len(rows), PAST + 1)), np.cumprod(1 - lapsing[:, :11], axis=1)]),
+        "staying": np.hstack(
+            [np.zeros((len(rows), PAST)), np.ones((len(rows), 1)), np.cumprod(1 - lapsing[:, :11], axis=1)]
+        ),
     }

@@ -1,35 +1,41 @@
-"""What the loop reads and writes. Compiled, it takes a run of records as a structured array."""
+"""What the loop reads and writes."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, Ints
+from cadangan.engine.arrays import Floats, Ints, short
+from cadangan.engine.benefits import LONGEST_COVER
 
 PAST = 12  # a table by month starts with this many spare, since the part of a policy year that has gone is read too
 NO_LAPSES = 0
-_RECORDS_AT_ONCE = 2048  # which stay in the processor's cache while their fields are filled
+# The rows of `Output.room`: the policies in each month, and what is paid to each one that leaves.
+IN_FORCE, DEATHS, LAPSES, ON_DEATH, ON_SURRENDER = ROOM = range(5)
+_LINE = 64  # bytes
+
+Record = TypeVar("Record", bound=NamedTuple)
 
 
 class Terms(NamedTuple):
     """A policy, as its tariff fixes it."""
 
     policies: float  # on the row
+    first_year: int  # the years completed
     months_done: int  # d
     month_fraction: float  # φ
+    term: int
     months: int  # of cover
-    lapses_until: int  # the first month at whose end nobody lapses
     premium_term: int
     frequency: int
     premium: float
     sum_assured: float
     tariff: int
     death_benefit: float
-    death_refund: float  # of a year's premium
-    refund_years: int
+    death_refund: float  # a share of the premiums
+    refunded: float  # a year's
     maturity: float
-    annuity: float  # in its first year
+    has_survival_benefits: bool
+    pays_annuity: bool
     deferment: int
     payment_frequency: int
     escalation_force: float
@@ -40,6 +46,13 @@ class Terms(NamedTuple):
     zillmer_level: float
     zillmer_extra: float
     zillmer_term: int
+    to_last_death: bool
+    cohort: int  # its place in the columns, until the first death
+    offset: int
+    first_cohort: int  # and each life's alone, for a last survivor
+    first_offset: int
+    second_cohort: int
+    second_offset: int
 
 
 class Start(NamedTuple):
@@ -47,9 +60,11 @@ class Start(NamedTuple):
 
     first: int  # its lives
     second: int
+    is_single: bool
     first_now: float  # their survival from the last anniversary to the date
     second_now: float
     curve: int  # its row of `Scenario.discount`
+    price_level: float  # on the last anniversary, as a share of today's
 
 
 class Costs(NamedTuple):
@@ -64,7 +79,6 @@ class Costs(NamedTuple):
 
 
 class Tariff(NamedTuple):
-    places: Ints  # [the joint or only status and then each life alone, cohort and offset, policy]
     on_death: Floats  # [tariff, duration]
     on_survival: Floats
     year_survival: Floats  # [cohort, duration]
@@ -75,11 +89,11 @@ class Tariff(NamedTuple):
 
 
 class Scenario(NamedTuple):
-    starts: Sequence[Start]  # by policy
-    costs: Sequence[Costs]  # by tariff
+    starts: Start  # by policy
+    costs: Costs  # by tariff
     cells: Ints  # [life, policy year]
     survival: Floats  # [cell, completed months]
-    discount: Floats  # [row, PAST + i]: at the start of the i-th month from now
+    discount: Floats  # [row, PAST + i]: at the start of the i-th month from now; 0 at the first, if that is paid
     mid_discount: Floats  # and in its middle
     inflation: Floats  # [tariff, month of the year]: the factor since its start
     commissions: Floats  # [tariff, policy year]
@@ -89,19 +103,22 @@ class Scenario(NamedTuple):
 
 
 class Output(NamedTuple):
-    """The last two are left alone if they are empty."""
-
-    reserves: Floats  # [status, duration]: room to work in
-    values: Floats  # [the kinds of flow and then income and outgo weighted by months ahead, policy]
-    flows: Floats  # [the kinds of flow and then annuities, PAST + month]
-    detail: Floats  # [loop.DETAIL, PAST + month]
+    room: Floats  # [ROOM, month from issue], for the policy in hand
+    values: Floats  # [the best estimate and then any with margins, the kinds of flow, policy]
+    timed: Floats  # the best estimate's income and outgo: their present values, weighted by months ahead
+    flows: Floats  # and its totals, as [the kinds of flow and then annuities, PAST + month]
 
 
-def records(kind: Any, size: int, **columns: Any) -> Any:
-    """With the fields of the class `kind`. They are always of one type, so that the loop is compiled once."""
-    table = np.empty(size, np.dtype(list(kind.__annotations__.items()), align=True))
-    for start in range(0, size, _RECORDS_AT_ONCE):
-        some = table[rows := slice(start, start + _RECORDS_AT_ONCE)]
-        for name in kind._fields:
-            some[name] = columns[name][rows]
-    return table
+def empty_room() -> Floats:
+    """It starts a line of the cache, so that few twelves lie across two, and no two rows compete for the same lines."""
+    size = len(ROOM) * (12 * LONGEST_COVER + 40)
+    spare = np.zeros(size + _LINE // 8)
+    return spare[-spare.ctypes.data % _LINE // 8 :][:size].reshape(len(ROOM), -1)
+
+
+def records(kind: type[Record], **columns: Any) -> Record:
+    """A `kind` with a column in each field, for `twelves.record`. Where all rows are alike, the first stands for them.
+
+    The columns are always of one type, so that the loop is compiled once.
+    """
+    return kind._make(np.require(short(columns[name]), type_, "CW") for name, type_ in kind.__annotations__.items())

@@ -107,7 +107,7 @@ def premium_for_target(pricing: Pricing, basis: Basis, test: ProfitTest, terms: 
 
     def excess(premium: float) -> float:
         ((_rows, repriced),) = price(replace(alone, annual_premium=np.array([premium])), basis, [])
-        trial = profit_test(repriced, projection(repriced, basis, margins=False, cash_flows=False), terms)
+        trial = profit_test(repriced, projection(repriced, basis, margins=False), terms)
         return trial.npv - target * trial.premiums_value
 
     last, last_excess = pricing.charged_premium.item(), test.npv - target * test.premiums_value

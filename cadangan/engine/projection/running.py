@@ -7,30 +7,30 @@ import numpy as np
 
 from cadangan.engine.arrays import Bools, Floats, spread
 from cadangan.engine.basis import Basis
-from cadangan.engine.benefits import LONGEST_COVER
 from cadangan.engine.best_estimate import FLOW_KINDS, NO_MARGINS
 from cadangan.engine.contracts import months_of_cover
 from cadangan.engine.dates import Elapsed
 from cadangan.engine.faults import Fault
 from cadangan.engine.insured import insured_by, longest_term, uncovered_lives
 from cadangan.engine.pricing import Pricing
-from cadangan.engine.projection import inputs, loop
+from cadangan.engine.projection import inputs
 from cadangan.engine.projection.compiled import loop_for
+from cadangan.engine.projection.detail import detail_of
+from cadangan.engine.projection.flows import ANNUITIES, CLAIMS, SURVIVAL_BENEFITS
 from cadangan.engine.projection.inputs import LivesOnDate
-from cadangan.engine.projection.layout import PAST, Output
+from cadangan.engine.projection.layout import PAST, Output, empty_room
 from cadangan.i18n import gettext as _
 
 KINDS = len(FLOW_KINDS)
-_NOTHING = np.zeros((0, 0))
 
 
 @dataclass(frozen=True)
 class Projected:
     present_values: Floats  # [policy, FLOW_KINDS]
-    timed: Floats  # [policy, income and outgo]: their present values, weighted by years ahead
+    timed: Floats  # the whole block's income and outgo: their present values, weighted by years ahead
     risk_margin: Floats
     flows: Floats  # [month, FLOW_KINDS], for the whole block
-    detail: Floats  # [month, loop.DETAIL], if it was asked for
+    detail: dict[str, Floats]  # by `detail_of`, if it was asked for
 
 
 def liability(present_values: Floats) -> Floats:
@@ -58,29 +58,27 @@ class Projector:
         faults += _mortality_faults(pricing, since, self._lives, ~lacking)
         self.faults = [fault for fault in faults if fault.rows.any()]
 
-    def run(self, *, from_issue: bool = False, detailed: bool = False, by_month: bool = True) -> Projected:
-        """Without `by_month`, the flows and `timed` are left out."""
+    def run(self, *, from_issue: bool = False, detailed: bool = False) -> Projected:
+        """`from_issue` counts what is due on the date itself. Only a block of one can be `detailed`."""
         pricing, since = self._pricing, self._since
-        terms, tariff = inputs.terms_of(pricing, since, self._count), inputs.tariff_of(pricing)
         months = months_of_cover(pricing.contracts) - since.all_months
-        project, values = loop_for(int(months.sum())), np.empty((len(self._lives), KINDS + 2, len(months)))
-        longest, reserves = months.max(), np.zeros((3, LONGEST_COVER))
-        flows, detail = (np.zeros((rows, PAST + longest + 13)) for rows in (KINDS + 1, len(loop.DETAIL) * detailed))
-        for index, (assumptions, lives) in enumerate(zip(self._assumptions, self._lives, strict=True)):
-            out = Output(
-                reserves, values[index], *((_NOTHING, _NOTHING) if index else (flows if by_month else _NOTHING, detail))
-            )
-            project(terms, tariff, inputs.scenario_of(assumptions, pricing, lives, since), from_issue, out)
-        risk_margin = liability(values[-1].T) - liability(values[0].T)
-        flows, detail = _by_month(flows[:, PAST : PAST + longest + 1]), detail[:, PAST : PAST + longest].T
-        return Projected(values[0, :KINDS].T, values[0, KINDS:].T / 12, risk_margin, flows, detail)
-
-
-def _by_month(flows: Floats) -> Floats:
-    flows[loop.SURVIVAL_BENEFITS] += flows[loop.ANNUITIES]
-    # The loop files a claim by the middle of its whole month, but the first month's fall in what is left of it.
-    flows[loop.CLAIMS, :2] = 0.0, flows[loop.CLAIMS, :2].sum()
-    return flows[:KINDS].T.copy()
+        longest, terms = months.max(), inputs.terms_of(pricing, since, self._count)
+        scenarios = [
+            inputs.scenario_of(assumptions, pricing, lives, since, from_issue)
+            for assumptions, lives in zip(self._assumptions, self._lives, strict=True)
+        ]
+        values = np.empty((len(scenarios), KINDS, len(months)))
+        out = Output(empty_room(), values, np.zeros(2), np.zeros((KINDS + 1, PAST + longest + 13)))
+        loop_for(int(months.sum()))(terms, inputs.tariff_of(pricing), scenarios[0], scenarios[-1], out)
+        # The loop files a claim by the middle of its whole month, but the first month's fall in what is left of it.
+        out.flows[CLAIMS, PAST : PAST + 2] = 0.0, out.flows[CLAIMS, PAST : PAST + 2].sum()
+        if not from_issue:
+            out.flows[:, PAST] = 0.0
+        flows = out.flows[:KINDS, PAST : PAST + longest + 1].T.copy()
+        flows[:, SURVIVAL_BENEFITS] += out.flows[ANNUITIES, PAST : PAST + longest + 1]
+        risk_margin = liability(values[-1].T) - liability(values[0].T) if len(values) > 1 else np.zeros(len(months))
+        detail = detail_of(terms, scenarios[0], out) if detailed else {}
+        return Projected(values[0].T, out.timed / 12, risk_margin, flows, detail)
 
 
 def _mortality_faults(pricing: Pricing, since: Elapsed, lives: list[LivesOnDate], open_rows: Bools) -> list[Fault]:

@@ -9,7 +9,7 @@ from cadangan.engine.basis import Basis
 from cadangan.engine.best_estimate import BestEstimate
 from cadangan.engine.dates import Elapsed
 from cadangan.engine.pricing import Pricing
-from cadangan.engine.projection import loop
+from cadangan.engine.projection.flows import EXPENSES
 from cadangan.engine.projection.running import Projector, liability
 
 AT_ISSUE = Elapsed(np.zeros(1, np.int64), np.zeros(1, np.int64), np.zeros(1), np.zeros(1))
@@ -25,7 +25,7 @@ class Projection:
     present_values: Floats  # by FLOW_KINDS
     risk_margin: float
     cash_flows: Floats  # [month from 0, FLOW_KINDS]
-    months: dict[str, Floats]  # by `loop.DETAIL`: an entry for each policy month that is left, before acquisition
+    months: dict[str, Floats]  # by `detail_of`: an entry for each policy month that is left, before acquisition
 
     @property
     def liability(self) -> float:
@@ -54,18 +54,16 @@ def projector_of(pricing: Pricing, basis: Basis, since: Elapsed | None = None, *
     return Projector(pricing, tariffs, since or AT_ISSUE, np.ones(1), margins=margins)
 
 
-def projection(
-    pricing: Pricing, basis: Basis, since: Elapsed | None = None, *, margins: bool = True, cash_flows: bool = True
-) -> Projection:
+def projection(pricing: Pricing, basis: Basis, since: Elapsed | None = None, *, margins: bool = True) -> Projection:
     """Of a policy for which `projector_of` finds no fault: from issue, or from where it stands on a date."""
     assumptions, contract = basis.best_estimate, pricing.contracts
     assert assumptions is not None
     projector = projector_of(pricing, basis, since, margins=margins)
-    found = projector.run(from_issue=since is None, detailed=True, by_month=cash_flows)
+    found = projector.run(from_issue=since is None, detailed=True)
     expenses = assumptions.expenses
     acquisition = 0.0 if since else expenses.acquisition * contract.sum_assured.item() + expenses.acquisition_per_policy
-    found.present_values[0, loop.EXPENSES] += acquisition
-    found.flows[0, loop.EXPENSES] += acquisition
+    found.present_values[0, EXPENSES] += acquisition
+    found.flows[0, EXPENSES] += acquisition
     return Projection(
         assumptions=assumptions,
         since=since,
@@ -75,5 +73,5 @@ def projection(
         present_values=found.present_values[0],
         risk_margin=found.risk_margin.item() + acquisition * assumptions.margins.expenses * margins,
         cash_flows=found.flows,
-        months=dict(zip(loop.DETAIL, found.detail.T, strict=True)),
+        months=found.detail,
     )

@@ -5,8 +5,14 @@ from typing import Any
 import numpy as np
 
 from cadangan.engine.arrays import Floats
+from cadangan.engine.projection.layout import Record
 
 Twelve = Floats
+
+
+def record(records: Record, row: int) -> Record:
+    """One of `layout.records`."""
+    return records._make(column.item(row if row < len(column) else 0) for column in records)
 
 
 def entry(table: np.ndarray, row: int, column: int) -> Any:
@@ -16,6 +22,10 @@ def entry(table: np.ndarray, row: int, column: int) -> Any:
 
 def read(table: Floats, row: int, start: int) -> Twelve:
     return table[row, start : start + 12]
+
+
+def write(table: Floats, row: int, start: int, figures: Twelve) -> None:
+    table[row, start : start + 12] = figures
 
 
 def add_to(table: Floats, row: int, start: int, figures: Twelve) -> None:
@@ -35,5 +45,6 @@ def last(figures: Twelve) -> float:
 
 
 def total(figures: Twelve) -> float:
-    """From the first to the last, which NumPy's own sum does not keep to."""
-    return np.add.accumulate(figures)[-1]
+    """In an order that vector registers can keep to."""
+    a, b, c, d = (figures[:4] + figures[4:8] + figures[8:]).tolist()
+    return (a + c) + (b + d)

@@ -6,7 +6,6 @@ here rounds exactly as NumPy's does. None checks its bounds, which the same code
 
 import operator
 from collections.abc import Callable, Iterable
-from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -18,6 +17,7 @@ from cadangan.engine.projection import twelves
 
 # A vector of eight and one of four: LLVM would take one of twelve apart at every branch.
 _VECTORS, _PLACE = [ir.VectorType(ir.DoubleType(), width) for width in (8, 4)], ir.IntType(32)
+_ROWS_AHEAD = 16  # the processor does not foresee the reading of so many columns at once
 
 
 class TwelveType(types.Type):
@@ -39,6 +39,8 @@ class _Call:
 
     def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
         self.context, self.builder, self.kinds, self.values = context, builder, signature.args, values
+        # Or LLVM unrolls the short loops over years, which makes them slower, and slower to compile.
+        builder.function.attributes.add("optsize")
 
     def _as(self, kind: Any, argument: int) -> Any:
         return self.context.cast(self.builder, self.values[argument], self.kinds[argument], kind)
@@ -51,9 +53,8 @@ class _Call:
         first = builder.insert_element(_VECTORS[0](None), self._as(types.float64, argument), _PLACE(0))
         return [builder.shuffle_vector(first, first, ir.VectorType(_PLACE, one.count)(None)) for one in _VECTORS]
 
-    def months(self) -> list[Any]:
-        lanes = [(part, lane) for part in self.parts(0) for lane in range(part.type.count)]
-        return [self.builder.extract_element(part, _PLACE(lane)) for part, lane in lanes]
+    def lanes(self, vector: Any, start: int, count: int) -> Any:
+        return self.builder.shuffle_vector(vector, vector, ir.VectorType(_PLACE, count)([*range(start, start + count)]))
 
     def address(self) -> Any:
         """From a table, a row and a column."""
@@ -66,6 +67,12 @@ class _Call:
             raise TypeError(f"The months must be floats that lie side by side, not {self.kinds[0]}")
         starts = self.address(), self.builder.gep(self.address(), [_PLACE(_VECTORS[0].count)])
         return [self.builder.bitcast(start, one.as_pointer()) for start, one in zip(starts, _VECTORS, strict=True)]
+
+    def prefetch(self, address: Any) -> None:
+        """For reading soon. It is harmless at any address."""
+        arguments = self.builder.bitcast(address, cgutils.voidptr_t), _PLACE(0), _PLACE(3), _PLACE(1)
+        kind = ir.FunctionType(ir.VoidType(), [one.type for one in arguments])
+        self.builder.call(cgutils.get_or_insert_function(self.builder.module, kind, "llvm.prefetch.p0"), arguments)
 
     def twelve(self, parts: Iterable[Any]) -> Any:
         return cgutils.pack_struct(self.builder, list(parts))
@@ -88,6 +95,10 @@ def _comparison(sign: str) -> Callable[..., Any]:
     return lambda builder, left, right: builder.uitofp(builder.fcmp_ordered(sign, left, right), left.type)
 
 
+def _record_type(records: Any, row: Any) -> Any:
+    return types.BaseTuple.from_types([column.dtype for column in records], records.instance_class)
+
+
 _define_operator(operator.add, ir.IRBuilder.fadd)
 _define_operator(operator.iadd, ir.IRBuilder.fadd)
 _define_operator(operator.sub, ir.IRBuilder.fsub)
@@ -95,13 +106,26 @@ _define_operator(operator.mul, ir.IRBuilder.fmul)
 _define_operator(operator.lt, _comparison("<"))
 _define_operator(operator.gt, _comparison(">"))
 
+type_callable(twelves.record)(lambda _context: _record_type)
 type_callable(twelves.entry)(lambda _context: lambda table, row, column: table.dtype)
 type_callable(twelves.read)(lambda _context: lambda table, row, start: _TWELVE)
+type_callable(twelves.write)(lambda _context: lambda table, row, start, figures: types.none)
 type_callable(twelves.add_to)(lambda _context: lambda table, row, start, figures: types.none)
 type_callable(twelves.repeated)(lambda _context: lambda figure: _TWELVE)
 type_callable(twelves.positive)(lambda _context: lambda figures: _TWELVE)
 type_callable(twelves.last)(lambda _context: lambda figures: types.float64)
 type_callable(twelves.total)(lambda _context: lambda figures: types.float64)
+
+
+@_lower(twelves.record, types.BaseNamedTuple, types.Integer)
+def _record(call: _Call) -> Any:
+    context, builder, (columns, row), fields = call.context, call.builder, call.values, []
+    for kind, value in zip(call.kinds[0], cgutils.unpack_tuple(builder, columns), strict=True):
+        column = context.make_array(kind)(context, builder, value)
+        place = builder.select(builder.icmp_signed("<", row, column.nitems), row, row.type(0))
+        call.prefetch(builder.gep(column.data, [builder.add(place, row.type(_ROWS_AHEAD))]))
+        fields.append(context.unpack_value(builder, kind.dtype, builder.gep(column.data, [place])))
+    return context.make_tuple(builder, _record_type(*call.kinds), fields)
 
 
 @_lower(twelves.entry, types.Array, types.Integer, types.Integer)
@@ -112,6 +136,13 @@ def _entry(call: _Call) -> Any:
 @_lower(twelves.read, types.Array, types.Integer, types.Integer)
 def _read(call: _Call) -> Any:
     return call.twelve(call.builder.load(address, align=8) for address in call.addresses())
+
+
+@_lower(twelves.write, types.Array, types.Integer, types.Integer, TwelveType)
+def _write(call: _Call) -> Any:
+    for address, part in zip(call.addresses(), call.parts(3), strict=True):
+        call.builder.store(part, address, align=8)
+    return call.context.get_dummy_value()
 
 
 @_lower(twelves.add_to, types.Array, types.Integer, types.Integer, TwelveType)
@@ -134,9 +165,12 @@ def _positive(call: _Call) -> Any:
 
 @_lower(twelves.last, TwelveType)
 def _last(call: _Call) -> Any:
-    return call.months()[-1]
+    return call.builder.extract_element(call.parts(0)[1], _PLACE(3))
 
 
 @_lower(twelves.total, TwelveType)
 def _total(call: _Call) -> Any:
-    return reduce(call.builder.fadd, call.months())
+    add, (eight, four) = call.builder.fadd, call.parts(0)
+    four = add(add(call.lanes(eight, 0, 4), call.lanes(eight, 4, 4)), four)
+    two = add(call.lanes(four, 0, 2), call.lanes(four, 2, 2))
+    return add(*(call.builder.extract_element(two, _PLACE(lane)) for lane in range(2)))

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from cadangan.engine.projection import compiled
+from cadangan.engine.projection import compiled, loop
 
 
 @pytest.fixture
@@ -10,8 +10,8 @@ def use_loop(monkeypatch):
     """The engine would choose by the size of the job, and by whether an earlier test had it compiled."""
 
     def use(which):
-        loop = compiled.loop_for(math.inf) if which == "compiled" else compiled.interpreted
-        monkeypatch.setattr("cadangan.engine.projection.running.loop_for", lambda _months: loop)
+        project = compiled.loop_for(math.inf) if which == "compiled" else loop.project
+        monkeypatch.setattr("cadangan.engine.projection.running.loop_for", lambda _months: project)
 
     return use
 

@@ -1,0 +1,67 @@
+"""How many of a row's policies die, lapse and stay in each month of a year. It is compiled with the loop."""
+
+from cadangan.engine.arrays import Floats
+from cadangan.engine.projection.layout import DEATHS, IN_FORCE, LAPSES, NO_LAPSES, PAST, Scenario, Start, Terms
+from cadangan.engine.projection.payments import lapses_until, month_numbers
+from cadangan.engine.projection.twelves import Twelve, entry, last, read, repeated, write
+
+Pair = tuple[float, float]  # for each life
+
+
+def cell(scenario: Scenario, life: int, t: int) -> int:
+    return entry(scenario.cells, life, min(t, scenario.cells.shape[1] - 1))
+
+
+def a_year_on(start: Start, scenario: Scenario, t: int, lasted: Pair) -> Pair:
+    """Each life's chance of lasting from issue to t + 1, from that to t."""
+    first, second = cell(scenario, start.first, t), cell(scenario, start.second, t)
+    return lasted[0] * entry(scenario.survival, first, 12), lasted[1] * entry(scenario.survival, second, 12)
+
+
+def status_survival(policy: Terms, lasted: Pair, first: Twelve, second: Twelve) -> Twelve:
+    """The chance that the status lasts part of a year, from those that each life does."""
+    if not policy.to_last_death:
+        return first * second
+    both = lasted[0] * lasted[1]
+    either = lasted[0] + lasted[1] - both
+    if either <= 0:
+        return repeated(0.0)
+    return lasted[0] / either * first + lasted[1] / either * second - both / either * (first * second)
+
+
+def survival_in(policy: Terms, start: Start, scenario: Scenario, t: int, lasted: Pair) -> tuple[Twelve, Twelve]:
+    """From the start of year t to the start of each month, and to its end."""
+    first = cell(scenario, start.first, t)
+    before, after = read(scenario.survival, first, 0), read(scenario.survival, first, 1)
+    if start.is_single:
+        return before, after
+    second = cell(scenario, start.second, t)
+    before = status_survival(policy, lasted, before, read(scenario.survival, second, 0))
+    return before, status_survival(policy, lasted, after, read(scenario.survival, second, 1))
+
+
+def write_counts(policy: Terms, start: Start, scenario: Scenario, room: Floats) -> None:
+    """There are none in the months that are past, or after the term."""
+    lives, lasted, j = policy.policies, (1.0, 1.0), month_numbers()
+    for t in range(policy.first_year if policy.to_last_death else 0):
+        lasted = a_year_on(start, scenario, t, lasted)
+    for t in range(policy.first_year, policy.term):
+        before, after = survival_in(policy, start, scenario, t, lasted)
+        lapsing_months = lapses_until(policy) - 12 * t
+        rate = entry(scenario.lapse_rates, policy.tariff, t) if lapsing_months > 0 else NO_LAPSES
+        staying, lapsing = read(scenario.staying, rate, PAST), read(scenario.lapsing, rate, 0)
+        if t == policy.first_year:
+            gone = policy.months_done - 12 * t
+            now = last(status_survival(policy, lasted, repeated(start.first_now), repeated(start.second_now)))
+            before = before * (j > gone) + now * (j < gone + 1)
+            staying = read(scenario.staying, rate, PAST - gone) * (1 / now if now > 0 else 0.0)
+        if lapsing_months < 12:
+            staying, lapsing = staying * (j < policy.months - 12 * t), lapsing * (j < lapsing_months)
+        in_force, survivors = lives * staying * before, lives * staying * after
+        write(room, IN_FORCE, 12 * t, in_force)
+        write(room, DEATHS, 12 * t, in_force - survivors)
+        write(room, LAPSES, 12 * t, survivors * lapsing)
+        # Not from the survivors, or each year would wait for all of the last one's products.
+        lives *= last(staying) * last(after) * (1 - last(lapsing))
+        if policy.to_last_death:
+            lasted = a_year_on(start, scenario, t, lasted)

@@ -1,0 +1,53 @@
+"""One policy's figures for each month that it has left, gathered from what the loop leaves behind."""
+
+import numpy as np
+
+from cadangan.engine.arrays import Floats
+from cadangan.engine.projection import flows
+from cadangan.engine.projection.layout import PAST, Output, Scenario, Terms
+from cadangan.engine.projection.payments import lapses_until
+from cadangan.engine.projection.twelves import record
+
+_AT_START = {
+    "premiums": flows.PREMIUMS,
+    "expenses": flows.EXPENSES,
+    "commissions": flows.COMMISSIONS,
+    "annuities": flows.ANNUITIES,
+}
+_AT_END = {"survival_benefits": flows.SURVIVAL_BENEFITS, "surrenders": flows.SURRENDERS}
+
+
+def detail_of(terms: Terms, scenario: Scenario, out: Output) -> dict[str, Floats]:
+    """Of a block of one."""
+    policy = record(terms, 0)
+    month = np.arange(policy.months_done, policy.months)
+    in_force, deaths, lapses, on_death, on_surrender = out.room[:, month]
+    i = month - policy.months_done
+    return {
+        "in_force": in_force,
+        "deaths": deaths,
+        "lapses": lapses,
+        "maturities": (in_force - deaths) * (month == policy.months - 1),
+        "death_benefit": on_death,
+        "surrender_value": on_surrender * (month < lapses_until(policy)),
+        "claims": deaths * on_death,
+        **{name: out.flows[kind, PAST + i] for name, kind in _AT_START.items()},
+        **{name: out.flows[kind, PAST + i + 1] for name, kind in _AT_END.items()},
+        **_timing(policy, scenario),
+    }
+
+
+def _timing(policy: Terms, scenario: Scenario) -> dict[str, Floats]:
+    i, phi = np.arange(policy.months - policy.months_done), policy.month_fraction
+    at_end = scenario.discount[0, PAST + i + 1]
+    if record(scenario.costs, policy.tariff).is_yearly:
+        end = np.minimum(i + 12 - (policy.months_done + i) % 12, len(i))
+        claim_months, claim_discount = end - phi, at_end[end - 1]
+    else:
+        claim_months, claim_discount = (np.maximum(i - phi, 0) + i + 1 - phi) / 2, scenario.mid_discount[0, PAST + i]
+    return {
+        "claim_months": claim_months,  # from now until the month's claims are paid
+        "start_discount": np.append(1.0, at_end[:-1]),
+        "claim_discount": claim_discount,
+        "end_discount": at_end,
+    }

@@ -1,0 +1,159 @@
+"""Each kind of flow of one policy: its present value, and its part in the totals. It is compiled with the loop.
+
+A flow at the start of a policy's i-th month from now lies i − φ months ahead, and one at its end i + 1 − φ. In the
+totals by month, that number is rounded up.
+"""
+
+from typing import NamedTuple
+
+from cadangan.engine.arrays import Floats
+from cadangan.engine.projection import payments
+from cadangan.engine.projection.layout import (
+    DEATHS,
+    IN_FORCE,
+    LAPSES,
+    ON_DEATH,
+    ON_SURRENDER,
+    PAST,
+    Costs,
+    Scenario,
+    Start,
+    Tariff,
+    Terms,
+)
+from cadangan.engine.projection.payments import instalments, month_numbers
+from cadangan.engine.projection.twelves import Twelve, add_to, entry, read, repeated, total
+
+PREMIUMS, CLAIMS, SURVIVAL_BENEFITS, SURRENDERS, EXPENSES, COMMISSIONS, ANNUITIES = range(7)
+
+
+class Case(NamedTuple):
+    """A policy in a scenario."""
+
+    policy: Terms
+    start: Start
+    costs: Costs
+    scenario: Scenario
+    room: Floats
+    totals: Floats
+    is_central: bool  # with margins, only the present values are wanted
+
+
+class Worth(NamedTuple):
+    value: float
+    timed: float  # the same, with each flow weighted by its months ahead
+
+
+class Sums(NamedTuple):
+    """Of the years so far, for each month of the year."""
+
+    value: Twelve
+    aged: Twelve  # the sum of each year's `value`: a flow counts once for its own year and once for each later one
+
+
+def no_sums() -> Sums:
+    return Sums(repeated(0.0), repeated(0.0))
+
+
+def added(sums: Sums, discounted: Twelve) -> Sums:
+    value = sums.value + discounted
+    return Sums(value, sums.aged + value)
+
+
+def worth(case: Case, sums: Sums, end: int, within_month: float) -> Worth:
+    """Of flows in every year before `end`, which lie so far into their months."""
+    ahead = month_numbers() + (12 * end - case.policy.months_done - case.policy.month_fraction + within_month)
+    return Worth(total(sums.value), total(ahead * sums.value - 12 * sums.aged) if case.is_central else 0.0)
+
+
+def discounted(case: Case, kind: int, t: int, flows: Twelve, at_month_end: bool) -> Twelve:
+    """Year t's, which are added to the totals too."""
+    month = PAST + 12 * t - case.policy.months_done + at_month_end
+    if case.is_central:
+        add_to(case.totals, kind, month, flows)
+    return flows * read(case.scenario.discount, case.start.curve, month)
+
+
+def at_year_end(case: Case, kind: int, t: int, amount: float, so_far: Worth) -> Worth:
+    """Adds one that is paid when year t ends, or the term if that is sooner."""
+    month = min(12 * t + 12, case.policy.months) - case.policy.months_done
+    if case.is_central:
+        case.totals[kind, PAST + month] += amount
+    value = amount * entry(case.scenario.discount, case.start.curve, PAST + month)
+    return Worth(so_far.value + value, so_far.timed + (month - case.policy.month_fraction) * value)
+
+
+def premiums_and_commissions(case: Case) -> tuple[Worth, Worth]:
+    policy, premiums, commissions = case.policy, no_sums(), no_sums()
+    due = policy.premium * instalments(policy.frequency)
+    for t in range(policy.first_year, policy.premium_term):
+        paid = read(case.room, IN_FORCE, 12 * t) * due
+        commission = paid * entry(case.scenario.commissions, policy.tariff, t)
+        premiums = added(premiums, discounted(case, PREMIUMS, t, paid, False))
+        commissions = added(commissions, discounted(case, COMMISSIONS, t, commission, False))
+    return worth(case, premiums, policy.premium_term, 0.0), worth(case, commissions, policy.premium_term, 0.0)
+
+
+def expenses(case: Case) -> Worth:
+    policy, costs, sums = case.policy, case.costs, no_sums()
+    due = instalments(1 if costs.is_yearly else 12)
+    collection = costs.collection * policy.premium * instalments(policy.frequency)
+    while_paying = costs.maintenance * policy.sum_assured * due + collection
+    paid_up = costs.paid_up_maintenance * policy.sum_assured * due
+    per_policy = costs.maintenance_per_policy * case.start.price_level * due
+    per_policy = per_policy * read(case.scenario.inflation, policy.tariff, 0)
+    for t in range(policy.first_year, policy.term):
+        each = per_policy + (while_paying if t < policy.premium_term else paid_up)
+        sums = added(sums, discounted(case, EXPENSES, t, read(case.room, IN_FORCE, 12 * t) * each, False))
+        per_policy = per_policy * costs.inflation
+    return worth(case, sums, policy.term, 0.0)
+
+
+def claims_in(case: Case, t: int) -> Twelve:
+    return read(case.room, DEATHS, 12 * t) * read(case.room, ON_DEATH, 12 * t)
+
+
+def claims(case: Case) -> Worth:
+    """In the middle of each month. The first month's are in the middle of what is left of it, which is φ/2 later."""
+    policy, discount, curve, sums = case.policy, case.scenario.mid_discount, case.start.curve, no_sums()
+    for t in range(policy.first_year, policy.term):
+        month, flows = PAST + 12 * t - policy.months_done, claims_in(case, t)
+        if case.is_central:
+            add_to(case.totals, CLAIMS, month + (policy.month_fraction < 0.5), flows)
+        sums = added(sums, flows * read(discount, curve, month))
+    first = entry(case.room, DEATHS, policy.months_done) * entry(case.room, ON_DEATH, policy.months_done)
+    found = worth(case, sums, policy.term, 0.5)
+    return Worth(found.value, found.timed + policy.month_fraction / 2 * first * entry(discount, curve, PAST))
+
+
+def yearly_claims(case: Case) -> Worth:
+    found = Worth(0.0, 0.0)
+    for t in range(case.policy.first_year, case.policy.term):
+        found = at_year_end(case, CLAIMS, t, total(claims_in(case, t)), found)
+    return found
+
+
+def surrenders(case: Case) -> Worth:
+    policy, sums = case.policy, no_sums()
+    if not payments.can_surrender(policy):
+        return Worth(0.0, 0.0)
+    for t in range(policy.first_year, policy.term):
+        flows = read(case.room, LAPSES, 12 * t) * read(case.room, ON_SURRENDER, 12 * t)
+        sums = added(sums, discounted(case, SURRENDERS, t, flows, True))
+    return worth(case, sums, policy.term, 1.0)
+
+
+def survival_benefits(case: Case, tariff: Tariff) -> Worth:
+    policy, found = case.policy, Worth(0.0, 0.0)
+    for t in range(policy.first_year if policy.has_survival_benefits else policy.term - 1, policy.term):
+        alive = entry(case.room, IN_FORCE, 12 * t + 11) - entry(case.room, DEATHS, 12 * t + 11)
+        found = at_year_end(case, SURVIVAL_BENEFITS, t, alive * payments.closing_benefit(policy, tariff, t), found)
+    return found
+
+
+def annuities(case: Case) -> Worth:
+    policy, sums = case.policy, no_sums()
+    for t in range(max(policy.first_year, policy.deferment), policy.term):
+        due = payments.annuity(policy, t) * instalments(policy.payment_frequency)
+        sums = added(sums, discounted(case, ANNUITIES, t, read(case.room, IN_FORCE, 12 * t) * due, False))
+    return worth(case, sums, policy.term, 0.0)
