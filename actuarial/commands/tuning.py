@@ -1,10 +1,10 @@
-"""Settings for a process that values one file and ends. They affect the whole process, so no library may make them."""
+"""Settings for a process that does one job and ends. They affect the whole process, so no library may make them."""
 
+import atexit
 import gc
 import sys
 
 import numpy as np
-import pyarrow as pa
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _REUSED_BYTES = 30_000_000
@@ -16,10 +16,17 @@ class _NoPandas:
             raise ModuleNotFoundError(name)
 
 
-def tune_for_one_valuation() -> None:
-    # Start-up makes many objects and no garbage.
+def collect_garbage_seldom() -> None:
+    """Start-up makes many objects and no garbage, and at the end the system takes back everything."""
     gc.freeze()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
+def tune_for_one_valuation() -> None:
+    import pyarrow as pa  # slow to import, and `calculate` does without
+
+    collect_garbage_seldom()
     # Once glibc has taken back a block this large, it reuses smaller ones instead of asking the system each time.
     np.empty(_REUSED_BYTES, np.uint8)
     # Arrow looks for pandas once, with its first array, and importing it takes a quarter of a second.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Floats, Ints, Rows, anywhere, spread, uniform
+from cadangan.engine.arrays import Bools, Floats, Ints, Rows, anywhere, short, spread, uniform
 from cadangan.engine.basis import Basis
 from cadangan.engine.benefits import LONGEST_COVER, last_survival_year, schedule_tables, varies
 from cadangan.engine.expenses import Expenses
@@ -80,6 +80,8 @@ class Contracts(Rows):
 
     @property
     def maturity_payment(self) -> Floats:
+        if not anywhere(self.policies.maturity_refund):
+            return self.maturity_benefit
         return self.maturity_benefit + self.policies.maturity_refund * self.premium_term * self.refunded
 
     def death_payment(self, t: Ints | int) -> Floats:
@@ -155,9 +157,9 @@ def months_of_cover(contracts: Contracts) -> Ints:
 def surrender_value(contracts: Contracts, due: Floats, t: Ints) -> Floats:
     """`due` is the Zillmer reserve, or a loan's refund, after t completed years. An annuity in payment has none."""
     policies = contracts.policies
-    is_in_payment = contracts.pays_annuity & (t >= policies.deferment)
-    is_allowed = (policies.surrender != NO_SURRENDER) & ~is_in_payment
-    return np.maximum(0.0, due) * (1 - contracts.charges.surrender_charge) * is_allowed
+    is_in_payment = contracts.pays_annuity & (t >= short(policies.deferment))
+    is_allowed = (short(policies.surrender) != NO_SURRENDER) & ~is_in_payment
+    return np.maximum(0.0, due) * (1 - short(contracts.charges.surrender_charge)) * is_allowed
 
 
 def adjustments(contracts: Contracts, years: Ints | int = 0, has_expired: Bools | bool = False) -> dict[str, Bools]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Floats, Ints, Rows, anywhere, groups, once, spread
+from cadangan.engine.arrays import Bools, Floats, Ints, Rows, anywhere, groups, once, short, spread
 from cadangan.engine.basis import Basis
 from cadangan.engine.benefits import varies
 from cadangan.engine.best_estimate import BestEstimate
@@ -31,7 +31,7 @@ class Insured(Rows):
     @property
     def horizon(self) -> Ints:
         """Years to the table's end."""
-        first, second = self.lives.years[self.first], self.lives.years[self.second]
+        first, second = self.lives.years[self.first], self.lives.years[short(self.second)]
         earlier = np.minimum(first, second)
         return np.where(self.to_last_death, np.maximum(first, second), earlier)
 
@@ -46,7 +46,7 @@ class Insured(Rows):
 
     @once
     def _are_all_single(self) -> bool:
-        return bool((self.second % LIFE_COUNT == NOBODY).all())
+        return bool((short(self.second) % LIFE_COUNT == NOBODY).all())
 
 
 def insured_by(policies: Policies, tariffs: Sequence[Basis | BestEstimate]) -> Insured:
@@ -59,9 +59,12 @@ def insured_by(policies: Policies, tariffs: Sequence[Basis | BestEstimate]) -> I
         sources[lives := tariff.rated_lives(float(policies.extra_mortality[row]))] = tariff.mortality
         part_of_group.append(places.setdefault(lives, len(places)))
     start = spread([LIFE_COUNT * part for part in part_of_group], group, np.int64)
-    first, second = life_index(policies.age, policies.sex), life_index(policies.second_age, policies.second_sex)
+    first = start + life_index(policies.age, policies.sex)
+    second = np.broadcast_to(
+        short(start) + life_index(short(policies.second_age), short(policies.second_sex)), len(first)
+    )
     parts, to_last_death = tuple(sources), policies.ends_on == LAST_DEATH
-    return Insured(start + first, start + second, to_last_death, stacked(parts), parts, tuple(sources.values()))
+    return Insured(first, second, to_last_death, stacked(parts), parts, tuple(sources.values()))
 
 
 def runs_to_the_end(policies: Policies) -> Bools:

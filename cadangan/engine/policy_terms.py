@@ -88,7 +88,9 @@ def checked_policies(given: Given, tariff: Ints | None = None, schedules: tuple[
     size, product = len(given["product"]), given["product"].astype(np.int8)
 
     def whole(field: str, default: float, dtype: type = np.int16) -> Ints:
-        return filled(given[field], default).astype(dtype) if field in given else uniform(default, size, dtype)
+        if field not in given or np.isnan(given[field]).all():
+            return uniform(default, size, dtype)
+        return filled(given[field], default).astype(dtype)
 
     term, premium_term, months = whole("term", 0), whole("premium_term", 0), uniform(0, size, np.int16)
     deferment, surrender = whole("deferment", 0), whole("surrender", codes.RESERVE, np.int8)

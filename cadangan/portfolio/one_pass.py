@@ -20,7 +20,7 @@ from cadangan.portfolio.results import ValuedPolicies, value_policies
 from cadangan.portfolio.totals import Totals, add_up, totals_json
 from cadangan.problems import InputError, Problem, refusal
 
-_BATCH_ROWS = 65_536
+_BATCH_ROWS = 50_000
 _BATCHES_AHEAD = 2
 _MOST_PROBLEMS_RAISED = 100
 

@@ -53,7 +53,7 @@ def terms_of(pricing: Pricing, since: Elapsed, count: Floats) -> Terms:
         loan_months=policies.term_months,
         is_repaid=repayment != AT_END,
         loan_force=np.log1p(short(policies.loan_rate) / 12) * (repayment == AS_ANNUITY),
-        kept_on_surrender=surrender_value(contracts, np.ones(len(count)), np.array(0)),
+        kept_on_surrender=surrender_value(contracts, np.ones(1), np.array(0)),
         zillmer_level=pattern.level,
         zillmer_extra=pattern.extra,
         zillmer_term=pattern.period,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Floats, spread
+from cadangan.engine.arrays import Bools, Floats, Ints, short, spread
 from cadangan.engine.basis import Basis
 from cadangan.engine.best_estimate import FLOW_KINDS, NO_MARGINS
 from cadangan.engine.contracts import months_of_cover
@@ -82,6 +82,8 @@ class Projector:
 
 
 def _mortality_faults(pricing: Pricing, since: Elapsed, lives: list[LivesOnDate], open_rows: Bools) -> list[Fault]:
+    if all(_are_well_covered(one, pricing.contracts.term) for one in lives):
+        return []
     faults = list(uncovered_lives(lives[0].insured))
     message = _(
         "The policy runs past the last age of this table, whose last rate is not 1. Choose a table that goes further."
@@ -101,6 +103,13 @@ def _mortality_faults(pricing: Pricing, since: Elapsed, lives: list[LivesOnDate]
         first_causes.append(replace(fault, rows=fault.rows & open_rows, message=named))
         open_rows = open_rows & ~fault.rows
     return first_causes
+
+
+def _are_well_covered(lives: LivesOnDate, term: Ints) -> bool:
+    """As in most blocks, which saves looking for each fault."""
+    insured, years = lives.insured, lives.insured.lives.years
+    has_rates = (term <= years.take(insured.first)).all() and (term <= years.take(short(insured.second))).all()
+    return bool(has_rates and lives.first_now.min() > 0 and lives.second_now.min() > 0)
 
 
 def _cannot_be_alive(lives: LivesOnDate, since: Elapsed) -> Bools:
