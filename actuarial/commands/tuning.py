@@ -7,6 +7,7 @@ import sys
 import numpy as np
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_SECONDS_BETWEEN_SWITCHES = 0.0005
 _REUSED_BYTES = 30_000_000
 
 
@@ -27,6 +28,8 @@ def tune_for_one_valuation() -> None:
     import pyarrow as pa  # slow to import, and `calculate` does without
 
     collect_garbage_seldom()
+    # A thread that returns from NumPy or Arrow would wait 5 ms each time for one that is busy importing.
+    sys.setswitchinterval(_SECONDS_BETWEEN_SWITCHES)
     # Once glibc has taken back a block this large, it reuses smaller ones instead of asking the system each time.
     np.empty(_REUSED_BYTES, np.uint8)
     # Arrow looks for pandas once, with its first array, and importing it takes a quarter of a second.

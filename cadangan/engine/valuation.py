@@ -1,7 +1,8 @@
 """A book on a date: its reserves by every method and, if the basis asks, its best estimate and what is booked."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Sequence
+from concurrent.futures import Future
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from cadangan.engine import booking
 from cadangan.engine import policies as codes
 from cadangan.engine.arrays import Bools, Floats, Ints
+from cadangan.engine.background import in_background
 from cadangan.engine.basis import Basis
 from cadangan.engine.best_estimate import FLOW_KINDS
 from cadangan.engine.blocks import price
@@ -18,13 +20,14 @@ from cadangan.engine.faults import Fault
 from cadangan.engine.methods import METHOD_NAMES, METHODS
 from cadangan.engine.policies import Book
 from cadangan.engine.pricing import Pricing
-from cadangan.engine.projection.running import Projector, liability
+from cadangan.engine.projection.running import Projected, Projector, liability
 from cadangan.engine.standing import Standing, states
 
 PRESENT_VALUES = tuple(f"pv_{kind}" for kind in FLOW_KINDS)
 PROJECTED = ("best_estimate", "risk_margin", *PRESENT_VALUES)
 FLOORS = ("surrender_value", "unearned_premium")
 _ZILLMER = METHOD_NAMES.index("zillmer")
+_PROJECTIONS_AT_ONCE = 2  # in other threads, while this one goes on with the eight methods
 
 
 def further_results(basis: Basis) -> tuple[str, ...]:
@@ -46,6 +49,7 @@ class BookValues:
         self.timed = np.zeros(2)  # the present values of income and outgo, weighted by years ahead
         self.faults = list(refused)  # why the rows in the state NOT_VALUED are
         self.adjusted: Counter[str] = Counter()  # rows by the key of `contracts.adjustment_note`
+        self._projections: deque[tuple[Ints, Future[Projected]]] = deque()
 
     def add(self, rows: Ints, pricing: Pricing, since: Elapsed) -> None:
         now = states(self._book.status[rows], since, pricing.contracts)
@@ -77,7 +81,9 @@ class BookValues:
             some = pricing if len(chosen) == len(rows) else replace(pricing, contracts=pricing.contracts.take(chosen))
             projector = Projector(some, self._basis.tariffs, since.take(chosen), self._book.count[rows[chosen]])
             if not projector.faults:
-                self._keep(rows[chosen], projector)
+                work = projector.laid_out()
+                self._collect(leaving=_PROJECTIONS_AT_ONCE - 1)
+                self._projections.append((rows[chosen], in_background(work)))
                 break
             for fault in projector.faults:
                 refused[chosen[fault.rows]] = True
@@ -85,8 +91,13 @@ class BookValues:
             chosen = chosen[~refused[chosen]]
         return refused
 
-    def _keep(self, rows: Ints, projector: Projector) -> None:
-        found = projector.run()
+    def _collect(self, leaving: int) -> None:
+        """In the order of their start, so that the totals always round alike."""
+        while len(self._projections) > leaving:
+            rows, future = self._projections.popleft()
+            self._keep(rows, future.result())
+
+    def _keep(self, rows: Ints, found: Projected) -> None:
         amounts = liability(found.present_values), found.risk_margin, *found.present_values.T
         for name, amount in zip(PROJECTED, amounts, strict=True):
             self.further[name][rows] = amount
@@ -98,7 +109,10 @@ class BookValues:
     def _refuse(self, rows: Ints, fault: Fault) -> None:
         self.faults.append(replace(fault, rows=np.bincount(rows[fault.rows], minlength=len(self._book)) > 0))
 
-    def book(self) -> None:
+    def finish(self) -> None:
+        self._collect(leaving=0)
+        if not self._basis.books:
+            return
         amounts: dict[str, Floats] = dict(zip(METHOD_NAMES, self.reserves, strict=True)) | self.further
         if self._basis.projects:
             amounts["best_estimate"] = amounts["best_estimate"] + amounts["risk_margin"]
@@ -109,6 +123,5 @@ def value_book(book: Book, basis: Basis, date: np.datetime64, refused: Sequence[
     values, since_issue = BookValues(book, basis, refused), elapsed(book.issue_date, date)
     for rows, pricing in price(book.policies, basis, values.faults):
         values.add(rows, pricing, since_issue.take(rows))
-    if basis.books:
-        values.book()
+    values.finish()
     return values

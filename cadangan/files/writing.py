@@ -27,7 +27,10 @@ def write_tables(tables: Iterable[pa.Table], path: Path, file_format: str, title
     else:
         batches = iter(tables)
         first = next(batches)
-        with pq.ParquetWriter(path, first.schema, use_dictionary=_repetitive_columns(first)) as writer:
+        # Amounts shrink by only a tenth, and trying takes a third of the writing time.
+        codecs = {field.name: "none" if pa.types.is_floating(field.type) else "snappy" for field in first.schema}
+        options = {"compression": codecs, "use_dictionary": _repetitive_columns(first)}
+        with pq.ParquetWriter(path, first.schema, **options) as writer:
             for table in chain([first], batches):
                 writer.write_table(table)
 

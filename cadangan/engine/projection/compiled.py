@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import math
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -23,6 +24,15 @@ def loop_for(policy_months: float) -> Callable[..., None]:
         with _lock:
             _compiled = _compiled or _compile()
     return _compiled or loop.project
+
+
+def load_numba() -> None:
+    """Most of what the first call of the compiled loop would wait for."""
+    from numba.core.compiler_lock import global_compiler_lock  # slow to import
+
+    dispatcher: Any = loop_for(math.inf)
+    with global_compiler_lock:
+        dispatcher.targetctx.refresh()
 
 
 def _compile() -> Callable[..., None]:

@@ -1,14 +1,14 @@
 """Projecting a block of policies in force, on the best estimate and again with its margins."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from cadangan.engine.arrays import Bools, Floats, Ints, short, spread
 from cadangan.engine.basis import Basis
 from cadangan.engine.best_estimate import FLOW_KINDS, NO_MARGINS
-from cadangan.engine.contracts import months_of_cover
 from cadangan.engine.dates import Elapsed
 from cadangan.engine.faults import Fault
 from cadangan.engine.insured import insured_by, longest_term, uncovered_lives
@@ -18,7 +18,7 @@ from cadangan.engine.projection.compiled import loop_for
 from cadangan.engine.projection.detail import detail_of
 from cadangan.engine.projection.flows import ANNUITIES, CLAIMS, SURVIVAL_BENEFITS
 from cadangan.engine.projection.inputs import LivesOnDate
-from cadangan.engine.projection.layout import PAST, Output, empty_room
+from cadangan.engine.projection.layout import PAST, Output, Scenario, Tariff, Terms, empty_room
 from cadangan.i18n import gettext as _
 
 KINDS = len(FLOW_KINDS)
@@ -60,25 +60,35 @@ class Projector:
 
     def run(self, *, from_issue: bool = False, detailed: bool = False) -> Projected:
         """`from_issue` counts what is due on the date itself. Only a block of one can be `detailed`."""
+        return self.laid_out(from_issue=from_issue, detailed=detailed)()
+
+    def laid_out(self, *, from_issue: bool = False, detailed: bool = False) -> Callable[[], Projected]:
+        """What is left of `run` reads nothing that the pricing goes on to change, so another thread may do it."""
         pricing, since = self._pricing, self._since
-        months = months_of_cover(pricing.contracts) - since.all_months
-        longest, terms = months.max(), inputs.terms_of(pricing, since, self._count)
         scenarios = [
             inputs.scenario_of(assumptions, pricing, lives, since, from_issue)
             for assumptions, lives in zip(self._assumptions, self._lives, strict=True)
         ]
-        values = np.empty((len(scenarios), KINDS, len(months)))
-        out = Output(empty_room(), values, np.zeros(2), np.zeros((KINDS + 1, PAST + longest + 13)))
-        loop_for(int(months.sum()))(terms, inputs.tariff_of(pricing), scenarios[0], scenarios[-1], out)
-        # The loop files a claim by the middle of its whole month, but the first month's fall in what is left of it.
-        out.flows[CLAIMS, PAST : PAST + 2] = 0.0, out.flows[CLAIMS, PAST : PAST + 2].sum()
-        if not from_issue:
-            out.flows[:, PAST] = 0.0
-        flows = out.flows[:KINDS, PAST : PAST + longest + 1].T.copy()
-        flows[:, SURVIVAL_BENEFITS] += out.flows[ANNUITIES, PAST : PAST + longest + 1]
-        risk_margin = liability(values[-1].T) - liability(values[0].T) if len(values) > 1 else np.zeros(len(months))
-        detail = detail_of(terms, scenarios[0], out) if detailed else {}
-        return Projected(values[0].T, out.timed / 12, risk_margin, flows, detail)
+        terms, tariff = inputs.terms_of(pricing, since, self._count), inputs.tariff_of(pricing)
+        return partial(_projected, len(self._count), terms, tariff, scenarios, from_issue, detailed)
+
+
+def _projected(
+    size: int, terms: Terms, tariff: Tariff, scenarios: list[Scenario], from_issue: bool, detailed: bool
+) -> Projected:
+    months = np.broadcast_to(terms.months - terms.months_done, size)
+    values, end = np.empty((len(scenarios), KINDS, size)), PAST + months.max() + 1
+    out = Output(empty_room(), values, np.zeros(2), np.zeros((KINDS + 1, end + 12)))
+    loop_for(int(months.sum()))(terms, tariff, scenarios[0], scenarios[-1], out)
+    # The loop files a claim by the middle of its whole month, but the first month's fall in what is left of it.
+    out.flows[CLAIMS, PAST : PAST + 2] = 0.0, out.flows[CLAIMS, PAST : PAST + 2].sum()
+    if not from_issue:
+        out.flows[:, PAST] = 0.0
+    flows = out.flows[:KINDS, PAST:end].T.copy()
+    flows[:, SURVIVAL_BENEFITS] += out.flows[ANNUITIES, PAST:end]
+    risk_margin = liability(values[-1].T) - liability(values[0].T) if len(values) > 1 else np.zeros(size)
+    detail = detail_of(terms, scenarios[0], out) if detailed else {}
+    return Projected(values[0].T, out.timed / 12, risk_margin, flows, detail)
 
 
 def _mortality_faults(pricing: Pricing, since: Elapsed, lives: list[LivesOnDate], open_rows: Bools) -> list[Fault]:
