@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cadangan.engine.arrays import Dates, Floats, Ints, Rows, once, ratio
+from cadangan.engine.arrays import Bools, Dates, Floats, Ints, Rows, once, ratio
 from cadangan.engine.benefits import LONGEST_COVER
 from cadangan.engine.columns import to_the_end
 from cadangan.engine.contracts import months_of_cover
@@ -42,13 +42,24 @@ def _calendar(date: np.datetime64) -> Elapsed:
     return replace(since, years=(since.years - since.years[0]).astype(np.int16), months=since.months.astype(np.int16))
 
 
+@lru_cache(maxsize=4)
+def keeps_step(date: np.datetime64) -> Bools:
+    """By day of issue: whether a year later is always one policy year further. Not for 29 February on the 28th."""
+    return (_calendar(date).years == np.arange(LONGEST_COVER)[:, None]).all(axis=0)
+
+
+@lru_cache(maxsize=4)
+def distinct_fractions(date: np.datetime64) -> tuple[Floats, Ints]:
+    """The few rows of s by day of issue that leap years give, and each anniversary's row."""
+    return np.unique(_calendar(date).fraction, axis=0, return_inverse=True)
+
+
 def in_batches(pricing: Pricing, held: Held, date: np.datetime64, years_left: Ints) -> Iterator[tuple[Ints, "Years"]]:
     """Rows that have about as many years left, for each of those years. Rows with none are left out."""
-    calendar = _calendar(date)
-    # A year later is one policy year further, except for a policy of 29 February that is valued on the 28th.
-    keeps_step = (calendar.years == np.arange(LONGEST_COVER)[:, None]).all(axis=0)[held.day]
+    calendar, steps = _calendar(date), keeps_step(date)[held.day]
     for in_step in (True, False):
-        rows = np.flatnonzero((years_left > 0) & (keeps_step == in_step))
+        if not len(rows := np.flatnonzero((years_left > 0) & (steps == in_step))):
+            continue
         rows = rows[np.argsort(-years_left[rows].astype(np.int16), kind="stable")]
         contracts, own, end = pricing.contracts.take(rows), held.take(rows), 0
         while end < len(rows):
@@ -95,6 +106,12 @@ class Years:
         sums, ends = summed(self._opening, self.on_dates(opening)), self.on_dates(closing, 1)
         sums[: len(ends)] += summed(self._closing[: len(ends)], ends)
         return sums
+
+    def each_interpolated(self, reserves: Floats) -> Floats:
+        """The same for each policy, where a year closes with what the next one opens with."""
+        found, ends = self._opening * self.on_dates(reserves), self.on_dates(reserves, 1)
+        found[: len(ends)] += self._closing[: len(ends)] * ends
+        return found
 
     def remaining(self, yearly: Floats) -> Floats:
         """By Fackler's recursion."""

@@ -7,12 +7,12 @@ methods, and the second only over the years in which premiums are paid.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from cadangan.engine import loans
-from cadangan.engine.anniversaries import Held, Years, day_of_year, in_batches, summed
-from cadangan.engine.arrays import Bools, Floats
+from cadangan.engine.anniversaries import Held, Years, day_of_year, in_batches
+from cadangan.engine.arrays import Bools, Floats, Ints
 from cadangan.engine.basis import Basis
 from cadangan.engine.benefits import LONGEST_COVER
 from cadangan.engine.blocks import price
@@ -20,8 +20,10 @@ from cadangan.engine.dates import elapsed
 from cadangan.engine.faults import Fault
 from cadangan.engine.methods import METHOD_NAMES, METHODS
 from cadangan.engine.methods.pattern import PremiumPattern
+from cadangan.engine.outgo import Outgo, maintenance_reserve, outgo_of
 from cadangan.engine.policies import IN_FORCE, Book
-from cadangan.engine.present_values import PresentValues, yearly_maintenance
+from cadangan.engine.pools import can_pool, pooled_outgo
+from cadangan.engine.present_values import yearly_maintenance
 from cadangan.engine.pricing import Pricing
 from cadangan.engine.standing import states
 
@@ -29,6 +31,13 @@ FLOWS = ("net_premiums", "gross_premiums", "claims", "maturities", "survival_ben
 SERIES = ("policies", *FLOWS, *METHOD_NAMES)
 
 Sums = Iterator[tuple[str, Floats]]  # by anniversary, each to be added to the series of its name
+
+
+class _Layer(NamedTuple):
+    """Premiums that are level for the first years."""
+
+    period: Ints
+    premiums: Floats  # [method, policy]
 
 
 def run_off(book: Book, basis: Basis, date: np.datetime64, refused: Sequence[Fault] = ()) -> dict[str, list[float]]:
@@ -45,53 +54,53 @@ def run_off(book: Book, basis: Basis, date: np.datetime64, refused: Sequence[Fau
 
 def _block(pricing: Pricing, held: Held, in_force: Bools, date: np.datetime64) -> Sums:
     contracts, patterns = pricing.contracts, [method.pattern(pricing) for method in METHODS]
-    for _rows, years in in_batches(pricing, held, date, (contracts.term - held.years) * in_force):
-        yield from _flows_out(years)
-        benefits, expenses = _reserves_for_outgo(years)
-        for name, pattern in zip(METHOD_NAMES, patterns, strict=True):
-            yield name, benefits + expenses * pattern.carries_expenses
-    if contracts.loan_values is None:  # a loan's single premium has been paid
-        for rows, years in in_batches(pricing, held, date, (contracts.premium_term - held.years) * in_force):
-            whole, so_far = years.starting * years.whole.premiums, years.so_far.premiums
-            for name, premium in (("net_premiums", pricing.net_premium), ("gross_premiums", pricing.charged_premium)):
-                yield name, years.paid(whole * premium[rows], so_far * premium[rows])
-            yield from _reserves_for_premiums(years, [pattern.take(rows) for pattern in patterns])
+    with_expenses = [name for name, pattern in zip(METHOD_NAMES, patterns, strict=True) if pattern.carries_expenses]
+    for outgo in _outgo(pricing, held, (contracts.term - held.years) * in_force, date):
+        yield "rows", outgo.is_running
+        yield from ((name, getattr(outgo, name)) for name in ("policies", "claims", "maturities", "survival_benefits"))
+        yield from ((name, outgo.benefit_reserve) for name in METHOD_NAMES)
+        yield from ((name, outgo.maintenance_reserve) for name in with_expenses)
+    if contracts.loan_values is not None:  # a loan's single premium has been paid
+        return
+    layers = _layers(patterns, contracts.premium_term)
+    further_maintenance = yearly_maintenance(contracts, True) - yearly_maintenance(contracts, False)
+    for rows, years in in_batches(pricing, held, date, (contracts.premium_term - held.years) * in_force):
+        whole, so_far = years.starting * years.whole.premiums, years.so_far.premiums
+        for name, premium in (("net_premiums", pricing.net_premium), ("gross_premiums", pricing.charged_premium)):
+            yield name, years.paid(whole * premium[rows], so_far * premium[rows])
+        yield from zip(METHOD_NAMES, _reserves_for_premiums(years, rows, layers), strict=True)
+        is_paying = years.duration < years.contracts.premium_term
+        further = maintenance_reserve(years, further_maintenance[rows] * is_paying)
+        yield from ((name, further) for name in with_expenses)
 
 
-def _flows_out(years: Years) -> Sums:
-    contracts, whole = years.contracts, years.whole
-    yield "rows", np.array(years.is_running.any(axis=1), float)
-    yield "policies", years.alive.sum(axis=1)
-    yield "claims", years.paid(years.starting * whole.claims, years.so_far.claims)
-    maturing = (years.duration == contracts.term - 1) * contracts.maturity_payment
-    yield "maturities", years.paid(years.starting * whole.survivors * maturing)
-    if contracts.benefits_vary:
-        surviving = whole.annuities + whole.survivors * contracts.survival_payment(years.values.t + 1)
-        yield "survival_benefits", years.paid(years.starting * surviving, years.so_far.annuities)
+def _outgo(pricing: Pricing, held: Held, years_left: Ints, date: np.datetime64) -> Iterator[Outgo]:
+    is_pooled = can_pool(pricing.contracts, held, date)
+    yield from pooled_outgo(pricing, held, date, years_left * is_pooled)
+    yield from (outgo_of(years) for _rows, years in in_batches(pricing, held, date, years_left * ~is_pooled))
 
 
-def _reserves_for_outgo(years: Years) -> tuple[Floats, Floats]:
-    """For the benefits, and for maintenance."""
-    contracts, since, dated = years.contracts, years.since, years.dated
-    if contracts.loan_values is not None:
-        claims, later = loans.values_on_date(dated, PresentValues(dated.columns, contracts, dated.t + 1), since)
-        return summed(years.alive, claims), summed(years.alive, later)
-    maturing = (years.duration == contracts.term) * contracts.maturity_payment
-    opening = years.remaining(years.values.year_cost * years.within + maturing)
-    closing = opening + contracts.survival_payment(years.duration) if contracts.benefits_vary else opening
-    benefits = years.interpolated(opening, closing)
-    if contracts.pays_annuity:
-        paid_ahead = since.paid(contracts.policies.payment_frequency.astype(np.int64)) - since.fraction
-        benefits -= summed(years.alive, contracts.annuity_payment(dated.t) * paid_ahead)
-    maintenance = yearly_maintenance(contracts, years.duration < contracts.premium_term) * years.within
-    to_come = years.remaining(maintenance)
-    return benefits, years.interpolated(to_come - maintenance, to_come)
+def _layers(patterns: Sequence[PremiumPattern], premium_term: Ints) -> list[_Layer]:
+    """The methods' premiums as sums of level ones, which they mostly pay for the same few periods."""
+    layers: list[_Layer] = []
+    for method, pattern in enumerate(patterns):
+        first_only = pattern.first - pattern.level - pattern.extra
+        parts = (premium_term, pattern.level), (pattern.period, pattern.extra), (np.ones_like(premium_term), first_only)
+        for period, premium in (part for part in parts if part[1].any()):
+            if not (layer := next((one for one in layers if np.array_equal(one.period, period)), None)):
+                layers.append(layer := _Layer(period, np.zeros((len(patterns), len(period)))))
+            layer.premiums[method] += premium
+    return layers
 
 
-def _reserves_for_premiums(years: Years, patterns: Sequence[PremiumPattern]) -> Sums:
-    contracts, annuity = years.contracts, years.values.status.of(years.values.columns.year_premium)
-    unearned = years.alive * (years.since.paid(contracts.frequency) - years.since.fraction)
-    for name, pattern in zip(METHOD_NAMES, patterns, strict=True):
-        premiums = pattern.premium(years.duration, contracts.premium_term)
-        to_come = years.remaining(premiums * annuity)
-        yield name, summed(unearned, years.on_dates(premiums)) - years.interpolated(to_come, to_come)
+def _reserves_for_premiums(years: Years, rows: Ints, layers: Sequence[_Layer]) -> Floats:
+    """[method, anniversary]."""
+    annuity = years.values.status.of(years.values.columns.year_premium)
+    unearned = years.alive * (years.since.paid(years.contracts.frequency) - years.since.fraction)
+    sums = np.zeros((len(METHODS), len(unearned)))
+    for layer in layers:
+        is_due = years.duration < layer.period[rows]
+        to_come = years.remaining(annuity * is_due)
+        of_one = unearned * years.on_dates(is_due) - years.each_interpolated(to_come)
+        sums += np.einsum("mp,yp->my", layer.premiums.take(rows, axis=1), of_one)
+    return sums
