@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Floats, Ints, Rows, anywhere, groups, once, short, spread
+from cadangan.engine.arrays import Bools, Floats, Ints, Rows, anywhere, groups, once, short, spread, uniform
 from cadangan.engine.basis import Basis
 from cadangan.engine.benefits import varies
 from cadangan.engine.best_estimate import BestEstimate
@@ -60,9 +60,8 @@ def insured_by(policies: Policies, tariffs: Sequence[Basis | BestEstimate]) -> I
         part_of_group.append(places.setdefault(lives, len(places)))
     start = spread([LIFE_COUNT * part for part in part_of_group], group, np.int64)
     first = start + life_index(policies.age, policies.sex)
-    second = np.broadcast_to(
-        short(start) + life_index(short(policies.second_age), short(policies.second_sex)), len(first)
-    )
+    second = short(start) + life_index(short(policies.second_age), short(policies.second_sex))
+    second = second if len(second) == len(first) else uniform(second[0], len(first), np.int64)
     parts, to_last_death = tuple(sources), policies.ends_on == LAST_DEATH
     return Insured(first, second, to_last_death, stacked(parts), parts, tuple(sources.values()))
 

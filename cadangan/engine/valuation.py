@@ -110,6 +110,7 @@ class BookValues:
         self.faults.append(replace(fault, rows=np.bincount(rows[fault.rows], minlength=len(self._book)) > 0))
 
     def finish(self) -> None:
+        """Waits for the projections, and then books."""
         self._collect(leaving=0)
         if not self._basis.books:
             return

@@ -143,17 +143,18 @@ def surrenders(case: Case) -> Worth:
     return worth(case, sums, policy.term, 1.0)
 
 
-def survival_benefits(case: Case, tariff: Tariff) -> Worth:
-    policy, found = case.policy, Worth(0.0, 0.0)
-    for t in range(policy.first_year if policy.has_survival_benefits else policy.term - 1, policy.term):
-        alive = entry(case.room, IN_FORCE, 12 * t + 11) - entry(case.room, DEATHS, 12 * t + 11)
-        found = at_year_end(case, SURVIVAL_BENEFITS, t, alive * payments.closing_benefit(policy, tariff, t), found)
-    return found
-
-
 def annuities(case: Case) -> Worth:
     policy, sums = case.policy, no_sums()
     for t in range(max(policy.first_year, policy.deferment), policy.term):
         due = payments.annuity(policy, t) * instalments(policy.payment_frequency)
         sums = added(sums, discounted(case, ANNUITIES, t, read(case.room, IN_FORCE, 12 * t) * due, False))
     return worth(case, sums, policy.term, 0.0)
+
+
+def survival_benefits(case: Case, tariff: Tariff) -> Worth:
+    policy, found = case.policy, annuities(case) if case.policy.pays_annuity else Worth(0.0, 0.0)
+    for t in range(policy.first_year if policy.has_survival_benefits else policy.term - 1, policy.term):
+        month = min(12 * t + 12, policy.months) - 1
+        alive = entry(case.room, IN_FORCE, month) - entry(case.room, DEATHS, month)
+        found = at_year_end(case, SURVIVAL_BENEFITS, t, alive * payments.closing_benefit(policy, tariff, t), found)
+    return found

@@ -16,7 +16,7 @@ def project_one(policy: Terms, p: int, tariff: Tariff, scenario: Scenario, out: 
     case = Case(policy, start, costs, scenario, out.room, out.flows, is_central)
     premiums, commissions = flows.premiums_and_commissions(case)
     claims = flows.yearly_claims(case) if costs.is_yearly else flows.claims(case)
-    benefits = flows.annuities(case) if policy.pays_annuity else flows.survival_benefits(case, tariff)
+    benefits = flows.survival_benefits(case, tariff)
     surrenders, expenses = flows.surrenders(case), flows.expenses(case)
     for kind, found in enumerate((premiums, claims, benefits, surrenders, expenses, commissions)):
         out.values[0 if is_central else 1, kind, p] = found.value

@@ -39,7 +39,7 @@ class _Call:
 
     def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
         self.context, self.builder, self.kinds, self.values = context, builder, signature.args, values
-        # Or LLVM unrolls the short loops over years, which makes them slower, and slower to compile.
+        # The loops over years are too short to gain from unrolling, which takes long to compile.
         builder.function.attributes.add("optsize")
 
     def _as(self, kind: Any, argument: int) -> Any:
