@@ -121,4 +121,6 @@ def records(kind: type[Record], **columns: Any) -> Record:
 
     The columns are always of one type, so that the loop is compiled once.
     """
-    return kind._make(np.require(short(columns[name]), type_, "CW") for name, type_ in kind.__annotations__.items())
+    return kind._make(
+        np.require(short(columns[name]), type_, ["C", "W"]) for name, type_ in kind.__annotations__.items()
+    )
