@@ -40,12 +40,12 @@ class Insured(Rows):
         cells = self.lives.cells
         t = np.minimum(t, cells.shape[1] - 1)
         first = cells.take(self.first * cells.shape[1] + t).astype(np.intp)  # or each use would convert it
-        if self._are_all_single:  # nobody's years are all alike
+        if self.are_all_single:  # nobody's years are all alike
             return first, np.array(cells[self.second[0], 0], ndmin=first.ndim)
         return first, cells.take(self.second * cells.shape[1] + t).astype(np.intp)
 
     @once
-    def _are_all_single(self) -> bool:
+    def are_all_single(self) -> bool:
         return bool((short(self.second) % LIFE_COUNT == NOBODY).all())
 
 

@@ -84,7 +84,8 @@ class Lives:
 
 
 def life_index(age: Ints, sex: Ints) -> Ints:
-    return np.where(sex == NO_LIFE, NOBODY, sex.astype(np.int64) * AGES + age)
+    index = sex.astype(np.int64) * AGES + age
+    return np.where(sex == NO_LIFE, NOBODY, index) if (sex == NO_LIFE).any() else index
 
 
 @lru_cache(maxsize=512)

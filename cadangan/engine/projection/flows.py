@@ -87,10 +87,10 @@ def premiums_and_commissions(case: Case) -> tuple[Worth, Worth]:
     policy, premiums, commissions = case.policy, no_sums(), no_sums()
     due = policy.premium * instalments(policy.frequency)
     for t in range(policy.first_year, policy.premium_term):
-        paid = read(case.room, IN_FORCE, 12 * t) * due
-        commission = paid * entry(case.scenario.commissions, policy.tariff, t)
+        paid, rate = read(case.room, IN_FORCE, 12 * t) * due, entry(case.scenario.commissions, policy.tariff, t)
         premiums = added(premiums, discounted(case, PREMIUMS, t, paid, False))
-        commissions = added(commissions, discounted(case, COMMISSIONS, t, commission, False))
+        commission = discounted(case, COMMISSIONS, t, rate * paid, False) if rate != 0 else repeated(0.0)
+        commissions = added(commissions, commission)
     return worth(case, premiums, policy.premium_term, 0.0), worth(case, commissions, policy.premium_term, 0.0)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, groups, short, spread
+from cadangan.engine.arrays import Floats, groups, short, spread, uniform
 from cadangan.engine.benefits import LONGEST_COVER, last_survival_year, schedule_tables
 from cadangan.engine.best_estimate import BestEstimate
 from cadangan.engine.contracts import Place, months_of_cover, surrender_value
@@ -16,16 +16,19 @@ from cadangan.engine.dates import Elapsed
 from cadangan.engine.insured import Insured
 from cadangan.engine.lives import MONTH_EDGES
 from cadangan.engine.methods.level import zillmer
-from cadangan.engine.policies import AS_ANNUITY, AT_END, CONTINUOUS, NO_LIFE
+from cadangan.engine.policies import AS_ANNUITY, AT_END, NO_LIFE
 from cadangan.engine.pricing import Pricing
 from cadangan.engine.projection.layout import NO_LAPSES, PAST, Costs, Scenario, Start, Tariff, Terms, records
 
 _YEARS = np.arange(LONGEST_COVER)
-_NOWHERE = Place(*np.zeros((2, 1), np.int64))
+_UNUSED = np.zeros(1, np.int64)
+_NOWHERE = Place(_UNUSED, _UNUSED)
 
 
 def terms_of(pricing: Pricing, since: Elapsed, count: Floats) -> Terms:
-    contracts, policies, pattern = pricing.contracts, pricing.contracts.policies, zillmer(pricing)
+    contracts, policies = pricing.contracts, pricing.contracts.policies
+    kept = surrender_value(contracts, np.ones(1), np.array(0))
+    pattern = zillmer(pricing) if kept.any() else None
     place, repayment = contracts.place, short(policies.repayment)
     first, second = contracts.first_alone or _NOWHERE, contracts.second_alone or _NOWHERE
     return records(
@@ -37,7 +40,7 @@ def terms_of(pricing: Pricing, since: Elapsed, count: Floats) -> Terms:
         term=contracts.term,
         months=months_of_cover(contracts),
         premium_term=contracts.premium_term,
-        frequency=np.where(contracts.frequency == CONTINUOUS, 12, contracts.frequency),
+        frequency=contracts.frequency,
         premium=pricing.charged_premium,
         sum_assured=contracts.sum_assured,
         tariff=policies.tariff,
@@ -53,10 +56,10 @@ def terms_of(pricing: Pricing, since: Elapsed, count: Floats) -> Terms:
         loan_months=policies.term_months,
         is_repaid=repayment != AT_END,
         loan_force=np.log1p(short(policies.loan_rate) / 12) * (repayment == AS_ANNUITY),
-        kept_on_surrender=surrender_value(contracts, np.ones(1), np.array(0)),
-        zillmer_level=pattern.level,
-        zillmer_extra=pattern.extra,
-        zillmer_term=pattern.period,
+        kept_on_surrender=kept,
+        zillmer_level=pattern.level if pattern else _UNUSED,
+        zillmer_extra=pattern.extra if pattern else _UNUSED,
+        zillmer_term=pattern.period if pattern else _UNUSED,
         to_last_death=np.array([contracts.first_alone is not None]),
         cohort=place.cohort,
         offset=place.offset,
@@ -80,8 +83,9 @@ class LivesOnDate(NamedTuple):
 
 def lives_on_date(insured: Insured, since: Elapsed) -> LivesOnDate:
     fraction = (since.months + since.month_fraction) / 12
-    first, second = (insured.lives.survival(cell, fraction) for cell in insured.cells(since.years))
-    return LivesOnDate(insured, first, second)
+    first, second = insured.cells(since.years)
+    second_now = uniform(1, len(first)) if insured.are_all_single else insured.lives.survival(second, fraction)
+    return LivesOnDate(insured, insured.lives.survival(first, fraction), second_now)
 
 
 def scenario_of(

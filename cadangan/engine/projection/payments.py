@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cadangan.engine.arrays import Floats
+from cadangan.engine.policies import CONTINUOUS
 from cadangan.engine.projection.layout import ON_DEATH, ON_SURRENDER, Tariff, Terms
 from cadangan.engine.projection.twelves import Twelve, entry, positive, read, repeated, write
 
-_MONTHS, _FREQUENCIES = np.arange(12.0)[None], np.arange(13).clip(1)[:, None]
+_MONTHS = np.arange(12.0)[None]
+_FREQUENCIES = np.array([[12 if code == CONTINUOUS else code] for code in range(13)])
 _YEAR_GONE = (_MONTHS + 1) / 12  # s, at the end of each month
 _YEAR_LEFT = 1 - _YEAR_GONE
 _DUE = (_MONTHS * _FREQUENCIES % 12 == 0) / _FREQUENCIES

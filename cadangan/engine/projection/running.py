@@ -119,7 +119,7 @@ def _are_well_covered(lives: LivesOnDate, term: Ints) -> bool:
     """As in most blocks, which saves looking for each fault."""
     insured, years = lives.insured, lives.insured.lives.years
     has_rates = (term <= years.take(insured.first)).all() and (term <= years.take(short(insured.second))).all()
-    return bool(has_rates and lives.first_now.min() > 0 and lives.second_now.min() > 0)
+    return bool(has_rates and lives.first_now.min() > 0 and short(lives.second_now).min() > 0)
 
 
 def _cannot_be_alive(lives: LivesOnDate, since: Elapsed) -> Bools:
