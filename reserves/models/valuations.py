@@ -1,3 +1,4 @@
+import datetime
 import json
 from collections.abc import Mapping
 from functools import lru_cache
@@ -5,11 +6,13 @@ from typing import Any
 
 from django.db import models
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from cadangan.engine.basis import Basis
 from cadangan.engine.curves import Curve
 from cadangan.engine.mortality import Table
 from cadangan.portfolio.comparison import Comparison
+from cadangan.portfolio.movement import Assumed, Movement
 from cadangan.portfolio.outcomes import Rerun, RunOff, Sensitivities
 from cadangan.portfolio.totals import Totals
 from cadangan.requests.basis import parse_portfolio_basis
@@ -30,6 +33,11 @@ def _basis(assumptions: str, rates: tuple[tuple[str, Table], ...], curves: tuple
 class Valuation(WithAssumptions, models.Model):
     """Holds all that is needed to get the same figures again. `totals` stays null until every chunk is in."""
 
+    class Stage(models.TextChoices):
+        DRAFT = "draft", _("Draft")
+        PREPARED = "prepared", _("Prepared")
+        APPROVED = "approved", _("Approved")
+
     portfolio = models.ForeignKey(Portfolio, models.CASCADE, related_name="valuations")
     date = models.DateField()
     basis_name = models.CharField(max_length=200)
@@ -46,6 +54,10 @@ class Valuation(WithAssumptions, models.Model):
     submission = models.CharField(max_length=64, unique=True)
     author = models.CharField(max_length=150)
     created_at = models.DateTimeField(auto_now_add=True)
+    stage = models.CharField(max_length=10, choices=Stage, default=Stage.DRAFT)
+    lead_method = models.CharField(max_length=30, default="net_level")  # counts only if the basis books nothing
+    # What the report's change is measured from. A draft follows its series instead, if that has an earlier one.
+    baseline = models.ForeignKey("self", models.SET_NULL, null=True, related_name="successors")
 
     rates = Parsed("tables", lambda tables: {name: Table.from_json(table) for name, table in tables.items()})
     yield_curves = Parsed("curves", lambda curves: {slug: Curve.from_json(curve) for slug, curve in curves.items()})
@@ -63,6 +75,48 @@ class Valuation(WithAssumptions, models.Model):
     @property
     def is_finished(self) -> bool:
         return self.totals is not None
+
+    @property
+    def is_draft(self) -> bool:
+        return self.stage == self.Stage.DRAFT
+
+    @property
+    def lead(self) -> str:
+        """The amount that the report opens on."""
+        return "booked" if self.figures.ledger and self.figures.ledger.books else self.lead_method
+
+    @property
+    def assumed(self) -> Assumed:
+        return Assumed(self.assumptions, self.rates.__getitem__, self.yield_curves.__getitem__)
+
+    @classmethod
+    def before(cls, portfolio: Portfolio, date: datetime.date | None) -> "models.QuerySet[Valuation]":
+        """Those of the other extracts of its series, the latest first."""
+        if not (portfolio.series_id and date):
+            return cls.objects.none()
+        found = cls.objects.filter(portfolio__series=portfolio.series_id, portfolio__currency=portfolio.currency)
+        return (
+            found.filter(date__lt=date)
+            .exclude(portfolio=portfolio)
+            .select_related("portfolio")
+            .order_by("-date", "-pk")
+        )
+
+    @classmethod
+    def last_before(cls, portfolio: Portfolio, date: datetime.date | None) -> "Valuation | None":
+        """The latest approved one or, if none is, the latest that has finished."""
+        finished = cls.before(portfolio, date).filter(totals__isnull=False)
+        return finished.filter(stage=cls.Stage.APPROVED).first() or finished.first()
+
+    def earlier_in_series(self) -> "Valuation | None":
+        return self.last_before(self.portfolio, self.date)
+
+    def measured_from(self) -> "Valuation | None":
+        return (self.earlier_in_series() if self.is_draft else None) or self.baseline
+
+    def movement_from(self, baseline: "Valuation | None") -> "Analysis | None":
+        found = self.analyses.filter(kind=Job.Kind.MOVEMENT, baseline=baseline)
+        return found.select_related("job").first() if baseline else None
 
     def basis(self, assumptions: Mapping[str, Any] | None = None) -> Basis:
         """The engine's basis, on this valuation's own copy of the plans, the rates and the curves."""
@@ -98,6 +152,7 @@ class Chunk(models.Model):
     index = models.PositiveIntegerField()
     totals = models.JSONField()
     results = models.BinaryField()  # Parquet
+    listing = models.BinaryField(null=True)  # Parquet: what the list of policies filters by; release 1.0 had none
 
     class Meta:
         ordering = ["index"]
@@ -108,7 +163,7 @@ class Chunk(models.Model):
 
 
 class Analysis(models.Model):
-    """Further work on a finished valuation: its run-off, sensitivities, a rerun, a comparison or a large download."""
+    """Further work on a finished valuation: its run-off, sensitivities, a movement, a large download and the like."""
 
     valuation = models.ForeignKey(Valuation, models.CASCADE, related_name="analyses")
     kind = models.CharField(max_length=20, choices=Job.Kind)
@@ -122,6 +177,7 @@ class Analysis(models.Model):
     sensitivities = Parsed("result", Sensitivities.from_json)
     rerun = Parsed("result", Rerun.from_json)
     comparison = Parsed("result", Comparison.from_json)
+    movement = Parsed("result", Movement.from_json)
     file_size = Parsed("result", lambda export: int(export["bytes"]))
 
     class Meta:
@@ -140,3 +196,14 @@ class Analysis(models.Model):
 
 class ExportPart(FilePart):
     analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="parts")
+
+
+class MovementPart(models.Model):
+    """Some of a movement analysis's policies, each with its amount on every line."""
+
+    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="movement_parts")
+    index = models.PositiveIntegerField()
+    rows = models.BinaryField()  # Parquet
+
+    def __str__(self) -> str:
+        return f"part {self.index} of analysis {self.analysis_id}"

@@ -75,10 +75,19 @@ def table_names(valuation: Valuation) -> dict[str, str]:
 
 
 def assumption_facts(valuation: Valuation) -> Facts:
+    return [*subject_facts(valuation), *basis_facts(valuation)]
+
+
+def subject_facts(valuation: Valuation) -> Facts:
     return [
         (_("Valuation date"), valuation.date),
         (_("Portfolio"), valuation.portfolio.name),
         (_("Basis"), valuation.basis_name),
+    ]
+
+
+def basis_facts(valuation: Valuation) -> Facts:
+    return [
         (_("Mortality"), describe_mortality(valuation.outline.mortality, table_names(valuation))),
         *describe_settings(valuation.basis(), valuation.portfolio.currency),
         *_best_estimate_facts(valuation),
@@ -102,7 +111,7 @@ def _best_estimate_facts(valuation: Valuation) -> Facts:
 def describe_curve(curve: Curve, name: str = "") -> str:
     kind = _(CURVE_KINDS[curve.kind])
     if curve.date:
-        return f"{name or curve.name} ({kind.lower()}, {curve.date})"
+        return f"{name or curve.name} ({kind.lower()}, {formats.date_format(curve.date)})"
     points = [
         f"{as_typed(tenor, exponent=0, has_thousands=False)}: {as_typed(rate, exponent=-2, has_thousands=False)}%"
         for tenor, rate in zip(curve.tenors[:_POINTS_NAMED], curve.rates, strict=False)

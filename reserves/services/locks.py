@@ -1,6 +1,6 @@
 """A portfolio's row is the one lock on all that belongs to it. Taking it first keeps transactions from deadlocking."""
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from cadangan.problems import conflict
@@ -29,3 +29,21 @@ def lock_valuations(*valuations: Valuation) -> None:
 def lock_owner(job: Job) -> None:
     owners = Portfolio.objects.filter(Q(job=job) | Q(valuations__job=job) | Q(valuations__analyses__job=job))
     _lock(*owners.values_list("pk", flat=True))
+
+
+def require_unsigned(valuations: QuerySet[Valuation]) -> None:
+    """Before these, or their portfolio, are changed or deleted. The caller holds their lock, as an approval does."""
+    signed = Valuation.objects.exclude(stage=Valuation.Stage.DRAFT).values_list("pk", flat=True)
+    if number := signed.filter(pk__in=valuations, stage=Valuation.Stage.APPROVED).first():
+        message = _(
+            "Valuation #%(number)s is approved, so neither it nor its portfolio can be changed or deleted. An "
+            "administrator can reopen it, with a reason."
+        )
+    elif number := signed.filter(baseline__in=valuations).exclude(pk__in=valuations).first():
+        message = _(
+            "Valuation #%(number)s is signed, and its movement starts from this one. While it is signed, this one "
+            "cannot be changed or deleted."
+        )
+    else:
+        return
+    raise conflict(message % {"number": number})

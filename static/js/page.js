@@ -10,6 +10,14 @@ function showRelevantFields() {
   }
 }
 
+// data-shown-unless="date=2026-10-31" shows an element while that field holds anything else.
+function showDepartures() {
+  for (const element of document.querySelectorAll("[data-shown-unless]")) {
+    const [name, usual] = element.dataset.shownUnless.split("=");
+    element.hidden = ["", usual].includes(element.closest("form").elements[name].value);
+  }
+}
+
 function markInvalidFields() {
   for (const error of document.querySelectorAll(".field > .field-error")) {
     const input = error.parentElement.querySelector("input, select, textarea");
@@ -20,6 +28,7 @@ function markInvalidFields() {
 }
 
 document.addEventListener("input", showRelevantFields, true);
+document.addEventListener("input", showDepartures);
 // A preview must not be confirmed while the choices beside it say something else.
 document.addEventListener("input", ({ target }) => {
   const confirmation = document.getElementById(target.form?.dataset.unsavedHides);
@@ -27,6 +36,7 @@ document.addEventListener("input", ({ target }) => {
 });
 document.addEventListener("htmx:load", () => {
   showRelevantFields();
+  showDepartures();
   markInvalidFields();
 });
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
@@ -36,6 +46,13 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => {
 document.addEventListener("htmx:sendError", () => (document.getElementById("connection-lost").hidden = false));
 
 document.addEventListener("submit", ({ target }) => {
+  // What was typed beside a preview's confirmation outlasts reading the file again.
+  for (const input of document.getElementById(target.dataset.unsavedHides)?.querySelectorAll("input") ?? []) {
+    if (input.value === input.defaultValue) continue;
+    const address = new URL(target.action);
+    address.searchParams.set(input.name, input.value);
+    target.action = address;
+  }
   // The calculator rewrites the address as inputs change, and the language switch must return to the new one.
   if (target.matches(".language") && document.querySelector("[hx-replace-url]")) {
     target.elements.next.value = location.pathname + location.search;

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import add_curve, follow, press, preview_curve, value_the_sample
+from tests.browser.steps import add_curve, follow, open_tab, press, preview_curve, value_the_sample
 from tests.reference import SAMPLE
 from tests.tools import missing
 
@@ -23,15 +23,26 @@ def curve_addresses(page):
     return found | {"curve": curve, "curve-edit": f"{curve}edit/", "curve-history": f"{curve}history/"}
 
 
+def preview_of_next_extract(page):
+    """With a code that is new, and so a bad row."""
+    content = page.request.get("/portfolios/sample-insurer/2/").body().replace(b"Tebus", b"Cuti", 3)
+    page.goto("/portfolios/upload/")
+    page.get_by_label("File", exact=True).set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": content})
+    press(page, "Preview")
+    expect(page.locator("#unknown-codes")).to_be_visible()
+    return page.url
+
+
 def addresses(page):
     """Visit every kind of page once, making what each needs."""
     report = value_the_sample(page)
-    press(page, "Run the sensitivities")
-    expect(page.locator("#sensitivities table")).to_be_visible()
+    open_tab(page, "Record")
     page.get_by_label("Valuation date").fill("2014-12-31")
     press(page, "Run")
-    follow(page, "Compare")
-    found = {"comparisons": page.url}
+    open_tab(page, "Movement")
+    found = {"no-movement": page.url}
+    follow(page, "Compare the eight methods with another valuation")
+    found["comparisons"] = page.url
     press(page, "Compare")
     expect(page.locator("#change")).to_be_visible()
     found["comparison"] = page.url
@@ -49,12 +60,17 @@ def addresses(page):
     found |= curve_addresses(page)
     page.goto("/portfolios/")
     press(page, "Load the sample insurer")
-    expect(page.locator("#by-plan")).to_be_visible()
+    expect(page.locator("#checks")).to_contain_text("Large moves")
+    tabs = ("methods", "cash-flows", "movement", "movement/altered", "sensitivities", "policies", "left-out", "record")
+    found |= {"insurer-report": page.url} | {
+        f"insurer-{tab.replace('/', '-')}": f"{page.url}{tab}/" for tab in (*tabs, "sign-off", "reopen")
+    }
+    open_tab(page, "Sensitivities")
     press(page, "Run the sensitivities")
     expect(page.locator("#sensitivities table").first).to_be_visible()
-    found["insurer-report"] = page.url
     follow(page, "Portfolio")
-    found["insurer-portfolio"] = page.url
+    found |= {"insurer-portfolio": page.url, "series": f"{page.url}series/"}
+    found["next-extract"] = preview_of_next_extract(page)
     page.goto("/bases/")
     follow(page, "Asuransi Jiwa Contoh (invented)")
     found |= {"plans": page.url, "plan": f"{page.url}plans/edit/?plan=BEA18", "load-plans": f"{page.url}plans/load/"}
@@ -74,12 +90,14 @@ def addresses(page):
         "basis": "/bases/1/",
         "tables": "/tables/",
         "table": "/tables/tmi-2019/?beside=tmi-1999",
+        "fit": "/tables/tmi-2019/fit/?law=makeham",
         "grid": f"{TABLES}3/change/",
         "history": f"{TABLES}3/history/",
         "library": f"{TABLES}library/?q=indonesia",
         "admin": "/admin/",
         "admin-tables": TABLES,
         "admin-user": "/admin/auth/user/add/",
+        "company": "/admin/reserves/company/",
         "log": "/admin/accounts/event/",
         "account": "/accounts/",
         "sign-in": "/accounts/login/",

@@ -26,6 +26,7 @@ ROUTES = {
     "/": (PUBLIC, PUBLIC),
     "/tables/": (PUBLIC, PUBLIC),
     "/tables/{table}/": (PUBLIC, PUBLIC),
+    "/tables/{table}/fit/": (PUBLIC, PUBLIC),
     **{f"/curves/{path}": (TEAM, TEAM) for path in ("", "{curve}/", "{curve}/history/")},
     **{
         f"/curves/{path}/": (CURVE_KEEPERS, CURVE_KEEPERS)
@@ -58,9 +59,16 @@ ROUTES = {
     "/portfolios/{portfolio}/": (TEAM, ACTUARY),
     "/portfolios/{portfolio}/confirm/{job}/": (ACTUARY, ACTUARY),
     "/portfolios/{portfolio}/bad-rows/": (TEAM, TEAM),
+    "/portfolios/{portfolio}/answers/": (TEAM, TEAM),
+    "/portfolios/{portfolio}/series/": (ACTUARY, ACTUARY),
+    "/portfolios/{portfolio}/as-before/": (ACTUARY, ACTUARY),
     "/portfolios/{portfolio}/delete/": (ACTUARY, ACTUARY),
     "/valuations/": (TEAM, TEAM),
-    "/valuations/{valuation}/": (TEAM, TEAM),
+    **{
+        f"/valuations/{{valuation}}/{tab}": (TEAM, TEAM)
+        for tab in ("", "methods/", "cash-flows/", "record/", "left-out/", "movement/death/")
+    },
+    **{f"/valuations/{{valuation}}/{tab}/": (TEAM, ACTUARY) for tab in ("movement", "sensitivities")},
     "/valuations/{valuation}/download/csv/": (TEAM, TEAM),
     "/valuations/{valuation}/cash-flows/csv/": (TEAM, TEAM),
     "/valuations/{valuation}/policies/": (TEAM, TEAM),
@@ -69,7 +77,7 @@ ROUTES = {
     "/valuations/{valuation}/compare/{valuation}/": (TEAM, TEAM),
     **{
         f"/valuations/{{valuation}}/{action}/": (ACTUARY, ACTUARY)
-        for action in ("new-date", "sensitivities", "rerun", "delete")
+        for action in ("new-date", "rerun", "delete", "lead", "sign-off", "reopen")
     },
     **{f"/jobs/{{job}}/{action}/": (ACTUARY, ACTUARY) for action in ("cancel", "retry")},
     "/api/v1/": (PUBLIC, PUBLIC),
@@ -83,11 +91,11 @@ ROUTES = {
     **{f"/api/v1/{kind}s/": (TEAM, ACTUARY) for kind in ("portfolio", "valuation")},
     **{
         f"/api/v1/portfolios/{{portfolio}}/{path}": (TEAM, ACTUARY)
-        for path in ("", "read/", "confirm/", "bad-rows/", "cancel/", "retry/")
+        for path in ("", "read/", "confirm/", "bad-rows/", "answers/", "cancel/", "retry/")
     },
     **{
         f"/api/v1/valuations/{{valuation}}/{path}": (TEAM, ACTUARY)
-        for path in ("", "results/", "cash-flows/", "cancel/", "retry/")
+        for path in ("", "results/", "cash-flows/", "movement/", "movement/policies/", "sign-off/", "cancel/", "retry/")
     },
     **{f"/admin/{path}": (EDITOR, EDITOR) for path in ("", "login/", "logout/", "jsi18n/", "mortality/")},
     **{
@@ -100,6 +108,7 @@ ROUTES = {
         f"{TABLES}{{table_id}}/{path}/": (EDITOR, EDITOR)
         for path in ("change", "history", "history/1/restore", "copy", "delete")
     },
+    "/admin/reserves/company/": (ADMINISTRATOR, ADMINISTRATOR),
     **{f"/admin/auth/user/{path}": (ADMINISTRATOR, ADMINISTRATOR) for path in ("", "add/")},
     **{
         f"/admin/auth/user/{{user}}/{path}": (ADMINISTRATOR, ADMINISTRATOR)

@@ -129,6 +129,7 @@ LOAN_HEADERS = _listed(
         + ","
         + _phrases("loan, account, loan account", "no, number, id"),
         "premium": _phrases("total", _CONTRIBUTION),
+        "term": "term length",
         "name": "debitur, nama debitur, nasabah, nama nasabah, peminjam, nama peminjam, borrower, borrower name",
         "sum_assured": _phrases(", nilai, nominal, jumlah, besar, pokok, plafon, plafond, limit", _LOAN, ", awal")
         + ","
@@ -149,6 +150,13 @@ LOAN_HEADERS = _listed(
     }
 )
 ROW_NUMBER_HEADERS = _listed({"policy_id": "no, nomor, no urut, nomor urut"})
+YEAR_HEADERS = _listed(
+    {
+        "issue_date": _phrases("issue, entry, inception, commencement, start, underwriting, uw", "year, yr")
+        + ", year of issue, year of entry, year issued, "
+        + _phrases("tahun, thn, th", "terbit, penerbitan, masuk, mulai, akad, underwriting", ", polis, asuransi")
+    }
+)
 
 # Used only once the user confirms it: a tenor is as often in months as in years, and the due date is often a premium's.
 DOUBTFUL_HEADERS = _listed(

@@ -1,0 +1,86 @@
+"""A table whose ages run across the top, turned so that they run down."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from cadangan.files.rates.cells import age_in, is_number
+from cadangan.files.rates.columns import counts_up
+from cadangan.files.rates.headers import meaning_of
+from cadangan.files.rates.layout import Layout, Row, find_layout, tidied
+from cadangan.files.rates.stages import names_ultimate
+from cadangan.i18n import gettext as _
+
+_MOST_ROWS = 1_000
+_LONGEST_PERIOD = 60
+
+
+def layout_across(grid: Sequence[Row], upright: Sequence[Layout]) -> Layout | None:
+    """None unless the ages run across. `upright` is what was found with ages running down."""
+    rows = tidied(grid) if len(grid) <= _MOST_ROWS else []
+    age_rows = [at for at, row in enumerate(rows) if _holds_ages(row)]
+    if not age_rows:
+        return None
+    top = age_rows[0]
+    margin = next(index for index, cell in enumerate(rows[top]) if age_in(cell) is not None)
+    if upright and not _outranks(rows[top:], rows[top - 1] if top else (), margin, upright):
+        return None
+    remarks = {
+        at: " ".join(filter(None, row))
+        for at, row in enumerate(rows)
+        if any(row) and (at < top or not (any(row[margin + 1 :]) or is_number(row[margin])))
+    }
+    labels = _labels(rows, age_rows, margin, remarks)
+    blank = [""] * (len(rows[top]) - margin)
+    turned = [[*labels[at], *(blank if at in remarks else row[margin:])] for at, row in enumerate(grid)]
+    if not (layout := find_layout(list(zip(*turned, strict=True)), margin - len(labels[top]))):
+        return None
+    columns = [replace(column, file_rows=(column.index + 1,)) for column in layout.columns]
+    titles = "\n".join(text for at, text in remarks.items() if at < top)
+    footnotes = "\n".join(text for at, text in remarks.items() if at > top)
+    return replace(layout, columns=columns, titles=titles, footnotes=footnotes)
+
+
+def _labels(rows: Sequence[Row], age_rows: list[int], margin: int, remarks: Mapping[int, str]) -> list[list[str]]:
+    """What each row will have for its header: a caption, and the cells of its margin."""
+    top, last = age_rows[0], max(at for at, row in enumerate(rows) if any(row) and at not in remarks)
+    heading = text if _is_age_heading(text := remarks.get(top - 1, "")) else ""
+    captions = {at: text for at, text in remarks.items() if meaning_of(text, "").sex}
+    # As with tables that stand upright, only captions that tell two parts apart give the sex.
+    captions = captions if any(top < at < last for at in captions) else {}
+    labels, caption = [], ""
+    for at, row in enumerate(rows):
+        caption, own = captions.get(at, caption), [*row[:margin]] or [""]
+        if at in age_rows:
+            labels.append([*[""] * len(own), next((one for one in own if meaning_of(one, "").role == "age"), heading)])
+        elif at in remarks or not any(row):
+            labels.append([""] * (len(own) + 1))
+        else:
+            labels.append([caption, *own[:-1], own[-1] if any(own) else _("Row %(row)s") % {"row": at + 1}])
+    return labels
+
+
+def _is_age_heading(text: str) -> bool:
+    return len(text.split()) <= 3 and meaning_of(text, "").role == "age"
+
+
+def _holds_ages(row: Row) -> bool:
+    ages = [age for cell in row if (age := age_in(cell)) is not None]
+    return len(ages) >= (2 if any(map(_is_age_heading, row[:3])) else 3) and counts_up(row)
+
+
+def _outranks(rows: Sequence[Row], above: Row, margin: int, upright: Sequence[Layout]) -> bool:
+    """Either axis of a select table counts up. Durations are the one that starts at 0 or 1 and ends in “Ultimate”."""
+    across = sorted({age for cell in rows[0] if (age := age_in(cell)) is not None})
+    age_columns = [column for one in upright for column in one.columns if column.index == one.age_index]
+    down = {age for column in age_columns for age in column.ages.values()}
+    if not any(cell for row in rows for cell in row[:margin]):
+        return False
+    if any(names_ultimate(row[:margin]) and sum(map(is_number, row[margin:])) > 1 for row in rows[1:]):
+        return upright[0].age_index < margin or len(down) < len(across)
+    if upright[0].age_index >= margin:
+        return len(down) < min(len(across), 4)
+    # A last cell such as 110+ is an open age, and not the ultimate column.
+    headers = [cell for cell in (*rows[0][margin:], *above) if (age_in(cell) or 0) < _LONGEST_PERIOD]
+    if across[0] <= 1 and names_ultimate(headers):
+        return False
+    return min(down) <= 1 and len(across) > len(down) and (across[0] > 1 or any(rows[0][:margin]))
