@@ -1,36 +1,36 @@
 """Projecting a block of policies in force, on the best estimate and again with its margins."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Floats, spread
+from cadangan.engine.arrays import Bools, Floats, Ints, short, spread
 from cadangan.engine.basis import Basis
-from cadangan.engine.benefits import LONGEST_COVER
 from cadangan.engine.best_estimate import FLOW_KINDS, NO_MARGINS
-from cadangan.engine.contracts import months_of_cover
 from cadangan.engine.dates import Elapsed
 from cadangan.engine.faults import Fault
 from cadangan.engine.insured import insured_by, longest_term, uncovered_lives
 from cadangan.engine.pricing import Pricing
-from cadangan.engine.projection import inputs, loop
+from cadangan.engine.projection import inputs
 from cadangan.engine.projection.compiled import loop_for
+from cadangan.engine.projection.detail import detail_of
+from cadangan.engine.projection.flows import ANNUITIES, CLAIMS, SURVIVAL_BENEFITS
 from cadangan.engine.projection.inputs import LivesOnDate
-from cadangan.engine.projection.layout import PAST, Output
+from cadangan.engine.projection.layout import PAST, Output, Scenario, Tariff, Terms, empty_room
 from cadangan.i18n import gettext as _
 
 KINDS = len(FLOW_KINDS)
-_NOTHING = np.zeros((0, 0))
 
 
 @dataclass(frozen=True)
 class Projected:
     present_values: Floats  # [policy, FLOW_KINDS]
-    timed: Floats  # [policy, income and outgo]: their present values, weighted by years ahead
+    timed: Floats  # the whole block's income and outgo: their present values, weighted by years ahead
     risk_margin: Floats
     flows: Floats  # [month, FLOW_KINDS], for the whole block
-    detail: Floats  # [month, loop.DETAIL], if it was asked for
+    detail: dict[str, Floats]  # by `detail_of`, if it was asked for
 
 
 def liability(present_values: Floats) -> Floats:
@@ -58,32 +58,42 @@ class Projector:
         faults += _mortality_faults(pricing, since, self._lives, ~lacking)
         self.faults = [fault for fault in faults if fault.rows.any()]
 
-    def run(self, *, from_issue: bool = False, detailed: bool = False, by_month: bool = True) -> Projected:
-        """Without `by_month`, the flows and `timed` are left out."""
+    def run(self, *, from_issue: bool = False, detailed: bool = False) -> Projected:
+        """`from_issue` counts what is due on the date itself. Only a block of one can be `detailed`."""
+        return self.laid_out(from_issue=from_issue, detailed=detailed)()
+
+    def laid_out(self, *, from_issue: bool = False, detailed: bool = False) -> Callable[[], Projected]:
+        """What is left of `run` reads nothing that the pricing goes on to change, so another thread may do it."""
         pricing, since = self._pricing, self._since
+        scenarios = [
+            inputs.scenario_of(assumptions, pricing, lives, since, from_issue)
+            for assumptions, lives in zip(self._assumptions, self._lives, strict=True)
+        ]
         terms, tariff = inputs.terms_of(pricing, since, self._count), inputs.tariff_of(pricing)
-        months = months_of_cover(pricing.contracts) - since.all_months
-        project, values = loop_for(int(months.sum())), np.empty((len(self._lives), KINDS + 2, len(months)))
-        longest, reserves = months.max(), np.zeros((3, LONGEST_COVER))
-        flows, detail = (np.zeros((rows, PAST + longest + 13)) for rows in (KINDS + 1, len(loop.DETAIL) * detailed))
-        for index, (assumptions, lives) in enumerate(zip(self._assumptions, self._lives, strict=True)):
-            out = Output(
-                reserves, values[index], *((_NOTHING, _NOTHING) if index else (flows if by_month else _NOTHING, detail))
-            )
-            project(terms, tariff, inputs.scenario_of(assumptions, pricing, lives, since), from_issue, out)
-        risk_margin = liability(values[-1].T) - liability(values[0].T)
-        flows, detail = _by_month(flows[:, PAST : PAST + longest + 1]), detail[:, PAST : PAST + longest].T
-        return Projected(values[0, :KINDS].T, values[0, KINDS:].T / 12, risk_margin, flows, detail)
+        return partial(_projected, len(self._count), terms, tariff, scenarios, from_issue, detailed)
 
 
-def _by_month(flows: Floats) -> Floats:
-    flows[loop.SURVIVAL_BENEFITS] += flows[loop.ANNUITIES]
+def _projected(
+    size: int, terms: Terms, tariff: Tariff, scenarios: list[Scenario], from_issue: bool, detailed: bool
+) -> Projected:
+    months = np.broadcast_to(terms.months - terms.months_done, size)
+    values, end = np.empty((len(scenarios), KINDS, size)), PAST + months.max() + 1
+    out = Output(empty_room(), values, np.zeros(2), np.zeros((KINDS + 1, end + 12)))
+    loop_for(int(months.sum()))(terms, tariff, scenarios[0], scenarios[-1], out)
     # The loop files a claim by the middle of its whole month, but the first month's fall in what is left of it.
-    flows[loop.CLAIMS, :2] = 0.0, flows[loop.CLAIMS, :2].sum()
-    return flows[:KINDS].T.copy()
+    out.flows[CLAIMS, PAST : PAST + 2] = 0.0, out.flows[CLAIMS, PAST : PAST + 2].sum()
+    if not from_issue:
+        out.flows[:, PAST] = 0.0
+    flows = out.flows[:KINDS, PAST:end].T.copy()
+    flows[:, SURVIVAL_BENEFITS] += out.flows[ANNUITIES, PAST:end]
+    risk_margin = liability(values[-1].T) - liability(values[0].T) if len(values) > 1 else np.zeros(size)
+    detail = detail_of(terms, scenarios[0], out) if detailed else {}
+    return Projected(values[0].T, out.timed / 12, risk_margin, flows, detail)
 
 
 def _mortality_faults(pricing: Pricing, since: Elapsed, lives: list[LivesOnDate], open_rows: Bools) -> list[Fault]:
+    if all(_are_well_covered(one, pricing.contracts.term) for one in lives):
+        return []
     faults = list(uncovered_lives(lives[0].insured))
     message = _(
         "The policy runs past the last age of this table, whose last rate is not 1. Choose a table that goes further."
@@ -103,6 +113,13 @@ def _mortality_faults(pricing: Pricing, since: Elapsed, lives: list[LivesOnDate]
         first_causes.append(replace(fault, rows=fault.rows & open_rows, message=named))
         open_rows = open_rows & ~fault.rows
     return first_causes
+
+
+def _are_well_covered(lives: LivesOnDate, term: Ints) -> bool:
+    """As in most blocks, which saves looking for each fault."""
+    insured, years = lives.insured, lives.insured.lives.years
+    has_rates = (term <= years.take(insured.first)).all() and (term <= years.take(short(insured.second))).all()
+    return bool(has_rates and lives.first_now.min() > 0 and short(lives.second_now).min() > 0)
 
 
 def _cannot_be_alive(lives: LivesOnDate, since: Elapsed) -> Bools:
