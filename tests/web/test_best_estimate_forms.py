@@ -109,7 +109,7 @@ def test_a_valuation_copies_its_curve_and_warns_of_its_date(actuary, curve):
     assert named.figures.ledger == written_out.figures.ledger
     record = f"{named.get_absolute_url()}record/"
     assert "Discounted at Own, revision 1 (par yields, 31 Dec 2024)" in text_of(actuary.get(record))
-    assert "is dated" not in text_of(actuary.get(f"{named.get_absolute_url()}checks/"))
+    assert "is dated" not in text_of(actuary.get(named.get_absolute_url()))
 
     curve.revisions.create(number=2, content=Curve("spot", (1,), (0.01,), "Own", curve.date).to_json())
     type(curve).objects.update(revision_number=2)
@@ -117,7 +117,7 @@ def test_a_valuation_copies_its_curve_and_warns_of_its_date(actuary, curve):
     actuary.post(f"{named.get_absolute_url()}rerun/")
     work()
     assert "Every figure is the same." in text_of(actuary.get(record))
-    text = text_of(actuary.get(f"{later}checks/")) + text_of(actuary.get(f"{later}record/"))
+    text = text_of(actuary.get(later)) + text_of(actuary.get(f"{later}record/"))
     assert "“Own” is dated 2024-12-31, but the valuation date is 2025-01-31." in text
     assert "Own, revision 1" in text
     found = actuary.get(f"/api/v1/valuations/{named.pk}/").json()
