@@ -109,7 +109,7 @@ def test_the_only_matching_pair_is_taken(tmp_path):
         ("No,qx", lambda age: f"{age + 1},{MALE[age]}"),
         (",Basic,,Loaded,\nage,Male,Female,Male,Female", lambda age: f"{both(age)},0.1,0.2"),
         ("age,A male qx,A female qy,B male,B female", lambda age: f"{both(age)},0.1,0.2"),
-        (",,Male,,Female\nage,qx,dx,qx,dx", lambda age: f"{age},{MALE[age]},1,{FEMALE[age]},1"),
+        (",,Male,,Female,\nage,qx,dx,qx,dx,ex", lambda age: f"{age},{MALE[age]},1,{FEMALE[age]},1,9"),
     ],
 )
 def test_doubtful_columns_are_asked_for(tmp_path, header, row):

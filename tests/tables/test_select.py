@@ -228,7 +228,7 @@ def test_the_sexes_take_turns(tmp_path, header):
 
 
 @pytest.mark.parametrize(
-    "top", [",Smoker,,,Nonsmoker,,", ",,Male,,,Female,"], ids=["two classes", "headings centred by eye"]
+    "top", [",Smoker,,,Nonsmoker,,", ",,Male,Female,,,"], ids=["two classes", "headings out of place"]
 )
 def test_several_select_tables_are_offered_whole(tmp_path, top):
     text = issue_text(f"{top}\nIssue age,1,2,Ultimate,1,2,Ultimate", lambda age: f"{by_issue(age)},0.001,0.002,0.003")

@@ -1,5 +1,6 @@
 """A table whose ages run across the top, turned so that they run down."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -12,11 +13,14 @@ from cadangan.i18n import gettext as _
 
 _MOST_ROWS = 1_000
 _LONGEST_PERIOD = 60
+_NAMED_AGE = re.compile(r"(?:qx?|x)[_ (]?([0-9]{1,3})\)?", re.IGNORECASE)
+_FEWEST_NAMED_AGES = 5
 
 
 def layout_across(grid: Sequence[Row], upright: Sequence[Layout]) -> Layout | None:
     """None unless the ages run across. `upright` is what was found with ages running down."""
-    rows = tidied(grid) if len(grid) <= _MOST_ROWS else []
+    grid = [_with_bare_ages(row) for row in grid] if len(grid) <= _MOST_ROWS else []
+    rows = tidied(grid)
     age_rows = [at for at, row in enumerate(rows) if _holds_ages(row)]
     if not age_rows:
         return None
@@ -40,6 +44,15 @@ def layout_across(grid: Sequence[Row], upright: Sequence[Layout]) -> Layout | No
     return replace(layout, columns=columns, titles=titles, footnotes=footnotes)
 
 
+def _with_bare_ages(row: Row) -> Row:
+    """Programs cannot start a name with a digit, and write X0, X1… or q0, q1… Few of those would be durations."""
+    found = [_NAMED_AGE.fullmatch(cell) for cell in row]
+    ages = [int(match[1]) for match in found if match]
+    if len(ages) < _FEWEST_NAMED_AGES or max(ages) < _LONGEST_PERIOD:
+        return row
+    return [match[1] if match else cell for match, cell in zip(found, row, strict=True)]
+
+
 def _labels(rows: Sequence[Row], age_rows: list[int], margin: int, remarks: Mapping[int, str]) -> list[list[str]]:
     """What each row will have for its header: a caption, and the cells of its margin."""
     top, last = age_rows[0], max(at for at, row in enumerate(rows) if any(row) and at not in remarks)
@@ -50,6 +63,9 @@ def _labels(rows: Sequence[Row], age_rows: list[int], margin: int, remarks: Mapp
     labels, caption = [], ""
     for at, row in enumerate(rows):
         caption, own = captions.get(at, caption), [*row[:margin]] or [""]
+        # Under “Sex”, 1 and 2 are codes, and would pass for durations once the table is turned.
+        if at not in age_rows and is_number(own[-1]) and margin and meaning_of(rows[top][margin - 1], "").role == "sex":
+            own[-1] = f"{rows[top][margin - 1]} {own[-1]}"
         if at in age_rows:
             labels.append([*[""] * len(own), next((one for one in own if meaning_of(one, "").role == "age"), heading)])
         elif at in remarks or not any(row):

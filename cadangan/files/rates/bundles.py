@@ -9,6 +9,7 @@ from itertools import pairwise
 from cadangan.files.rates.cells import is_number
 from cadangan.files.rates.columns import RateColumn, SelectTable
 from cadangan.files.rates.headers import LETTER_PAIRS, Meaning
+from cadangan.files.rates.likely_tables import likely_runs
 from cadangan.files.rates.stages import Stage, names_only_rates
 
 _LETTERS = frozenset(letter for pair in LETTER_PAIRS for letter in pair)
@@ -37,7 +38,21 @@ def select_tables(columns: list[RateColumn]) -> list[SelectTable]:
             spare = None if ultimate else next((one for one in others if _follows(one, group[-1])), None)
             if not all(map(_is_empty, group)) and _is_select(group, ultimate, spare):
                 tables.append(_table(group, ultimate, spare, [one for one in others if one not in plain], columns))
-    return tables
+    taken = {member.name for table in tables for member in table.members}
+    free = [column for column in columns if column.name not in taken and _may_be_a_year(column)]
+    return tables + [_likely_table(run, columns) for run in likely_runs(free, columns)]
+
+
+def _may_be_a_year(column: RateColumn) -> bool:
+    is_rates = column.is_numeric and column.meaning.role in ("q", "counter", None) and not _holds_amounts(column)
+    return is_rates and not column.holds_ages and not column.counts_up
+
+
+def _likely_table(run: Group, columns: Group) -> SelectTable:
+    *years, last = run
+    select = [replace(column, stage=Stage((year,), is_sure=False)) for year, column in enumerate(years)]
+    ultimate = replace(last, stage=Stage(is_ultimate=True) if stage(last).is_ultimate else None)
+    return replace(_table(select, ultimate, None, [], columns), is_likely=True)
 
 
 def stage(column: RateColumn) -> Stage:
@@ -46,7 +61,11 @@ def stage(column: RateColumn) -> Stage:
 
 def policy_years(select: Sequence[RateColumn]) -> list[RateColumn] | None:
     """The column of each policy year. None unless the durations run from 0 or 1 without a gap or a repeat."""
-    numbered = sorted(((year, at) for at, one in enumerate(select) for year in stage(one).durations))
+    spans = [stage(column).durations for column in select]
+    # In 0–1, 1–2, 2–3 each is one year, from an anniversary to the next.
+    if spans and spans == [(year, year + 1) for year in range(len(spans))] and len(spans) > 1:
+        return list(select)
+    numbered = sorted((year, at) for at, span in enumerate(spans) for year in span)
     unnumbered = [column for column in select if not stage(column).durations]
     years = [year for year, _at in numbered]
     first = years[0] - len(unnumbered) if years else 0

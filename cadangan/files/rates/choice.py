@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from cadangan.files.rates.cells import is_number
+from cadangan.files.rates.cells import is_number, rough_value
 from cadangan.files.rates.columns import RateColumn, SelectTable
 from cadangan.files.rates.headers import LETTER_PAIRS, words_of
 from cadangan.files.rates.reading import RATE_FIELDS, Findings, quoted
@@ -15,6 +15,9 @@ from cadangan.problems import Problem, refusal
 def choose_columns(columns: list[RateColumn], asked: Mapping[str, str], findings: Findings) -> dict[str, RateColumn]:
     """The column of each field, as far as it can be told."""
     chosen = {field: _named(columns, header) for field, header in asked.items() if header}
+    # Chosen by name, L beside P is still Laki-laki, and not lx.
+    lettered = {column.name: column for column in rate_candidates(columns)}
+    chosen = {field: lettered.get(column.name, column) for field, column in chosen.items()}
     if "age" in chosen and any(chosen.get(field) is chosen["age"] for field in RATE_FIELDS):
         raise refusal("columns", _("The ages and the rates cannot be the same column. Choose a column for each."))
     if not chosen.keys() & set(RATE_FIELDS):
@@ -50,13 +53,26 @@ def ages_for(rates: RateColumn, chosen: RateColumn, columns: list[RateColumn]) -
 
 def rate_candidates(columns: list[RateColumn]) -> list[RateColumn]:
     """Columns of numbers that are not ages and that no header rules out. A select table counts as one."""
-    taken = {member.name for table in columns if isinstance(table, SelectTable) for member in table.members}
+    tables = [table for table in columns if isinstance(table, SelectTable) and not table.is_likely]
+    taken = {member.name for table in tables for member in table.members}
     numeric = [one for one in columns if isinstance(one, SelectTable) or (one.is_numeric and one.name not in taken)]
     return [
         column
         for column in _with_letters_read(numeric)
-        if column.meaning.role in ("q", "l") or (column.meaning.role is None and not column.counts_up)
+        if column.meaning.role in ("q", "l")
+        or (column.meaning.role is None and not column.counts_up and not _is_one_code(column))
     ]
+
+
+def _is_one_code(column: RateColumn) -> bool:
+    """Such as a country's number, on every row."""
+    filled = [cell for cell in column.cells.values() if cell]
+    return len(filled) > 2 and len(set(filled)) == 1 and filled[0].isdigit() and filled[0] != "0"
+
+
+def _holds_fractions(column: RateColumn) -> bool:
+    values = [rough_value(cell) for cell in column.cells.values() if cell]
+    return sum(0 < (value or 0) < 1 for value in values) > len(values) / 2
 
 
 def _named(columns: list[RateColumn], header: str) -> RateColumn:
@@ -120,8 +136,14 @@ def _guess_rates(columns: list[RateColumn], asked: Mapping[str, str], findings: 
         )
         numeric = [column for column in columns if column.is_numeric and column.meaning.role != "age"]
         choices = quoted(column.name for column in candidates or numeric or columns)
-        findings.questions.append(Problem("columns", message % {"choices": choices}))
-    elif unused := [column.name for column in pool if column not in chosen.values()]:
+        message %= {"choices": choices}
+        if likely := [column.name for column in candidates if isinstance(column, SelectTable) and column.is_likely]:
+            hint = _("If the columns are policy years followed by ultimate rates, choose them together: %(names)s.")
+            message += " " + hint % {"names": quoted(likely)}
+        findings.questions.append(Problem("columns", message))
+        return chosen
+    others = [one for one in candidates if one in pool or (one.meaning.role is None and _holds_fractions(one))]
+    if unused := [column.name for column in others if column not in chosen.values()]:
         findings.notes.append(
             _("Other columns that may hold rates were not read: %(names)s.") % {"names": quoted(unused)}
         )
@@ -134,6 +156,8 @@ def _leaves_out_too_much(chosen: list[RateColumn], candidates: list[RateColumn],
     unused = [column for column in candidates if column not in chosen]
     tiers = {column.tier for column in (*chosen, *(member for table in tables for member in table.members))}
     if any(column.tier not in tiers for column in unused):
+        return True
+    if any(isinstance(column, SelectTable) and column.is_likely for column in candidates):
         return True
     if tables:
         return any(table.strays for table in tables) or any(

@@ -30,7 +30,7 @@ class RateColumn:
     meaning: Meaning
     cells: dict[Place, str]
     stage: Stage | None = None
-    failed: Mapping[Place, str] = field(default_factory=dict)  # NaN, which `cells` has as blank
+    failed: Mapping[Place, str] = field(default_factory=dict)  # NaN, N/A and the like, which `cells` has as blank
     tier: int = 0  # counts the tables stacked on one sheet
     file_rows: tuple[int, ...] = ()  # of each block, where ages run across the top and this “column” is a row
 
@@ -81,6 +81,7 @@ class SelectTable(RateColumn):
     ultimate: RateColumn | None = None
     spare: RateColumn | None = None  # follows a table with no ultimate column, and may be it
     strays: tuple[RateColumn, ...] = ()  # figures among its columns, under headers that say nothing
+    is_likely: bool = False  # only its figures suggest it, so it is offered and never taken unasked
 
     @property
     def members(self) -> tuple[RateColumn, ...]:

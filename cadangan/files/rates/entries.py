@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from cadangan.files.rates.cells import SIGNS, is_number
+from cadangan.files.rates.cells import SIGNS, is_nan, is_number
 from cadangan.files.rates.columns import Place, RateColumn
 from cadangan.files.rates.reading import Findings, quoted
 from cadangan.files.values.numbers import DECIMAL_MARKS, read_numbers
@@ -13,6 +13,8 @@ from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem
 
 _SUMMARY = re.compile(r"total|jumlah|sum|rata|average|mean|promedio", re.IGNORECASE)
+# So many of N/A or NULL stand for ages that the table does not have. Fewer are rates that went missing.
+_FEWEST_TO_PAD = 5
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,9 @@ def entries_of(
         raise InputError([Problem(field, message, column=column.name)])
     _check_strays(ages, column, [at for at in column.cells if at not in aged], max(aged), findings)
     # NaN after the last rate pads a short column. Before the first, it would pass for a later starting age.
-    first, last = min([*rated, *(age for at, age in aged.items() if at in column.failed)]), max(rated)
+    first, last = min(rated), max(rated)
+    failed = {age: column.failed[at] for at, age in aged.items() if at in column.failed and age < first}
+    first = min([first, *(age for age, cell in failed.items() if is_nan(cell) or len(failed) < _FEWEST_TO_PAD)])
     if not is_ragged and (first, last) != (min(aged.values()), max(aged.values())):
         note = _("Column %(column)s has values for ages %(first)s to %(last)s only.")
         # Columns often stop at different ages, but a blank first rate is as likely to be a slip.

@@ -26,6 +26,7 @@ LETTER_PAIRS = (("m", "f"), ("l", "p"), ("p", "w"), ("l", "w"), ("h", "m"), ("m"
 _AGE = _set("age ages usia umur edad edades anb alb")
 _COUNTER = _set("no nomor nr num number id index row baris t k year tahun ano duration durasi unnamed")
 _SEX = _set("sex gender kelamin jk sexo")
+_BOTH_SEXES = (["l", "p"], ["m", "f"], ["male", "female"], ["pria", "wanita"])
 _RATES = _set("q qx qy")
 _RATES_IN_WORDS = _set("mortality mortalita mortalitas mortalidad rate rates tasa dying kematian meninggal")
 _COUNTS = _set("number jumlah banyaknya")
@@ -51,6 +52,9 @@ class Meaning:
 def words_of(text: str) -> list[str]:
     """Lower case without accents, with q(x), q_x and qxM read as the symbol and what follows it."""
     spaced = re.sub(r"\b([qlpdemncts]) ([xy])\b", r"\1\2", " ".join(words(text)))
+    spaced = re.sub(r"\b(qx?)(ult|ultimate|sel|select)\b", r"\1 \2", spaced)
+    # Before a number, PY is a policy year and not the chance that a woman survives.
+    spaced = re.sub(r"\bpy (?=\d\d?\b)", "year ", spaced)
     return re.sub(r"\bn?([ql]x)(?=[mflpwh]?\b|male|female|pria|wanita|laki|perempuan)", r"\1 ", spaced).split()
 
 
@@ -92,7 +96,7 @@ def _role(header: list[str]) -> Role | None:
         (header[:1] and header[0] in _AGE, "age"),
         (found & _RATES_IN_WORDS, "q"),
         ((found & _AGE and not found & {"anb", "alb", "birthday"}) or unsexed in (["x"], ["y"]), "age"),
-        (found & _SEX or header == ["l", "p"], "sex"),
+        (found & _SEX or header in _BOTH_SEXES, "sex"),
         (unsexed[:1] and unsexed[0] in _COUNTER, "counter"),
     )
     letter_role = _LETTER_ROLES.get(unsexed[0]) if len(unsexed) == 1 else None

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from cadangan.files.rates.cells import age_in, is_nan, is_number, tidy
+from cadangan.files.rates.cells import age_in, is_not_available, is_number, tidy
 from cadangan.files.rates.columns import Place, RateColumn, counts_up
 from cadangan.files.rates.headers import meaning_of
 from cadangan.files.rates.stages import names_ultimate, stage_of
@@ -53,7 +53,7 @@ def find_layout(grid: Sequence[Row], rows_above: int = 0, header_above: Sequence
         group, label = " ".join(heading), labels[index]
         name = f"{group} {label}".strip() or _("Column %(letter)s") % {"letter": column_letter(index)}
         cells = dict(zip(places, by_column[index][start:], strict=True))
-        failed = {at: row[index] for at, row in zip(places, grid[start:], strict=True) if is_nan(row[index])}
+        failed = {at: row[index] for at, row in zip(places, grid[start:], strict=True) if is_not_available(row[index])}
         stage = stage_of([*heading, label])
         columns.append(RateColumn(index, name, label, meaning_of(label, group), cells, stage, failed))
     if sum(bool(column.ages) or any(map(is_number, column.cells.values())) for column in columns) < 2:
@@ -163,8 +163,29 @@ def _is_age_header(cell: str) -> bool:
     return len(cell.split()) <= 2 and meaning_of(cell, "").role == "age"
 
 
+def _centred(row: Row, labels: Row) -> list[str] | None:
+    """Where the same labels come again under each heading, a heading covers its block wherever it stands in it."""
+    named = [at for at, label in enumerate(labels) if label and not _is_age_header(label)]
+    headings = [at for at in named if row[at]]
+    if len(headings) < 2 or len(named) % len(headings):
+        return None
+    size = len(named) // len(headings)
+    blocks = [named[start : start + size] for start in range(0, len(named), size)]
+    if len({tuple(labels[at] for at in block) for block in blocks}) > 1:
+        return None
+    spread = list(row)
+    for heading, block in zip(headings, blocks, strict=True):
+        if heading not in block:
+            return None
+        for at in block:
+            spread[at] = row[heading]
+    return spread
+
+
 def _spread(row: Row, labels: Row) -> list[str]:
     """A merged cell has its text in its first column only."""
+    if centred := _centred(row, labels):
+        return centred
     spread, current = [], ""
     for cell, label in zip(row, labels, strict=True):
         spread.append(cell or (current if label and not _is_age_header(label) else ""))

@@ -1,5 +1,6 @@
 """A list in which ages repeat: for each sex, for each duration, or for each year or population."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ from cadangan.files.rates.cells import is_number
 from cadangan.files.rates.columns import Place, RateColumn
 from cadangan.files.rates.durations import are_durations, split_by_duration, stages_of
 from cadangan.files.rates.headers import words_of
+from cadangan.files.rates.list_repairs import filled_down, with_implied_durations, with_merged_ages
 from cadangan.files.rates.reading import WHERE, Findings, TableOptions, quoted
 from cadangan.files.rates.sexes import names_sexes, sexes_of
 from cadangan.i18n import gettext as _
@@ -15,14 +17,18 @@ from cadangan.problems import Problem
 # A column tells tables apart if it makes this many times more rows distinct. A slip in one age does not.
 _TELLS_APART = 1.2
 _MOST_YEARS_LISTED = 12
+_YEAR = re.compile(r"(?:18|19|20|21)\d\d(?:[.,][05])?")
 Keys = dict[Place, tuple[object, ...]]
 
 
 def widened(columns: list[RateColumn], text: str, options: TableOptions, findings: Findings) -> list[RateColumn]:
     """The rows that the user picks, with a column for each sex and duration. `text` is the titles and footnotes."""
+    columns = with_implied_durations(columns)
     if not (ages := _age_column(columns, options.columns.get("age"))):
         return columns
-    columns = [_filled_down(column, ages) for column in columns]
+    columns = with_merged_ages(columns, ages)
+    ages = next(column for column in columns if column.index == ages.index)
+    columns = [filled_down(column, ages) for column in columns]
     sex, duration, keys = _markers(columns, ages)
     asked = [column for column in columns if _answer(column, options) is not None]
     rows = set(ages.cells)
@@ -31,6 +37,7 @@ def widened(columns: list[RateColumn], text: str, options: TableOptions, finding
     if findings.questions:
         return columns
     used = {column.index for column in (sex, duration, *keys, *asked) if column}
+    used |= {column.index for column in columns if sex and column.meaning.sex and {*_codes(column, ages)} == {"0", "1"}}
     columns = [_as_marker(column.only(rows)) if column.index in used else column.only(rows) for column in columns]
     if sex:
         marker = sex.only(rows)
@@ -47,7 +54,7 @@ def is_one_list(columns: list[RateColumn]) -> bool:
     """Whether its own columns say why ages repeat, so that a break in its rows starts no new table."""
     if not (ages := _age_column(columns, None)):
         return False
-    sex, duration, keys = _markers([_filled_down(column, ages) for column in columns], ages)
+    sex, duration, keys = _markers([filled_down(column, ages) for column in columns], ages)
     markers = [column for column in (sex, duration, *keys) if column]
     distinct = {(age, *(column.cells[at] for column in markers)) for at, age in ages.ages.items()}
     return bool(markers) and len(distinct) >= 0.98 * len(ages.ages)
@@ -57,20 +64,6 @@ def _age_column(columns: list[RateColumn], asked: str | None) -> RateColumn | No
     named = [column for column in columns if asked and words_of(asked) == words_of(column.name)]
     found = named or [column for column in columns if column.meaning.role == "age" and column.ages]
     return next(iter(found or [column for column in columns if column.holds_ages]), None)
-
-
-def _filled_down(column: RateColumn, ages: RateColumn) -> RateColumn:
-    """A merged cell names a sex or a year once, on the row where the ages start again."""
-    places = [at for at in ages.ages if at in column.cells]
-    filled = [position for position, at in enumerate(places) if column.cells[at]]
-    if not 1 < len(filled) <= len(places) / 3 or filled[0] or column.stage or column.meaning.role in ("q", "l"):
-        return column
-    if any(ages.ages[places[position]] > ages.ages[places[position - 1]] for position in filled[1:]):
-        return column
-    cells, current = dict(column.cells), ""
-    for at in places:
-        cells[at] = current = cells[at] or current
-    return replace(column, cells=cells)
 
 
 def _codes(column: RateColumn, ages: RateColumn) -> list[str]:
@@ -86,7 +79,9 @@ def _markers(
     keys: Keys = {at: (age,) for at, age in ages.ages.items()}
     repeats = len(set(keys.values())) < len(keys)
     has_rates = any(column.meaning.role in ("q", "l") for column in columns)
-    sex = next((one for one, codes in coded if names_sexes(one, codes, repeats=repeats, has_rates=has_rates)), None)
+    sexes = [(one, codes) for one, codes in coded if names_sexes(one, codes, repeats=repeats, has_rates=has_rates)]
+    # Of a code and a word for the same sex, the word needs no question.
+    sex = min(sexes, key=lambda pair: is_number(pair[1][0]))[0] if sexes else None
     if sex:
         keys = _with(keys, sex)
     duration, others = None, []
@@ -105,6 +100,8 @@ def _markers(
 
 def _may_mark(column: RateColumn, codes: Sequence[str], rows: int) -> bool:
     if column.meaning.role == "sex":
+        return True
+    if len(codes) > 1 and all(map(_YEAR.fullmatch, codes)):
         return True
     figures = [code for code in codes if is_number(code)]
     if column.meaning.role in ("q", "l", "other", "age") or column.kind_of_ages:

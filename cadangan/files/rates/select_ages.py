@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 
 from cadangan.files.rates.bundles import stage
+from cadangan.files.rates.cells import is_nan
 from cadangan.files.rates.columns import RateColumn, SelectTable
+from cadangan.files.rates.headers import words_of
 from cadangan.files.rates.reading import SELECT_AGES, Findings, ages_question, quoted
 from cadangan.files.rates.stages import ages_in_titles
 from cadangan.i18n import gettext as _
@@ -85,6 +87,9 @@ def ultimate_shift(
     """How many years after a row's issue age its ultimate rate applies. None if that has to be asked."""
     ultimate, first = table.members[-1], table.select[0]
     own, selected = _ages_filled(ultimate, rows), _ages_filled(first, rows)
+    # A first rate that is NaN is better refused at once than after a question.
+    failed = {rows.ages[at] for at in first.cells if at in rows.ages and is_nan(first.failed.get(at, ""))}
+    selected |= {age for age in failed if age < min(selected, default=0)}
     # One that is numbered like the others goes on from them, unless it starts late, as it would by attained age.
     is_next = (table.ultimate is None or bool(stage(ultimate).durations)) and min(own) <= min(selected, default=0)
     if not is_next or given in ("after", "row"):
@@ -95,7 +100,7 @@ def ultimate_shift(
         return 0
     # By custom, a row that ends in “Ultimate” follows one life. A longer column may well be a table of its own.
     ends_each_row = own == selected and ultimate.index >= first.index and stage(ultimate).is_ultimate
-    if is_next or (ends_each_row and is_in_line):
+    if is_next or (ends_each_row and is_in_line and not _may_stand_alone(table, rows)):
         return period
     message = _(
         "The rows are issue ages. Is the rate in column %(column)s for the row's own age, "
@@ -103,6 +108,15 @@ def ultimate_shift(
     )
     findings.questions.append(Problem("ultimate", message % {"column": quoted([ultimate.name]), "years": period}))
     return None
+
+
+def _may_stand_alone(table: SelectTable, rows: RateColumn) -> bool:
+    """Beside q[x]+1, a plain qx is for age x. So may a list's ultimate rates be, where they come after all others."""
+    ultimate, last_year = table.members[-1], table.select[-1]
+    if stage(last_year).is_symbol:
+        return bool({"qx", "lx"}.intersection(words_of(ultimate.label)))
+    is_listed = ultimate.index == last_year.index and min(ultimate.cells) > max(last_year.cells)
+    return is_listed and rows.kind_of_ages is None
 
 
 def is_as_printed(table: SelectTable) -> bool:

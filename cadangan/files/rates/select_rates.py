@@ -30,6 +30,8 @@ def select_rates(field: str, table: SelectTable, chosen: RateColumn, figures: Fi
     rows = row_ages(years[0], chosen, figures.columns)
     own = ultimate_ages(last, rows, len(years), figures.columns)
     ages = settled_ages(ages_of_rows(table, rows, own, len(years), figures.text), figures.options.ages, findings)
+    if ages != "issue":
+        *years, last = (_past_the_corner(one, year, years[0], rows) for year, one in enumerate([*years, last]))
     ultimate = figures.read(field, last, own or rows)
     select = [figures.read(field, one, row_ages(one, chosen, figures.columns), is_ragged=True) for one in years]
     if not ages or not ultimate or not all(select):
@@ -64,6 +66,8 @@ def ultimate_alone(field: str, table: SelectTable, chosen: RateColumn, figures: 
     last, period = table.members[-1], len(policy_years(table.select) or table.select)
     rows = row_ages(table.select[0], chosen, figures.columns)
     own = ultimate_ages(last, rows, period, figures.columns)
+    if rows.kind_of_ages != "issue":
+        last = _past_the_corner(last, period, table.select[0], rows)
     if not (ultimate := figures.read(field, last, own or rows)):
         return None
     if own:
@@ -102,10 +106,19 @@ def _parts(field: str, table: SelectTable, figures: Figures) -> tuple[list[RateC
     return years, last
 
 
+def _past_the_corner(column: RateColumn, year: int, first: RateColumn, rows: RateColumn) -> RateColumn:
+    """By attained age, nobody is in a later year at the youngest ages, so NaN there is no error."""
+    youngest = min((age for at, age in rows.ages.items() if first.cells.get(at) or at in first.failed), default=0)
+    corner = {at for at, age in rows.ages.items() if age < youngest + year}
+    return replace(column, failed={at: cell for at, cell in column.failed.items() if at not in corner})
+
+
 def _follows(ultimate: RateColumn, years: Sequence[RateColumn]) -> bool:
     own, before = stage(ultimate), stage(years[-1]).durations
     if own.is_symbol:
         return own.durations == (len(years),)
+    if len(years) > 1 and before == (len(years) - 1, len(years)) and stage(years[0]).durations == (0, 1):
+        return own.durations in ((), (len(years),))
     return not own.durations or own.durations[0] - 1 in (before[-1:] or (0, 1))
 
 

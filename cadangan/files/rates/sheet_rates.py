@@ -75,8 +75,9 @@ def _rates(
     """None if something has to be asked."""
     if isinstance(column, SelectTable):
         return select_rates(field, column, chosen, figures)
-    for table in choices:
-        if isinstance(table, SelectTable) and table.ultimate and table.ultimate.name == column.name:
+    is_by_issue = "issue" in (chosen.kind_of_ages, figures.options.ages)
+    for table in (one for one in choices if isinstance(one, SelectTable) and (is_by_issue or not one.is_likely)):
+        if table.ultimate and table.ultimate.name == column.name:
             return ultimate_alone(field, table, chosen, figures)
     ages = ages_for(column, chosen, choices)
     if ages is not chosen and ages.tier == chosen.tier:

@@ -19,11 +19,13 @@ _TAGS = {
         "AxisName MinScaleValue MaxScaleValue",
     )
 }
+_OWN_KEYS = frozenset(["tablename", "tableidentity", "scalingfactor"])
 
 
 def is_soa_export(grid: Sequence[Row]) -> bool:
-    keys = {_key(row) for row in grid[:60]}
-    return "rowcolumn" in keys and bool(keys & {"tablename", "tableidentity"})
+    keys = [key for row in grid[:60] if (key := _key(row))]
+    # People delete the lines of metadata, or some of them, but keep the mark in the corner.
+    return "rowcolumn" in keys and (keys[0] == "rowcolumn" or not _OWN_KEYS.isdisjoint(keys))
 
 
 def soa_document(grid: Sequence[Row]) -> Element:

@@ -141,4 +141,7 @@ def _header_cells(line: str, spans: Sequence[Span], width: int) -> list[str]:
         return [phrase[0] for phrase in phrases]
     if len(names) == width and any(meaning_of(name, "").role == "age" for name in names):
         return names
+    # R's write.table quotes its headers, and gives none to the column that numbers the rows.
+    if len(quoted := re.findall(r'"([^"]*)"', line)) == width - 1 > 1:
+        return ["", *quoted]
     return (len(_phrases(line)) > 1 and _placed(phrases, spans)) or [line.strip()]

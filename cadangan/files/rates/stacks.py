@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from cadangan.files.rates.cells import age_in, is_number
+from cadangan.files.rates.cells import age_in, is_number, rough_value
 from cadangan.files.rates.columns import RateColumn
 from cadangan.files.rates.headers import meaning_of, words_of
 from cadangan.files.rates.layout import Layout, Row, find_layout, is_data, is_header, tidied
@@ -67,6 +67,9 @@ def _headings(rows: Sequence[Row], age_index: int) -> set[tuple[int, str | Stage
     for row in rows:
         if (row[age_index] and meaning_of(row[age_index], "").role != "age") or is_data(row, age_index):
             continue
+        # In a list whose ages are merged cells, “Ultimate” stands beside its rate.
+        if any((rough_value(cell) or 0) % 1 for cell in row):
+            continue
         for index, cell in enumerate(row[age_index + 1 :]):
             stage = stage_of([cell])
             is_named = stage and (stage.is_sure or is_number(cell))
@@ -77,9 +80,13 @@ def _headings(rows: Sequence[Row], age_index: int) -> set[tuple[int, str | Stage
 def _captioned(layout: Layout, tier: int) -> Layout:
     """Here a title does give the sex, as nothing else tells the tables apart."""
     lines = layout.titles.splitlines()[::-1]
-    sexed = next((line for line in lines if meaning_of(line, "").sex), "")
+    corners = [column.name for column in layout.columns if column.index == layout.age_index]
+    sexed = next((line for line in (*corners, *lines) if meaning_of(line, "").sex), "")
     nearest = next(iter(lines), "")
     caption, stage = (sexed or nearest)[:_LONGEST_CAPTION].strip(), stage_of([nearest])
+
+    # “L”, or “Sex: F”.
+    letter = tuple(words_of(nearest)[-1:]) if len(nearest) == 1 or meaning_of(nearest, "").role == "sex" else ()
 
     # One column under “Ultimate rates” is that, whatever header it took from the table above.
     overrides = stage and stage.is_ultimate and sum(not column.holds_ages for column in layout.columns) == 1
@@ -87,7 +94,6 @@ def _captioned(layout: Layout, tier: int) -> Layout:
     def under_caption(column: RateColumn) -> RateColumn:
         if column.holds_ages or not any(map(is_number, column.cells.values())):
             return replace(column, tier=tier)
-        letter = tuple(words_of(nearest)) if len(nearest) == 1 else ()
         sex = column.meaning.sex or meaning_of(sexed, "").sex
         return replace(
             column,

@@ -14,13 +14,26 @@ _LATER_SYMBOL = re.compile(r"(?<![a-z\[])[ql]?[ _]?[({]?[xy] ?\+ ?(\d\d?)(?![\d\
 _DURATION = "durations?|durasi|dur|years?|yrs?|py|tahun|thn|polis|select|seleksi|sel|selection|duracion|anos?|t"
 _ORDINALS = {
     word: str(number)
-    for row in ("first second third fourth fifth", "pertama kedua ketiga keempat kelima", "i ii iii iv v")
+    for row in (
+        "first second third fourth fifth",
+        "one two three four five",
+        "pertama kedua ketiga keempat kelima",
+        "kesatu",
+        "satu dua tiga empat lima",
+        "i ii iii iv v",
+    )
     for number, word in enumerate(row.split(), start=1)
 }
 _NUMBERED = re.compile(rf"\b(?:{_DURATION})(?: ke)? (\d{{1,3}})\b|\b(\d\d?) (?:st|nd|rd|th) (?:policy )?(?:year|yr)")
 _RANGE = re.compile(r"(?<![\d.])(\d\d?) ?(?:-|–|to|s/d|s\.d\.?|sampai) ?(\d\d?)(?![\d.])")
-_ONWARDS = re.compile(r"\d ?\+(?! ?\d)|[≥>]|\b(?:over|later|above|more|onwards?|after|atas|dst|seterusnya|lebih)\b")
+_ONWARDS = re.compile(
+    r"\d ?\+(?! ?\d)|\d[ _]?plus|[≥>]|\b(?:over|later|above|more|onwards?|after|atas|dst|seterusnya|lebih)\b"
+)
 _ULTIMATE = frozenset(["ultimate", "ult", "ultim", "ultima", "ultimat", "ultimit", "ultimo", "thereafter"])
+_AFTER_SELECTION = re.compile(
+    r"\b(?:post|after(?: the)?|(?:setelah|sesudah|pasca)(?: masa)?) sele[ck]"
+    r"|^(?:subsequent years|seterusnya|selanjutnya)$"
+)
 _SELECT = frozenset(["select", "seleksi", "sel", "selek"])
 _RATE_WORDS = frozenset(["q", "qx", "qy", "l", "lx", "rate", "rates", "mortality", "mortalita", "per", "mille", "1000"])
 
@@ -125,6 +138,8 @@ def _stage_in(cell: str) -> Stage | None:
         return Stage((int(symbol[1]),), is_ultimate=True, is_symbol=True, ages="issue")
     found = words_of(re.sub(r"(?<=\d)[.,]0\b", "", cell))
     is_ultimate, is_select = bool(_ULTIMATE.intersection(found)), mentions_selection(cell)
+    if _AFTER_SELECTION.search(" ".join(found)):
+        return Stage(is_ultimate=True)
     if is_ultimate:
         return None if is_select else Stage(is_ultimate=True)
     return _numbered(plain, found) or (Stage() if is_select else None)
