@@ -35,7 +35,7 @@ def test_a_year_of_issue_asks_for_the_day():
     assert "taken to be 2016-07-01" in " ".join(answered.survey.conventions)
 
 
-@pytest.mark.parametrize("header", ["Tahun Terbit", "Thn Masuk", "Year of Issue", "UW Year"])
+@pytest.mark.parametrize("header", ["Tahun Terbit", "Thn Masuk", "Year of Issue", "UW Year", "iss_yr", "Tahun Issue"])
 def test_years_under_other_headers_and_stored_as_numbers(tmp_path, header):
     path = write_xlsx(tmp_path / "file", rows_with({header: [2016, "2019.0", ""]}, ["issue_date"]))
     outcome = read(path, issue_day="12-31")
@@ -84,6 +84,17 @@ def test_a_row_that_is_not_in_force_needs_no_sum_assured(file):
     assert results["state"] == ["in_force", "lapsed", "surrendered", "terminated", "terminated"]
     assert [results[name][1:] for name in ("net_premium", "gross_premium", "net_level")] == [[0] * 4] * 3
     assert run.totals.sum_assured == 1_000_000
+
+
+@pytest.mark.parametrize("cell", ["N/A", "#N/A", "NULL", "NaN", "Rp -"])
+def test_an_ended_row_may_say_in_words_that_it_has_no_sum_assured(file, cell):
+    columns = {"status": ["Aktif", "Lapse", "Aktif", "Lapse"], "sum_assured": ["1000000", cell, cell, "1O00"]}
+    assert read(file(columns)).faults == [(4, "sum_assured"), (5, "sum_assured")]
+
+
+def test_a_year_of_two_digits_is_told_to_have_four(file):
+    (problem,) = read(file({"issue_year": ["2016", "19"]}, ["issue_date"]), issue_day="07-01").problems
+    assert (problem.row, "four digits" in problem.message) == (3, True)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -11,7 +11,7 @@ from cadangan.engine.arrays import Bools, Floats, Ints
 from cadangan.engine.faults import Cause, Fault
 from cadangan.engine.policies import IN_FORCE
 from cadangan.engine.policy_terms import filled
-from cadangan.files.policy_table import policy_table
+from cadangan.files.policy_table import ended_without_cover, policy_table
 from cadangan.files.portfolios.batches import PROBLEM_SCHEMA, Batch
 from cadangan.files.portfolios.body import DataRows
 from cadangan.files.portfolios.deferring import faults_now
@@ -20,10 +20,11 @@ from cadangan.files.portfolios.fields import REQUIRED_FIELDS, family
 from cadangan.files.portfolios.kept_columns import kept_values
 from cadangan.files.portfolios.read_setup import ReadSetup
 from cadangan.files.sheets.blocks import UNCLOSED_QUOTE
-from cadangan.files.values.text import clean, is_empty
+from cadangan.files.values.text import clean, is_empty, matching
 from cadangan.i18n import gettext as _
 
 _LONGEST_VALUE_KEPT = 200
+_NO_AMOUNT = r"(?i)^(#?n/?a|n\.a\.|nan|null|none|nil|nihil|(rp|idr)\.? ?-)$"
 
 
 def convert(data: DataRows, earlier_rows: int, setup: ReadSetup) -> Batch:
@@ -32,7 +33,7 @@ def convert(data: DataRows, earlier_rows: int, setup: ReadSetup) -> Batch:
     read |= {field: values.repeated(length) for field, values in setup.constant_values.items()}
     plans, has_plan = setup.plan_codes.read(data)
     given, cell_faults = derive(read, length, setup, has_plan)
-    found = faults_now(given, cell_faults, has_plan, setup)
+    found = faults_now(given, [_unless_ended(fault, given, data) for fault in cell_faults], has_plan, setup)
     faults = _ragged_faults(data, setup) + _first_causes(found, given, data.ragged, setup)
     ids, names = _ids(data, earlier_rows, setup), _text("name", data, setup)
     problems = _problem_table(faults, data, ids, setup)
@@ -49,6 +50,14 @@ def convert(data: DataRows, earlier_rows: int, setup: ReadSetup) -> Batch:
     others |= {"row": rows, "policy_id": ids, "name": names, "plan": plans}
     policies = policy_table(given, others | kept_values(data, good))
     return Batch(policies, problems, length - len(rows))
+
+
+def _unless_ended(fault: Fault, given: dict[str, Floats], data: DataRows) -> Fault:
+    """A policy that has ended needs no sum assured, however its extract writes that there is none."""
+    if fault.field != "sum_assured" or fault.field not in data.cells or not fault.rows.any():
+        return fault
+    ended = ended_without_cover(given, filled(given["status"], IN_FORCE).astype(np.int8))
+    return replace(fault, rows=fault.rows & ~(ended & matching(clean(data.cells[fault.field].text), _NO_AMOUNT)))
 
 
 def _text(field: str, data: DataRows, setup: ReadSetup) -> pa.Array:

@@ -10,6 +10,7 @@ from cadangan.engine.faults import Fault
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.date_numbers import DateNumbers
 from cadangan.files.portfolios.findings import Findings, Question
+from cadangan.files.portfolios.header_matches import Rank
 from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.portfolios.readers import TwoWayReader, Values, first_cell, is_blank
@@ -48,6 +49,8 @@ class DateReader(TwoWayReader):
         self._open_ended: dict[str, object] = {}  # the first cell whose year could be at either end
         self._short_votes: Counter[str] = Counter()  # such cells that fit the year at one end only
         self.numbers = DateNumbers(field, column, options)
+        if column.match and column.match.rank == Rank.YEAR_ALONE:
+            self.unreadable = gettext_noop("Write the year in four digits, such as 2016, or give the whole date.")
 
     def observe(self, cells: Cells, rows: Ints) -> None:
         texts, places = cells.distinct

@@ -152,9 +152,9 @@ LOAN_HEADERS = _listed(
 ROW_NUMBER_HEADERS = _listed({"policy_id": "no, nomor, no urut, nomor urut"})
 YEAR_HEADERS = _listed(
     {
-        "issue_date": _phrases("issue, entry, inception, commencement, start, underwriting, uw", "year, yr")
-        + ", year of issue, year of entry, year issued, "
-        + _phrases("tahun, thn, th", "terbit, penerbitan, masuk, mulai, akad, underwriting", ", polis, asuransi")
+        "issue_date": _phrases("issue, iss, entry, inception, commencement, start, underwriting, uw", "year, yr")
+        + ", year of issue, year of entry, year of inception, year issued, policy issue year, "
+        + _phrases("tahun, thn, th", "terbit, penerbitan, masuk, mulai, akad, issue, underwriting", ", polis, asuransi")
     }
 )
 
