@@ -13,7 +13,7 @@ from reserves.models import Company, Job, Valuation
 from reserves.reports.report import Report
 from reserves.services import movements
 from reserves.services.analyses import require_finished
-from reserves.services.locks import lock_valuations
+from reserves.services.locks import lock_valuations, require_unsigned
 
 Stage = Valuation.Stage
 
@@ -88,6 +88,7 @@ def lead_with(valuation: Valuation, method: str, username: str) -> None:
     if not valuation.is_draft:
         raise conflict(_("This report is signed, so its method cannot be changed. Return it to draft first."))
     if method != valuation.lead_method:
+        require_unsigned(Valuation.objects.filter(pk=valuation.pk))  # a later report's change starts from its figure
         details = audit.differences({"lead_method": valuation.lead_method}, {"lead_method": method})
         valuation.lead_method = method
         valuation.save(update_fields=["lead_method"])

@@ -30,6 +30,7 @@ from reserves.reports.portfolio import portfolio_report
 from reserves.reports.precedent import awaited_precedent, precedent_of
 from reserves.sample import insurer
 from reserves.services import downloads, portfolios, sample_insurer, valuations
+from reserves.services.locks import require_unsigned
 from reserves.submissions import new_key
 from reserves.views.valuations import listed
 
@@ -176,6 +177,7 @@ def delete_portfolio(request: HttpRequest, pk: int) -> HttpResponse:
         portfolios.delete_portfolio(portfolio, request.user.get_username())
         messages.success(request, _("The portfolio was deleted, with everything made from it."))
         return redirect("portfolios")
+    require_unsigned(portfolio.valuations.all())
     explanation = _(
         "These go with it, for good: its rows (%(rows)s), its valuations (%(valuations)s), their results and "
         "downloads, and every comparison with them. Bases, tables and the activity log stay."

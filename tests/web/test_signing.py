@@ -73,6 +73,7 @@ def test_the_company_may_require_another_approver_and_its_name_stays_as_signed(a
 def test_an_approved_valuation_stays_until_an_administrator_reopens_it(actuary, administrator, september):
     approve(actuary, september)
     for kind, pk in (("valuations", september.pk), ("portfolios", september.portfolio_id)):
+        assert "is approved" in text_of(administrator.get(f"/{kind}/{pk}/delete/"))
         assert "is approved" in text_of(administrator.post(f"/{kind}/{pk}/delete/"))
         assert administrator.delete(f"/api/v1/{kind}/{pk}/").status_code == 409
     assert (
@@ -147,3 +148,12 @@ def test_signing_by_the_api(actuary, september):
         "actuary",
     )
     assert actuary.get(f"/api/v1/valuations/{september.pk}/").json()["stage"] == "approved"
+
+
+def test_a_signed_change_is_not_moved_by_leading_last_month_with_another_method(actuary, september):
+    october = month(LINES, "2026-10-31", BASIS | {"booked": {"method": "zillmer"}})
+    approve(actuary, october)
+    as_signed = actuary.get(october.get_absolute_url()).context["report"].change
+    refused = actuary.post(f"{september.get_absolute_url()}lead/", {"method": "fpt"})
+    assert actuary.get(october.get_absolute_url()).context["report"].change == as_signed
+    assert "its movement starts from this one" in text_of(refused)
