@@ -10,7 +10,7 @@ import pytest
 from cadangan.engine.best_estimate import FLOW_KINDS
 from cadangan.requests.plans import overridden
 from tests import mixed
-from tests.stored import BASIS, HEADER, figures_of, import_portfolio, rows_of, text_of, value, work
+from tests.stored import BASIS, HEADER, figures_of, import_portfolio, rows_of, text_of, value, work, workbook_at
 
 BOOKING = {
     "booked": {"method": "best_estimate", "floor": "plan"},
@@ -208,3 +208,10 @@ def test_an_unreadable_premium_refuses_its_row_and_stays_out_of_every_analysis(a
     assert not any("in force" in note for note in by_method.notes)
     reserves = actuary.get(f"{valuation.get_absolute_url()}cash-flows/").context["run_off_charts"][0].series[0].values
     assert reserves[0] == pytest.approx(valuation.figures.methods["net_level"].reserve)
+
+
+def test_the_workbook_of_a_book_with_nothing_in_force_has_no_sensitivities(actuary):
+    url = value(import_portfolio(HEADER, TERM), FLAT, "2019-12-31").get_absolute_url()
+    actuary.post(f"{url}sensitivities/")
+    work()
+    assert "No policy is in force" in workbook_at(actuary, f"{url}download/workbook/")["Sensitivities"]["A1"].value

@@ -129,6 +129,9 @@ def _movers(movement: MovementReport) -> Iterator[pa.Table]:
 
 
 def _sensitivities(report: Report) -> Rows:
+    if not report.valuation.figures.rows["in_force"]:
+        yield [_("No policy is in force on this date, so every reserve is zero. Try another date.")]
+        return
     if not (analysis := report.finished("sensitivities")):
         yield [_("The sensitivities have not been run. Run them on their tab of the report, and download again.")]
         return
