@@ -1,6 +1,7 @@
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from tqdm import tqdm
 from actuarial.commands.portfolio_file import HINTS, list_bad_row, read_options
 from actuarial.commands.shared import find_curve, find_table, read_json, warn
 from actuarial.commands.tuning import tune_for_one_valuation
-from cadangan.files.portfolios import survey
+from cadangan.files.portfolios import ReadOptions, survey
 from cadangan.portfolio.movement import STEP_LABELS, Assumed, Movement, Side, ValuedBlock, analyse, no_numbers_message
 from cadangan.portfolio.movement.lines import VANISHED, legs
 from cadangan.portfolio.one_pass import OnePass
@@ -23,11 +24,17 @@ _MOST_NUMBERS_NAMED = 20
 
 def run(options: Namespace) -> None:
     tune_for_one_valuation()
-    old_day, day = parse_date(options.old_date), parse_date(options.date)
+    with _naming("--old-date"):
+        old_day = parse_date(options.old_date)
+    day = parse_date(options.date)
     if old_day > day:
         raise refusal("--old-date", "This is after --date. Give the earlier file and date first.", options.old_date)
     new_basis = Assumed(read_json(options.basis), find_table, find_curve)
     old_basis = new_basis._replace(data=read_json(options.old_basis)) if options.old_basis else new_basis
+    parse_portfolio_basis(*new_basis)
+    with _naming("--old-basis"):
+        parse_portfolio_basis(*old_basis)
+    answers = read_options(options, day)  # once, since they may come from standard input
     vanished: list[str] = []
 
     def note_vanished(_part: int, rows: pa.Table) -> None:
@@ -35,8 +42,8 @@ def run(options: Namespace) -> None:
         vanished.extend(numbers[: _MOST_NUMBERS_NAMED - len(vanished)].to_pylist())
 
     with tqdm(total=2, bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False) as bar:
-        old = _side(options.old, old_basis, old_day, options, bar.update)
-        new = _side(options.new, new_basis, day, options, bar.update)
+        old = _side(options.old, old_basis, old_day, answers, options.skip_invalid, bar.update)
+        new = _side(options.new, new_basis, day, answers, options.skip_invalid, bar.update)
         movement = Movement.from_json(analyse(old, new, note_vanished))
     warn(movement.warnings())
     if count := movement.total[VANISHED].rows:
@@ -49,38 +56,49 @@ def run(options: Namespace) -> None:
         print(f"{step},{policies},{line.sum_assured:z.2f},{line.amount:z.2f}")
 
 
-def _side(path: Path, assumed: Assumed, day: date, options: Namespace, advance: Callable[[float], object]) -> Side:
+def _side(
+    path: Path,
+    assumed: Assumed,
+    day: date,
+    answers: ReadOptions,
+    skip_invalid: bool,
+    advance: Callable[[float], object],
+) -> Side:
     basis = parse_portfolio_basis(*assumed)
-    with _naming(path):
-        found = survey(path, read_options(options, day), keep=True, plans=known_plans(basis))
+    with _naming(path.name):
+        found = survey(path, replace(answers, extract_date=day), keep=True, plans=known_plans(basis))
         refuse_open_questions(found, HINTS)
         if "policy_id" not in found.columns:
             raise refusal("policy_id", f"{no_numbers_message()} Use --map policy_id=HEADER.")
 
     def name_and_list(problem: Problem) -> None:
-        list_bad_row(_in_file(path, problem))
+        list_bad_row(_named(path.name, problem))
 
-    valuation = OnePass(found, basis, day, name_and_list if options.skip_invalid else None)
+    valuation = OnePass(found, basis, day, name_and_list if skip_invalid else None)
+    hints = [answer_hint(question, HINTS) for question in found.questions]
 
     def blocks() -> Iterator[ValuedBlock]:
-        with _naming(path):
+        try:
             for number, (batch, valued) in enumerate(valuation.valued()):
                 yield ValuedBlock(number, batch.policies, valued.results(), batch.problems)
                 advance(0.99 * len(batch.policies) / found.row_count)
-        hints = [answer_hint(question, HINTS) for question in found.questions]
+        except InputError as error:
+            cures = hints + ["Correct them, or value the others with --skip-invalid."] * (not skip_invalid)
+            problems = [*error.problems, *(Problem(None, cure) for cure in cures)]
+            raise InputError(_named(path.name, problem) for problem in problems) from None
         warn(f"{printable(path.name)}: {message}" for message in (*hints, *valuation.warnings()))
 
     return Side(assumed, day, found.row_count, blocks(), lambda: valuation.totals.ledger)
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    """There are two files, so a refusal says which."""
+def _naming(name: str) -> Iterator[None]:
+    """There are two files, bases and dates, so a refusal says which."""
     try:
         yield
     except InputError as error:
-        raise InputError(_in_file(path, problem) for problem in error.problems) from None
+        raise InputError(_named(name, problem) for problem in error.problems) from None
 
 
-def _in_file(path: Path, problem: Problem) -> Problem:
-    return Problem(None, f"{printable(path.name)}: {problem}")
+def _named(name: str, problem: Problem) -> Problem:
+    return Problem(None, f"{printable(name)}: {problem}")

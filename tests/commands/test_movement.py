@@ -143,3 +143,21 @@ def test_what_cannot_be_analysed_is_refused(movement):
     unnumbered = [line.partition(",")[2] for line in lines]
     assert "old.csv: policy_id: A movement analysis matches policies by their numbers" in movement(unnumbered, lines)[1]
     assert "--old-date = 2026-11-30: This is after --date" in movement(lines, lines, old_date="2026-11-30")[1]
+
+
+CODED = [f"{HEADER},status", "1,,term,30,M,1000000,20,2020-01-31,in_force", "2,,term,30,M,1000000,20,2020-01-31,ZZ"]
+
+
+def test_answers_from_standard_input_serve_both_files(movement, monkeypatch):
+    answers = json.dumps({"remembered": {"answers": {"codes": {"status": {"ZZ": "in_force"}}}}})
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(answers.encode())))
+    found, _told = movement(CODED, CODED, PLAIN, None, "--answers", "-")
+    assert list(found.policies[["opening", "closing"]]) == [2, 2]
+
+
+def test_a_refusal_names_its_source_and_the_flags_that_cure_it(movement):
+    told = movement(CODED[:2], CODED)[1]
+    assert all(part in told for part in ("new.csv: row 3", "--code 'status:ZZ=", "--skip-invalid"))
+    assert movement(CODED, CODED, PLAIN, {"interest": 0.05})[1].startswith("--old-basis: mortality")
+    assert movement(CODED, CODED, {"interest": 0.05})[1].startswith("mortality")
+    assert movement(CODED, CODED, old_date="2026-13-01")[1].startswith("--old-date")
