@@ -14,7 +14,7 @@ from accounts import audit
 from actuarial.web.api import ProblemSerializer, StrictSerializer, validated
 from cadangan.portfolio.movement import STEP_LABELS, Line
 from cadangan.portfolio.movement.lines import LISTS
-from cadangan.problems import conflict, refusal
+from cadangan.problems import choices_hint, conflict, refusal
 from reserves.jobs import queue
 from reserves.models import Analysis, Job, Valuation
 from reserves.reports.lists.movers import MoverList
@@ -46,6 +46,7 @@ class MoverSerializer(serializers.Serializer):
     plan = serializers.CharField(allow_blank=True)
     reason = serializers.CharField()
     amount = serializers.FloatField()
+    policies = serializers.FloatField()
     sum_assured = serializers.FloatField()
     opening = serializers.FloatField()
     closing = serializers.FloatField()
@@ -63,6 +64,7 @@ class MovementQuerySerializer(serializers.Serializer):
 
 class MoversQuerySerializer(MovementQuerySerializer):
     step = serializers.ChoiceField(LISTS)
+    plan = serializers.CharField(required=False, allow_blank=True, help_text="A key of the movement's `plans`.")
 
 
 class MovementActions(viewsets.GenericViewSet):
@@ -91,7 +93,10 @@ class MovementActions(viewsets.GenericViewSet):
         analysis, query = self._analysis(MoversQuerySerializer)
         if not (analysis.is_finished and analysis.baseline):
             raise conflict(_("The movement is not finished yet."))
-        rows: Any = MoverList(MovementReport(analysis, analysis.valuation, analysis.baseline), query["step"])
+        movement, plan = MovementReport(analysis, analysis.valuation, analysis.baseline), query.get("plan")
+        if plan is not None and plan not in movement.figures.plans:
+            raise refusal("plan", choices_hint(plan, movement.figures.plans), plan)
+        rows: Any = MoverList(movement, query["step"], plan)
         page = MoverSerializer(self.paginate_queryset(rows), many=True).data
         audit.record(
             request.user.get_username(), audit.Action.DOWNLOADED, analysis.valuation, f"{len(page)} rows of json"

@@ -59,10 +59,14 @@ class Portfolio(models.Model):
         return reverse("portfolio", args=[self.pk])
 
     @property
+    def given_fields(self) -> set[str]:
+        """By a column or by a fixed value."""
+        return {*self.as_read.columns, *self.read_options.constants}
+
+    @property
     def counts_back_from(self) -> datetime.date | None:
         """The date from which durations gave the issue dates, if they did."""
-        options = self.read_options
-        return options.extract_date if {*self.as_read.columns, *options.constants} & {*DURATION_FIELDS} else None
+        return self.read_options.extract_date if self.given_fields & {*DURATION_FIELDS} else None
 
     @property
     def status(self) -> Status:

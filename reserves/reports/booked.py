@@ -11,7 +11,7 @@ from cadangan.portfolio.ledger import SHORTFALL, Ledger, plan_name
 from reserves.forms.best_estimate import BestEstimateForm
 from reserves.models import Valuation
 from reserves.reports.groups import Grouping, plan_labels
-from reserves.reports.links import Behind, group_address
+from reserves.reports.links import BOOKS_ESTIMATE, Behind, behind_plan
 
 # As `present_value_lines` gives them.
 _PRESENT_VALUES = [*(f"pv_{kind}" for kind in FLOW_LABELS if kind != "premiums"), "pv_premiums"]
@@ -27,7 +27,7 @@ def rule_in_words(rule: Booking | None) -> str:
 def rule_table(valuation: Valuation, ledger: Ledger) -> ReportTable:
     labels, rows = plan_labels(valuation), []
     for code, plan in ledger.plans.items():
-        behind = Behind(valuation, **{"plan": group_address(code)} if code else {})
+        behind = behind_plan(valuation, code)
         cells = [
             Cell(rule_in_words(plan.rule), kind="text"),
             *(Cell(plan.amounts[name], behind.amount(name)) for name in ("booked", "unearned_premium")),
@@ -81,7 +81,7 @@ def bridge_table(valuation: Valuation, ledger: Ledger) -> ReportTable:
     behind, with_margin = Behind(valuation), ledger.amounts["best_estimate"] + ledger.amounts["risk_margin"]
     steps = {
         _("Best estimate and risk margin"): Cell(with_margin, behind.amount("best_estimate")),
-        _("Floors on each policy"): Cell(by_floors, behind.amount("booked", applied="floor")),
+        _("Floors on each policy"): Cell(by_floors, behind.amount("booked", applied="floor", check=BOOKS_ESTIMATE)),
         _("Plans that book another method"): Cell(by_methods, f"{valuation.get_absolute_url()}methods/#booking"),
         _("Top-ups"): Cell(sum(top_up.amount for top_up in ledger.top_ups), valuation.get_absolute_url()),
     }

@@ -57,8 +57,7 @@ def groupings(valuation: Valuation) -> dict[str, Grouping]:
 
 def has_plans(valuation: Valuation) -> bool:
     """Not where the only codes are the products' own words."""
-    portfolio = valuation.portfolio
-    return bool(valuation.outline.plans) or "plan" in {*portfolio.as_read.columns, *portfolio.read_options.constants}
+    return bool(valuation.outline.plans) or "plan" in valuation.portfolio.given_fields
 
 
 def plan_labels(valuation: Valuation) -> dict[str, str]:

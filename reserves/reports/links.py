@@ -4,10 +4,13 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
+from cadangan.portfolio.ledger import OUTER
 from cadangan.portfolio.places import block_and_offset
 from reserves.models import Valuation
 
 BLANK = "-"
+# Filters of the list that take several plan codes at once.
+UNPLANNED, BOOKS_ESTIMATE = "unplanned", "books_estimate"
 
 
 def group_address(name: str) -> str:
@@ -38,3 +41,10 @@ class Behind:
         chosen = {} if name in ("sum_assured", "premiums") else {"amount": name}
         order = name if filters.get("sign") == "negative" else f"-{name}"
         return f"{self.url}&{urlencode(chosen | filters | {'sort': order})}"
+
+
+def behind_plan(valuation: Valuation, code: str) -> Behind:
+    """Of a plan in the ledger, where every code that the basis lacks counts as one."""
+    if code != OUTER:
+        return Behind(valuation, plan=group_address(code))
+    return Behind(valuation, check=UNPLANNED) if valuation.outline.plans else Behind(valuation)

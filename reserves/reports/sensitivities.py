@@ -12,7 +12,7 @@ from cadangan.portfolio.outcomes import Sensitivities
 from cadangan.portfolio.sensitivities import BEST_ESTIMATE_SCENARIOS, SCENARIOS
 from reserves.models import Valuation
 from reserves.reports.amounts import methods_of
-from reserves.reports.links import Behind, group_address
+from reserves.reports.links import Behind, behind_plan
 
 
 class Shocks(NamedTuple):
@@ -45,7 +45,7 @@ def _by_plan(
     for code, plan in ledger.plans.items():
         others = [one.plans.get(code) if one else None for one in moved]
         changes = [measure(one) - measure(plan) if one and one.rows == plan.rows else None for one in others]
-        url = Behind(valuation, **{"plan": group_address(code)} if code else {}).amount(name)
+        url = behind_plan(valuation, code).amount(name)
         rows.append(Row(code or plan_name(code).capitalize(), _cells(measure(plan), url, changes)))
     columns = zip(*([cell.value for cell in row.cells] for row in rows), strict=True)
     base, *sums = [None if None in column else sum(column) for column in columns]

@@ -10,11 +10,10 @@ from django.utils.translation import gettext as _
 from actuarial.web.charts import Chart, Series, method_series
 from actuarial.web.report_tables import BLANK, Cell, ReportTable, Row, Unit, count_cell
 from cadangan.engine.methods import METHODS_BY_NAME
-from cadangan.portfolio.ledger import OUTER
 from reserves.models import Valuation
 from reserves.reports.amounts import amount_labels, main_amounts, reserve_label, total_of
 from reserves.reports.groups import Grouping
-from reserves.reports.links import Behind, group_address
+from reserves.reports.links import Behind, behind_plan
 
 _BRAND_COLOUR = "#0b5c73"
 _MOST_BARS, _MOST_BARS_SIDEWAYS = 60, 14
@@ -66,7 +65,7 @@ def group_table(valuation: Valuation, grouping: Grouping, names: Sequence[str], 
     ]
     ledger = valuation.figures.ledger
     for top_up in ledger.top_ups if ledger and "booked" in names else ():
-        behind = Behind(valuation, **{} if top_up.code == OUTER else {"plan": group_address(top_up.code)})
+        behind = behind_plan(valuation, top_up.code)
         amount = Cell(top_up.amount, behind.amount("booked" if top_up.kind == "floor" else "risk_margin"))
         rows.append(Row(top_up.label, [BLANK, *(amount if one == "booked" else BLANK for one in names)], style="part"))
     whole = cells(valuation.figures.policies, [*map(total, names)], Behind(valuation))

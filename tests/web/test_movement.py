@@ -137,3 +137,24 @@ def test_without_policy_numbers_there_is_no_analysis(viewer):
     url = month(lines, DATE).get_absolute_url()
     for page in (url, f"{url}movement/"):
         assert "matches policies by their numbers, and this file has none" in text_of(viewer.get(page))
+
+
+def test_a_code_spelt_in_another_case_stays_one_plan_whose_lines_add_up(viewer):
+    month([f"{HEADER},plan", f"{TERM},dwi"], OLD_DATE)
+    october = month([f"{HEADER},plan", f"{TERM},DWI"], DATE)
+    (lines,) = viewer.get(f"/api/v1/valuations/{october.pk}/movement/").json()["plans"].values()
+    assert [line["step"] for line in lines if line["amount"]] == ["opening", "time", "closing"]
+    assert sum(line["amount"] for line in lines[:-1]) == pytest.approx(lines[-1]["amount"])
+
+
+def test_a_line_s_list_adds_up_to_its_count_of_policies_and_the_api_gives_one_plan_s(viewer):
+    header, other = f"{HEADER},plan,count", TERM.replace("1", "2", 1)
+    month([header, f"{TERM},A,5", f"{other},,7"], OLD_DATE)
+    october = month([header, f"{TERM},B,3", f"{other},,1"], DATE)
+    count = viewer.get(f"{october.get_absolute_url()}movement/").context["table"].rows[8].cells[0]
+    assert count.value == viewer.get(count.url).context["rows"].rows.sums["policies"] == -8
+
+    url = f"/api/v1/valuations/{october.pk}/movement/policies/"
+    found = {code: viewer.get(url, {"step": "altered", "plan": code}).json()["results"] for code in ("A", "B", "")}
+    assert {code: [row["policies"] for row in rows] for code, rows in found.items()} == {"A": [-5], "B": [3], "": [-6]}
+    assert viewer.get(url, {"step": "altered", "plan": "C"}).json()["errors"][0]["field"] == "plan"

@@ -12,7 +12,7 @@ from reserves.reports.lists import sorted_rows
 from reserves.services import downloads
 from tests import mixed
 from tests.books import csv_lines, random_rows
-from tests.stored import HEADER, import_portfolio, numbers_at, rows_of, value, workbook_at
+from tests.stored import BASIS, HEADER, import_portfolio, numbers_at, rows_of, text_of, value, work, workbook_at
 from tests.web.test_report_booked import basis, booked_by_hand
 
 
@@ -131,3 +131,43 @@ def test_a_list_too_long_for_excel_is_offered_as_csv(viewer, valuation, monkeypa
     url = f"/valuations/{valuation.pk}/policies/"
     assert b"download=xlsx" not in viewer.get(url).content
     assert viewer.get(url, {"download": "xlsx"}).status_code == 409
+
+
+@pytest.fixture
+def partly_planned(db):
+    """Every policy's best estimate is negative, and only the plan JW books another method."""
+    plans = {"JW": {"basis": {"booked": {"method": "zillmer"}}}, "DWI": {}}
+    assumed = {"best_estimate": {"discount": 0.05}, "booked": {"method": "best_estimate", "floor": "zero"}}
+    rows = [f"{code}1,,term,30,M,100000000,20,2024-01-31,{code},5000000" for code in ("JW", "dwi", "OLD", "")]
+    portfolio = import_portfolio(f"{HEADER},plan,annual_premium", *rows, rows[0].replace(",30,", ",thirty,"))
+    return value(portfolio, BASIS | assumed | {"plans": plans})
+
+
+def test_the_figures_of_the_policies_without_a_plan_open_those_alone(actuary, partly_planned):
+    url = partly_planned.get_absolute_url()
+    actuary.post(f"{url}sensitivities/")
+    work()
+    rule = actuary.get(f"{url}methods/").context["rules"].rows[-1]
+    shocked = actuary.get(f"{url}sensitivities/").context["shocks"][0].table.rows[-2].cells[0]
+    assert sorted(numbers_at(actuary, rule.cells[1].url)) == sorted(numbers_at(actuary, shocked.url)) == ["1", "OLD1"]
+    assert actuary.get(shocked.url).context["rows"].rows.sums["best_estimate"] == pytest.approx(shocked.value)
+
+
+def test_the_floors_on_the_best_estimate_open_no_plan_that_books_another_method(viewer, partly_planned):
+    url = partly_planned.get_absolute_url()
+    (floors,) = viewer.get(f"{url}cash-flows/").context["bridge"].rows[1].cells
+    sums = viewer.get(floors.url).context["rows"].rows.sums
+    assert "JW1" in numbers_at(viewer, f"{url}policies/", applied="floor")
+    assert sums["booked"] - sums["best_estimate"] - sums["risk_margin"] == pytest.approx(floors.value) != 0
+
+
+def test_the_list_of_the_file_s_rows_counts_those_that_it_lacks(viewer, partly_planned):
+    total = viewer.get(partly_planned.get_absolute_url()).context["reconciliation"].rows[-1].cells[0]
+    assert total.value == 5
+    assert "Rows: 4. Amounts are in Rp. Bad rows, not imported: 1" in text_of(viewer.get(total.url))
+
+
+@pytest.mark.parametrize(("check", "premium"), [("below_net", "net_premium"), ("below_gross", "gross_premium")])
+def test_a_check_of_premiums_shows_the_premium_that_they_fall_below(viewer, booked, check, premium):
+    rows = list(viewer.get(f"{booked.get_absolute_url()}policies/", {"check": check}).context["page"])
+    assert {row["premiums"] < row[premium] for row in rows} == {True}

@@ -60,5 +60,5 @@ def analyse(old: Side, new: Side, keep: Callable[[int, pa.Table], object] | None
 
 
 def _top_ups(ledger: Ledger | None, path: BasisPath) -> dict[str, float]:
-    spelling, plans = path.spelling, ledger.plans if ledger else {}
-    return {spelling.get(plan_key(code), code): sum(plan.top_ups) for code, plan in plans.items() if any(plan.top_ups)}
+    plans = ledger.plans if ledger else {}
+    return {path.spelt(code): sum(plan.top_ups) for code, plan in plans.items() if any(plan.top_ups)}

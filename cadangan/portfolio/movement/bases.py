@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from cadangan.engine.basis import Basis, Plan, plan_key
@@ -39,9 +40,12 @@ class BasisPath:
     steps: Mapping[str, Basis]  # after each step that changes anything; one that equals the new basis is `new`
     joined: tuple[str, ...]  # steps whose basis is not valid, so that the next one includes them
 
-    @property
-    def spelling(self) -> dict[str, str]:
-        """Of every plan's code, by `plan_key`."""
+    def spelt(self, code: str) -> str:
+        """One spelling for both files: a basis's, or else the first that is met."""
+        return self._spellings.setdefault(plan_key(code), code)
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
         return {plan_key(plan.code): plan.code for plan in (*self.old.plans, *self.new.plans)}
 
 

@@ -30,7 +30,7 @@ def matched(old: pa.Table, new: pa.Table) -> tuple[pa.Table, Counter[str]]:
     stood, stands = was("state") == codes.IN_FORCE, now("state") == codes.IN_FORCE
     stays = stood & stands
     old_plan, plan = _texts(old["plan"], old_at), _texts(new["plan"], new_at)
-    differs = [pc.not_equal(pc.utf8_lower(old_plan), pc.utf8_lower(plan)).fill_null(True).to_numpy()]
+    differs = [pc.not_equal(old_plan, plan).fill_null(True).to_numpy()]
     differs += [~((was(name) == now(name)) | (np.isnan(was(name)) & np.isnan(now(name)))) for name in TERMS]
     changed = sum(column.astype(np.int32) << bit for bit, column in enumerate(differs)) * stays
     event, reason = _events(was, now, changed != 0)

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cadangan.engine.arrays import Floats, Ints
-from cadangan.engine.basis import Basis, plan_key
+from cadangan.engine.basis import Basis
 from cadangan.engine.policies import EXPIRED, IN_FORCE, NOT_VALUED, PAID_UP, STATES
 from cadangan.portfolio.movement.bases import BasisPath
 from cadangan.portfolio.movement.steps import BASIS_STEPS, COMPARED
@@ -90,11 +90,10 @@ def _revalued(policies: pa.Table, basis: Basis, date: datetime.date) -> _Worth:
 
 
 def _own_columns(block: ValuedBlock, path: BasisPath, basis: Basis, terms: Resolved) -> dict[str, np.ndarray]:
-    spelling = path.spelling
     return {
         **{name: block.policies[name] for name in ("policy_id", "row", "status", "count")},
         "place": places_in(block.number, len(block.policies)),
-        "plan": pa.array([spelling.get(plan_key(code), code) for code in terms.codes], pa.string()).take(terms.code),
+        "plan": pa.array([path.spelt(code) for code in terms.codes], pa.string()).take(terms.code),
         "state": pc.index_in(block.results["state"], pa.array(STATES)).to_numpy().astype(np.int8),
         "assured": _assured(terms),
         "held": block.results[held_column(basis)].to_numpy(),

@@ -18,6 +18,7 @@ from reserves.reports.movement import MovementReport
 from reserves.stored_columns import read_columns
 
 _SHOWN = ("policy_id", "reason", "changed", "opening", "closing")
+_OF_THOSE_THAT_STAY = ("time", *BASIS_STEPS, LARGE_MOVES)
 
 
 def list_title(step: str) -> str:
@@ -28,10 +29,12 @@ class MoverList(Listed):
     def __init__(self, movement: MovementReport, step: str, plan: str | None = None) -> None:
         self._movement, self._step, self._plan = movement, step, plan
         self._is_of_the_old = step in ("opening", VANISHED, *EXITS)
+        has_counts = any("count" in one.portfolio.given_fields for one in (movement.baseline, movement.valuation))
         self.headings = [
             Heading("amount", _("Amount")),
             *[Heading("plan", _("Plan"), "text")] * bool(movement.plans),
             Heading("reason", _("Reason"), "text"),
+            *[Heading("policies", _("Policies"), "count")] * (has_counts and step not in _OF_THOSE_THAT_STAY),
             Heading("sum_assured", _("Sum assured") if step in ("opening", "closing") else _("Change in sum assured")),
             Heading("opening", _("Opening reserve")),
             Heading("closing", _("Closing reserve")),
@@ -56,13 +59,14 @@ class MoverList(Listed):
         names = dict.fromkeys((*_SHOWN, "old_plan", "plan", place, *columns_for(self._step)))
         rows = read_columns(self._movement.analysis.movement_parts.filter(pk=part), "rows", list(names))
         assert rows is not None
-        chosen, (amount, assured) = np.zeros(len(rows), bool), np.zeros((2, len(rows)))
+        chosen, (policies, amount, assured) = np.zeros(len(rows), bool), np.zeros((3, len(rows)))
         for leg in (found := legs(rows, self._step)):
             counted = leg.rows if self._plan is None else leg.rows & pc.equal(rows[leg.plan], self._plan).to_numpy()
             chosen |= counted
+            policies += leg.policies * counted
             amount += leg.amount * counted
             assured += leg.sum_assured * counted
-        figures = {"amount": amount, "sum_assured": assured, KEY: -np.abs(amount)}
+        figures = {"policies": policies, "amount": amount, "sum_assured": assured, KEY: -np.abs(amount)}
         table = with_columns(rows.select(_SHOWN), figures | {"plan": rows[found[-1].plan], "place": rows[place]})
         return table.filter(chosen)
 

@@ -24,7 +24,7 @@ from reserves import storage
 from reserves.models import Valuation
 from reserves.reports import repeats
 from reserves.reports.amounts import main_amounts
-from reserves.reports.links import policy_url
+from reserves.reports.links import BOOKS_ESTIMATE, UNPLANNED, policy_url
 from reserves.reports.lists.listed import Heading, Listed, with_columns, worded
 from reserves.reports.lists.selection import SORTED_TERMS, Selection
 from reserves.reports.lists.sorted_rows import KEY, SortedRows
@@ -43,10 +43,11 @@ class PolicyList(Listed):
         self.selection, self.valuation = selection, selection.valuation
         figures, self._kind = self.valuation.figures, selection.report.main_grouping
         beside = main_amounts(self.valuation) if figures.ledger else list(figures.methods)
-        beside = ["gross_premium", *beside] if selection.check in CHECK_LABELS else beside
+        if selection.check in CHECK_LABELS:
+            beside = ["net_premium" if selection.check == "below_net" else "gross_premium", *beside]
         named = (selection.amount, *beside, selection.sort)
         first, *others = self._amounts = list(dict.fromkeys(name for name in named if name in selection.amounts))
-        given = {*self.valuation.portfolio.as_read.columns}
+        given = self.valuation.portfolio.given_fields
         self.headings = [
             Heading(first, selection.amounts[first]),
             *[Heading("name", _("Name"), "text")] * ("name" in given),
@@ -113,13 +114,18 @@ class PolicyList(Listed):
         selection = self.selection
         coded = selection.groups | ({APPLIED + selection.amount: selection.applied} if selection.applied else {})
         flags = [selection.check] * (selection.check in (*CHECK_LABELS, "payable"))
-        listing = _listing(self.valuation, index, list(dict.fromkeys([*_TERMS, self._kind.key, *coded, *flags])))
+        plans = ["plan"] * (selection.check in (UNPLANNED, BOOKS_ESTIMATE))
+        names = dict.fromkeys([*_TERMS, self._kind.key, *coded, *flags, *plans])
+        listing = _listing(self.valuation, index, list(names))
         state, chosen = listing["state"].to_numpy(), np.ones(len(listing), bool) & chosen
         for name, value in coded.items():
             column = listing[name].combine_chunks()
             chosen &= column.indices.to_numpy() == column.dictionary.index(value).as_py()
         for name in flags:
             chosen &= listing[name].to_numpy()
+        for name in plans:
+            column = listing[name].combine_chunks()
+            chosen &= np.array([*map(selection.takes_plan, column.dictionary.to_pylist())])[column.indices.to_numpy()]
         if selection.applied:
             chosen &= state == codes.IN_FORCE
         if _OF_THE_TERMS & coded.keys():

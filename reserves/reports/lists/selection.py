@@ -8,11 +8,12 @@ from django.utils.translation import gettext as _
 from cadangan.engine.best_estimate import BOOKED_LABELS
 from cadangan.engine.methods import METHODS_BY_NAME
 from cadangan.engine.policies import STATE_LABELS, STATUS_LABELS
+from cadangan.portfolio.ledger import OUTER
 from cadangan.portfolio.listing import FLOOR
 from cadangan.portfolio.premium_checks import CHECK_LABELS
 from reserves.reports.amounts import amount_labels
 from reserves.reports.groups import plan_labels
-from reserves.reports.links import group_address, group_at
+from reserves.reports.links import BOOKS_ESTIMATE, UNPLANNED, group_address, group_at
 from reserves.reports.report import Report
 
 SORTED_TERMS = ("sum_assured", "premiums", "issue_date")
@@ -52,6 +53,14 @@ class Selection:
     def has_folded_filters(self) -> bool:
         return any(one.value for one in self.filters if one.is_folded)
 
+    def takes_plan(self, code: str) -> bool:
+        """For the checks that go by a row's plan."""
+        code, ledger = code if code in self.valuation.outline.plans else OUTER, self.valuation.figures.ledger
+        if self.check == UNPLANNED:
+            return code == OUTER
+        plan = ledger.plans.get(code) if ledger else None
+        return bool(plan and plan.rule and plan.rule.method == "best_estimate")
+
     def _offered(self) -> dict[str, tuple[str, dict[str, str], bool]]:
         figures = self.valuation.figures
         states = {state: _(label) for state, label in (STATE_LABELS | STATUS_LABELS).items()}
@@ -66,6 +75,10 @@ class Selection:
         checks = {name: _(label) for name, label in CHECK_LABELS.items()} if figures.premiums else {}
         checks |= {"payable": _("Premiums still payable"), "repeated": _("Repeated policy numbers")}
         checks |= {"short": _("Short of surrender value")} if self.valuation.lead == "booked" else {}
+        if self.valuation.lead == "booked" and figures.cash_flows:
+            checks[BOOKS_ESTIMATE] = _("Plans that book the best estimate")
+        if self.valuation.outline.plans:
+            checks[UNPLANNED] = _("Policies without a plan")
         return found | {
             "sign": (_("Sign of the amount"), signs, False),
             "applied": (_("Method applied"), self._rules(), True),
