@@ -9,6 +9,7 @@ from django.db.models import F, QuerySet
 from django.utils import formats
 from django.utils.translation import gettext as _
 
+from cadangan.engine.dates import LATEST_DATE
 from cadangan.files.portfolios import Remembered, units
 from cadangan.files.portfolios.fields import family
 from cadangan.files.portfolios.header_matches import match_of
@@ -93,9 +94,8 @@ def _guessed_date(portfolio: Portfolio) -> SuggestedDate:
         return SuggestedDate(named, _("Taken from the file's name. Check it."))
     dated = extracts(portfolio.series).exclude(pk=portfolio.pk).exclude(extract_date=None)
     dates = sorted(filter(None, set(dated.values_list("extract_date", flat=True))), reverse=True)
-    if not dates:
+    guess = following(dates[0], dates[1] if dates[1:] else None) if dates else None
+    if guess is None or guess > LATEST_DATE.item():  # after a mistyped year, which must not fail the next reading
         return SuggestedDate(None)
     reason = _("Suggested because the series' last extract is of %(date)s. Check it.")
-    return SuggestedDate(
-        following(dates[0], dates[1] if dates[1:] else None), reason % {"date": formats.date_format(dates[0])}
-    )
+    return SuggestedDate(guess, reason % {"date": formats.date_format(dates[0])})

@@ -9,7 +9,7 @@ from actuarial.commands.cli import main
 from cadangan.portfolio.extract_dates import following, split_name
 from reserves.models import Portfolio, Series, Valuation
 from reserves.reports.import_choices import choice_facts
-from tests.stored import BASIS, HEADER, csv_file, import_portfolio, text_of, value, work
+from tests.stored import BASIS, HEADER, csv_file, import_portfolio, month, text_of, value, work
 from tests.web.test_upload import GOOD, answer, confirm, preview
 
 MESSY = "No Polis;Produk;JK;Tgl Lahir;UP;Tgl Mulai;Status;Cabang"
@@ -159,3 +159,10 @@ def test_the_date_that_follows():
     assert following(date(2026, 2, 28), None) == date(2026, 3, 31)
     assert following(date(2026, 9, 30), date(2026, 6, 30)) == date(2026, 12, 31)
     assert following(date(2026, 12, 25), None) == date(2027, 1, 25)
+
+
+def test_a_mistyped_year_in_a_series_does_not_fail_its_next_file(actuary):
+    for day in ("2026-09-30", "2126-10-31"):
+        month([HEADER, GOOD], day)
+    draft = preview(actuary, csv_file(HEADER, GOOD)).context["portfolio"]
+    assert (draft.status, draft.series.name) == ("unconfirmed", "Book")
