@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 from django.db.models import F, QuerySet
 from django.utils import formats
 from django.utils.translation import gettext as _
@@ -95,7 +96,7 @@ def _guessed_date(portfolio: Portfolio) -> SuggestedDate:
     dated = extracts(portfolio.series).exclude(pk=portfolio.pk).exclude(extract_date=None)
     dates = sorted(filter(None, set(dated.values_list("extract_date", flat=True))), reverse=True)
     guess = following(dates[0], dates[1] if dates[1:] else None) if dates else None
-    if guess is None or guess > LATEST_DATE.item():  # after a mistyped year, which must not fail the next reading
+    if guess is None or np.datetime64(guess) > LATEST_DATE:  # a mistyped year must not fail the next reading
         return SuggestedDate(None)
     reason = _("Suggested because the series' last extract is of %(date)s. Check it.")
     return SuggestedDate(guess, reason % {"date": formats.date_format(dates[0])})
