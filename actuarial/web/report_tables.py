@@ -1,5 +1,6 @@
 """A report's tables as numbers, so that a page and a workbook show the same ones, and the units of their amounts."""
 
+import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -71,7 +72,7 @@ def count_cell(count: float, url: str = "") -> Cell:
 
 
 class Row(NamedTuple):
-    label: str
+    label: str | datetime.date
     cells: Sequence[Cell]
     url: str = ""
     style: Literal["", "part", "total"] = ""  # a part belongs to the row above it, or to the total below
@@ -91,7 +92,7 @@ class ReportTable:
             for index, header in enumerate(self.headers)
         )
         body = "".join(
-            f'<tr{_style(row.style)}><th scope="row" class="wraps">{_linked(row.label, row.url)}</th>'
+            f'<tr{_style(row.style)}><th scope="row" class="wraps">{_linked(str(row.label), row.url)}</th>'
             f"{''.join(_cell_html(cell, unit) for cell in row.cells)}</tr>"
             for row in self.rows
         )

@@ -1,5 +1,6 @@
 """The traditional run-off, as charts and tables."""
 
+import datetime
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,9 +14,9 @@ from cadangan.portfolio.outcomes import RunOff
 from reserves.models import Valuation
 
 
-def _dates(valuation: Valuation, by_year: RunOff) -> list[str]:
+def _dates(valuation: Valuation, by_year: RunOff) -> list[datetime.date]:
     months = 12 * np.arange(len(by_year.policies))
-    return add_months(np.array([valuation.date], dtype="datetime64[D]"), months).astype(str).tolist()
+    return add_months(np.array([valuation.date], dtype="datetime64[D]"), months).tolist()
 
 
 def _flows(by_year: RunOff) -> dict[str, Sequence[float]]:
@@ -27,7 +28,7 @@ def _flows(by_year: RunOff) -> dict[str, Sequence[float]]:
 
 def run_off_charts(valuation: Valuation, by_year: RunOff, unit: Unit) -> list[Chart]:
     years, titles = (
-        [date[:4] for date in _dates(valuation, by_year)],
+        [str(date.year) for date in _dates(valuation, by_year)],
         (_("Anniversary of the valuation date"), str(unit)),
     )
     reserves = method_series({name: [*map(unit.scaled, one)] for name, one in by_year.reserves.items()})

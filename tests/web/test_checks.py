@@ -1,5 +1,7 @@
 """The checks that a signer reviews, and the workbook that holds the whole report."""
 
+import datetime
+
 import pytest
 
 from reserves.models import Portfolio
@@ -88,6 +90,9 @@ def test_the_workbook_has_the_whole_report_with_labels_numbers_and_filters(actua
     ]
     assert (policy["Sum assured"], type(policy["Booked"])) == (100_000_000, float)
     assert [line[1] for line in book["Left out"].values] == ["Policy number", "unread", "old"]
+    assert [book["Run-off"][cell].value for cell in ("A3", "A4")] == [
+        datetime.datetime(year, 10, 31) for year in (2026, 2027)
+    ]
     for name in ("Policies", "Policies that moved", "Left out", "Cash flows by month"):
         assert book[name].auto_filter.ref == book[name].dimensions
     shown = actuary.get(f"{url}sensitivities/").context["shocks"][0].table.rows[-1]
