@@ -22,6 +22,8 @@ def disturb_steps(fault):
 
     def disturbed(table):
         """Called after a block or a chunk is worked out, and before it is stored."""
+        if "policy_id" not in table.column_names:  # a chunk's listing, which follows its results
+            return encode(table)
         call = next(calls)
         if fault.startswith("stall") and call > 2:
             print(STALLED, flush=True)

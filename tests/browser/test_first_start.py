@@ -22,6 +22,7 @@ def test_from_first_start_to_the_samples_report(installation, open_page):
     press(page, "Preview")
     page.get_by_label("Product for every row").select_option("term")
     page.get_by_label("Term for every row", exact=True).fill("10")
+    page.get_by_text("supply a value that the file lacks").click()
     page.get_by_label("Premium term for every row").fill("8")
     press(page, "Read again")
     press(page, "Import")
