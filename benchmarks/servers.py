@@ -14,6 +14,7 @@ from tests.installation import Installation
 from tests.servers import Postgres, Redis, postgres, wait_for
 
 _TWO_CHUNKS = 100_000  # a worker that is made to stall does so in its third
+_PAGE_ASKS_EVERY = 0.7  # seconds, as a job's progress bar does
 
 
 @contextmanager
@@ -38,9 +39,18 @@ def wait_for_run_off(installation: Installation, pk: int) -> None:
         time.sleep(0.5)
 
 
+def _watched(installation: Installation, kind: str, pk: int) -> dict:
+    """Asking all the time would take a third of the two cores from the job."""
+    while (found := installation.api("GET", f"{kind}/{pk}/"))["status"] in ("reading", "queued", "running"):
+        time.sleep(_PAGE_ASKS_EVERY)
+    assert found["status"] in ("ready", "done"), found
+    return found
+
+
 def _upload_to_report(installation: Installation, book: Path, basis: dict, what: str, peer_time: float = 0) -> dict:
     started = time.perf_counter()
-    valuation = installation.value(book, basis, DATE)
+    portfolio = _watched(installation, "portfolios", installation.upload(book))
+    valuation = _watched(installation, "valuations", installation.start_valuation(portfolio["id"], basis, DATE))
     installation.page(f"/valuations/{valuation['id']}/")
     taken = time.perf_counter() - started
     show(

@@ -55,8 +55,9 @@ def _header(names: list[str]) -> bytes:
 
 
 def parquet_bytes(table: pa.Table) -> bytes:
+    """For storing. Parquet's statistics take time to gather, and nothing that reads it back uses them."""
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, use_dictionary=_repetitive_columns(table))
+    pq.write_table(table, sink, use_dictionary=_repetitive_columns(table), write_statistics=False)
     return sink.getvalue().to_pybytes()
 
 
