@@ -1,14 +1,13 @@
 """Reading a few columns of a stored Parquet file, so that a list of a million rows need not fetch all of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from django.db import connection
-from django.db.models import BinaryField, QuerySet
-from django.db.models.functions import Greatest, Length, Substr
+from django.db.models import QuerySet
 
 _TAIL_BYTES = 32_000  # a usual footer fits
 
@@ -24,12 +23,12 @@ def read_columns(row: QuerySet[Any], field: str, names: Sequence[str]) -> pa.Tab
 
 def _only_these(row: QuerySet[Any], field: str, names: Sequence[str]) -> Any:
     """The file, with zeros in place of the other columns."""
-    start = Greatest(Length(field) - _TAIL_BYTES, 0) + 1
-    size, tail = _binary(row.values_list(Length(field), Substr(field, start, output_field=BinaryField())))
+    select = _selecting(row, field)
+    size, tail = select("length(file)", f"substr(file, greatest(length(file) - {_TAIL_BYTES:d}, 0) + 1)")
     if tail is None or size == len(tail):
         return tail
     if int.from_bytes(tail[-8:-4], "little") + 8 > len(tail):
-        return _binary(row.values_list(field))[0]
+        return select("file")[0]
     content = np.zeros(size, np.uint8)
     content[-len(tail) :] = np.frombuffer(tail, np.uint8)
     layout = pq.read_metadata(pa.BufferReader(content))
@@ -40,16 +39,24 @@ def _only_these(row: QuerySet[Any], field: str, names: Sequence[str]) -> Any:
         for one in columns
         if one.path_in_schema in names
     ]
-    parts = (Substr(field, offset + 1, length, output_field=BinaryField()) for offset, length in spans)
-    for (offset, length), part in zip(spans, _binary(row.values_list(*parts)), strict=True):
+    parts = select(*(f"substr(file, {offset + 1:d}, {length:d})" for offset, length in spans))
+    for (offset, length), part in zip(spans, parts, strict=True):
         content[offset : offset + length] = np.frombuffer(part, np.uint8)
     return content
 
 
-def _binary(row: QuerySet[Any]) -> tuple[Any, ...]:
-    """Django would have the bytes sent in hexadecimal, which takes three times as long."""
-    statement, parameters = row.order_by().query.sql_with_params()
-    with connection.cursor() as cursor, connection.wrap_database_errors:
-        if (found := cursor.cursor.execute(statement, parameters, binary=True).fetchone()) is None:
-            raise row.model.DoesNotExist
-    return found
+def _selecting(row: QuerySet[Any], field: str) -> Callable[..., tuple[Any, ...]]:
+    """Gives the values of SQL expressions over `file`.
+
+    Django would have the bytes sent in hexadecimal, and take as long to word the expressions as the server to answer.
+    """
+    source, parameters = row.order_by().values_list(field).query.sql_with_params()
+
+    def select(*expressions: str) -> tuple[Any, ...]:
+        statement = f"SELECT {', '.join(expressions)} FROM ({source}) AS stored (file)"
+        with connection.cursor() as cursor, connection.wrap_database_errors:
+            if (found := cursor.cursor.execute(statement, parameters, binary=True).fetchone()) is None:
+                raise row.model.DoesNotExist
+        return found
+
+    return select

@@ -16,6 +16,7 @@ from reserves.services import downloads
 from reserves.views.frame import Frame, finished
 
 _LIST_FORMATS = ("csv", "xlsx")
+_PAGE_SIZE = 50
 _LEFT_OUT_SHOWN = 500
 
 
@@ -27,7 +28,7 @@ def list_response(frame: Frame, rows: Listed, name: str, template: str, **contex
         return downloads.list_file(frame.valuation, name, tables, len(rows), file_format, username)
     pages: Any = rows
     fits_excel = len(rows) <= downloads.MOST_LISTED_IN_EXCEL
-    shown = Paginator(pages, 50).get_page(request.GET.get("page"))
+    shown = Paginator(pages, _PAGE_SIZE).get_page(request.GET.get("page"))
     return frame.render(
         template, rows=rows, page=shown, lines=[*map(rows.shown, shown)], fits_excel=fits_excel, **context
     )
@@ -36,7 +37,9 @@ def list_response(frame: Frame, rows: Listed, name: str, template: str, **contex
 def policy_list(request: HttpRequest, pk: int) -> HttpResponseBase:
     frame = Frame(request, finished(pk))
     selection = Selection(frame.report, request.GET.dict())
-    return list_response(frame, PolicyList(selection), "policies", "policies", selection=selection)
+    page = request.GET.get("page", "")[:9]
+    rows = PolicyList(selection, reach=_PAGE_SIZE * int(page) if page.isdecimal() else 0)
+    return list_response(frame, rows, "policies", "policies", selection=selection)
 
 
 def left_out_list(request: HttpRequest, pk: int) -> HttpResponseBase:

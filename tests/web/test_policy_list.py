@@ -3,7 +3,9 @@
 import html
 import re
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 from reserves import stored_columns
@@ -58,6 +60,16 @@ def test_the_list_and_its_download_sort_by_any_amount(viewer, valuation, monkeyp
     expected = list(frame.policy_id[key.sort_values(kind="stable").index])
     assert [number for page in (1, 2, 3) for number in numbers_at(viewer, url, sort=sort, page=page)] == expected
     assert [row["Policy number"] for row in rows_of(viewer.get(url, {"sort": sort, "download": "csv"}))] == expected
+
+
+@pytest.mark.parametrize("reach", [0, 10_000])
+def test_any_slice_of_rows_with_many_equal_keys_is_that_of_a_stable_sort(reach):
+    keys = np.random.default_rng(12).integers(0, 9, 3000).astype(float)
+    table = pa.table({"place": np.arange(3000), sorted_rows.KEY: keys})
+    rows = sorted_rows.SortedRows(range(3), lambda piece: table.slice(1000 * piece, 1000), [], reach)
+    expected = sorted(range(3000), key=keys.__getitem__)
+    for start in [*range(0, 3000, 130), 2999]:
+        assert rows.between(start, start + 50)["place"].to_pylist() == expected[start : start + 50]
 
 
 def test_the_list_has_each_row_s_terms_and_subtotals_and_downloads_what_it_shows(viewer, booked):

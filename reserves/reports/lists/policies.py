@@ -39,7 +39,7 @@ _OF_THE_TERMS = {"product", "sex", "age_band"}  # which a row that was not value
 class PolicyList(Listed):
     """Unsorted, it is in the file's order, but with an exact policy number first and repeated numbers together."""
 
-    def __init__(self, selection: Selection) -> None:
+    def __init__(self, selection: Selection, reach: int = 0) -> None:
         self.selection, self.valuation = selection, selection.valuation
         figures, self._kind = self.valuation.figures, selection.report.main_grouping
         beside = main_amounts(self.valuation) if figures.ledger else list(figures.methods)
@@ -60,7 +60,7 @@ class PolicyList(Listed):
             *(Heading(name, selection.amounts[name]) for name in others),
         ]
         self._blocks = storage.block_indexes(self.valuation.portfolio)
-        self.rows = SortedRows(self._blocks, self._read, self.summed)
+        self.rows = SortedRows(self._blocks, self._read, self.summed, reach)
 
     def url_of(self, row: Mapping[str, Any]) -> str:
         return policy_url(self.valuation, row["place"])

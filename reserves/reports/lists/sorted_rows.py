@@ -1,4 +1,4 @@
-"""Rows from many stored pieces, in order and with their sums. Only their sort keys stay in memory."""
+"""Rows from many stored pieces, in order and with their sums. At most a million stay in memory whole."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -14,9 +14,14 @@ _ROWS_AT_ONCE = 1_000_000
 
 
 class SortedRows:
-    """`read` gives a piece's wanted rows with a column KEY, or None. Equal keys stay in the order of the pieces."""
+    """`read` gives a piece's wanted rows with a column KEY, or None. Equal keys stay in the order of the pieces.
 
-    def __init__(self, pieces: Iterable[int], read: Callable[[int], pa.Table | None], summed: Sequence[str]) -> None:
+    `reach` is how far down the caller means to look. It changes only the speed.
+    """
+
+    def __init__(
+        self, pieces: Iterable[int], read: Callable[[int], pa.Table | None], summed: Sequence[str], reach: int = 0
+    ) -> None:
         self._read, self._pieces, self._leading = read, [], []
         keys: list[Floats] = []
         sums: list[list[float]] = []
@@ -24,9 +29,12 @@ class SortedRows:
             if (table := read(piece)) is not None and len(table):
                 keys.append(table[KEY].to_numpy())
                 sums.append([float(table[name].to_numpy().sum()) for name in summed])
-                first = np.sort(_lowest(keys[-1], _LEADING_ROWS))
                 self._pieces.append(piece)
-                self._leading.append((first, table.take(first)))
+                if reach > _LEADING_ROWS and sum(map(len, keys)) <= _ROWS_AT_ONCE:
+                    self._leading.append((np.arange(len(table)), table))
+                else:
+                    first = np.sort(_ranked(keys[-1], 0, _LEADING_ROWS))
+                    self._leading.append((first, table.take(first)))
         self._starts = np.cumsum([0, *map(len, keys)])
         self._keys = np.concatenate([np.empty(0), *keys])
         self.sums = {name: math.fsum(one[index] for one in sums) for index, name in enumerate(summed)}
@@ -36,10 +44,10 @@ class SortedRows:
 
     def between(self, start: int, stop: int) -> pa.Table:
         """There must be a row there."""
-        return self._at(_lowest(self._keys, stop)[start:])
+        return self._at(_ranked(self._keys, start, stop))
 
     def batches(self) -> Iterator[pa.Table]:
-        order = _lowest(self._keys, len(self))
+        order = _ranked(self._keys, 0, len(self))
         return (self._at(order[start : start + _ROWS_AT_ONCE]) for start in range(0, len(order), _ROWS_AT_ONCE))
 
     def _at(self, positions: Ints) -> pa.Table:
@@ -54,9 +62,11 @@ class SortedRows:
         return pa.concat_tables(tables).take(np.searchsorted(rising, positions))
 
 
-def _lowest(keys: Floats, count: int) -> Ints:
-    """The places of that many, in order."""
-    if count >= len(keys):
-        return np.argsort(keys, kind="stable")
-    near = np.flatnonzero(keys <= np.partition(keys, count - 1)[count - 1])
-    return near[np.argsort(keys[near], kind="stable")[:count]]
+def _ranked(keys: Floats, start: int, stop: int) -> Ints:
+    """That slice of the places in the order of their keys, without sorting them all."""
+    if stop - start >= len(keys):
+        return np.argsort(keys, kind="stable")[start:stop]
+    ends = [start, min(stop, len(keys)) - 1]
+    least, greatest = np.partition(keys, ends)[ends]
+    near, before = np.flatnonzero((least <= keys) & (keys <= greatest)), np.count_nonzero(keys < least)
+    return near[np.argsort(keys[near], kind="stable")[start - before : stop - before]]
