@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 
 from benchmarks.books import BASIS, DATE, PROJECTED_BASIS, book_file
 from benchmarks.commands import compile_projection, peer_seconds
@@ -47,20 +48,30 @@ def _watched(installation: Installation, kind: str, pk: int) -> dict:
     return found
 
 
-def _upload_to_report(installation: Installation, book: Path, basis: dict, what: str, peer_time: float = 0) -> dict:
-    started = time.perf_counter()
+def _upload_to_report(installation: Installation, book: Path, basis: dict) -> dict:
     portfolio = _watched(installation, "portfolios", installation.upload(book))
     valuation = _watched(installation, "valuations", installation.start_valuation(portfolio["id"], basis, DATE))
     installation.page(f"/valuations/{valuation['id']}/")
-    taken = time.perf_counter() - started
-    show(
-        f"Upload to report, {what}",
-        f"{taken:.1f} s" + (f", {taken / peer_time:.1f} times the peer" if peer_time else ""),
-    )
-    show("  the run-off, which follows", f"{seconds(lambda: wait_for_run_off(installation, valuation['id'])):.1f} s")
-    peaks = (f"{peak_megabytes(process.pid)} MB" for process in installation.processes)
-    show("  peak memory: web server, worker", ", ".join(peaks))
     return valuation
+
+
+def _beside_the_peer(database: Postgres | None, size: int, basis: dict, book: Path) -> tuple[float, ...]:
+    """On a new installation. The peer runs just before and just after, because the machine's speed drifts."""
+    with running(database) as installation:
+        before, started = peer_seconds(size, 1), time.perf_counter()
+        pk = _upload_to_report(installation, book, basis)["id"]
+        taken = time.perf_counter() - started
+        run_off = seconds(lambda: wait_for_run_off(installation, pk))
+        peaks = [peak_megabytes(process.pid) for process in installation.processes]
+        return taken, 2 * taken / (before + peer_seconds(size, 1)), run_off, *peaks
+
+
+def _show_uploads(what: str, runs: Sequence[tuple[float, ...]]) -> None:
+    times, ratios, run_offs, *peaks = zip(*runs, strict=True)
+    multiple = f"{median(ratios):.1f} times the peer ({min(ratios):.1f} to {max(ratios):.1f})"
+    show(f"Upload to report, {what}", f"{median(times):.1f} s, {multiple}")
+    show("  the run-off, which follows", f"{median(run_offs):.1f} s")
+    show("  peak memory: web server, worker", ", ".join(f"{max(own)} MB" for own in peaks))
 
 
 def _pages(installation: Installation) -> None:
@@ -120,25 +131,27 @@ def _recovery(installation: Installation, portfolio: int) -> None:
     show("  from SIGKILL mid-chunk to the finished valuation", f"{taken:.0f} s")
 
 
+def _under_load(database: Postgres | None, size: int, runs: int) -> None:
+    with running(database) as installation:
+        valuation = _upload_to_report(installation, book_file(size), BASIS)
+        wait_for_run_off(installation, valuation["id"])
+        _pages(installation)
+        _while_busy(installation, book_file(size))
+        if database:
+            _workers(installation, valuation["portfolio"], runs)
+        if database and size > _TWO_CHUNKS:
+            _recovery(installation, valuation["portfolio"])
+
+
 def measure(sizes: Sequence[int], main_size: int, runs: int) -> None:
     compile_projection()
     with postgres() as server:
         for name, database in (("SQLite", None), ("PostgreSQL", server)):
             for size in sizes:
-                book, peer_time = book_file(size), peer_seconds(size, runs if size == main_size else 1)
-                with running(database) as installation:
-                    valuation = _upload_to_report(installation, book, BASIS, f"{name}, {size:,}", peer_time)
-                    if size == main_size:
-                        _pages(installation)
-                        _while_busy(installation, book)
-                    if size == main_size and database:
-                        _workers(installation, valuation["portfolio"], runs)
-                    if size == main_size and database and size > _TWO_CHUNKS:
-                        _recovery(installation, valuation["portfolio"])
-                with running(database) as installation:
-                    _upload_to_report(
-                        installation, book, PROJECTED_BASIS, f"{name}, {size:,}, best estimate", peer_time
-                    )
-            joint = book_file(main_size, joint_monthly=True)
-            with running(database) as installation:
-                _upload_to_report(installation, joint, BASIS, f"{name}, {main_size:,}, 30% joint, monthly")
+                repeats = range(runs if size == main_size else 1)
+                for what, basis in (("", BASIS), (", best estimate", PROJECTED_BASIS)):
+                    found = [_beside_the_peer(database, size, basis, book_file(size)) for _run in repeats]
+                    _show_uploads(f"{name}, {size:,}{what}", found)
+            joint = _beside_the_peer(database, main_size, BASIS, book_file(main_size, joint_monthly=True))
+            _show_uploads(f"{name}, {main_size:,}, 30% joint, monthly", [joint])
+            _under_load(database, main_size, runs)
