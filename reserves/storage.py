@@ -11,6 +11,7 @@ from cadangan.files.writing import from_parquet_bytes, parquet_bytes
 from cadangan.i18n import for_reader
 from cadangan.problems import Problem
 from reserves.models import Block, Portfolio, Valuation
+from reserves.stored_columns import read_whole
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def block_indexes(portfolio: Portfolio) -> list[int]:
 
 
 def policies(portfolio: Portfolio, index: int) -> pa.Table:
-    return from_parquet_bytes(portfolio.blocks.values_list("policies", flat=True).get(index=index))
+    return from_parquet_bytes(read_whole(portfolio.blocks.filter(index=index), "policies"))
 
 
 def all_policies(portfolio: Portfolio) -> Iterator[pa.Table]:
@@ -44,11 +45,11 @@ def all_policies(portfolio: Portfolio) -> Iterator[pa.Table]:
 
 
 def labels(portfolio: Portfolio, index: int) -> pa.Table:
-    return from_parquet_bytes(portfolio.blocks.values_list("labels", flat=True).get(index=index))
+    return from_parquet_bytes(read_whole(portfolio.blocks.filter(index=index), "labels"))
 
 
 def results(valuation: Valuation, index: int) -> pa.Table:
-    return from_parquet_bytes(valuation.chunks.values_list("results", flat=True).get(index=index))
+    return from_parquet_bytes(read_whole(valuation.chunks.filter(index=index), "results"))
 
 
 def all_results(valuation: Valuation) -> Iterator[pa.Table]:
@@ -81,4 +82,4 @@ def first_problems(portfolio: Portfolio, count: int) -> list[RowProblem]:
 
 def file_content(parts: Any) -> Iterator[bytes]:
     for pk in list(parts.order_by("index").values_list("pk", flat=True)):
-        yield bytes(parts.values_list("content", flat=True).get(pk=pk))
+        yield bytes(read_whole(parts.filter(pk=pk), "content"))

@@ -1,4 +1,4 @@
-"""Reading a few columns of a stored Parquet file, so that a list of a million rows need not fetch all of them."""
+"""Reading a stored file: whole, or a few of its Parquet columns, so that a list need not fetch all of them."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -12,12 +12,16 @@ from django.db.models import QuerySet
 _TAIL_BYTES = 32_000  # a usual footer fits
 
 
-def read_columns(row: QuerySet[Any], field: str, names: Sequence[str]) -> pa.Table | None:
-    """`row` selects the one record that holds the file. None if the field is null."""
+def read_whole(row: QuerySet[Any], field: str) -> Any:
+    """`row` selects the one record that holds the file. Its bytes, or None if the field is null."""
     if connection.vendor == "postgresql":
-        content = _only_these(row, field, names)
-    else:
-        content = row.values_list(field, flat=True).get()  # SQLite reads a value whole even for a part of it
+        return _selecting(row, field)("file")[0]
+    return row.values_list(field, flat=True).get()
+
+
+def read_columns(row: QuerySet[Any], field: str, names: Sequence[str]) -> pa.Table | None:
+    # SQLite reads a value whole even for a part of it.
+    content = _only_these(row, field, names) if connection.vendor == "postgresql" else read_whole(row, field)
     return None if content is None else pq.ParquetFile(pa.BufferReader(content)).read(names, use_threads=False)
 
 

@@ -30,6 +30,7 @@ def read_file(lease: Lease) -> None:
             path,
             _dated_options(portfolio),
             lambda done: lease.report(_SURVEY_SHARE * done),
+            keep=True,
             plans=plans.known_plans(),
             asks_in_doubt=portfolio.is_from_page,
             recognise=partial(_recognise, portfolio) if is_first_look else None,
