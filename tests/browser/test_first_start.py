@@ -2,7 +2,7 @@ import csv
 
 from playwright.sync_api import expect
 
-from tests.browser.steps import follow, press
+from tests.browser.steps import follow, open_tab, press
 from tests.installation import PASSWORD
 from tests.reference import SAMPLE, SAMPLE_DATE, assert_matches_sample, sample_results
 
@@ -37,11 +37,12 @@ def test_from_first_start_to_the_samples_report(installation, open_page):
     press(page, "Run the valuation")
 
     expect(page.locator("#reconciliation")).to_contain_text("Rows in the file15")
+    open_tab(page, "Record")
     with page.expect_download() as download:
         follow(page, "CSV")
     with download.value.path().open() as file:
         assert_matches_sample(csv.DictReader(file))
-    follow(page, "Policies")
+    open_tab(page, "Policies")
     page.get_by_label("Policy number or name").fill("peserta 14")
     press(page, "Search")
     follow(page, "14")
