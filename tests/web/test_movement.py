@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 import pandas as pd
+import pyarrow.compute as pc
 import pytest
 
 from cadangan.portfolio import partitions
 from cadangan.portfolio.movement import STEP_LABELS
 from mortality import curve_services
+from reserves import storage
 from reserves.models import MovementPart
+from reserves.services import movements
 from tests import months
 from tests.months import DATE, OLD_DATE
 from tests.stored import (
@@ -158,3 +161,21 @@ def test_a_line_s_list_adds_up_to_its_count_of_policies_and_the_api_gives_one_pl
     found = {code: viewer.get(url, {"step": "altered", "plan": code}).json()["results"] for code in ("A", "B", "")}
     assert {code: [row["policies"] for row in rows] for code, rows in found.items()} == {"A": [-5], "B": [3], "": [-6]}
     assert viewer.get(url, {"step": "altered", "plan": "C"}).json()["errors"][0]["field"] == "plan"
+
+
+@pytest.mark.parametrize(
+    ("date", "changes", "step"), [(DATE, {}, "time"), (OLD_DATE, {"mortality": "tmi-2011"}, "mortality")]
+)
+def test_figures_stored_by_another_processor_move_no_other_line(viewer, monkeypatch, date, changes, step):
+    def with_other_last_bits(valuation, index, stored=storage.results):
+        results = stored(valuation, index)
+        nudged = pc.multiply(results["net_level"], 1 + 2**-50)
+        return results.set_column(results.column_names.index("net_level"), "net_level", nudged)
+
+    monkeypatch.setattr(storage, "results", with_other_last_bits)
+    portfolio = import_portfolio(HEADER, TERM)
+    before, after = value(portfolio, BASIS, OLD_DATE), value(portfolio, BASIS | changes, date)
+    movements.start(after, before, "actuary")
+    work()
+    lines = viewer.get(f"/api/v1/valuations/{after.pk}/movement/").json()["lines"]
+    assert [line["step"] for line in lines if line["amount"]] == ["opening", step, "closing"]

@@ -10,12 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cadangan.engine import policies as codes
-from cadangan.engine.arrays import Bools, Ints
-from cadangan.portfolio.movement.sides import TERMS
+from cadangan.engine.arrays import Bools, Floats, Ints
+from cadangan.portfolio.movement.sides import STAGES, TERMS
 from cadangan.portfolio.movement.steps import BASIS_STEPS, COMPARED, REASONS, STEPS
 from cadangan.portfolio.places import NOWHERE
 
 _ABSENT = -1
+_ROUNDING = 1e-12  # of the sum assured
 _CAUSES = {"died": "death", "surrendered": "surrender", "lapsed": "lapse", "matured": "maturity"}
 _BLANKS = {"state": _ABSENT, "place": NOWHERE}
 Column = Callable[[str], np.ndarray]
@@ -37,9 +38,10 @@ def matched(old: pa.Table, new: pa.Table) -> tuple[pa.Table, Counter[str]]:
 
     # The same terms can only be worth something else on the starting basis if it has gained their plan.
     is_same = stays & (changed == 0)
-    start = np.where(is_same, was("rolled"), now("start")) * stands
-    moves = {step: now(step) * stands for step in BASIS_STEPS}
-    moves["other_basis"] += (now("start") - start) * stands
+    rolled, stages = _as_stored(was("rolled"), now, was), [_as_stored(now(stage), was, now) for stage in STAGES]
+    start = np.where(is_same, rolled, stages[0]) * stands
+    moves = dict(zip(BASIS_STEPS, np.diff(stages, axis=0) * stands, strict=True))
+    moves["other_basis"] += (stages[0] - start) * (stands & ~_agree(stages[0], start, now))
     rows = {
         "policy_id": pc.coalesce(_texts(new["policy_id"], new_at), _texts(old["policy_id"], old_at)),
         "old_plan": pc.coalesce(old_plan, plan),
@@ -55,7 +57,7 @@ def matched(old: pa.Table, new: pa.Table) -> tuple[pa.Table, Counter[str]]:
         "start_assured": np.where(is_same, was("assured"), now("start_assured")) * stands,
         "assured": now("assured") * stands,
         "opening": was("held"),
-        "rolled": was("rolled") * stays,
+        "rolled": rolled * stays,
         "start": start,
         **moves,
         "closing": now("held"),
@@ -67,6 +69,18 @@ def matched(old: pa.Table, new: pa.Table) -> tuple[pa.Table, Counter[str]]:
         "unlike": np.count_nonzero(stays & is_another_life),
     }
     return pa.table(rows), Counter({name: int(count) for name, count in doubts.items()})
+
+
+def _agree(one: Floats, other: Floats, side: Column) -> Bools:
+    """A stored value may come from a processor that rounds its last bits another way, and that is no movement."""
+    return np.abs(one - other) <= _ROUNDING * side("assured")
+
+
+def _as_stored(amount: Floats, *sides: Column) -> Floats:
+    """The stored value of the last side that agrees with it, if any does."""
+    for side in sides:
+        amount = np.where(_agree(amount, side("held"), side), side("held"), amount)
+    return amount
 
 
 def _pairs(old_ids: pa.ChunkedArray, new_ids: pa.ChunkedArray) -> tuple[Ints, Ints, int]:

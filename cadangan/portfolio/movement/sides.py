@@ -17,6 +17,7 @@ from cadangan.portfolio.results import value_policies
 from cadangan.portfolio.terms import Resolved, resolve
 
 TERMS = tuple(f"term:{field}" for field in COMPARED[1:])
+STAGES = ("start", *BASIS_STEPS)  # a new row has its value after each
 _SHARED = [
     ("policy_id", pa.string()),
     ("row", pa.int64()),
@@ -28,7 +29,7 @@ _SHARED = [
     *((name, pa.float64()) for name in ("count", "assured", "held", *TERMS)),
 ]
 OLD_SCHEMA = pa.schema([*_SHARED, ("rolled", pa.float64()), ("has_ended", pa.bool_())])
-NEW_SCHEMA = pa.schema([*_SHARED, *((name, pa.float64()) for name in ("start_assured", "start", *BASIS_STEPS))])
+NEW_SCHEMA = pa.schema([*_SHARED, *((name, pa.float64()) for name in ("start_assured", *STAGES))])
 
 
 class ValuedBlock(NamedTuple):
@@ -73,10 +74,10 @@ def new_rows(block: ValuedBlock, path: BasisPath, date: datetime.date) -> pa.Tab
     reached = closing.amount
     for worth in reversed(found.values()):
         reached = np.where(worth.state == NOT_VALUED, reached, worth.amount)
-    columns |= {"start": reached} | dict.fromkeys(BASIS_STEPS, np.zeros(len(reached)))
-    for step in path.steps:
-        previous, reached = reached, np.where(found[step].state == NOT_VALUED, reached, found[step].amount)
-        columns[step] = reached - previous
+    for step in STAGES:
+        if step in found:
+            reached = np.where(found[step].state == NOT_VALUED, reached, found[step].amount)
+        columns[step] = reached
     is_bridged = np.any([worth.state == NOT_VALUED for worth in found.values()], axis=0) & (closing.state == IN_FORCE)
     start, fallback = found["start"], _compared(terms) | {"start_assured": columns["assured"]}
     on_start = _compared(start.terms) | {"start_assured": _assured(start.terms)}
