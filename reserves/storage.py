@@ -56,11 +56,16 @@ def all_results(valuation: Valuation) -> Iterator[pa.Table]:
     return (results(valuation, index) for index in block_indexes(valuation.portfolio))
 
 
+def stored_problems(portfolio: Portfolio, index: int) -> pa.Table:
+    """With each message in both languages."""
+    return from_parquet_bytes(read_whole(portfolio.blocks.filter(index=index), "problems"))
+
+
 def problem_tables(portfolio: Portfolio) -> Iterator[pa.Table]:
     """In the language that is active at this call, whenever the tables are taken."""
-    worded, stored = for_reader(), portfolio.blocks.values_list("problems", flat=True)
+    worded = for_reader()
     indexes = list(portfolio.blocks.filter(bad_rows__gt=0).values_list("index", flat=True))
-    return (_with_messages(from_parquet_bytes(stored.get(index=index)), worded) for index in indexes)
+    return (_with_messages(stored_problems(portfolio, index), worded) for index in indexes)
 
 
 def _with_messages(problems: pa.Table, worded: Callable[[str], str]) -> pa.Table:

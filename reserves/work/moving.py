@@ -6,7 +6,7 @@ from typing import Any
 import pyarrow as pa
 
 from cadangan.files.portfolios import PROBLEM_SCHEMA
-from cadangan.files.writing import from_parquet_bytes, parquet_bytes
+from cadangan.files.writing import parquet_bytes
 from cadangan.portfolio.movement import Side, ValuedBlock, analyse
 from cadangan.portfolio.movement.analysis import part_count
 from reserves import storage
@@ -38,9 +38,7 @@ def _side(valuation: Valuation, tracked: Callable[[Iterable[Any]], Iterator[Any]
 
     def blocks() -> Iterator[ValuedBlock]:
         for index, good, bad in tracked(list(portfolio.blocks.values_list("index", "good_rows", "bad_rows"))):
-            problems = PROBLEM_SCHEMA.empty_table()
-            if bad:
-                problems = from_parquet_bytes(portfolio.blocks.values_list("problems", flat=True).get(index=index))
+            problems = storage.stored_problems(portfolio, index) if bad else PROBLEM_SCHEMA.empty_table()
             policies = storage.policies(portfolio, index)
             yield ValuedBlock(index, policies, storage.results(valuation, index) if good else policies, problems)
 
