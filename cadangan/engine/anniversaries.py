@@ -10,7 +10,7 @@ from cadangan.engine.arrays import Bools, Dates, Floats, Ints, Rows, once, ratio
 from cadangan.engine.benefits import LONGEST_COVER
 from cadangan.engine.columns import to_the_end
 from cadangan.engine.contracts import months_of_cover
-from cadangan.engine.dates import Elapsed, add_months, elapsed
+from cadangan.engine.dates import Elapsed, add_months, among_days, dates_of, elapsed
 from cadangan.engine.pricing import Pricing
 from cadangan.engine.year_flows import YearFlows
 
@@ -29,10 +29,18 @@ class Held(Rows):
 
 
 def day_of_year(dates: Dates) -> Ints:
-    first, last = (dates.min(), dates.max()) if len(dates) else _LEAP_YEAR[:2]
-    days = np.arange(first, last + 1)
-    moved = add_months(days, 12 * (_LEAP_YEAR[0].astype("datetime64[Y]") - days.astype("datetime64[Y]")).astype(int))
-    return (moved - _LEAP_YEAR[0]).astype(np.int64)[(dates - first).astype(np.int64)]
+    found = among_days(dates)
+    return _of_each_day(found[0]).take(found[1]) if found else _in_leap_year(dates)
+
+
+@lru_cache(maxsize=4)
+def _of_each_day(days: range) -> Ints:
+    return _in_leap_year(dates_of(days))
+
+
+def _in_leap_year(dates: Dates) -> Ints:
+    moved = add_months(dates, 12 * (_LEAP_YEAR[0].astype("datetime64[Y]") - dates.astype("datetime64[Y]")).astype(int))
+    return (moved - _LEAP_YEAR[0]).astype(np.int64)
 
 
 @lru_cache(maxsize=4)

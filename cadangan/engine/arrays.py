@@ -12,6 +12,7 @@ Bools = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 
 _LARGEST_LOOKUP = 1_000_000
+_FIRST_ROWS = 16
 _Value = TypeVar("_Value")
 
 
@@ -19,7 +20,9 @@ class Rows:
     """A frozen dataclass whose arrays all have one entry per policy."""
 
     def take(self, rows: Ints | Bools | slice) -> Self:
+        """The arrays may be views of these."""
         record: Any = self
+        rows = as_run(rows)
         taken = {name: getattr(self, name) for name in record.__dataclass_fields__}
         for name, value in taken.items():
             if isinstance(value, np.ndarray):
@@ -27,6 +30,21 @@ class Rows:
             elif isinstance(value, Rows):
                 taken[name] = value.take(rows)
         return type(self)(**taken)
+
+
+def as_run(rows: Ints | Bools | slice) -> Ints | Bools | slice:
+    """A slice in place of indexes that follow one another, as a block's mostly do. It needs no copying."""
+    if isinstance(rows, slice) or rows.dtype.kind == "b" or rows.ndim != 1 or not len(rows):
+        return rows
+    start, end = int(rows[0]), int(rows[-1]) + 1
+    return slice(start, end) if start >= 0 and end - start == len(rows) and (rows[1:] > rows[:-1]).all() else rows
+
+
+def are_equal(one: np.ndarray, other: np.ndarray) -> bool:
+    """As `np.array_equal`. Columns that differ mostly do so within their first rows."""
+    if one is other or one.shape != other.shape:
+        return one is other
+    return one.flat[:_FIRST_ROWS].tolist() == other.flat[:_FIRST_ROWS].tolist() and bool((one == other).all())
 
 
 def uniform(value: Any, size: int, dtype: type = float) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Where a policy stands on a date. Anniversaries fall back to a short month's last day."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from cadangan.engine.policies import CONTINUOUS
 
 EARLIEST_DATE = np.datetime64("1850-01-01")
 LATEST_DATE = np.datetime64("2199-12-31")
+_DAYS_AT_ONCE = 1024
 
 
 def add_months(dates: Dates, months: Ints | int) -> Dates:
@@ -44,11 +46,33 @@ class Elapsed(Rows):
 
 
 def elapsed(issue_dates: Dates, date: Dates | np.datetime64) -> Elapsed:
-    # Calendar arithmetic is slow, and a large book has far fewer days than policies.
-    if len(issue_dates) and (span := np.ptp(issue_dates).astype(int) + 1) < len(issue_dates):
-        first = issue_dates.min()
-        return _elapsed(first + np.arange(span), date).take((issue_dates - first).astype(np.int64))
+    if isinstance(date, np.datetime64) and (found := among_days(issue_dates)):
+        days, places = found
+        return _since_each(days, date).take(places)
     return _elapsed(issue_dates, date)
+
+
+def among_days(dates: Dates) -> tuple[range, Ints] | None:
+    """Days that span the dates, and each date's place among them; None unless there are fewer days than dates.
+
+    Calendar arithmetic is slow. The span is rounded outwards, so that a book's chunks can share what is cached for it.
+    """
+    if len(dates) <= _DAYS_AT_ONCE:
+        return None
+    numbers = dates.astype("datetime64[D]", copy=False).view(np.int64)
+    first, last = int(numbers.min()) // _DAYS_AT_ONCE, int(numbers.max()) // _DAYS_AT_ONCE
+    if (last + 1 - first) * _DAYS_AT_ONCE > len(dates):
+        return None
+    return range(first * _DAYS_AT_ONCE, (last + 1) * _DAYS_AT_ONCE), numbers - first * _DAYS_AT_ONCE
+
+
+def dates_of(days: range) -> Dates:
+    return np.arange(days.start, days.stop).astype("datetime64[D]")
+
+
+@lru_cache(maxsize=4)
+def _since_each(days: range, date: np.datetime64) -> Elapsed:
+    return _elapsed(dates_of(days), date)
 
 
 def _elapsed(issue_dates: Dates, date: Dates | np.datetime64) -> Elapsed:

@@ -15,9 +15,11 @@ from cadangan.engine.pricing import Pricing
 
 
 def states(status: Ints, since: Elapsed, contracts: Contracts) -> Ints:
-    stated = codes.STATE_OF_STATUS[status]
-    reasons = [stated != codes.IN_FORCE, since.years < 0, since.all_months >= months_of_cover(contracts)]
-    return np.select(reasons, [stated, codes.NOT_STARTED, codes.EXPIRED], codes.IN_FORCE)
+    stated = codes.STATE_OF_STATUS.take(status)
+    stands = stated == codes.IN_FORCE
+    np.putmask(stated, stands & (since.all_months >= months_of_cover(contracts)), codes.EXPIRED)
+    np.putmask(stated, stands & (since.years < 0), codes.NOT_STARTED)
+    return stated
 
 
 class Standing:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, Ints, once
+from cadangan.engine.arrays import Floats, Ints, are_equal, once
 from cadangan.engine.columns import Columns
 from cadangan.engine.contracts import Contracts, Place
 
@@ -13,7 +13,7 @@ from cadangan.engine.contracts import Contracts, Place
 def difference(whole: Floats, part: Floats) -> Floats:
     """whole − part, for a whole that is not negative; exactly 0 where only rounding tells them apart."""
     rest = whole - part
-    rest[np.abs(rest) <= 1e-13 * whole] = 0.0
+    np.putmask(rest, np.abs(rest) <= 1e-13 * whole, 0.0)
     return rest
 
 
@@ -58,7 +58,7 @@ class FirstDeath:
     def _until(self, year: Ints) -> _Span:
         # The methods mostly ask about the same few years, and comparing costs far less than discounting.
         for span in self._spans:
-            if span.year is year or np.array_equal(span.year, year):
+            if are_equal(span.year, year):
                 return span
         there = self._position(np.maximum(year, self._t))
         discount = np.exp(self._columns.log_discount.take(there) - self._log_discount)
@@ -123,7 +123,7 @@ class LastDeath:
 
     def annuity(self, year: Ints) -> Floats:
         for known, value in self._annuities:
-            if known is year or np.array_equal(known, year):
+            if are_equal(known, year):
                 return value
         self._annuities.append((year, self._mixed(lambda part: part.annuity(year))))
         return self._annuities[-1][1]

@@ -9,7 +9,7 @@ import numpy as np
 
 from cadangan.engine import booking
 from cadangan.engine import policies as codes
-from cadangan.engine.arrays import Bools, Floats, Ints
+from cadangan.engine.arrays import Bools, Floats, Ints, as_run
 from cadangan.engine.background import in_background
 from cadangan.engine.basis import Basis
 from cadangan.engine.best_estimate import FLOW_KINDS
@@ -52,25 +52,26 @@ class BookValues:
         self._projections: deque[tuple[Ints, Future[Projected]]] = deque()
 
     def add(self, rows: Ints, pricing: Pricing, since: Elapsed) -> None:
-        now = states(self._book.status[rows], since, pricing.contracts)
-        paid_up = self._book.status[rows] == codes.PAID_UP
+        at = as_run(rows)
+        now = states(self._book.status[at], since, pricing.contracts)
+        paid_up = self._book.status[at] == codes.PAID_UP
         for fault in booking.booking_faults(pricing.contracts, self._basis.tariffs, now == codes.IN_FORCE, paid_up):
             now[fault.rows] = codes.NOT_VALUED
             self._refuse(rows, fault)
         if self._basis.projects:
             now[self._project(rows, pricing, since, np.flatnonzero(now == codes.IN_FORCE))] = codes.NOT_VALUED
-        count, in_force = self._book.count[rows] * (now != codes.NOT_VALUED), now == codes.IN_FORCE
-        self.state[rows], held = now, count * in_force
-        self.net_premium[rows], self.gross_premium[rows] = count * pricing.net_premium, count * pricing.gross_premium
+        count, in_force = self._book.count[at] * (now != codes.NOT_VALUED), now == codes.IN_FORCE
+        self.state[at], held = now, count * in_force
+        self.net_premium[at], self.gross_premium[at] = count * pricing.net_premium, count * pricing.gross_premium
         patterns, standing = [method.pattern(pricing) for method in METHODS], Standing(pricing, since)
-        self.premiums_to_come[rows] = standing.premiums_to_come * in_force
+        self.premiums_to_come[at] = standing.premiums_to_come * in_force
         for index, reserve in enumerate(standing.reserves(patterns)):
-            self.reserves[index, rows] = held * reserve + 0.0  # adding 0 turns −0 into 0
-            self.fallback[index, rows] = patterns[index].fallback
+            self.reserves[index, at] = held * reserve + 0.0  # adding 0 turns −0 into 0
+            self.fallback[index, at] = patterns[index].fallback
             if index == _ZILLMER and self.further:
                 premium = pricing.charged_premium
-                self.further["surrender_value"][rows] = held * standing.surrender_values(reserve, premium)
-                self.further["unearned_premium"][rows] = held * standing.unearned_premiums(premium) * ~paid_up
+                self.further["surrender_value"][at] = held * standing.surrender_values(reserve, premium)
+                self.further["unearned_premium"][at] = held * standing.unearned_premiums(premium) * ~paid_up
         changed = adjustments(pricing.contracts, since.years, has_expired=now == codes.EXPIRED)
         self.adjusted += Counter({key: int(np.count_nonzero(applies)) for key, applies in changed.items()})
 
@@ -99,8 +100,9 @@ class BookValues:
 
     def _keep(self, rows: Ints, found: Projected) -> None:
         amounts = liability(found.present_values), found.risk_margin, *found.present_values.T
+        at = as_run(rows)
         for name, amount in zip(PROJECTED, amounts, strict=True):
-            self.further[name][rows] = amount
+            self.further[name][at] = amount
         self.timed += found.timed
         shorter, longer = sorted((self.cash_flows, found.flows), key=len)
         longer[: len(shorter)] += shorter

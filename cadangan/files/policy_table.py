@@ -77,12 +77,18 @@ def with_nominal_cover(given: Given, rows: Bools) -> Given:
 
 def terms_of(table: pa.Table) -> dict[str, Floats]:
     names = [name for name in table.column_names if name in CORE_FIELDS or name not in POLICY_SCHEMA.names]
-    given = {name: table[name].to_numpy().astype(float, copy=False) for name in names if not name.startswith(KEPT)}
+    given = {name: _floats(table[name]) for name in names if not name.startswith(KEPT)}
     if "plan" not in table.column_names:
         given |= {
             name: np.where(given[name] == none, np.nan, given[name]) for name, none in _ABSENT_IN_RELEASE_1.items()
         }
     return given
+
+
+def _floats(column: pa.ChunkedArray) -> Floats:
+    if column.null_count == len(column):
+        return np.full(len(column), np.nan)
+    return column.to_numpy().astype(float, copy=False)
 
 
 def plan_codes_of(table: pa.Table) -> tuple[list[str], Ints]:

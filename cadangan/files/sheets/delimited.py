@@ -1,16 +1,21 @@
 """CSV and its relatives, read a piece at a time."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 from io import TextIOWrapper
+from itertools import islice
 from pathlib import Path
 
+from cadangan.engine.background import in_background
 from cadangan.files import limits
-from cadangan.files.sheets.blocks import Block, Sheet
+from cadangan.files.sheets.blocks import Block, Cells, Sheet
 from cadangan.files.sheets.encodings import Encoding, encoding_of
 from cadangan.files.sheets.formats import empty_file, plain_errors, refuse_foreign, wrong_type
-from cadangan.files.sheets.records import irregular_blocks, regular_block
+from cadangan.files.sheets.records import irregular_blocks, regular_block, regular_columns
 from cadangan.files.sheets.separators import SEPARATOR_SENTENCES, separator_of
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
@@ -19,6 +24,7 @@ from cadangan.problems import InputError, Problem, refusal
 # Titles make the top of a file irregular, and so slow to split. A short first piece keeps that cost small.
 _FIRST_PIECE = 1 << 16
 _PIECE = 1 << 22
+_PIECES_AHEAD = 2
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _MARKUP = re.compile(r"\s*(<[?!]|<(html|table|head|body|meta|div|style)\b|MIME-Version:)", re.IGNORECASE)
 _OTHER_TEXT = re.compile(r'\s*(\{\\rtf|\[?\s*\{\s*")')
@@ -56,12 +62,12 @@ def _refuse_other_text(sample: str, *, whole: bool) -> None:
 def _blocks(path: Path, encoding: Encoding, separator: str) -> Iterator[Block]:
     next_row, unfinished = 1, ""
     with plain_errors():
-        for piece, progress in _pieces(path, encoding):
+        for piece, progress, splitting in _split_ahead(_pieces(path, encoding), separator):
             if piece is None:
                 raise _line_too_long(next_row)
             text = unfinished + piece
-            if regular := regular_block(text, separator, next_row):
-                blocks, unfinished = iter([regular]), ""
+            if columns := splitting.result() if splitting and not unfinished else regular_columns(text, separator):
+                blocks, unfinished = iter([regular_block(columns, next_row)]), ""
             else:
                 blocks, unfinished = irregular_blocks(text, separator, next_row, last=False)
             for block in blocks:
@@ -74,6 +80,20 @@ def _blocks(path: Path, encoding: Encoding, separator: str) -> Iterator[Block]:
         yield from irregular_blocks(unfinished, separator, next_row, last=True)[0]
 
 
+def _split_ahead(
+    pieces: Iterator[tuple[str | None, float]], separator: str
+) -> Iterator[tuple[str | None, float, Future[list[Cells] | None] | None]]:
+    """Other threads split the next pieces while one is read. Not the first, which is all that many callers want."""
+    for piece, progress in islice(pieces, 1):
+        yield piece, progress, None
+    ahead: deque[tuple[str | None, float, Future[list[Cells] | None] | None]] = deque()
+    for piece, progress in pieces:
+        ahead.append((piece, progress, in_background(partial(regular_columns, piece, separator)) if piece else None))
+        if len(ahead) > _PIECES_AHEAD:
+            yield ahead.popleft()
+    yield from ahead
+
+
 def _pieces(path: Path, encoding: Encoding) -> Iterator[tuple[str | None, float]]:
     """Whole lines, each ending in a line feed, with the part of the file read so far. None is a line too long."""
     file_size, size = path.stat().st_size, _FIRST_PIECE
@@ -83,7 +103,7 @@ def _pieces(path: Path, encoding: Encoding) -> Iterator[tuple[str | None, float]
             while text := file.read(size):
                 text += file.readline(limits.MAX_LINE_CHARACTERS + 1)
                 end = _end_of_short_lines(text)
-                lines = text[:end].replace("\0", "")
+                lines = text[:end].replace("\0", "") if "\0" in text else text[:end]
                 if size == _FIRST_PIECE:
                     lines, size = lines.lstrip("\ufeff"), _PIECE
                 if end:

@@ -36,4 +36,6 @@ def shortened_text(text: str) -> str:
 
 
 def too_long_places(texts: pa.Array) -> Ints:
+    if not (bytes_of(texts)[0] == ord(TOO_LONG[0])).any():  # far faster than comparing each cell
+        return np.zeros(0, np.intp)
     return np.flatnonzero(pc.equal(texts, TOO_LONG).to_numpy(zero_copy_only=False))

@@ -15,8 +15,8 @@ from cadangan.files.sheets.long_text import shortened
 _FEWEST_CELLS_OF_A_TABLE = 4
 
 
-def regular_block(text: str, separator: str, first_row: int) -> Block | None:
-    """None unless every line is one row and all have the same width."""
+def regular_columns(text: str, separator: str) -> list[Cells] | None:
+    """None unless every line is one row and all have the same width. It words no message, so any thread may run it."""
     if '"' in text and f'{separator} "' in text:
         return None
     width = len(next(csv.reader([text[: text.index("\n")]], delimiter=separator)))
@@ -37,9 +37,12 @@ def regular_block(text: str, separator: str, first_row: int) -> Block | None:
         return None
     if table.num_rows != lines:
         return None
-    height = table.num_rows - 1
-    columns = [Cells(shortened(column.chunk(0)[:height])) for column in table.combine_chunks().columns]
-    return Block(np.arange(first_row, first_row + height), columns, np.full(height, width, np.int16))
+    return [Cells(shortened(column.chunk(0)[:-1])) for column in table.combine_chunks().columns]
+
+
+def regular_block(columns: list[Cells], first_row: int) -> Block:
+    height = len(columns[0].text)
+    return Block(np.arange(first_row, first_row + height), columns, np.full(height, len(columns), np.int16))
 
 
 def irregular_blocks(text: str, separator: str, first_row: int, *, last: bool) -> tuple[Iterator[Block], str]:
