@@ -11,9 +11,7 @@ from tqdm import tqdm
 from actuarial.commands.portfolio_file import HINTS, list_bad_row, read_options, tell_how_it_is_read
 from actuarial.commands.shared import find_curve, find_table, read_json, warn
 from actuarial.commands.tuning import tune_for_one_valuation
-from cadangan.engine.background import in_background
 from cadangan.engine.booking import TopUps
-from cadangan.engine.projection.compiled import load_numba
 from cadangan.files.portfolios import survey
 from cadangan.files.replacing import replacing
 from cadangan.files.writing import FORMATS, write_tables
@@ -24,7 +22,6 @@ from cadangan.problems import InputError, Problem, refusal
 from cadangan.requests.basis import parse_date, parse_portfolio_basis, require_best_estimate
 
 _SURVEY_SHARE = 0.25
-_LARGE_FILE_BYTES = 1_000_000
 
 
 def run(options: Namespace) -> None:
@@ -34,8 +31,6 @@ def run(options: Namespace) -> None:
     basis = parse_portfolio_basis(read_json(options.basis), find_table, find_curve)
     if options.cash_flows:
         require_best_estimate(basis, "--cash-flows")
-    if basis.projects and _is_large(options.file):
-        in_background(load_numba)  # while the survey leaves a core idle
 
     with tqdm(total=1, bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False) as bar:
         found = survey(
@@ -68,13 +63,6 @@ def run(options: Namespace) -> None:
             raise InputError([*error.problems, *hints, *skip]) from None
     warn([*hints, *valuation.warnings()])
     _print_totals(valuation, found.row_count)
-
-
-def _is_large(file: Path) -> bool:
-    try:
-        return file.stat().st_size > _LARGE_FILE_BYTES
-    except OSError:  # which the survey explains
-        return False
 
 
 def _check_outputs(options: Namespace) -> None:

@@ -5,8 +5,6 @@ from argparse import Namespace
 from actuarial.environment import SetupError
 from actuarial.spool import use_own_spool
 from actuarial.startup import prepare_database, start_django
-from cadangan.engine.background import in_background
-from cadangan.engine.projection.compiled import load_numba
 
 
 def run(options: Namespace) -> None:
@@ -19,7 +17,6 @@ def run(options: Namespace) -> None:
     from reserves.jobs.supervisor import start_supervisor
 
     start_supervisor()
-    in_background(load_numba)  # so that the first best estimate does not wait for it
     print("The worker is running (Ctrl+C stops it)", file=sys.stderr, flush=True)
     # One process that takes one step at a time: its memory is bounded, and more workers give more speed.
     flags = ["--pool=solo", "--loglevel=WARNING", "--without-gossip", "--without-mingle", "--without-heartbeat"]

@@ -1,59 +1,57 @@
 """Compiling the loop takes seconds once and a moment at each later start, which only a large job repays."""
 
-import hashlib
-import inspect
-import math
+import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-from cadangan.engine.projection import decrements, flows, layout, loop, payments, twelves
+import numpy as np
+
+from cadangan.engine.projection import loop
 
 _MOST_MONTHS_INTERPRETED = 20_000
-# The loop makes no arrays, and counting the references to those that it is given would cost more than its sums.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_SOURCES = ("compiling", "decrements", "flows", "layout", "loop", "machine_code", "payments", "twelves", "vectors")
 
 _lock = threading.Lock()
-_compiled: Callable[..., None] | None = None
+_loaded: dict[str, Callable[[int], None]] = {}  # by the types of the arrays, which are meant to be always the same
 
 
 def loop_for(policy_months: float) -> Callable[..., None]:
     """Either gives the same figures."""
-    global _compiled
-    if _compiled is None and policy_months > _MOST_MONTHS_INTERPRETED:
-        with _lock:
-            _compiled = _compiled or _compile()
-    return _compiled or loop.project
+    is_worth_it = _loaded or policy_months > _MOST_MONTHS_INTERPRETED
+    return _project if is_worth_it and os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0") else loop.project
 
 
-def load_numba() -> None:
-    """Most of what the first call of the compiled loop would wait for."""
-    from numba.core.compiler_lock import global_compiler_lock  # slow to import
+def _project(*arguments: Any) -> None:
+    arrays = list(_arrays(arguments))
+    kinds = " ".join(f"{array.dtype.str}{array.ndim}" for array in arrays)
+    with _lock:
+        if kinds not in _loaded:
+            _loaded[kinds] = _load(kinds, arguments)
+    words = np.array([word for array in arrays for word in (array.ctypes.data, *array.shape)], np.uintp)
+    _loaded[kinds](words.ctypes.data)
 
-    dispatcher: Any = loop_for(math.inf)
-    with global_compiler_lock:
-        dispatcher.targetctx.refresh()
+
+def _arrays(given: Any) -> Iterator[np.ndarray]:
+    if isinstance(given, tuple):
+        for part in given:
+            yield from _arrays(part)
+    elif given.flags.c_contiguous:
+        yield given
+    else:
+        raise TypeError("The compiled loop takes only arrays whose entries lie side by side.")
 
 
-def _compile() -> Callable[..., None]:
-    import numba  # slow to import
-    from numba.extending import register_jitable
+def _load(kinds: str, example: tuple[Any, ...]) -> Callable[[int], None]:
+    from cadangan.engine.projection import machine_code  # slow to import
 
-    from cadangan.engine.projection import vectors
+    sources = b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in _SOURCES)
+    return machine_code.cached_function(sources + kinds.encode(), partial(_compile, example))
 
-    for module in (decrements, flows, loop, payments):
-        for _name, function in inspect.getmembers(module, inspect.isfunction):
-            if function.__module__ == module.__name__:
-                register_jitable(forceinline=True, **_OPTIONS)(function)
-    sources = "".join(map(inspect.getsource, (decrements, flows, layout, loop, payments, twelves, vectors)))
-    digest = hashlib.sha256(sources.encode()).hexdigest()
 
-    def project(policies: Any, tariff: Any, central: Any, margined: Any, out: Any) -> None:
-        # Numba's cache notices no change in other files, but it does notice one in what a function closes over.
-        digest  # noqa: B018
-        loop.project(policies, tariff, central, margined, out)
+def _compile(example: tuple[Any, ...]) -> tuple[str, str]:
+    from cadangan.engine.projection import compiling  # slow to import
 
-    try:
-        return numba.njit(project, cache=True, nogil=True, **_OPTIONS)
-    except RuntimeError:  # neither the installation nor the user's cache folder can be written to
-        return numba.njit(project, nogil=True, **_OPTIONS)
+    return compiling.llvm_of_loop(example)

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import math
 import os
 import shutil
 import subprocess
@@ -12,6 +13,7 @@ import numpy as np
 import pytest
 
 import cadangan
+from cadangan.engine.projection import compiled, loop
 from cadangan.portfolio.results import value_policies
 from tests.books import basis_of
 from tests.engine.product_books import stored
@@ -74,7 +76,7 @@ from cadangan.engine.projection import compiled
 compiled._MOST_MONTHS_INTERPRETED = 0
 with ThreadPoolExecutor(4) as threads:
     responses = list(threads.map(lambda request: cadangan.calculate(**request), json.load(sys.stdin)))
-print(json.dumps([responses, len(compiled.loop_for(1).signatures), compiled.loop_for(1).stats.cache_hits.total()]))
+print(json.dumps([responses, len(compiled._loaded), "numba" not in sys.modules]))
 """
 
 
@@ -106,6 +108,25 @@ def test_a_read_only_installation_uses_the_users_cache_while_that_is_sound(insta
     with (tmp_path / "cadangan/engine/projection/payments.py").open("a") as source:
         source.write("# As after an upgrade.\n")
     assert installed("home") == "compiled"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("damage", [lambda code: code[:-100], lambda code: code[:2000] + b"\xcc" * 64 + code[2064:]])
+def test_damaged_machine_code_is_compiled_again_and_never_run(installed, tmp_path, damage):
+    installed("home")
+    (kept,) = (tmp_path / "home").rglob("loop-*")
+    kept.write_bytes(damage(kept.read_bytes()))
+    assert [installed("home"), installed("home")] == ["compiled", "cached"]
+
+
+def test_numbas_own_switch_leaves_the_loop_interpreted(monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    assert compiled.loop_for(math.inf) is loop.project
+
+
+def test_the_compiled_loop_refuses_an_array_with_gaps():
+    with pytest.raises(TypeError, match="side by side"):
+        compiled.loop_for(math.inf)((np.zeros(4), np.zeros(8)[::2]))
 
 
 @pytest.mark.slow
