@@ -1,4 +1,4 @@
-"""Reading a stored file: whole, or a few of its Parquet columns, so that a list need not fetch all of them."""
+"""A row's file: storing it, and reading it whole or, so that a list need not fetch all, a few Parquet columns."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -7,9 +7,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from django.db import connection
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 
 _TAIL_BYTES = 32_000  # a usual footer fits
+
+
+def store(row: Model) -> None:
+    """Insert a row that holds megabytes. Call it inside a transaction."""
+    if connection.vendor == "postgresql":
+        # A plan made for these very values holds copies of them, which add half to the time.
+        with connection.cursor() as cursor:
+            cursor.execute("SET LOCAL plan_cache_mode = force_generic_plan")
+    row.save(force_insert=True)
 
 
 def read_whole(row: QuerySet[Any], field: str) -> Any:

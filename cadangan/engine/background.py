@@ -1,7 +1,8 @@
 """Work for another core, while this thread goes on."""
 
 import threading
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from typing import TypeVar
 
@@ -20,3 +21,14 @@ def in_background(work: Callable[[], _Result]) -> Future[_Result]:
 
     threading.Thread(target=run).start()
     return future
+
+
+def in_order(works: Iterable[Callable[[], _Result]], *, ahead: int) -> Iterator[_Result]:
+    """Their results. While one is in use, other threads are at the next few."""
+    started: deque[Future[_Result]] = deque()
+    for work in works:
+        started.append(in_background(work))
+        if len(started) > ahead:
+            yield started.popleft().result()
+    while started:
+        yield started.popleft().result()

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from cadangan.engine import policies as codes
+from cadangan.engine.arrays import groups
 from cadangan.engine.methods import METHOD_NAMES
 from cadangan.engine.methods.pattern import FPT_INSTEAD, NET_LEVEL_INSTEAD
 from cadangan.i18n import format_number
@@ -152,15 +153,19 @@ def breakdowns_json(valued: ValuedPolicies, grouped: Mapping[str, Groups]) -> di
     amounts |= {"premiums": premiums, "premiums_payable": premiums * (values.premiums_to_come > 0)}
     amounts |= dict(zip(METHOD_NAMES, values.reserves, strict=True)) | amounts_of(valued)
 
-    def sums_of(groups: Groups) -> dict[str, Any]:
-        places = groups.places.astype(np.intp)
-        sums = {name: np.bincount(places, amount).tolist() for name, amount in amounts.items()}
-        present = np.flatnonzero(np.bincount(places, in_force)).tolist()
-        return {groups.names[place]: {name: column[place] for name, column in sums.items()} for place in present}
+    # Rows that every grouping keeps together are summed once.
+    examples, cell = groups(*(one.places for one in grouped.values()))
+    by_cell, rows = {name: np.bincount(cell, amount) for name, amount in amounts.items()}, np.bincount(cell, in_force)
+
+    def sums_of(grouping: Groups) -> dict[str, Any]:
+        places = grouping.places[examples].astype(np.intp)
+        sums = {name: np.bincount(places, amount).tolist() for name, amount in by_cell.items()}
+        present = np.flatnonzero(np.bincount(places, rows)).tolist()
+        return {grouping.names[place]: {name: column[place] for name, column in sums.items()} for place in present}
 
     # Release 1.0 may have done some of this valuation's chunks, and a breakdown must cover them all.
     has_plans = valued.basis.plans or "plan" in valued.policies.column_names
-    return {key: sums_of(groups) for key, groups in grouped.items() if key != "plan" or has_plans}
+    return {key: sums_of(one) for key, one in grouped.items() if key != "plan" or has_plans}
 
 
 def add_up(parts: Sequence[Any]) -> Any:

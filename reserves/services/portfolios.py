@@ -22,6 +22,7 @@ from reserves.reports.series import memory_of
 from reserves.services import bases, series
 from reserves.services.erasure import erase_on_commit
 from reserves.services.locks import lock_portfolio, require_unsigned
+from reserves.stored_columns import store
 from reserves.submissions import fingerprint, new_key
 
 SAMPLE_FOLDER = Path(__file__).parents[1] / "sample"
@@ -79,7 +80,7 @@ def _finish_upload(portfolio: Portfolio, file: File, series_name: str) -> Portfo
             if portfolio.status != Portfolio.Status.UPLOADING:
                 return portfolio
             if not portfolio.parts.filter(index=index).exists():
-                portfolio.parts.create(index=index, content=content)
+                store(UploadPart(portfolio=portfolio, index=index, content=content))
             # The time of the latest part, which tells a long upload from an abandoned one.
             Portfolio.objects.filter(pk=portfolio.pk).update(created_at=timezone.now())
     with transaction.atomic():

@@ -1,5 +1,6 @@
 """Reading an uploaded file into the blocks of a draft portfolio."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -7,15 +8,17 @@ from typing import Any
 from django.conf import settings
 
 from actuarial.web.downloads import on_disk
+from cadangan.engine.background import in_order
 from cadangan.files.portfolios import ReadOptions, Survey, survey
 from cadangan.files.portfolios.fields import DURATION_FIELDS
 from cadangan.i18n import both_languages
 from cadangan.portfolio.reading import ControlTotals, reading_json
 from reserves import storage
 from reserves.jobs.lease import Lease
-from reserves.models import Job, Portfolio
+from reserves.models import Block, Job, Portfolio
 from reserves.reports.series import extract_date_of, last_imported, memory_of, series_like
 from reserves.services import plans, portfolios, series
+from reserves.stored_columns import store
 
 _SURVEY_SHARE = 0.4
 
@@ -55,13 +58,19 @@ def _recognise(portfolio: Portfolio, sheets: list[list[str]]) -> ReadOptions:
 
 
 def _store_blocks(lease: Lease, portfolio: Portfolio, found: Survey) -> ControlTotals:
+    """Another thread encodes each block while this one stores the block before, and reads the next."""
     controls = ControlTotals()
-    for index, batch in enumerate(found.batches(settings.CHUNK_SIZE)):
-        controls.add(batch)
-        lease.report(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * (controls.good_rows + controls.bad_rows) / found.row_count)
-        block = storage.block_of(batch, portfolio, index)
+
+    def encodings() -> Iterator[Callable[[], Block]]:
+        for index, batch in enumerate(found.batches(settings.CHUNK_SIZE)):
+            controls.add(batch)
+            done = (controls.good_rows + controls.bad_rows) / found.row_count
+            lease.report(_SURVEY_SHARE + (1 - _SURVEY_SHARE) * done)
+            yield partial(storage.block_of, batch, portfolio, index)
+
+    for block in in_order(encodings(), ahead=1):
         with lease.saving():
-            block.save()
+            store(block)
     return controls
 
 

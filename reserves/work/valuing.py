@@ -15,8 +15,9 @@ from cadangan.portfolio.totals import add_up, breakdowns_json, totals_json
 from cadangan.problems import InputError
 from reserves import storage
 from reserves.jobs.lease import Lease
-from reserves.models import Job
+from reserves.models import Chunk, Job
 from reserves.services import analyses, movements
+from reserves.stored_columns import store
 
 _MOST_PROBLEMS_NAMED = 20
 
@@ -28,12 +29,15 @@ def value_chunk(lease: Lease) -> None:
         with both_languages():  # valued again, for messages that any reader can be shown
             again = value_policies(valued.policies, valued.basis, valuation.date)
             raise InputError(again.problems(_MOST_PROBLEMS_NAMED))
-    encoding = in_background(partial(parquet_bytes, valued.results()))
+    results = in_background(partial(parquet_bytes, valued.results()))
     grouped = groupings(valued)
+    listing = in_background(partial(parquet_bytes, listing_of(valued, grouped)))
     summary = totals_json(valued) | {"breakdowns": breakdowns_json(valued, grouped)}
-    listing, results = parquet_bytes(listing_of(valued, grouped)), encoding.result()
+    chunk = Chunk(
+        valuation=valuation, index=lease.index, totals=summary, results=results.result(), listing=listing.result()
+    )
     with lease.saving():
-        valuation.chunks.create(index=lease.index, totals=summary, results=results, listing=listing)
+        store(chunk)
         lease.finish()
 
 

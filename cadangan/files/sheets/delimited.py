@@ -1,16 +1,15 @@
 """CSV and its relatives, read a piece at a time."""
 
 import re
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from io import TextIOWrapper
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
-from cadangan.engine.background import in_background
+from cadangan.engine.background import in_order
 from cadangan.files import limits
 from cadangan.files.sheets.blocks import Block, Cells, Sheet
 from cadangan.files.sheets.encodings import Encoding, encoding_of
@@ -28,6 +27,12 @@ _PIECES_AHEAD = 2
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _MARKUP = re.compile(r"\s*(<[?!]|<(html|table|head|body|meta|div|style)\b|MIME-Version:)", re.IGNORECASE)
 _OTHER_TEXT = re.compile(r'\s*(\{\\rtf|\[?\s*\{\s*")')
+
+
+class _Piece(NamedTuple):
+    text: str | None  # None for a line that is too long
+    columns: list[Cells] | None  # if it is regular, and starts a row
+    progress: float
 
 
 def text_sheet(path: Path, chosen_encoding: str | None) -> Sheet:
@@ -62,11 +67,11 @@ def _refuse_other_text(sample: str, *, whole: bool) -> None:
 def _blocks(path: Path, encoding: Encoding, separator: str) -> Iterator[Block]:
     next_row, unfinished = 1, ""
     with plain_errors():
-        for piece, progress, splitting in _split_ahead(_pieces(path, encoding), separator):
+        for piece, own_columns, progress in _split_pieces(path, encoding, separator):
             if piece is None:
                 raise _line_too_long(next_row)
             text = unfinished + piece
-            if columns := splitting.result() if splitting and not unfinished else regular_columns(text, separator):
+            if columns := regular_columns(text, separator) if unfinished else own_columns:
                 blocks, unfinished = iter([regular_block(columns, next_row)]), ""
             else:
                 blocks, unfinished = irregular_blocks(text, separator, next_row, last=False)
@@ -80,18 +85,15 @@ def _blocks(path: Path, encoding: Encoding, separator: str) -> Iterator[Block]:
         yield from irregular_blocks(unfinished, separator, next_row, last=True)[0]
 
 
-def _split_ahead(
-    pieces: Iterator[tuple[str | None, float]], separator: str
-) -> Iterator[tuple[str | None, float, Future[list[Cells] | None] | None]]:
-    """Other threads split the next pieces while one is read. Not the first, which is all that many callers want."""
-    for piece, progress in islice(pieces, 1):
-        yield piece, progress, None
-    ahead: deque[tuple[str | None, float, Future[list[Cells] | None] | None]] = deque()
-    for piece, progress in pieces:
-        ahead.append((piece, progress, in_background(partial(regular_columns, piece, separator)) if piece else None))
-        if len(ahead) > _PIECES_AHEAD:
-            yield ahead.popleft()
-    yield from ahead
+def _split_pieces(path: Path, encoding: Encoding, separator: str) -> Iterator[_Piece]:
+    """Other threads split the next pieces while one is read. Many callers want only the first, so it comes alone."""
+
+    def split(text: str | None, progress: float) -> _Piece:
+        return _Piece(text, regular_columns(text, separator) if text else None, progress)
+
+    splittings = (partial(split, *piece) for piece in _pieces(path, encoding))
+    yield from (first() for first in islice(splittings, 1))
+    yield from in_order(splittings, ahead=_PIECES_AHEAD)
 
 
 def _pieces(path: Path, encoding: Encoding) -> Iterator[tuple[str | None, float]]:
