@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 import cadangan
+from actuarial.commands.tuning import reuse_freed_memory
 from benchmarks.books import BASIS, BEST_ESTIMATE, DATE, book_file, json_file
 from benchmarks.measuring import seconds, show
 from benchmarks.plan_books import plan_basis, plan_book_file
@@ -94,7 +95,8 @@ def _run_off(books: list[Book], basis: Basis) -> tuple[float, list[dict[str, lis
 
 
 def measure_run_off(size: int, runs: int, release: Path | None) -> None:
-    """In processor time."""
+    """In processor time, with memory managed as in each release's worker."""
+    reuse_freed_memory()
     plain, ours, theirs = books_of(book_file(size), BASIS), [], []
     command = [sys.executable, RELEASE_SCRIPT, "run-off", book_file(size), json_file("basis", BASIS), DATE, str(_CHUNK)]
     for _run in range(runs):

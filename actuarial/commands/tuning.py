@@ -1,4 +1,4 @@
-"""Settings for a process that does one job and ends. They affect the whole process, so no library may make them."""
+"""Settings that affect the whole process, so that only a command may make them."""
 
 import atexit
 import gc
@@ -24,14 +24,18 @@ def collect_garbage_seldom() -> None:
     atexit.register(gc.freeze)
 
 
+def reuse_freed_memory() -> None:
+    """Once glibc has taken back a block this large, it reuses smaller ones instead of asking the system each time."""
+    np.empty(_REUSED_BYTES, np.uint8)
+
+
 def tune_for_one_valuation() -> None:
     import pyarrow as pa  # slow to import, and `calculate` does without
 
     collect_garbage_seldom()
     # A thread that returns from NumPy or Arrow would wait 5 ms each time for one that is busy importing.
     sys.setswitchinterval(_SECONDS_BETWEEN_SWITCHES)
-    # Once glibc has taken back a block this large, it reuses smaller ones instead of asking the system each time.
-    np.empty(_REUSED_BYTES, np.uint8)
+    reuse_freed_memory()
     # Arrow looks for pandas once, with its first array, and importing it takes a quarter of a second.
     sys.meta_path.insert(0, finder := _NoPandas())
     try:

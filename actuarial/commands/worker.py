@@ -2,6 +2,7 @@ import os
 import sys
 from argparse import Namespace
 
+from actuarial.commands.tuning import reuse_freed_memory
 from actuarial.environment import SetupError
 from actuarial.spool import use_own_spool
 from actuarial.startup import prepare_database, start_django
@@ -16,6 +17,7 @@ def run(options: Namespace) -> None:
     from actuarial.celery import app
     from reserves.jobs.supervisor import start_supervisor
 
+    reuse_freed_memory()
     start_supervisor()
     print("The worker is running (Ctrl+C stops it)", file=sys.stderr, flush=True)
     # One process that takes one step at a time: its memory is bounded, and more workers give more speed.

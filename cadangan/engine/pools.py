@@ -61,8 +61,10 @@ def pooled_outgo(pricing: Pricing, held: Held, date: np.datetime64, years_left: 
     sums, counts = np.array([pooled(starting * amount) for amount in each]), np.bincount(pool, held.count)
     chosen, one_each = replace(pricing, contracts=contracts.take(examples)), np.ones(len(examples))
     for some, years in in_batches(chosen, replace(held.take(examples), count=one_each), date, years_left[examples]):
-        by_year = sums.take(some, axis=3).take(fraction_of[: len(years.duration)], axis=2)
-        outgo = _outgo(years, *(_Amount(*amount) for amount in by_year * (years.starting / years.starting[0])))
+        lasted, by_year = years.starting / years.starting[0], fraction_of[: len(years.duration)]
+        # An array at a time, which stays in the processor's cache.
+        amounts = ([power.take(by_year, axis=0) * lasted for power in amount] for amount in sums.take(some, axis=3))
+        outgo = _outgo(years, *map(_Amount._make, amounts))
         outgo.policies[0] = counts[some].sum()  # exactly, which the sums above round
         yield outgo
 

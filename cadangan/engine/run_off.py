@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cadangan.engine.anniversaries import Held, Years, day_of_year, in_batches
-from cadangan.engine.arrays import Bools, Floats, Ints
+from cadangan.engine.arrays import Bools, Floats, Ints, are_equal
 from cadangan.engine.basis import Basis
 from cadangan.engine.benefits import LONGEST_COVER
 from cadangan.engine.blocks import price
@@ -37,7 +37,7 @@ class _Layer(NamedTuple):
     """Premiums that are level for the first years."""
 
     period: Ints
-    premiums: Floats  # [method, policy]
+    premiums: dict[int, Floats]  # by the place of each method that has any
 
 
 def run_off(book: Book, basis: Basis, date: np.datetime64, refused: Sequence[Fault] = ()) -> dict[str, list[float]]:
@@ -87,9 +87,9 @@ def _layers(patterns: Sequence[PremiumPattern], premium_term: Ints) -> list[_Lay
         first_only = pattern.first - pattern.level - pattern.extra
         parts = (premium_term, pattern.level), (pattern.period, pattern.extra), (np.ones_like(premium_term), first_only)
         for period, premium in (part for part in parts if part[1].any()):
-            if not (layer := next((one for one in layers if np.array_equal(one.period, period)), None)):
-                layers.append(layer := _Layer(period, np.zeros((len(patterns), len(period)))))
-            layer.premiums[method] += premium
+            if not (layer := next((one for one in layers if are_equal(one.period, period)), None)):
+                layers.append(layer := _Layer(period, {}))
+            layer.premiums[method] = layer.premiums.get(method, 0.0) + premium
     return layers
 
 
@@ -102,5 +102,6 @@ def _reserves_for_premiums(years: Years, rows: Ints, layers: Sequence[_Layer]) -
         is_due = years.duration < layer.period[rows]
         to_come = years.remaining(annuity * is_due)
         of_one = unearned * years.on_dates(is_due) - years.each_interpolated(to_come)
-        sums += np.einsum("mp,yp->my", layer.premiums.take(rows, axis=1), of_one)
+        premiums = np.array([premium.take(rows) for premium in layer.premiums.values()])
+        sums[list(layer.premiums)] += np.einsum("mp,yp->my", premiums, of_one)
     return sums
