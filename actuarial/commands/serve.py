@@ -8,7 +8,6 @@ from django.conf import settings
 from django.db import connection
 from django.urls import reverse
 
-from actuarial.commands.tuning import reuse_freed_memory
 from actuarial.environment import SetupError, data_folder
 from actuarial.spool import use_own_spool
 from actuarial.startup import prepare_database, start_django
@@ -26,7 +25,6 @@ def run(options: Namespace) -> None:
     if not settings.REDIS_URL:
         # Background threads share the interpreter with requests, which should not wait long for their turn.
         sys.setswitchinterval(0.001)
-        reuse_freed_memory()
         start_embedded_worker()
     server = create_server(listener)
     host = (

@@ -30,13 +30,17 @@ def reuse_freed_memory() -> None:
 
 
 def tune_for_one_valuation() -> None:
-    import pyarrow as pa  # slow to import, and `calculate` does without
-
     collect_garbage_seldom()
     # A thread that returns from NumPy or Arrow would wait 5 ms each time for one that is busy importing.
     sys.setswitchinterval(_SECONDS_BETWEEN_SWITCHES)
     reuse_freed_memory()
-    # Arrow looks for pandas once, with its first array, and importing it takes a quarter of a second.
+    keep_arrow_from_pandas()
+
+
+def keep_arrow_from_pandas() -> None:
+    """Arrow looks for pandas once, with its first array, and importing it takes a quarter of a second."""
+    import pyarrow as pa  # slow to import, and `calculate` does without
+
     sys.meta_path.insert(0, finder := _NoPandas())
     try:
         pa.array([""])

@@ -2,7 +2,7 @@ import os
 import sys
 from argparse import Namespace
 
-from actuarial.commands.tuning import reuse_freed_memory
+from actuarial.commands.tuning import keep_arrow_from_pandas, reuse_freed_memory
 from actuarial.environment import SetupError
 from actuarial.spool import use_own_spool
 from actuarial.startup import prepare_database, start_django
@@ -11,13 +11,14 @@ from actuarial.startup import prepare_database, start_django
 def run(options: Namespace) -> None:
     if not os.environ.get("REDIS_URL"):
         raise SetupError("A worker needs REDIS_URL. Without it, `cadangan serve` does the work itself.")
+    keep_arrow_from_pandas()
+    reuse_freed_memory()
     start_django()
     use_own_spool()
     prepare_database()
     from actuarial.celery import app
     from reserves.jobs.supervisor import start_supervisor
 
-    reuse_freed_memory()
     start_supervisor()
     print("The worker is running (Ctrl+C stops it)", file=sys.stderr, flush=True)
     # One process that takes one step at a time: its memory is bounded, and more workers give more speed.

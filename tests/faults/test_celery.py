@@ -2,6 +2,7 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import celery
+import psycopg
 import pytest
 
 from tests.faults.conftest import DATE, query, wait_for_more_progress
@@ -45,6 +46,18 @@ def test_every_chunk_delivered_many_times_to_two_workers(cluster, book, redis):
                 sender.send_task("cadangan.run_step", (step,), queue="cadangan")
     book.check(cluster, pk)
     assert query(cluster, "SELECT index FROM reserves_chunk ORDER BY index") == list(range(8))
+
+
+def test_a_worker_keeps_its_connection_from_step_to_step_and_replaces_a_dead_one(cluster, book):
+    with psycopg.connect(cluster.environment["DATABASE_URL"]) as connection:
+        connection.execute("ALTER TABLE reserves_chunk ADD COLUMN writer int DEFAULT pg_backend_pid()")
+    worker = cluster.worker()
+    for _time in range(2):
+        book.check(cluster, pk := book.start_on(cluster))
+        wait_for(lambda: not query(cluster, "SELECT id FROM reserves_step"), "the run-off")
+        (writer,) = query(cluster, f"SELECT DISTINCT writer FROM reserves_chunk WHERE valuation_id = {pk}")
+        assert query(cluster, f"SELECT pg_terminate_backend({writer}, 10000)") == [True]
+    assert "Traceback" not in worker.log.read_text()
 
 
 def test_the_submit_button_pressed_many_times_at_once(cluster, book):
