@@ -1,4 +1,4 @@
-"""Numba turns the loop into a C function that needs nothing of Numba's, or of Python's, to run."""
+"""Numba turns the loop into a function that needs nothing of Numba's, or of Python's, to run."""
 
 import inspect
 from collections.abc import Iterator
@@ -13,12 +13,12 @@ from numba.extending import intrinsic, register_jitable
 from cadangan.engine.projection import decrements, flows, loop, payments, vectors  # noqa: F401 - it extends Numba
 
 # The loop makes no arrays, and counting the references to those that it is given would cost more than its sums.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
 
 for _module in (decrements, flows, loop, payments):
     for _name, _function in inspect.getmembers(_module, inspect.isfunction):
         if _function.__module__ == _module.__name__:
-            register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(_function)
+            register_jitable(forceinline=True, **_OPTIONS)(_function)
 
 
 def llvm_of_loop(example: tuple[Any, ...]) -> tuple[str, str]:
@@ -37,11 +37,14 @@ def llvm_of_loop(example: tuple[Any, ...]) -> tuple[str, str]:
 
     arguments_at: Any = intrinsic(typed)
 
-    def project(words: Any) -> None:
+    def project(words: Any) -> int:
         loop.project(*arguments_at(words))
+        return 0
 
-    function = numba.cfunc(types.void(types.CPointer(types.intp)), **_OPTIONS)(project)
-    return function.inspect_llvm(), function.native_name
+    # Not `cfunc`, which calls Python to report an error, and then hides it from the caller.
+    signature = (types.CPointer(types.intp),)
+    dispatcher: Any = numba.njit([signature], **_OPTIONS)(project)
+    return dispatcher.inspect_llvm(signature), dispatcher.overloads[signature].fndesc.llvm_func_name
 
 
 def _rebuilt(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:

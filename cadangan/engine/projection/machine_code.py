@@ -16,6 +16,18 @@ _FROM_THE_C_LIBRARY = {"exp", "expm1"}
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
+class _Function:
+    """By Numba's convention, it is given places for its result and for an error, and returns 0 unless there is one."""
+
+    def __init__(self, engine: Any) -> None:
+        self._engine = engine  # which owns the memory that the code is in
+        self._call = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 3)(engine.get_function_address(_ENTRY))
+
+    def __call__(self, address: int) -> None:
+        if status := self._call(ctypes.byref(ctypes.c_ssize_t()), ctypes.byref(ctypes.c_void_p()), address):
+            raise RuntimeError(f"The compiled loop failed with status {status}.")
+
+
 def cached_function(identity: bytes, compile_it: Callable[[], tuple[str, str]]) -> Callable[[int], None]:
     """It takes one address, and other threads run meanwhile. `compile_it` gives LLVM's code and the name in it."""
     llvm.initialize_native_target()
@@ -35,9 +47,7 @@ def cached_function(identity: bytes, compile_it: Callable[[], tuple[str, str]]) 
         any(_write(code, path) for path in paths)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    function: Any = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(engine.get_function_address(_ENTRY))
-    function.engine = engine  # which owns the memory that the code is in
-    return function
+    return _Function(engine)
 
 
 def _features() -> str:
@@ -58,7 +68,7 @@ def _object_code(assembly: str, name: str, machine: Any) -> bytes:
     module.get_function(name).name = _ENTRY
     needed = {one.name for one in module.functions if one.is_declaration and not one.name.startswith("llvm.")}
     if unknown := needed - _FROM_THE_C_LIBRARY:
-        raise RuntimeError(f"The loop must not raise or call Python, but its code needs {sorted(unknown)}.")
+        raise RuntimeError(f"The loop must not call Python or Numba, but its code needs {sorted(unknown)}.")
     return machine.emit_object(module)
 
 
