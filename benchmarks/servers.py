@@ -113,11 +113,19 @@ def _workers(installation: Installation, portfolio: int, runs: int) -> None:
         wait_for_run_off(installation, pk)
         return taken, cores
 
-    one, cores_of_one = min(valuation_time() for _run in range(runs))
-    installation.worker()
-    two, cores_of_two = min(valuation_time() for _run in range(runs))
-    show("  valuation alone: one worker, two workers", f"{one:.2f} s, {two:.2f} s, {one / two:.2f} times as fast")
-    show("  cores busy: one worker, two workers", f"{cores_of_one:.2f}, {cores_of_two:.2f}")
+    def in_turns() -> tuple[float, ...]:
+        one, cores_of_one = valuation_time()
+        second = installation.worker()
+        valuation_time()  # in which the new worker imports what the first already has
+        two, cores_of_two = valuation_time()
+        second.terminate()
+        second.wait()
+        return one, two, one / two, cores_of_one, cores_of_two
+
+    ones, twos, ratios, *cores = zip(*(in_turns() for _run in range(runs)), strict=True)
+    multiple = f"{median(ratios):.2f} times as fast ({min(ratios):.2f} to {max(ratios):.2f})"
+    show("  valuation alone: one worker, two workers", f"{median(ones):.2f} s, {median(twos):.2f} s, {multiple}")
+    show("  cores busy: one worker, two workers", ", ".join(f"{median(own):.2f}" for own in cores))
 
 
 def _recovery(installation: Installation, portfolio: int) -> None:
