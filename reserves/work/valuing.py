@@ -5,7 +5,6 @@ from typing import Any
 
 from django.db import transaction
 
-from cadangan.engine.background import in_background
 from cadangan.files.writing import parquet_bytes
 from cadangan.i18n import both_languages
 from cadangan.portfolio.groupings import groupings
@@ -29,15 +28,11 @@ def value_chunk(lease: Lease) -> None:
         with both_languages():  # valued again, for messages that any reader can be shown
             again = value_policies(valued.policies, valued.basis, valuation.date)
             raise InputError(again.problems(_MOST_PROBLEMS_NAMED))
-    results = in_background(partial(parquet_bytes, valued.results()))
     grouped = groupings(valued)
-    listing = in_background(partial(parquet_bytes, listing_of(valued, grouped)))
     summary = totals_json(valued) | {"breakdowns": breakdowns_json(valued, grouped)}
-    chunk = Chunk(
-        valuation=valuation, index=lease.index, totals=summary, results=results.result(), listing=listing.result()
-    )
+    results, listing = parquet_bytes(valued.results()), parquet_bytes(listing_of(valued, grouped))
     with lease.saving():
-        store(chunk)
+        store(Chunk(valuation=valuation, index=lease.index, totals=summary, results=results, listing=listing))
         lease.finish()
 
 
