@@ -4,6 +4,7 @@ from actuarial.web.downloads import on_disk
 from reserves.jobs.lease import Lease
 from reserves.models import ExportPart
 from reserves.reports.export import write_results
+from reserves.stored_columns import store
 
 
 def export(lease: Lease) -> None:
@@ -15,5 +16,5 @@ def export(lease: Lease) -> None:
         with path.open("rb") as file:
             for index, content in enumerate(iter(lambda: file.read(ExportPart.BYTES), b"")):
                 with lease.saving():
-                    analysis.parts.create(index=index, content=content)
+                    store(ExportPart(analysis=analysis, index=index, content=content))
         lease.finish({"bytes": path.stat().st_size})

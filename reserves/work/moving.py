@@ -11,7 +11,8 @@ from cadangan.portfolio.movement import Side, ValuedBlock, analyse
 from cadangan.portfolio.movement.analysis import part_count
 from reserves import storage
 from reserves.jobs.lease import Lease
-from reserves.models import Analysis, Job, Valuation
+from reserves.models import Analysis, Job, MovementPart, Valuation
+from reserves.stored_columns import store
 
 
 def analyse_movement(lease: Lease) -> None:
@@ -26,7 +27,7 @@ def analyse_movement(lease: Lease) -> None:
     def keep(index: int, rows: pa.Table) -> None:
         (content,) = tracked([parquet_bytes(rows)])
         with lease.saving():
-            analysis.movement_parts.create(index=index, rows=content)
+            store(MovementPart(analysis=analysis, index=index, rows=content))
 
     old, new = (_side(one, tracked) for one in both)
     lease.finish(analyse(old, new, keep))
