@@ -42,9 +42,9 @@ def as_run(rows: Ints | Bools | slice) -> Ints | Bools | slice:
 
 def are_equal(one: np.ndarray, other: np.ndarray) -> bool:
     """As `np.array_equal`. Columns that differ mostly do so within their first rows."""
-    if one is other or one.shape != other.shape:
-        return one is other
-    return one.flat[:_FIRST_ROWS].tolist() == other.flat[:_FIRST_ROWS].tolist() and bool((one == other).all())
+    if one is other:
+        return True
+    return one.flat[:_FIRST_ROWS].tolist() == other.flat[:_FIRST_ROWS].tolist() and np.array_equal(one, other)
 
 
 def uniform(value: Any, size: int, dtype: type = float) -> np.ndarray:

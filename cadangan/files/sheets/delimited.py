@@ -105,7 +105,7 @@ def _pieces(path: Path, encoding: Encoding) -> Iterator[tuple[str | None, float]
             while text := file.read(size):
                 text += file.readline(limits.MAX_LINE_CHARACTERS + 1)
                 end = _end_of_short_lines(text)
-                lines = text[:end].replace("\0", "") if "\0" in text else text[:end]
+                lines = text[:end].replace("\0", "")
                 if size == _FIRST_PIECE:
                     lines, size = lines.lstrip("\ufeff"), _PIECE
                 if end:
