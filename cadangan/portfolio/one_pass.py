@@ -66,6 +66,7 @@ class OnePass:
 
     def _valued_batches(self) -> Iterator[tuple[Batch, ValuedPolicies]]:
         """Other threads value batches while this one reads and writes. NumPy and Arrow let them run together."""
+        # Not `in_order`, which would value the batch that waits too, and so pass 1 GB on a book with many plans.
         with ThreadPoolExecutor(_BATCHES_AHEAD) as engine:
             ahead: deque[tuple[Batch, Future[ValuedPolicies]]] = deque()
             for batch in chain(self._survey.batches(_BATCH_ROWS), [None]):
