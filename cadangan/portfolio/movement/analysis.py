@@ -25,6 +25,7 @@ class Side(NamedTuple):
     rows: int  # in its file
     blocks: Iterable[ValuedBlock]
     ledger: Callable[[], Ledger | None]  # called once the blocks have been taken
+    method: str = "net_level"  # measures this side where its basis books nothing
 
 
 def no_numbers_message() -> str:
@@ -36,13 +37,15 @@ def part_count(*rows: int) -> int:
 
 
 def analyse(old: Side, new: Side, keep: Callable[[int, pa.Table], object] | None = None) -> dict[str, Any]:
-    """The JSON of a `Movement`. `keep` gets each part of the matched policies, with its number."""
+    """Returns the JSON of a `Movement`. `keep` gets each part of the matched policies, with its number.
+
+    The old side's method values every step but the last, so a change of method falls in `other_basis`.
+    """
     path, parts = basis_path(old.assumed, new.assumed), part_count(old.rows, new.rows)
     sums, doubts = [], Counter[str]()
-    with (
-        partitions.partitioned((old_rows(block, path, new.date) for block in old.blocks), parts) as before,
-        partitions.partitioned((new_rows(block, path, new.date) for block in new.blocks), parts) as after,
-    ):
+    old_tables = (old_rows(block, path, new.date, old.method) for block in old.blocks)
+    new_tables = (new_rows(block, path, new.date, old.method, new.method) for block in new.blocks)
+    with partitions.partitioned(old_tables, parts) as before, partitions.partitioned(new_tables, parts) as after:
         for part in range(parts):
             rows, doubtful = matched(before[part], after[part])
             sums.append(lines_json(rows))

@@ -45,31 +45,29 @@ class _Worth(NamedTuple):
     terms: Resolved
 
 
-def held_column(basis: Basis) -> str:
-    return "booked" if basis.books else "net_level"
-
-
-def old_rows(block: ValuedBlock, path: BasisPath, new_date: datetime.date) -> pa.Table:
+def old_rows(block: ValuedBlock, path: BasisPath, new_date: datetime.date, method: str) -> pa.Table:
     if not len(block.policies):
         return _with_bad_rows(OLD_SCHEMA.empty_table(), block.problems)
-    rolled = _revalued(block.policies, path.old, new_date)
-    columns = _own_columns(block, path, path.old, rolled.terms)
+    rolled = _revalued(block.policies, path, path.old, new_date, method)
+    columns = _own_columns(block, path, path.old, rolled.terms, method)
     is_bridged = (rolled.state == NOT_VALUED) & (columns["state"] == IN_FORCE)
     columns |= _compared(rolled.terms if path.start is path.old else resolve(block.policies, path.start))
     columns |= {"rolled": np.where(is_bridged, columns["held"], rolled.amount), "has_ended": rolled.state == EXPIRED}
     return _with_bad_rows(pa.table(columns | {"is_bridged": is_bridged}, schema=OLD_SCHEMA), block.problems)
 
 
-def new_rows(block: ValuedBlock, path: BasisPath, date: datetime.date) -> pa.Table:
+def new_rows(block: ValuedBlock, path: BasisPath, date: datetime.date, old_method: str, method: str) -> pa.Table:
     if not len(block.policies):
         return _with_bad_rows(NEW_SCHEMA.empty_table(), block.problems)
     terms = resolve(block.policies, path.new)
-    columns = _own_columns(block, path, path.new, terms)
+    columns = _own_columns(block, path, path.new, terms, method)
     closing = _Worth(columns["held"], columns["state"], terms)
+    as_before = closing._replace(amount=_by_old_method(block.results, terms, path, path.new, old_method))
     found = {
-        step: closing if basis is path.new else _revalued(block.policies, basis, date)
+        step: as_before if basis is path.new else _revalued(block.policies, path, basis, date, old_method)
         for step, basis in {"start": path.start, **path.steps}.items()
     }
+    found["other_basis"] = closing
     # A row that a basis on the way cannot value stays at its last value, or starts from the first that it gets.
     reached = closing.amount
     for worth in reversed(found.values()):
@@ -85,19 +83,31 @@ def new_rows(block: ValuedBlock, path: BasisPath, date: datetime.date) -> pa.Tab
     return _with_bad_rows(pa.table(columns | {"is_bridged": is_bridged}, schema=NEW_SCHEMA), block.problems)
 
 
-def _revalued(policies: pa.Table, basis: Basis, date: datetime.date) -> _Worth:
+def _revalued(policies: pa.Table, path: BasisPath, basis: Basis, date: datetime.date, old_method: str) -> _Worth:
     valued = value_policies(policies, basis, date)
-    return _Worth(valued.results()[held_column(basis)].to_numpy(), valued.values.state, valued.terms)
+    amount = _by_old_method(valued.results(), valued.terms, path, basis, old_method)
+    return _Worth(amount, valued.values.state, valued.terms)
 
 
-def _own_columns(block: ValuedBlock, path: BasisPath, basis: Basis, terms: Resolved) -> dict[str, np.ndarray]:
+def _by_old_method(results: pa.Table, terms: Resolved, path: BasisPath, basis: Basis, old_method: str) -> Floats:
+    """Measures the results on a basis along the way as the old side is measured."""
+    if path.old.books or not basis.books:
+        return results["booked" if basis.books else old_method].to_numpy()
+    # A plan that the old basis lacks brings its own booking rule, which must not change how the others are measured.
+    has_rule = np.array([bool(tariff.booked) for tariff in basis.tariffs])[terms.book.policies.tariff]
+    return np.where(has_rule, results["booked"].to_numpy(), results[old_method].to_numpy())
+
+
+def _own_columns(
+    block: ValuedBlock, path: BasisPath, basis: Basis, terms: Resolved, method: str
+) -> dict[str, np.ndarray]:
     return {
         **{name: block.policies[name] for name in ("policy_id", "row", "status", "count")},
         "place": places_in(block.number, len(block.policies)),
         "plan": pa.array([path.spelt(code) for code in terms.codes], pa.string()).take(terms.code),
         "state": pc.index_in(block.results["state"], pa.array(STATES)).to_numpy().astype(np.int8),
         "assured": _assured(terms),
-        "held": block.results[held_column(basis)].to_numpy(),
+        "held": block.results["booked" if basis.books else method].to_numpy(),
     }
 
 
