@@ -10,6 +10,7 @@ from tests.reference import DATA, assert_matches_sample, sample_total
 from tests.servers import wait_for
 
 RELEASES = sorted(path for path in (DATA / "releases").iterdir() if path.is_dir())
+MADE_ON = {"1.0.0": "2026-12-20", "1.1.0": "2026-12-25"}
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
@@ -26,7 +27,7 @@ def assert_everything_is_there(installation):
     assert (table["revision"], table["male"]["ultimate"][38]) == (2, 0.0022)
     valuation = installation.api("GET", "valuations/1/")
     assert valuation["revisions"] == [{"table": "tmi-1999", "revision": 1}]
-    assert valuation["created_at"].startswith("2026-12-20")
+    assert valuation["created_at"].startswith(MADE_ON[valuation["software_version"]])
     for method, total in valuation["totals"]["methods"].items():
         assert total["reserve"] == sample_total(method)
     assert_matches_sample(csv.DictReader(installation.results(1).decode().splitlines()))

@@ -9,11 +9,12 @@ import psycopg
 import pytest
 
 import cadangan
+from tests import months
 from tests.installation import Installation
 from tests.reference import DATA, assert_matches_sample, sample_total
 from tests.servers import wait_for
 
-BACKUP = DATA / "releases/unfinished-jobs-1.0.0.zip"
+BACKUPS = sorted((DATA / "releases").glob("unfinished-jobs-*.zip"))
 
 
 def assert_all_finish(site):
@@ -36,17 +37,28 @@ def assert_all_finish(site):
     wait_for(lambda: site.run("manage", "shell", "-v0", "-c", script).stdout.split() == ["0", "1"], "every job")
 
 
+def assert_the_book_s_october_finishes(site):
+    assert site.finished("valuations", 6)["totals"] == site.api("GET", "valuations/5/")["totals"]
+    assert "Medan" in site.page("/valuations/6/?by=column1")
+    amounts = {line["step"]: line["amount"] for line in site.api("GET", "valuations/5/movement/")["lines"]}
+    derived = months.expected(months.policies(11, 60)).groupby("step").amount.sum()
+    assert amounts == pytest.approx(derived.reindex(amounts, fill_value=0).to_dict(), abs=1e-4)
+
+
 @pytest.mark.slow
-def test_in_the_server_s_own_threads(installation):
-    assert installation.run("manage", "restore", BACKUP).returncode == 0
+@pytest.mark.parametrize("backup", BACKUPS, ids=lambda path: path.stem)
+def test_in_the_server_s_own_threads(installation, backup):
+    assert installation.run("manage", "restore", backup).returncode == 0
     installation.serve(CADANGAN_LEASE_SECONDS="3")
     assert_all_finish(installation)
+    if backup != BACKUPS[0]:  # release 1.0 had no series
+        assert_the_book_s_october_finishes(installation)
 
 
 def test_with_the_old_release_s_messages_still_in_redis(tmp_path, postgres, redis):
     url = postgres.new_database()
     with Installation(tmp_path, DATABASE_URL=url, REDIS_URL=redis.url, CADANGAN_LEASE_SECONDS="3") as site:
-        assert site.run("manage", "restore", BACKUP).returncode == 0
+        assert site.run("manage", "restore", BACKUPS[0]).returncode == 0
         with psycopg.connect(url) as database, celery.Celery(broker=redis.url, set_as_current=False) as old:
             for (step,) in database.execute("SELECT id FROM reserves_step"):
                 old.send_task("cadangan.run_step", (step,), queue="cadangan")
