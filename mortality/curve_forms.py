@@ -1,4 +1,3 @@
-from collections.abc import Iterable
 from typing import Any
 
 from django import forms
@@ -8,6 +7,7 @@ from actuarial.web.forms import DECIMAL_MARKS, CodeField, DateField, as_choices,
 from cadangan.engine.curves import CURVE_KINDS
 from cadangan.files.curves import CurveOptions, CurveReading
 from cadangan.files.curves.reading import FIELDS, TENOR_UNITS, UNITS
+from mortality.choices import curve_choices
 from mortality.forms import EditForm, NameForm, replaces_field, revision_choices
 from mortality.models import YieldCurve
 
@@ -82,7 +82,9 @@ class StoreForm(NameForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["slug"].help_text = _("The curve's name in a basis and the API. Leave it empty to make one.")
-        self.fields["replaces"].widget.choices = [("", _("A new curve")), *revision_choices(YieldCurve.objects.all())]
+        curves = list(YieldCurve.objects.all())
+        choices = revision_choices(curves, dict(curve_choices(curves)), self["replaces"].value())
+        self.fields["replaces"].widget.choices = [("", _("A new curve")), *choices]
 
 
 class CurveEditForm(EditForm):
@@ -99,7 +101,7 @@ class CurveEditForm(EditForm):
 class BesideForm(forms.Form):
     beside = CodeField(_("Chart beside"))
 
-    def __init__(self, chosen: YieldCurve | None, others: Iterable[YieldCurve]) -> None:
+    def __init__(self, shown: YieldCurve, chosen: YieldCurve | None) -> None:
         super().__init__(initial={"beside": chosen and chosen.slug})
-        choices = [(curve.slug, curve.dated_name) for curve in others]
+        choices = [(slug, label) for slug, label in curve_choices(YieldCurve.objects.all()) if slug != shown.slug]
         self.fields["beside"].widget.choices = [("", _("No other curve")), *choices]

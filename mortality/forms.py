@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -9,6 +9,7 @@ from accounts.repeats import OnceOnlyForm
 from actuarial.web.forms import CodeField, NumberField, labelled, percent_field
 from cadangan.engine.basis import FRACTIONAL_AGES
 from cadangan.engine.policies import SEX_LABELS
+from mortality.choices import table_choices
 from mortality.models import MortalityTable, YieldCurve
 
 
@@ -24,12 +25,12 @@ class ColumnsForm(forms.Form):
     fractional_age = CodeField(_("Between birthdays"), labelled(FRACTIONAL_AGES))
     beside = forms.TypedChoiceField(required=False, empty_value=None, label=_("Chart beside"))
 
-    def __init__(self, data: Any, others: Iterable[MortalityTable]) -> None:
+    def __init__(self, data: Any, shown: MortalityTable, tables: Sequence[MortalityTable]) -> None:
         super().__init__(data)
         beside: Any = self.fields["beside"]
-        by_slug = {table.slug: table for table in others}
-        beside.choices = [("", _("No other table")), *((slug, table.name) for slug, table in by_slug.items())]
-        beside.coerce = by_slug.get
+        others = [(slug, label) for slug, label in table_choices(tables) if slug != shown.slug]
+        beside.choices = [("", _("No other table")), *others]
+        beside.coerce = {table.slug: table for table in tables}.get
 
 
 class NameForm(OnceOnlyForm):
@@ -60,9 +61,14 @@ def replaces_field(help_text: Any) -> CodeField:
     return CodeField(_("Store as"), help_text=help_text, validators=[RegexValidator(r"^[-\w]+:[0-9]{1,9}\Z")])
 
 
-def revision_choices(stored: Iterable[MortalityTable | YieldCurve]) -> list[tuple[str, str]]:
+def revision_choices(
+    stored: Sequence[MortalityTable | YieldCurve], labels: Mapping[str, str], chosen: str | None
+) -> list[tuple[str, str]]:
     """Each choice names the revision that the preview knew, so that a later edit is not overwritten."""
-    return [(f"{one.slug}:{one.revision_number}", getattr(one, "dated_name", one.name)) for one in stored]
+    codes = {one.slug: f"{one.slug}:{one.revision_number}" for one in stored}
+    if chosen:
+        codes[chosen.partition(":")[0]] = chosen
+    return [(code, labels.get(slug) or str(_("Deleted since you chose it"))) for slug, code in codes.items()]
 
 
 class ImportForm(NameForm):
@@ -72,5 +78,6 @@ class ImportForm(NameForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        tables = revision_choices(MortalityTable.objects.all())
-        self.fields["replaces"].widget.choices = [("", _("A new table")), *tables]
+        tables = list(MortalityTable.objects.all())
+        choices = revision_choices(tables, dict(table_choices(tables)), self["replaces"].value())
+        self.fields["replaces"].widget.choices = [("", _("A new table")), *choices]

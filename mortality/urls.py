@@ -6,6 +6,7 @@ urlpatterns = [
     path("tables/", tables.table_list, name="tables"),
     path("tables/<slug:slug>/", tables.table_page, name="table"),
     path("tables/<slug:slug>/fit/", fitting.fit_page, name="fit_law"),
+    path("tables/<slug:slug>/history/", tables.history, name="table_history"),
     path("curves/", curves.curve_list, name="curves"),
     path("curves/new/", curve_editing.upload, name="new_curve"),
     path("curves/new/<int:pk>/", curve_editing.preview, name="curve_preview"),

@@ -4,7 +4,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 from cadangan.engine.curves import Curve
-from mortality.models.revisions import BaseRevision
+from mortality.models.revisions import BaseRevision, name_among
 
 
 class YieldCurve(models.Model):
@@ -22,7 +22,7 @@ class YieldCurve(models.Model):
         verbose_name_plural = _("yield curves")
 
     def __str__(self) -> str:
-        return self.name
+        return f"{self.distinct_name}, {self.date}"
 
     def get_absolute_url(self) -> str:
         return reverse("curve", args=[self.slug])
@@ -31,6 +31,11 @@ class YieldCurve(models.Model):
     def dated_name(self) -> str:
         """For a list of choices, where one publisher's curves may share a name."""
         return f"{date_format(self.date)}: {self.name}"
+
+    @property
+    def distinct_name(self) -> str:
+        """The name to show beside the date, which already tells one publisher's curves apart."""
+        return name_among(YieldCurve.objects.filter(date=self.date), self.name, self.slug)
 
     @property
     def latest(self) -> "CurveRevision":
@@ -43,6 +48,10 @@ class CurveRevision(BaseRevision):
     class Meta:
         ordering = ["-number"]
         constraints = [models.UniqueConstraint(fields=["curve", "number"], name="one_curve_revision_per_number")]
+
+    @property
+    def distinct_name(self) -> str:
+        return name_among(YieldCurve.objects.filter(date=self.content["date"]), self.content["name"], self.curve.slug)
 
     @property
     def rates(self) -> Curve:

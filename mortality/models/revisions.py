@@ -18,9 +18,18 @@ class BaseRevision(models.Model):
         abstract = True
 
     def __str__(self) -> str:
-        return gettext("%(table)s, revision %(number)s") % {"table": self.content["name"], "number": self.number}
+        return gettext("%(table)s, revision %(number)s") % {"table": self.distinct_name, "number": self.number}
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         if not self._state.adding:
             raise TypeError("A revision cannot be changed. Make a new one.")
         super().save(*args, **kwargs)
+
+    @property
+    def distinct_name(self) -> str:
+        raise NotImplementedError
+
+
+def name_among(others: models.QuerySet[Any], name: str, slug: str) -> str:
+    """Returns the name, followed by the slug if one of the others has that name too."""
+    return f"{name} ({slug})" if others.filter(name__iexact=name).exclude(slug=slug).exists() else name

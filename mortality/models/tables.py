@@ -4,7 +4,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from cadangan.engine.mortality import Table
-from mortality.models.revisions import BaseRevision
+from mortality.models.revisions import BaseRevision, name_among
 
 
 class MortalityTable(models.Model):
@@ -20,10 +20,14 @@ class MortalityTable(models.Model):
         verbose_name_plural = _("mortality tables")
 
     def __str__(self) -> str:
-        return self.name
+        return self.distinct_name
 
     def get_absolute_url(self) -> str:
         return reverse("table", args=[self.slug])
+
+    @property
+    def distinct_name(self) -> str:
+        return name_among(MortalityTable.objects.all(), self.name, self.slug)
 
     @property
     def latest(self) -> "Revision":
@@ -40,6 +44,10 @@ class Revision(BaseRevision):
     class Meta:
         ordering = ["-number"]
         constraints = [models.UniqueConstraint(fields=["table", "number"], name="one_revision_per_number")]
+
+    @property
+    def distinct_name(self) -> str:
+        return name_among(MortalityTable.objects.all(), self.content["name"], self.table.slug)
 
     @property
     def rates(self) -> Table:

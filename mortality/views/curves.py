@@ -1,5 +1,7 @@
 """The pages on which yield curves are read."""
 
+from dataclasses import replace
+
 import pyarrow as pa
 from django.db.models import F
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -41,7 +43,7 @@ def curve_page(request: HttpRequest, slug: str) -> HttpResponseBase:
         beside = next((other for other in others if other.slug == request.GET["beside"]), None)
     else:
         beside = others.filter(date__lt=curve.date).first()
-    other = beside.latest.rates if beside else None
+    other = replace(beside.latest.rates, name=beside.distinct_name) if beside else None
     facts = {
         _("Date"): date_format(curve.date),
         _("Par or spot"): _(CURVE_KINDS[rates.kind]),
@@ -52,7 +54,7 @@ def curve_page(request: HttpRequest, slug: str) -> HttpResponseBase:
     context = {
         "curve": curve,
         "facts": [(label, fact) for label, fact in facts.items() if fact],
-        "form": BesideForm(beside, others) if others else None,
+        "form": BesideForm(curve, beside) if others else None,
         "warnings": curve_warnings(rates.tenors, rates.rates),
         "chart": curve_display.curve_chart(rates, other),
         "figures": curve_display.curve_table(rates, other),
@@ -68,9 +70,8 @@ def history(request: HttpRequest, slug: str) -> HttpResponse:
         headers = [_("Tenor (years)"), *revision_headers(before, after)]
         context["changes"] = FigureTable(_("Rates that differ, in per cent"), headers, rows)
     old, new = (
-        {_("Name"): one.name, _("Date"): one.date, _("Par or spot"): _(CURVE_KINDS[one.kind])}
-        for one in (before.rates, after.rates)
+        {_("Date"): one.date, _("Par or spot"): _(CURVE_KINDS[one.kind])} for one in (before.rates, after.rates)
     )
-    context["other_changes"] = [(label, old[label], new[label]) for label in old if old[label] != new[label]]
-    context |= {"curve": curve, "may_restore": has_role(request.user, CURVE_KEEPERS)}
+    context["other_changes"] += [(label, old[label], new[label]) for label in old if old[label] != new[label]]
+    context |= {"curve": curve, "restore_under": has_role(request.user, CURVE_KEEPERS) and request.path}
     return render(request, "mortality/history.html", {**context, "frame": "mortality/curve_frame.html"})

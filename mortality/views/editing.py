@@ -11,14 +11,13 @@ from django.utils.translation import gettext as _
 
 from accounts.repeats import once_only
 from actuarial.web.forms import show_problems
-from actuarial.web.tables import FigureTable
 from cadangan.engine.mortality import Table
 from cadangan.problems import InputError
 from mortality import grid, services
-from mortality.display import per_mille
 from mortality.forms import EditForm, NameForm
 from mortality.models import MortalityTable
-from mortality.views.revisions import compared, delete_page, restore_page, revision_headers
+from mortality.views.revisions import delete_page, restore_page
+from mortality.views.tables import history_page
 
 
 @once_only
@@ -60,17 +59,7 @@ def edit(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
 
 def history(request: HttpRequest, pk: int) -> HttpResponse:
-    table = get_object_or_404(MortalityTable, pk=pk)
-    context = compared(request, table)
-    before, after = context["before"], context["after"]
-    rows = [
-        [str(age), column.label, per_mille(old), per_mille(new)]
-        for age, column, old, new in grid.differences(before.rates, after.rates)
-    ]
-    headers = [_("Age"), _("Column"), *revision_headers(before, after)]
-    changes = FigureTable(_("Rates that differ, per mille"), headers, rows) if rows else None
-    context |= {"table": table, "changes": changes, "may_restore": True, "frame": "mortality/frame.html"}
-    return render(request, "mortality/history.html", context)
+    return history_page(request, get_object_or_404(MortalityTable, pk=pk))
 
 
 @once_only

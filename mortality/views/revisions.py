@@ -19,10 +19,19 @@ from mortality.models.revisions import BaseRevision
 
 def compared(request: HttpRequest, kept: Kept) -> dict[str, Any]:
     """Every revision, and the two that the reader chose: by default the latest and the one before."""
-    revisions = {str(revision.number): revision for revision in kept.revisions.all()}
+    # A stranger's table is wound back to the published revision, and the later ones must stay hidden.
+    revisions = {str(one.number): one for one in kept.revisions.filter(number__lte=kept.revision_number)}
     after = revisions.get(request.GET.get("to", ""), revisions[str(kept.revision_number)])
     before = revisions.get(request.GET.get("from", ""), revisions.get(str(after.number - 1), after))
-    return {"revisions": revisions.values(), "before": before, "after": after}
+    rows = [(one, _rename(revisions.get(str(one.number - 1), one), one)) for one in revisions.values()]
+    names = before.content["name"], after.content["name"]
+    other_changes = [(_("Name"), *names)] if names[0] != names[1] else []
+    return {"revisions": rows, "before": before, "after": after, "other_changes": other_changes}
+
+
+def _rename(before: BaseRevision, after: BaseRevision) -> str:
+    old, new = before.content["name"], after.content["name"]
+    return "" if old == new else _("Renamed from “%(old)s” to “%(new)s”.") % {"old": old, "new": new}
 
 
 def revision_headers(*revisions: BaseRevision) -> list[str]:

@@ -1,12 +1,18 @@
 """The pages on which tables are read."""
 
+from dataclasses import replace
+
 import pyarrow as pa
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from accounts.access import open_to_strangers
+from accounts.roles import Role, has_role
 from actuarial.web.downloads import download, on_disk
 from actuarial.web.forms import show_problems
+from actuarial.web.tables import FigureTable
 from cadangan.engine.arrays import Floats
 from cadangan.engine.life_table import life_table
 from cadangan.engine.mortality import Table
@@ -16,8 +22,11 @@ from cadangan.files.writing import write_tables
 from cadangan.problems import InputError
 from cadangan.requests.calculation import parse_request
 from cadangan.requests.policy import parse_policy
-from mortality import display
+from mortality import display, grid
+from mortality.choices import table_choices
 from mortality.forms import ColumnsForm
+from mortality.models import MortalityTable
+from mortality.views.revisions import compared, revision_headers
 from mortality.visibility import table_or_404, tables_for
 
 
@@ -35,15 +44,18 @@ def table_page(request: HttpRequest, slug: str) -> HttpResponseBase:
         sides = {side: found for side in ("male", "female") if (found := getattr(rates, side))}
         return download(f"{slug}.csv", [rates_csv(sides).encode()])
 
-    others = [other for other in tables_for(request.user) if other != table]
-    form = ColumnsForm(_defaults(rates) | request.GET.dict(), others)
+    tables = tables_for(request.user)
+    form = ColumnsForm(_defaults(rates) | request.GET.dict(), table, tables)
     columns = _columns(form, rates)
     if columns and wanted in ("csv", "xlsx"):
         with on_disk() as path:
             write_tables([pa.table(columns)], path, wanted, "columns")
             return download(f"{slug}-columns.{wanted}", [path.read_bytes()])
 
-    beside = form.cleaned_data.get("beside")
+    names = dict(table_choices(tables))
+    charted = [replace(rates, name=names.get(slug, table.name))]
+    if beside := form.cleaned_data.get("beside"):
+        charted.append(replace(beside.latest.rates, name=names[beside.slug]))
     context = {
         "table": table,
         "revision": revision,
@@ -51,11 +63,31 @@ def table_page(request: HttpRequest, slug: str) -> HttpResponseBase:
         "warnings": table_warnings(rates),
         "is_unisex": rates.male == rates.female,
         "is_select": rates.is_select,
-        "chart": display.rates_chart([rates, beside.latest.rates] if beside else [rates]),
+        "chart": display.rates_chart(charted),
         "rates": display.rates_table(rates),
         "life_tables": columns and display.life_tables(columns, form.cleaned_data["term"]),
     }
     return render(request, "mortality/table.html", context)
+
+
+@open_to_strangers
+def history(request: HttpRequest, slug: str) -> HttpResponse:
+    return history_page(request, table_or_404(request.user, slug))
+
+
+def history_page(request: HttpRequest, table: MortalityTable) -> HttpResponse:
+    context = compared(request, table)
+    before, after = context["before"], context["after"]
+    rows = [
+        [str(age), column.label, display.per_mille(old), display.per_mille(new)]
+        for age, column, old, new in grid.differences(before.rates, after.rates)
+    ]
+    if rows:
+        headers = [_("Age"), _("Column"), *revision_headers(before, after)]
+        context["changes"] = FigureTable(_("Rates that differ, per mille"), headers, rows)
+    if has_role(request.user, Role.TABLE_EDITOR):
+        context["restore_under"] = reverse("admin:mortality_mortalitytable_history", args=[table.pk])
+    return render(request, "mortality/history.html", {**context, "table": table, "frame": "mortality/frame.html"})
 
 
 def _defaults(table: Table) -> dict[str, str]:

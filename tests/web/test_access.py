@@ -27,6 +27,7 @@ ROUTES = {
     "/tables/": (PUBLIC, PUBLIC),
     "/tables/{table}/": (PUBLIC, PUBLIC),
     "/tables/{table}/fit/": (PUBLIC, PUBLIC),
+    "/tables/{table}/history/": (PUBLIC, PUBLIC),
     **{f"/curves/{path}": (TEAM, TEAM) for path in ("", "{curve}/", "{curve}/history/")},
     **{
         f"/curves/{path}/": (CURVE_KEEPERS, CURVE_KEEPERS)
