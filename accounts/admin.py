@@ -7,11 +7,14 @@ from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
 from django.http import HttpRequest
-from django.template.defaultfilters import linebreaksbr
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts import audit, passwords
-from accounts.models import Event
+from accounts.account_changes import AccountState, record_deleted_account, record_edited_account, record_new_account
+from accounts.activity import kinds
+from accounts.activity.pages import EventAdmin
+from accounts.models import Event, Token
 from accounts.roles import Role
 
 admin.site.unregister([User, Group])
@@ -35,7 +38,7 @@ class UserAdmin(auth_admin.UserAdmin):
     @admin.display(description=_("Roles"))
     def roles(self, user: User) -> str:
         held = user.groups.filter(name__in=Role.values)
-        return ", ".join(str(Role(group.name).label).partition(":")[0] for group in held)
+        return ", ".join(Role(group.name).short_label for group in held)
 
     def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         return RolesField(
@@ -53,41 +56,36 @@ class UserAdmin(auth_admin.UserAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return obj != request.user and super().has_delete_permission(request, obj)
 
+    def save_model(self, request: HttpRequest, user: User, form: Any, change: bool) -> None:
+        form.account_before = AccountState.of(User.objects.get(pk=user.pk)) if change else None
+        super().save_model(request, user, form, change)
+
     def construct_change_message(self, request: HttpRequest, form: Any, formsets: Any, add: bool = False) -> Any:
-        """Django's only hook that gets both the request and a password form that has been saved."""
+        """Django's only hook that gets both the request and a form that has been saved, with the account's roles."""
+        username = request.user.get_username()
         if isinstance(form, passwords.PasswordResetByAdministratorForm):
             passwords.revoke_tokens_if_asked(request, form)
+            done = _("The password was reset.") if form.user.has_usable_password() else _("The password was disabled.")
+            audit.record(username, audit.Action.EDITED, form.user, details=done)
+        elif add:
+            record_new_account(username, form.instance)
+        else:
+            record_edited_account(username, form.instance, form.account_before)
         return super().construct_change_message(request, form, formsets, add)
 
-    def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> Any:
-        audit.record(request.user.get_username(), audit.Action.CREATED, obj)
-        return super().log_addition(request, obj, message)
-
-    def log_change(self, request: HttpRequest, obj: Any, message: Any) -> Any:
-        """A reset password comes this way too."""
-        audit.record(request.user.get_username(), audit.Action.EDITED, obj)
-        return super().log_change(request, obj, message)
-
     def delete_model(self, request: HttpRequest, user: User) -> None:
-        audit.record(request.user.get_username(), audit.Action.DELETED, user)
+        record_deleted_account(request.user.get_username(), user)
         super().delete_model(request, user)
 
 
-@admin.register(Event)
-class EventAdmin(admin.ModelAdmin):
-    list_display = ("at", "username", "action", "subject", "in_lines")
-    list_display_links = None
-    list_filter = ("action",)
-    search_fields = ("username", "subject", "details")
-
-    @admin.display(description=_("details"))
-    def in_lines(self, event: Event) -> str:
-        return linebreaksbr(event.details, autoescape=True)
-
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
-        return super().changelist_view(request, {"title": _("Activity log")})
-
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    has_change_permission = has_delete_permission = has_add_permission
+admin.site.register(Event, EventAdmin)
+kinds.register(
+    kinds.Kind(
+        User,
+        User._meta.verbose_name or "",
+        page=lambda user: reverse("admin:auth_user_change", args=[user.pk]),
+        permission="auth.change_user",
+        created_field="date_joined",
+    ),
+    kinds.Kind(Token, _("API token"), owner_field="user", created_field="created_at"),
+)

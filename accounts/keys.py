@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from accounts import audit
+from accounts.account_changes import record_new_account
 from accounts.models import FirstAccountLink, Token
 
 
@@ -62,5 +63,5 @@ def create_first_account(secret: str, user: User) -> bool:
         return False
     user.is_staff = user.is_superuser = True
     user.save()
-    audit.record(user.username, audit.Action.CREATED, user)
+    record_new_account(user.username, user)
     return True

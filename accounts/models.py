@@ -50,12 +50,19 @@ class Event(models.Model):
         PREPARED = "prepared", _("prepared")
         APPROVED = "approved", _("approved")
         REOPENED = "reopened", _("reopened")
+        SUPERSEDED = "superseded", _("superseded")
+        COUNTED_AGAIN = "counted_again", _("made to count again")
+
+    LONGEST_SUBJECT = 200
 
     at = models.DateTimeField(_("when"), auto_now_add=True)
     username = models.CharField(_("who"), max_length=150)
     action = models.CharField(_("action"), max_length=20, choices=Action)
-    subject = models.CharField(_("what"), max_length=200)
+    subject = models.CharField(_("what"), max_length=LONGEST_SUBJECT)  # a kind, a number and an English remark
     details = models.TextField(_("details"), blank=True)
+    # A `Wording` for each language. An entry of release 1.0 or 1.1 gets these two when the log is next opened.
+    wording = models.JSONField(null=True, editable=False)
+    search_text = models.TextField(db_default="", editable=False)
 
     class Meta:
         ordering = ["-id"]

@@ -48,7 +48,7 @@ class ChangePassword(PasswordChangeView):
 
     def form_valid(self, form: Any) -> HttpResponse:
         response = super().form_valid(form)
-        audit.record(form.user.username, audit.Action.EDITED, form.user)
+        audit.record(form.user.username, audit.Action.EDITED, form.user, details=_("The password was changed."))
         messages.success(self.request, _("Your password was changed."))
         revoke_tokens_if_asked(self.request, form)
         return response

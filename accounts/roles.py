@@ -14,6 +14,10 @@ class Role(TextChoices):
     ACTUARY = "Actuaries", _("Actuary: uploads portfolios and runs valuations")
     TABLE_EDITOR = "Table editors", _("Table editor: changes mortality tables")
 
+    @property
+    def short_label(self) -> str:
+        return str(self.label).partition(":")[0]
+
 
 AnyOf = Role | tuple[Role, ...]
 # A curve is new at every valuation date, so an actuary must not have to wait for a table editor.

@@ -1,12 +1,14 @@
 from typing import Any
 
 from django.contrib import admin
-from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 
 from accounts import audit
+from reserves import log_wording
 from reserves.models import Company
+
+log_wording.register()
 
 
 @admin.register(Company)
@@ -30,6 +32,11 @@ class CompanyAdmin(admin.ModelAdmin):
     has_delete_permission = has_add_permission
 
     def save_model(self, request: HttpRequest, company: Company, form: Any, change: bool) -> None:
-        details = audit.differences(model_to_dict(Company.current()), model_to_dict(company))
+        before = Company.current()
         company.save()
+        details = audit.changes(
+            lambda: [
+                (field.label, getattr(before, name), getattr(company, name)) for name, field in form.fields.items()
+            ]
+        )
         audit.record(request.user.get_username(), audit.Action.EDITED, company, details=details)

@@ -42,9 +42,9 @@ def test_the_log_says_who_did_what_and_names_no_policyholder(actuary, administra
         ("actuary", "deleted", "portfolio"),
     ]
     log = text_of(administrator.get("/admin/accounts/event/"))
-    assert f"downloaded valuation {valuation.pk} csv" in log
+    assert f"downloaded valuation #{valuation.pk} policies, 2024-12-31, Basis Results as CSV" in log
     assert not any(private in log for private in ("POL-77", "Rahasia", "policies.csv"))
-    assert f"deleted portfolio {portfolio.pk} {portfolio.name}" in log
+    assert f"deleted portfolio {portfolio.name}" in log
     assert "6 entries in the activity log" in log
 
 

@@ -1,0 +1,1 @@
+"""How the activity log words, links and shows its entries. Other apps write to it through `accounts.audit`."""

@@ -1,0 +1,84 @@
+"""Names and translations for entries in plain English with numbers, such as "valuation 3 of portfolio 2".
+
+Releases 1.0 and 1.1 stored every entry so. Each app registers the remarks that it wrote.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+
+from django.db.models import Model
+
+from accounts.activity.finding import Mentioned
+from accounts.activity.kinds import kind_called
+from accounts.activity.wording import Mention, Remark, word
+from accounts.models import Event
+
+_ENTRIES_AT_ONCE = 500
+_SUBJECT = re.compile(r"(\w+) (\d+) ?(.*)", re.DOTALL)
+_known_remarks: dict[str, dict[str, Callable[..., Remark | str]]] = defaultdict(dict)
+
+
+def register_remarks(model: type[Model], remarks: Mapping[str, Callable[..., Remark | str]]) -> None:
+    """Each key is a regular expression for a whole remark about `model`. Its function is called with the groups."""
+    _known_remarks[str(model._meta.model_name)].update(remarks)
+
+
+def recognise(model_name: str, remark: str) -> Remark | str:
+    """A remark that nobody registered stays as it is."""
+    for pattern, reword in _known_remarks[model_name].items():
+        if found := re.fullmatch(pattern, remark):
+            return reword(*found.groups())
+    return remark
+
+
+def with_present_names(remark: Remark | str) -> Remark | str:
+    """For an entry that is being recorded now, when a number can only mean the object that has it."""
+
+    def find(mention: Mention) -> Model | Mention:
+        kind = kind_called(mention.model_name)
+        return (kind and kind.stored({mention.number}).get(mention.number)) or mention
+
+    return _with_objects(remark, find)
+
+
+def word_old_entries() -> None:
+    """Word the entries that an earlier release stored. Their own columns stay as they are."""
+    while events := list(Event.objects.filter(wording__isnull=True)[:_ENTRIES_AT_ONCE]):
+        read = [_read(event.subject) for event in events]
+        mentioned = Mentioned(mention for subject, remark in read for mention in _mentions(subject, remark))
+        for event, (subject, remark) in zip(events, read, strict=True):
+            find = partial(_as_it_was, mentioned, event)
+            word(
+                event,
+                find(subject) if isinstance(subject, Mention) else subject,
+                _with_objects(remark, find),
+                event.details,
+            )
+        Event.objects.bulk_update(events, ["wording", "search_text"])
+
+
+def _read(subject: str) -> tuple[Mention | str, Remark | str]:
+    if not (found := _SUBJECT.fullmatch(subject)):
+        return subject, ""
+    model_name, number, remark = found.groups()
+    return Mention(model_name, int(number)), recognise(model_name, remark)
+
+
+def _mentions(subject: Mention | str, remark: Remark | str) -> list[Mention]:
+    values = remark.values.values() if isinstance(remark, Remark) else ()
+    return [value for value in (subject, *values) if isinstance(value, Mention)]
+
+
+def _as_it_was(mentioned: Mentioned, event: Event, mention: Mention) -> Model | Mention:
+    """Of an object that is gone, release 1.1 kept the name in the entry of its deletion."""
+    return mentioned.find(mention, event) or replace(mention, name=mentioned.name_at_deletion(mention, event) or "")
+
+
+def _with_objects(remark: Remark | str, find: Callable[[Mention], Model | Mention]) -> Remark | str:
+    if isinstance(remark, str):
+        return remark
+    values = {key: find(value) if isinstance(value, Mention) else value for key, value in remark.values.items()}
+    return Remark(remark.message, **values)

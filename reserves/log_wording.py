@@ -1,0 +1,121 @@
+"""What the activity log calls portfolios, valuations, bases and tables, and how it reads plain remarks about them."""
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
+
+from accounts.activity import kinds
+from accounts.activity.kinds import Kind
+from accounts.activity.plain_entries import register_remarks
+from accounts.activity.wording import Mention, Remark
+from cadangan.i18n import NO_FIGURE
+from cadangan.portfolio.movement.lines import LARGE_MOVES, VANISHED
+from cadangan.portfolio.movement.steps import STEP_LABELS
+from mortality.models import MortalityTable, YieldCurve
+from reserves.models import Analysis, Basis, Company, Job, Portfolio, Series, Valuation
+
+_ANALYSES = {
+    Job.Kind.RUN_OFF.value: _("Run-off"),
+    Job.Kind.SENSITIVITIES.value: _("Sensitivities"),
+    Job.Kind.RERUN.value: _("Rerun"),
+    Job.Kind.COMPARISON.value: _("Comparison"),
+    Job.Kind.EXPORT.value: _("Download"),
+    Job.Kind.MOVEMENT.value: _("Movement"),
+}
+_FILES = {
+    "csv": _("Results as CSV"),
+    "xlsx": _("Results as Excel"),
+    "parquet": _("Results as Parquet"),
+    "workbook": _("The report's workbook"),
+    "one policy's workbook": _("One policy's workbook"),
+}
+_LISTS = {
+    "policies": _("Policies"),
+    "left-out": _("Left out"),
+    "json": "JSON",
+    VANISHED: _("Policies that vanished"),
+    LARGE_MOVES: _("Large moves"),
+    **{step: _(label) for step, label in STEP_LABELS.items()},
+}
+
+
+def register() -> None:
+    _register_kinds()
+    _register_plain_remarks()
+
+
+def _register_kinds() -> None:
+    kinds.register(
+        Kind(Portfolio, _("portfolio"), created_field="created_at", large_fields=("options", "reading")),
+        Kind(
+            Valuation,
+            _("valuation"),
+            name=lambda one: f"#{one.pk} {one.portfolio.name}, {one.date.isoformat()}, {one.basis_name}",
+            created_field="created_at",
+            large_fields=("assumptions", "tables", "curves", "totals"),
+        ),
+        Kind(
+            Analysis,
+            _("analysis"),
+            name=lambda one: str(_ANALYSES.get(one.kind, one.kind)),
+            owner_field="valuation",
+            large_fields=("result",),
+        ),
+        Kind(Basis, _("basis"), large_fields=("assumptions",)),
+        Kind(Series, _("series")),
+        Kind(
+            Company,
+            _("settings"),
+            name=lambda _company: str(_("Company")),
+            page=lambda _company: reverse("admin:reserves_company_changelist"),
+            permission="reserves.change_company",
+        ),
+    )
+
+
+def _register_plain_remarks() -> None:
+    again = {"again": lambda: Remark(gettext_noop("Tried again"))}
+    register_remarks(Analysis, again)
+    register_remarks(
+        Portfolio,
+        {
+            **again,
+            r"sha256 (\w+)": lambda digest: f"SHA-256 {digest}",
+            r"(\d+) rows left out": lambda rows: Remark(gettext_noop("Rows left out: %(rows)s"), rows=rows),
+            "the sample insurer": lambda: Remark(gettext_noop("The sample insurer")),
+            "bad rows": lambda: Remark(gettext_noop("Bad rows")),
+            r"series (\d+|none) to (\d+|none), extract date (\S+) to (\S+)": _placed,
+        },
+    )
+    named = {**_ANALYSES, **_FILES}
+    register_remarks(
+        Valuation,
+        {
+            **again,
+            f"({'|'.join(named)})": lambda word: Remark("%(word)s", word=named[word]),
+            r"of portfolio (\d+)": lambda pk: Remark(
+                gettext_noop("Of %(portfolio)s"), portfolio=Mention("portfolio", int(pk))
+            ),
+            r"comparison with valuation (\d+)": lambda pk: _beside(gettext_noop("Comparison with %(valuation)s"), pk),
+            r"movement from valuation (\d+)": lambda pk: _beside(gettext_noop("Movement from %(valuation)s"), pk),
+            r"(\d+) rows of (\S+)": lambda rows, name: Remark(
+                gettext_noop("%(list)s. Rows: %(rows)s"), list=_LISTS.get(name, name), rows=rows
+            ),
+        },
+    )
+    revised = gettext_noop("%(table)s, revision %(number)s")
+    for model in (MortalityTable, YieldCurve):
+        register_remarks(
+            model, {r"(\S+) revision (\d+)": lambda slug, number: Remark(revised, table=slug, number=number)}
+        )
+
+
+def _beside(message: str, pk: str) -> Remark:
+    return Remark(message, valuation=Mention("valuation", int(pk)))
+
+
+def _placed(old_series: str, new_series: str, old_date: str, new_date: str) -> Remark:
+    was, now = (_("no series") if pk == "none" else Mention("series", int(pk)) for pk in (old_series, new_series))
+    old_date, new_date = (NO_FIGURE if date == "none" else date for date in (old_date, new_date))
+    message = gettext_noop("From %(was)s to %(now)s. Extract date: %(old_date)s → %(new_date)s")
+    return Remark(message, was=was, now=now, old_date=old_date, new_date=new_date)
