@@ -5,6 +5,9 @@ The web application installs its own translator at start-up. Elsewhere everythin
 A message that is stored has no reader yet. Inside `both_languages`, each message and figure is therefore a pair: its
 English and its Indonesian, between control characters. A pair is still text, so it can be formatted, joined and put
 inside another. `for_reader` keeps one half of each. Pairs are a stored format.
+
+A message names a field or a code by its key for programs and commands, and by its label inside `showing_labels`, as on
+a page. A stored message holds both, in a second kind of pair.
 """
 
 import re
@@ -16,6 +19,8 @@ NO_FIGURE = "–"
 _SWAP_SEPARATORS = str.maketrans(",.", ".,")
 # Users' text cannot hold these: cells are cleaned of them, and `printable` escapes them.
 _PAIR = re.compile("\x01([^\x01-\x03]*)\x02([^\x01-\x03]*)\x03")
+_KEY_AND_LABEL = re.compile("\x04([^\x04-\x06]*)\x05([^\x04-\x06]*)\x06")
+_shows_labels = ContextVar("shows_labels", default=False)
 _makes_pairs = ContextVar("makes_pairs", default=False)
 _translate: Callable[[str], str] = str
 _language: Callable[[], str | None] = str
@@ -47,19 +52,35 @@ def both_languages() -> Iterator[None]:
         _makes_pairs.reset(token)
 
 
+@contextmanager
+def showing_labels() -> Iterator[None]:
+    token = _shows_labels.set(True)
+    try:
+        yield
+    finally:
+        _shows_labels.reset(token)
+
+
+def key_or_label(key: str, label: str) -> str:
+    """The name of a field or a code inside a message. `label` is already translated, and is put in quotes."""
+    if _makes_pairs.get():
+        return f"\x04{key}\x05“{label}”\x06"
+    return f"“{label}”" if _shows_labels.get() else key
+
+
 def _pair(english: str, indonesian: str) -> str:
     return english if english == indonesian else f"\x01{english}\x02{indonesian}\x03"
 
 
 def for_reader() -> Callable[[str], str]:
     """Puts stored messages in the language that is active now, even if it is called later, as in a download."""
-    half = 2 if uses_decimal_comma() else 1
+    half, name = 2 if uses_decimal_comma() else 1, 2 if _shows_labels.get() else 1
 
     def worded(text: str) -> str:
         found = 1
         while found:  # the innermost pairs first
             text, found = _PAIR.subn(lambda pair: pair[half], text)
-        return text
+        return _KEY_AND_LABEL.sub(lambda pair: pair[name], text)
 
     return worded
 

@@ -1,15 +1,17 @@
 """The rules for the keys that not every policy has: premiums, refunds, schedules, annuities and loans."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from cadangan.engine import policies as codes
-from cadangan.engine.arrays import Bools
+from cadangan.engine.arrays import Bools, Floats
 from cadangan.engine.faults import Cause, Fault, not_whole_between
 from cadangan.engine.policy_terms import OPTIONS, SCHEDULE_FIELDS, Given, loan_months, option
-from cadangan.engine.products import DESCRIPTIONS, having
+from cadangan.engine.products import DESCRIPTIONS, PRODUCT_LABELS, PRODUCTS, having
 from cadangan.i18n import gettext as _
+from cadangan.i18n import key_or_label
 
 LONGEST_TERM = 1000  # extracts write 999 for "for life"
 LONGEST_LOAN_MONTHS = 1200
@@ -26,15 +28,42 @@ FOR_SOME_PRODUCTS = tuple(
 def option_rules(given: Given) -> Iterator[Fault]:
     for field in FOR_SOME_PRODUCTS:
         if field in given:
-            products = ", ".join(product.name for product in DESCRIPTIONS if field in product.options)
-            message = _("This applies only to: %(products)s. Leave it empty, or change the product.")
-            yield Fault(field, does_not_apply(given, field), message % {"products": products}, Cause.MISFIT)
+            yield from _for_other_products(given, field)
     yield from _ranges(given)
     yield from _ending_and_surrender(given)
     if (is_annuity := having("pays_annuity", given["product"])).any():
         yield from _annuity_rules(given, is_annuity)
     if (is_loan := having("follows_loan", given["product"])).any():
         yield from _loan_rules(given, is_loan)
+
+
+def _for_other_products(given: Given, field: str) -> Iterator[Fault]:
+    if not (rows := does_not_apply(given, field)).any():
+        return
+    names = _code_names(PRODUCT_LABELS)
+    products = ", ".join(names[product.name] for product in DESCRIPTIONS if field in product.options)
+    message = _("This applies only to: %(products)s. Leave it empty, or change the product.") % {"products": products}
+    in_months = rows & (field == "term_months")
+    yield from pointing_to_level_cover(Fault(field, rows, message, Cause.MISFIT), given["product"], in_months)
+
+
+def pointing_to_level_cover(fault: Fault, product: Floats, in_months: Bools) -> Iterator[Fault]:
+    """Splits a fault, so that term insurance whose length is not in whole years is told how it can be valued."""
+    rows = fault.rows & in_months & (product == PRODUCTS.index("term"))
+    yield replace(fault, rows=fault.rows & ~rows)
+    if rows.any():
+        hint = _(
+            "Term insurance for a number of months can be valued as level credit life, with a single premium: give "
+            "the product %(product)s, the repayment %(repayment)s, and the length in months."
+        ) % {
+            "product": _code_names(PRODUCT_LABELS)["credit_life"],
+            "repayment": _code_names(codes.REPAYMENT_LABELS)["at_end"],
+        }
+        yield replace(fault, rows=rows, message=f"{fault.message} {hint}")
+
+
+def _code_names(labels: Mapping[str, str]) -> dict[str, str]:
+    return {code: key_or_label(code, _(label)) for code, label in labels.items()}
 
 
 def does_not_apply(given: Given, field: str) -> Bools:
@@ -87,7 +116,8 @@ def _ending_and_surrender(given: Given) -> Iterator[Fault]:
         yield Fault("ends_on", (given["ends_on"] == codes.LAST_DEATH) & has_one_life, message, Cause.MISSING)
     if "surrender" in given:
         misfit = np.where(having("follows_loan", given["product"]), codes.RESERVE, codes.REFUND)
-        message = _("Give refund or none for credit life, and reserve or none for any other product.")
+        message = _("Give %(refund)s or %(none)s for credit life, and %(reserve)s or %(none)s for any other product.")
+        message %= _code_names(codes.SURRENDER_LABELS)
         yield Fault("surrender", (given["surrender"] == misfit) & ~np.isnan(given["product"]), message, Cause.MISFIT)
 
 
@@ -113,7 +143,8 @@ def _loan_rules(given: Given, is_loan: Bools) -> Iterator[Fault]:
     message %= {"longest": LONGEST_LOAN_MONTHS}
     yield Fault("term_months", is_loan & np.isnan(months), message, Cause.MISSING)
     yield Fault("term_months", is_loan & not_whole_between(months, 1, LONGEST_LOAN_MONTHS), message)
-    message = _("Say how the loan is repaid: at_end, straight_line or annuity.")
+    message = _("Say how the loan is repaid: %(at_end)s, %(straight_line)s or %(annuity)s.")
+    message %= _code_names(codes.REPAYMENT_LABELS)
     yield Fault("repayment", is_loan & np.isnan(option(given, "repayment")), message, Cause.MISSING)
     for field in ("premium_term", "premium_frequency"):
         message = _("Credit life has a single premium. Leave this empty, or change the product.")

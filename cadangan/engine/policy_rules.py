@@ -7,10 +7,17 @@ import numpy as np
 from cadangan.engine import policies as codes
 from cadangan.engine.arrays import Floats
 from cadangan.engine.faults import Cause, Fault, not_whole_between
-from cadangan.engine.option_rules import LARGEST_AMOUNT, LONGEST_TERM, option_rules, too_large_message
+from cadangan.engine.option_rules import (
+    LARGEST_AMOUNT,
+    LONGEST_TERM,
+    option_rules,
+    pointing_to_level_cover,
+    too_large_message,
+)
 from cadangan.engine.policy_terms import Given, own_maturity, usual_maturity
 from cadangan.engine.products import having
 from cadangan.i18n import gettext as _
+from cadangan.i18n import key_or_label
 
 LARGEST_COUNT = 1e12
 
@@ -75,7 +82,8 @@ def _term_rules(given: Given) -> Iterator[Fault]:
     is_known, for_life, is_loan = ~np.isnan(product), having("is_for_life", product), having("follows_loan", product)
     message = _("Give a whole number of years, from 1 to %(longest)s.") % {"longest": LONGEST_TERM}
     may_be_endless = ~having("needs_term", product) & (term == 0)
-    yield Fault("term", not_whole_between(term, 1, LONGEST_TERM) & ~may_be_endless & ~is_loan, message)
+    bad_term = Fault("term", not_whole_between(term, 1, LONGEST_TERM) & ~may_be_endless & ~is_loan, message)
+    yield from pointing_to_level_cover(bad_term, product, (term > 0) & (term > np.floor(term)))
     bad_premium_term = not_whole_between(premium_term, 1, LONGEST_TERM)
     yield Fault("premium_term", bad_premium_term, message)
     yield Fault(
@@ -88,5 +96,6 @@ def _term_rules(given: Given) -> Iterator[Fault]:
     yield Fault(
         "premium_frequency",
         ~np.isnan(frequency) & ~np.isin(frequency, list(codes.FREQUENCY_LABELS)),
-        _("Give 1, 2, 4 or 12 premiums a year, or continuous."),
+        _("Give 1, 2, 4 or 12 premiums a year, or %(continuous)s.")
+        % {"continuous": key_or_label("continuous", _(codes.FREQUENCY_LABELS[codes.CONTINUOUS]))},
     )

@@ -38,12 +38,18 @@ UNREADABLE, LEFT_OPEN = np.inf, -np.inf
 END_ROUNDED, PRODUCT_IMPLIED = "end_rounded", "product_implied"
 # Before the header of a column that the user keeps to group by. It is dictionary-encoded text, with "" for a blank.
 KEPT = "kept:"
+# Before a field whose cell could not be read: the cell's text, for a later refusal to quote. It is null on other rows.
+CELL = "cell:"
+# Before the header of a column that is not valued, such as a rider's sum: each amount as the file writes it, and as a
+# number where that is clear. Both are null on rows without an amount.
+UNVALUED_TEXT, UNVALUED_AMOUNT = "unvalued_text:", "unvalued_amount:"
+NOT_TERMS = (KEPT, CELL, UNVALUED_TEXT, UNVALUED_AMOUNT)
 
 _ABSENT_IN_RELEASE_1 = {"second_age": NO_LIFE, "second_sex": NO_LIFE, "term": 0, "premium_term": 0}
 
 
 def policy_table(given: Given, others: dict[str, np.ndarray | pa.Array]) -> pa.Table:
-    """`others` has the columns of the schema that are not terms, and those that are kept."""
+    """`others` has the columns of the schema that are not terms, and those whose names start with one of NOT_TERMS."""
     columns = {name: others.get(name) for name in POLICY_SCHEMA.names}
     for name in CORE_FIELDS:
         is_empty, kind = np.isnan(given[name]), POLICY_SCHEMA.field(name).type
@@ -53,10 +59,10 @@ def policy_table(given: Given, others: dict[str, np.ndarray | pa.Array]) -> pa.T
             values = np.where(is_empty, 0, given[name]).astype(kind.to_pandas_dtype())
             columns[name] = pa.array(values, mask=is_empty if is_empty.any() else None)
     further = sorted(given.keys() - columns.keys())
-    kept = {name: texts for name, texts in others.items() if name.startswith(KEPT)}
-    fields = [(name, pa.float64()) for name in further] + [(name, POLICY_SCHEMA.field("plan").type) for name in kept]
+    extra: dict[str, pa.Array] = {name: column for name, column in others.items() if name.startswith(NOT_TERMS)}
+    fields = [(name, pa.float64()) for name in further] + [(name, column.type) for name, column in extra.items()]
     return pa.table(
-        columns | {name: given[name] for name in further} | kept, schema=pa.schema([*POLICY_SCHEMA, *fields])
+        columns | {name: given[name] for name in further} | extra, schema=pa.schema([*POLICY_SCHEMA, *fields])
     )
 
 
@@ -77,7 +83,7 @@ def with_nominal_cover(given: Given, rows: Bools) -> Given:
 
 def terms_of(table: pa.Table) -> dict[str, Floats]:
     names = [name for name in table.column_names if name in CORE_FIELDS or name not in POLICY_SCHEMA.names]
-    given = {name: _floats(table[name]) for name in names if not name.startswith(KEPT)}
+    given = {name: _floats(table[name]) for name in names if not name.startswith(NOT_TERMS)}
     if "plan" not in table.column_names:
         given |= {
             name: np.where(given[name] == none, np.nan, given[name]) for name, none in _ABSENT_IN_RELEASE_1.items()

@@ -30,6 +30,7 @@ from reserves.reports.portfolio import portfolio_report
 from reserves.reports.precedent import awaited_precedent, precedent_of
 from reserves.sample import insurer
 from reserves.services import downloads, portfolios, sample_insurer, valuations
+from reserves.services.bad_rows import labelled_bad_rows_file
 from reserves.services.locks import require_unsigned
 from reserves.submissions import new_key
 from reserves.views.valuations import listed
@@ -167,7 +168,11 @@ def confirm(request: HttpRequest, pk: int, job_id: int) -> HttpResponse:
 
 
 def bad_rows(request: HttpRequest, pk: int) -> HttpResponseBase:
-    return downloads.problems_file(get_object_or_404(Portfolio, pk=pk), request.user.get_username())
+    """The page links to the list with labels. Without them it is the API's, which programs read."""
+    portfolio, username = get_object_or_404(Portfolio, pk=pk), request.user.get_username()
+    if "labelled" in request.GET:
+        return labelled_bad_rows_file(portfolio, username)
+    return downloads.problems_file(portfolio, username)
 
 
 @only_for(Role.ACTUARY)

@@ -17,6 +17,7 @@ from cadangan.files.portfolios.readers import ColumnReader, Values, is_blank
 from cadangan.files.sheets.blocks import Cells
 from cadangan.files.values.text import words
 from cadangan.i18n import gettext as _
+from cadangan.i18n import key_or_label
 from cadangan.problems import printable
 
 _MOST_UNKNOWN_CODES = 20
@@ -94,7 +95,7 @@ class CodeReader(ColumnReader):
                     own = {meaning: key.title(), "F" if meaning == "M" else "M": _OTHER_SEX[key]} | own
             if own.get("F", "").lower() in _PRIA_OR_PEREMPUAN:
                 own.setdefault("M", "L")
-        return [own.get(meaning, meaning) for meaning in code_labels(self.field)]
+        return [own.get(meaning) or key_or_label(meaning, label) for meaning, label in code_labels(self.field).items()]
 
     def meanings_shown(self) -> dict[str, str]:
         """What the column's other codes say of those that could mean two things, whatever the user has answered."""

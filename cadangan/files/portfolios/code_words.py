@@ -67,9 +67,19 @@ _LABELS = {
     "surrender": policies.SURRENDER_LABELS,
     "repayment": policies.REPAYMENT_LABELS,
 }
-_MEANINGS = {
-    field: {squashed(word): meaning for meaning, listed in words.items() for word in (meaning, *listed.split(","))}
-    for field, words in _WORDS.items()
+# A page offers these labels as the codes to write, so a file may hold them.
+_LABEL_WORDS = {
+    "ends_on": {"first_death": "the first death", "last_death": "the last death"},
+    "surrender": {
+        "reserve": "the zillmer reserve, cadangan zillmer",
+        "none": "nothing",
+        "refund": "the unexpired part of the premium, bagian premi untuk masa yang belum dijalani",
+    },
+    "repayment": {
+        "at_end": "all at the end (level cover), sekaligus di akhir (pertanggungan tetap)",
+        "straight_line": "in a straight line (flat rate), menurun merata (bunga flat)",
+        "annuity": "as an annuity (effective rate), secara anuitas (bunga efektif)",
+    },
 }
 _PRODUCT_FILLER = re.compile(r"^asuransi(jiwa)?|(insurance|assurance)$")
 _WHOLE_NUMBER = re.compile(r"(\d+)(?:[.,]0+| ?[xX])?")
@@ -80,6 +90,16 @@ def code_key(text: str) -> str:
     if whole := _WHOLE_NUMBER.fullmatch(text.strip()):
         return whole[1].lstrip("0") or "0"
     return squashed(text) if re.fullmatch(r"[\w .-]*", text) and re.search(r"[^\W\d]", text) else text.strip().lower()
+
+
+_MEANINGS = {
+    field: {
+        code_key(word): meaning
+        for meaning, listed in (*words.items(), *_LABEL_WORDS.get(field, {}).items())
+        for word in (meaning, *listed.split(","))
+    }
+    for field, words in _WORDS.items()
+}
 
 
 def code_meaning(field: str, text: str) -> str | None:

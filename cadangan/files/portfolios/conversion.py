@@ -11,12 +11,12 @@ from cadangan.engine.arrays import Bools, Floats, Ints
 from cadangan.engine.faults import Cause, Fault
 from cadangan.engine.policies import IN_FORCE
 from cadangan.engine.policy_terms import filled
-from cadangan.files.policy_table import ended_without_cover, policy_table
+from cadangan.files.policy_table import CELL, ended_without_cover, policy_table
 from cadangan.files.portfolios.batches import PROBLEM_SCHEMA, Batch
 from cadangan.files.portfolios.body import DataRows
 from cadangan.files.portfolios.deferring import faults_now
 from cadangan.files.portfolios.derivation import as_dates, derive
-from cadangan.files.portfolios.fields import REQUIRED_FIELDS, family
+from cadangan.files.portfolios.fields import OPTION_FIELDS, REQUIRED_FIELDS, family
 from cadangan.files.portfolios.kept_columns import kept_values
 from cadangan.files.portfolios.read_setup import ReadSetup
 from cadangan.files.sheets.blocks import UNCLOSED_QUOTE
@@ -37,19 +37,30 @@ def convert(data: DataRows, earlier_rows: int, setup: ReadSetup) -> Batch:
     faults = _ragged_faults(data, setup) + _first_causes(found, given, data.ragged, setup)
     ids, names = _ids(data, earlier_rows, setup), _text("name", data, setup)
     problems = _problem_table(faults, data, ids, setup)
-    rows, good = data.rows, None
+    rows, good, quotable = data.rows, None, _cells_in_doubt(given, data)
     if faults:
         good = ~np.logical_or.reduce([fault.rows for fault in faults])
         given = {field: values[good] for field, values in given.items()}
         rows, ids, names, plans = rows[good], ids.filter(good), names.filter(good), plans.filter(good)
+        quotable = {name: texts.filter(good) for name, texts in quotable.items()}
     others = {
         "issue_date": as_dates(given.pop("issue_date")),
         "count": filled(given.pop("count"), 1.0),
         "status": filled(given.pop("status"), IN_FORCE).astype(np.int8),
     }
     others |= {"row": rows, "policy_id": ids, "name": names, "plan": plans}
-    policies = policy_table(given, others | kept_values(data, good))
+    policies = policy_table(given, others | quotable | kept_values(data, good))
     return Batch(policies, problems, length - len(rows))
+
+
+def _cells_in_doubt(given: dict[str, Floats], data: DataRows) -> dict[str, pa.Array]:
+    """The text of the options' cells that gave no number. A valuation that needs one of them quotes it."""
+    found = {}
+    for field in sorted(OPTION_FIELDS & given.keys() & data.cells.keys()):
+        if (in_doubt := np.isinf(given[field])).any():
+            texts = pc.utf8_slice_codeunits(clean(data.cells[field].text), 0, _LONGEST_VALUE_KEPT)
+            found[CELL + field] = pc.if_else(in_doubt, texts, None)
+    return found
 
 
 def _unless_ended(fault: Fault, given: dict[str, Floats], data: DataRows) -> Fault:

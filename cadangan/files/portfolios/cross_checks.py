@@ -7,7 +7,7 @@ from cadangan.engine.policy_terms import filled
 from cadangan.engine.products import having
 from cadangan.files.portfolios.date_reader import DateReader
 from cadangan.files.portfolios.derivation import derive
-from cadangan.files.portfolios.fields import DATE_FIELDS, family
+from cadangan.files.portfolios.fields import DATE_FIELDS, family, field_name
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.read_setup import ReadSetup
@@ -49,7 +49,7 @@ def warn_of_disagreements(setup: ReadSetup, ignored: list[FileColumn], findings:
                 "stated": f"{stated[first]:.4g}",
                 "years": int(years[first] + _SLACK),
             }
-            findings.warnings.append(message % {**names, **figures, "field": stand_in})
+            findings.warnings.append(message % {**names, **figures, "field": field_name(stand_in)})
 
 
 def _first_rows(setup: ReadSetup, length: int) -> dict[str, Floats]:

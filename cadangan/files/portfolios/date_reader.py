@@ -18,7 +18,7 @@ from cadangan.files.sheets.blocks import Cells
 from cadangan.files.values import dates
 from cadangan.files.values.evidence import Readings
 from cadangan.i18n import gettext as _
-from cadangan.i18n import gettext_noop
+from cadangan.i18n import gettext_noop, key_or_label
 
 YEAR_FIRST = gettext_noop("year first, as in 20/12/31")
 
@@ -143,6 +143,7 @@ class DateReader(TwoWayReader):
             return
         message = _(
             "The column “%(column)s” is read with the year last and the %(order)s. Its dates, such as “%(value)s” on "
-            "row %(row)s, could also have the year first. If they do, choose the date order ymd."
+            "row %(row)s, could also have the year first. If they do, choose the date order %(year_first)s."
         )
-        findings.warnings.append(message % self._named(order=_(self.labels[self._convention]), **self._open_ended))
+        names = self._named(order=_(self.labels[self._convention]), year_first=key_or_label(*year_first))
+        findings.warnings.append(message % (names | self._open_ended))

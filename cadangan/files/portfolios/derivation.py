@@ -5,7 +5,7 @@ import numpy as np
 from cadangan.engine.arrays import Bools, Dates, Floats
 from cadangan.engine.dates import EARLIEST_DATE, LATEST_DATE, add_months, completed_months
 from cadangan.engine.faults import Cause, Fault, not_whole_between
-from cadangan.engine.option_rules import LONGEST_TERM
+from cadangan.engine.option_rules import LONGEST_TERM, pointing_to_level_cover
 from cadangan.engine.policy_terms import CORE_FIELDS, filled
 from cadangan.engine.products import having
 from cadangan.files.policy_table import END_ROUNDED, UNREADABLE
@@ -120,7 +120,9 @@ def _terms_from_dates(values: Values, given: dict[str, Floats], in_months: Bools
     message = _(
         "The term is not a whole number of years. Give a later anniversary of the issue date, or the day before."
     )
-    own.append(Fault("maturity_date", known & ~whole & ~in_months, message))
+    own += pointing_to_level_cover(
+        Fault("maturity_date", known & ~whole & ~in_months, message), given["product"], ends > issues
+    )
     given["term"] = np.where(known & whole & ~in_months, months // 12, np.nan)
     if in_months.any():
         # The plan may be whole life, for which a bad date does not matter.

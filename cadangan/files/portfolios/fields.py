@@ -1,7 +1,8 @@
 """The fields that a column can become."""
 
 from cadangan.engine.policy_terms import OPTIONS
-from cadangan.i18n import gettext_noop
+from cadangan.i18n import gettext as _
+from cadangan.i18n import gettext_noop, key_or_label
 
 FIELD_LABELS = {
     "policy_id": gettext_noop("Policy number"),
@@ -71,6 +72,11 @@ STAND_INS = {
     "issue_date": DURATION_FIELDS,
     "annual_premium": PREMIUM_FIELDS[1:],
 }
+
+
+def field_name(field: str) -> str:
+    """How a message names this field: by its key, or on a page by its label."""
+    return key_or_label(field, _(FIELD_LABELS[field])) if field in FIELD_LABELS else field
 
 
 def family(field: str) -> tuple[str, ...]:

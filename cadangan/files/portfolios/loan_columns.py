@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.code_words import code_key, code_meaning
-from cadangan.files.portfolios.fields import family
+from cadangan.files.portfolios.fields import family, field_name
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.header_matches import Rank
 from cadangan.files.portfolios.layout import FileColumn
@@ -70,9 +70,10 @@ def _settle_unit(matched: dict[str, list[FileColumn]], products: set[str | None]
         findings.warnings.append(message % (names | {"longest": f"{longest:g}"}))
         return
     message = _(
-        "The column “%(column)s” may hold the term in years or in months. Map it to term for years, or to term_months "
-        "for months."
+        "The column “%(column)s” may hold the term in years or in months. Map it to %(years)s for years, or to "
+        "%(months)s for months."
     )
+    names |= {"years": field_name("term"), "months": field_name("term_months")}
     choices = ((column.header, column.header), ("", _("Do not read this field from the file")))
     # Whole life needs no term, and the other words may be slips and not plans.
     can_wait = products == {"whole_life", None} and column.match is not None and column.match.rank == Rank.LOAN

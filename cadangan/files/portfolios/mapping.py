@@ -6,7 +6,14 @@ from dataclasses import replace
 
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.code_words import code_meaning
-from cadangan.files.portfolios.fields import DURATION_FIELDS, FIELD_LABELS, OPTION_FIELDS, TEXT_FIELDS, family
+from cadangan.files.portfolios.fields import (
+    DURATION_FIELDS,
+    FIELD_LABELS,
+    OPTION_FIELDS,
+    TEXT_FIELDS,
+    family,
+    field_name,
+)
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.header_matches import GIVING_WAY, Rank
 from cadangan.files.portfolios.header_words import PRODUCT_CODE_HEADERS
@@ -117,10 +124,10 @@ def _refuse_overridden_columns(constants: Collection[str], offered: dict[str, li
                     "or leave that column unread: set %(field)s to “Not in the file”, or map it to an empty header."
                 )
                 header = printable(offered[relative][0].header)
-                problems.append(Problem(field, message % {"column": header, "field": relative}))
+                problems.append(Problem(field, message % {"column": header, "field": field_name(relative)}))
             elif relative in constants and relative < field:
                 message = _("This and %(other)s give the same fact. Keep only one of them.")
-                problems.append(Problem(field, message % {"other": relative}))
+                problems.append(Problem(field, message % {"other": field_name(relative)}))
     if problems:
         raise InputError(problems)
 
@@ -139,10 +146,10 @@ def _winner(field: str, rivals: list[FileColumn], findings: Findings) -> FileCol
     else:
         if losers := [column for column, match in matches.items() if top > match.rank >= Rank.USUAL]:
             message = _("The column “%(column)s” is read as %(field)s, and %(others)s is ignored.")
-            names = {"column": printable(best[0].header), "field": field, "others": quoted(losers)}
+            names = {"column": printable(best[0].header), "field": field_name(field), "others": quoted(losers)}
             findings.warnings.append(message % names)
         return best[0]
-    question = which_column(field, best, message % {"field": field, "columns": quoted(best)})
+    question = which_column(field, best, message % {"field": field_name(field), "columns": quoted(best)})
     can_wait = field in (*OPTION_FIELDS, "plan") or (field in TEXT_FIELDS and top == Rank.LOAN)
     findings.questions.append(replace(question, blocking=not can_wait))
     return None

@@ -21,6 +21,7 @@ from cadangan.i18n import gettext as _
 _NOT_A_NUMBER = gettext_noop("This is not a number. Write it in digits.")
 _FOR_LIFE = r"(?i)^(seumur ?hidup|whole[ _]?life|life|wl)$"
 _ONCE = r"(?i)^(premi )?(sekaligus|tunggal|single)( premium)?$"
+_IN_MONTHS = rf"(?i)(\d) *(?:{'|'.join(units.MONTH_WORDS)})\.?$"
 _LARGEST_FRACTION = {"loan_rate": 0.999, "escalation": 0.999}
 _LARGEST_BARE_RATING = 10  # 25 is far more often 25% than 2,500%
 _HUGE = 1e30  # far beyond every rule, yet safe to scale
@@ -103,6 +104,10 @@ class PeriodReader(ColumnReader):
         unit = "|".join(units.MONTH_WORDS if self._column_months == 1 else units.YEAR_WORDS)
         numbers = small_numbers(pc.replace_substring_regex(texts, rf"(?i)(\d) *(?:{unit})\.?$", r"\1"))
         numbers = np.clip(numbers, -_HUGE, _HUGE) * self._column_months / self._field_months
+        if self.field == "term" and self._column_months == 12:
+            # A cell such as "6 bulan" among years states its own unit.
+            months = small_numbers(pc.replace_substring_regex(texts, _IN_MONTHS, r"\1"))
+            numbers = np.where(np.isnan(numbers), np.clip(months, -_HUGE, _HUGE) / 12, numbers)
         empty = is_blank(texts)
         if self.field in ("term", "term_months", "premium_term"):
             empty |= matching(texts, _FOR_LIFE)

@@ -29,6 +29,17 @@ DATE_NUMBERS = {
     "ddmmyy": gettext_noop("DDMMYY: 41019 is 4 October 2019"),
     "yymmdd": gettext_noop("YYMMDD: 41019 is 19 October 2004"),
 }
+OPTION_LABELS = {
+    "sheet": gettext_noop("Sheet"),
+    "decimal": gettext_noop("Decimal mark, where a column fits both"),
+    "date_order": gettext_noop("Date order, where a column fits both"),
+    "date_numbers": gettext_noop("Dates given as numbers"),
+    "issue_day": gettext_noop("Day to assume for a year of issue"),
+    "age_rule": gettext_noop("Age from date of birth"),
+    "extract_date": gettext_noop("Date at which durations were measured"),
+    "encoding": gettext_noop("Text encoding"),
+    "kept": gettext_noop("Columns kept to group by"),
+}
 MOST_KEPT = 10
 _LONGEST_KEPT_HEADER = 100
 # Left out of the JSON while empty, so that a request that release 1.0 took is stored and answered as it was.

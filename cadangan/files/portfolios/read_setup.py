@@ -90,7 +90,9 @@ def ask_for_what_is_missing(setup: ReadSetup, findings: Findings) -> None:
             "No column was recognised as %(field)s. Say which column holds it, or give one value for every row."
         )
         choices = tuple(code_labels(field).items()) if field in fields.CODE_FIELDS else ()
-        findings.questions.append(Question("constants", field, None, message % {"field": field}, choices))
+        findings.questions.append(
+            Question("constants", field, None, message % {"field": fields.field_name(field)}, choices)
+        )
     _settle_stand_ins(setup, findings)
 
 
@@ -99,7 +101,8 @@ def _settle_stand_ins(setup: ReadSetup, findings: Findings) -> None:
 
     def source(*candidates: str) -> tuple[str, dict[str, object]] | None:
         for field in filter(setup.gives, candidates):
-            return field, {"column": printable(setup.columns[field].header) if field in setup.columns else field}
+            column = setup.columns.get(field)
+            return field, {"column": printable(column.header) if column else _(fields.FIELD_LABELS[field])}
         return None
 
     if births := source("birth_date", "second_birth_date"):

@@ -5,7 +5,7 @@ from enum import Enum, auto
 from itertools import pairwise
 
 from cadangan.files.portfolios import units
-from cadangan.files.portfolios.fields import family
+from cadangan.files.portfolios.fields import family, field_name
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.mapping import which_column
@@ -66,7 +66,7 @@ def noted_scale(notes: list[str], field: str, column: FileColumn, confirmed: boo
     ]
     own = units.amount_scale(column.text)
     bearing = [(note, scale, how) for note, scale, how in found if how is not _Bearing.NONE]
-    names = {"column": printable(column.header), "field": field}
+    names = {"column": printable(column.header), "field": field_name(field)}
     if bearing and own == 1:
         note, scale, _how = bearing[0]
         names |= {"note": printable(note), "scale": format_number(scale, 0)}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cadangan.files.portfolios.code_reader import CodeReader
 from cadangan.files.portfolios.date_reader import DateReader
-from cadangan.files.portfolios.fields import OPTION_FIELDS, family
+from cadangan.files.portfolios.fields import OPTION_FIELDS, family, field_name
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.mapping import which_column
 from cadangan.files.portfolios.number_readers import AmountReader
@@ -39,10 +39,11 @@ def settle_columns(setup: ReadSetup, findings: Findings) -> None:
     if "premium" in setup.columns and _may_pay_by_instalments(setup):
         column = setup.columns["premium"]
         message = _(
-            "The column “%(column)s” could hold a year's premium or one instalment. Map it to annual_premium or to "
-            "instalment_premium. Until then, it is read only for policies that pay yearly or once."
+            "The column “%(column)s” could hold a year's premium or one instalment. Map it to %(yearly)s or to "
+            "%(instalment)s. Until then, it is read only for policies that pay yearly or once."
         )
-        question = which_column("annual_premium", [column], message % {"column": printable(column.header)})
+        names = {"yearly": field_name("annual_premium"), "instalment": field_name("instalment_premium")}
+        question = which_column("annual_premium", [column], message % (names | {"column": printable(column.header)}))
         findings.questions.append(replace(question, blocking=False))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from cadangan.files.portfolios.code_words import code_meaning
-from cadangan.files.portfolios.fields import REQUIRED_FIELDS, family
+from cadangan.files.portfolios.fields import REQUIRED_FIELDS, family, field_name
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.header_matches import resembled_field
 from cadangan.files.portfolios.layout import FileColumn
@@ -27,7 +27,7 @@ def ask_about_telling_values(
                 "The values in %(columns)s look like %(field)s, but the header is not known. "
                 "Map the column to read it, or say that this field is not in the file."
             )
-            question = which_column(field, likely, message % {"field": field, "columns": quoted(likely)})
+            question = which_column(field, likely, message % {"field": field_name(field), "columns": quoted(likely)})
             # Release 1.0 knew no words for paid-up, and read the files that have them among their remarks.
             blocking = any(holds_words_of(field, column, but="paid_up") for column in likely)
             findings.questions.append(replace(question, blocking=blocking))
@@ -50,4 +50,4 @@ def warn_of_near_misses(
             continue
         if not any(relative in given for relative in family(field)):
             message = _("The column “%(column)s” is ignored. If it holds %(field)s, map it to that field.")
-            findings.warnings.append(message % {"column": printable(column.header), "field": field})
+            findings.warnings.append(message % {"column": printable(column.header), "field": field_name(field)})

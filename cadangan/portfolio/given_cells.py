@@ -1,0 +1,22 @@
+"""What a stored row's file held for a field, so that a refusal at valuation can quote it."""
+
+import math
+
+import pyarrow as pa
+
+from cadangan.files.policy_table import CELL
+from cadangan.files.portfolios.fields import PREMIUM_FIELDS, family
+from cadangan.requests.reading import shown
+
+
+def given_cell(policies: pa.Table, field: str, index: int) -> str | None:
+    """The text of a cell that could not be read, or a premium before it was made yearly. None for any other cell."""
+    stored = policies.column_names
+    for relative in family(field):
+        if CELL + relative in stored and (text := policies[CELL + relative][index].as_py()):
+            return text
+        if relative in PREMIUM_FIELDS and relative in stored:
+            amount = policies[relative][index].as_py()
+            if amount is not None and math.isfinite(amount):
+                return shown(amount)
+    return None
