@@ -69,7 +69,13 @@ def _text_parts(values: pa.Array) -> tuple[pa.Array | str, ...]:
     return opening, pc.if_else(pc.equal(texts, ""), None, texts), "</t></is></c>"
 
 
+def fitted_to_cell(text: str) -> str:
+    """As much of a text as Excel will open. It counts UTF-16 units, so an emoji is two, and half of one is dropped."""
+    if 2 * len(text) <= MAX_CELL_CHARACTERS:
+        return text
+    return text.encode("utf-16-le", "replace")[: 2 * MAX_CELL_CHARACTERS].decode("utf-16-le", "ignore")
+
+
 def _escaped(text: str) -> str:
-    # Excel will not open a longer cell. Only a portfolio stored by release 1.0 can have one.
-    text = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text[:MAX_CELL_CHARACTERS])
+    text = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", fitted_to_cell(text))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

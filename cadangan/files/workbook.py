@@ -13,7 +13,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pyarrow as pa
 
 from cadangan.files.limits import MEGABYTE
-from cadangan.files.sheet_xml import FIRST_SOUND_DATE, SMALLEST_AMOUNT, Styles, rows_xml
+from cadangan.files.sheet_xml import FIRST_SOUND_DATE, SMALLEST_AMOUNT, Styles, fitted_to_cell, rows_xml
 from cadangan.files.values.text import column_letter
 
 SHEET_ROWS = 1_048_576
@@ -32,6 +32,7 @@ class Share(float):
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+    text = fitted_to_cell(text)
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for its own rich-text XML and write it unescaped.
         sheet.write_rich_string(row, column, text[0], text[1], text[2:])
