@@ -59,6 +59,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "actuarial.web.pages.RefusalMiddleware",
+    "reserves.deleted_meanwhile.DeletedMeanwhileMiddleware",
     "actuarial.admission.AdmissionMiddleware",
     "axes.middleware.AxesMiddleware",
 ]

@@ -86,5 +86,6 @@ def first_problems(portfolio: Portfolio, count: int) -> list[RowProblem]:
 
 
 def file_content(parts: Any) -> Iterator[bytes]:
-    for pk in list(parts.order_by("index").values_list("pk", flat=True)):
-        yield bytes(read_whole(parts.filter(pk=pk), "content"))
+    """The parts are listed at this call, so one that is deleted later raises instead of being left out."""
+    keys = list(parts.order_by("index").values_list("pk", flat=True))
+    return (bytes(read_whole(parts.filter(pk=pk), "content")) for pk in keys)

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import close_old_connections
 from waitress.channel import ClientDisconnected
 from waitress.task import WSGITask
@@ -56,6 +57,9 @@ class Response(WSGITask):
             super().finish()
         except ClientDisconnected:
             pass
+        except ObjectDoesNotExist:
+            logger.warning("The download of %s was cut off, because what it held was deleted", self.request.path)
+            self.channel.has_failed = True
         except Exception:
             logger.exception("The download of %s was cut off", self.request.path)
             self.channel.has_failed = True

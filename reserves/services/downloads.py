@@ -16,6 +16,7 @@ from cadangan.files.writing import csv_parts, write_tables
 from cadangan.portfolio.ledger import CashFlows
 from cadangan.problems import conflict
 from reserves import storage
+from reserves.deleted_meanwhile import broken_off_if_deleted
 from reserves.models import Analysis, Portfolio, Valuation
 from reserves.reports.export import LABELLED, write_cash_flows, write_results
 from reserves.reports.report import Report
@@ -69,7 +70,7 @@ def list_file(
     audit.record(username, audit.Action.DOWNLOADED, valuation, f"{rows} rows of {name}")
     file_name = f"valuation-{valuation.pk}-{valuation.date}-{name}.{file_format}"
     if file_format == "csv":
-        return download(file_name, _in_this_language(csv_parts(tables)))
+        return download(file_name, broken_off_if_deleted(_in_this_language(csv_parts(tables))))
     with on_disk() as path:
         write_tables(tables, path, file_format, _("Policies"))
         return download(file_name, [path.read_bytes()])

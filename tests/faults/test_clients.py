@@ -51,6 +51,18 @@ def test_downloads_that_stop_reading_hold_nobody_up(large):
             assert stalled[0].read() == large.whole
 
 
+def test_a_download_whose_valuation_is_deleted_is_broken_off(tmp_path, large):
+    with Installation(tmp_path, CADANGAN_CHUNK_SIZE="10000") as site, ExitStack() as stack:
+        site.serve()
+        pk = site.create_account().value(large.folder / "book.csv", BASIS, DATE)["id"]
+        site.path = f"/api/v1/valuations/{pk}/results/?format=csv"
+        download = start_download(site, stack)
+        assert site.session.delete(f"{site.url}/api/v1/valuations/{pk}/").status_code == 204
+        with pytest.raises((ConnectionResetError, http.client.IncompleteRead)):
+            download.read()
+        assert "Traceback" not in site.server.log.read_text()
+
+
 def test_many_requests_sent_at_once_and_never_read_hold_nobody_up(large):
     requests = b"GET /static/vendor/chart.js/chart.umd.min.js HTTP/1.1\r\nHost: localhost\r\n\r\n" * 1000
     with ExitStack() as stack:
