@@ -28,4 +28,5 @@ class RefusalMiddleware(MiddlewareMixin):
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    return message_page(request, _("Not allowed"), _("This form has expired. Go back, reload it and try again."), 403)
+    explanation = _("This form had expired, so nothing was saved. Go back and send it again.")
+    return message_page(request, _("Not allowed"), explanation, 403)
