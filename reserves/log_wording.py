@@ -63,6 +63,9 @@ def _register_kinds() -> None:
         ),
         Kind(Basis, _("basis"), large_fields=("assumptions",)),
         Kind(Series, _("series")),
+        # The remark gives the slug, which tells two of one name apart.
+        Kind(MortalityTable, _("mortality table"), name=lambda table: table.name),
+        Kind(YieldCurve, _("yield curve"), name=lambda curve: f"{curve.name}, {curve.date.isoformat()}"),
         Kind(
             Company,
             _("settings"),
