@@ -14,12 +14,18 @@ from actuarial.commands.tuning import tune_for_one_valuation
 from cadangan.files.portfolios import ReadOptions, survey
 from cadangan.portfolio.movement import STEP_LABELS, Assumed, Movement, Side, ValuedBlock, analyse, no_numbers_message
 from cadangan.portfolio.movement.lines import VANISHED, legs
+from cadangan.portfolio.movement.steps import CAME_AND_WENT, LATE_DEATHS
 from cadangan.portfolio.one_pass import OnePass
 from cadangan.portfolio.reading import answer_hint, known_plans, refuse_open_questions
 from cadangan.problems import InputError, Problem, printable, refusal
 from cadangan.requests.basis import parse_date, parse_portfolio_basis
 
 _MOST_NUMBERS_NAMED = 20
+_WARNED_OF = {
+    VANISHED: "Policies that vanished from the new file before their term ended",
+    LATE_DEATHS: "Deaths reported for policies that had already left",
+    CAME_AND_WENT: "Policies that came and went between the two files",
+}
 
 
 def run(options: Namespace) -> None:
@@ -35,20 +41,22 @@ def run(options: Namespace) -> None:
     with _naming("--old-basis"):
         parse_portfolio_basis(*old_basis)
     answers = read_options(options, day)  # once, since they may come from standard input
-    vanished: list[str] = []
+    examples: dict[str, list[str]] = {name: [] for name in _WARNED_OF}
 
-    def note_vanished(_part: int, rows: pa.Table) -> None:
-        numbers = rows["policy_id"].filter(legs(rows, VANISHED)[0].rows)
-        vanished.extend(numbers[: _MOST_NUMBERS_NAMED - len(vanished)].to_pylist())
+    def note_examples(_part: int, rows: pa.Table) -> None:
+        for name, noted in examples.items():
+            numbers = rows["policy_id"].filter(legs(rows, name)[0].rows)
+            noted.extend(numbers[: _MOST_NUMBERS_NAMED - len(noted)].to_pylist())
 
     with tqdm(total=2, bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False) as bar:
         old = _side(options.old, old_basis, old_day, answers, options.skip_invalid, bar.update)
         new = _side(options.new, new_basis, day, answers, options.skip_invalid, bar.update)
-        movement = Movement.from_json(analyse(old, new, note_vanished))
+        movement = Movement.from_json(analyse(old, new, note_examples))
     warn(movement.warnings())
-    if count := movement.total[VANISHED].rows:
-        named = ", ".join([*map(printable, vanished), *["…"] * (count > len(vanished))])
-        warn([f"Policies that vanished from the new file before their term ended: {count}. They are {named}."])
+    for name, noted in examples.items():
+        if count := movement.total[name].rows:
+            named = ", ".join([*map(printable, noted), *["…"] * (count > len(noted))])
+            warn([f"{_WARNED_OF[name]}: {count}. They are {named}."])
     print("step,policies,sum_assured,amount")
     for step in STEP_LABELS:
         line = movement.total[step]
@@ -86,7 +94,8 @@ def _side(
             cures = hints + ["Correct them, or value the others with --skip-invalid."] * (not skip_invalid)
             problems = [*error.problems, *(Problem(None, cure) for cure in cures)]
             raise InputError(_named(path.name, problem) for problem in problems) from None
-        warn(f"{printable(path.name)}: {message}" for message in (*hints, *valuation.warnings()))
+        past_term = valuation.totals.past_term_warnings({*found.columns, *found.options.constants})
+        warn(f"{printable(path.name)}: {message}" for message in (*hints, *valuation.warnings(), *past_term))
 
     return Side(assumed, day, found.row_count, blocks(), lambda: valuation.totals.ledger)
 

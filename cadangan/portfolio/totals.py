@@ -1,7 +1,7 @@
 """Totals are made and stored as nested JSON, in which every leaf adds up across chunks, and read as `Totals`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, Self
@@ -99,6 +99,16 @@ class Totals:
             )
             found.append(message % {"codes": ", ".join(counts)})
         return found + (self.ledger.warnings() if self.ledger else [])
+
+    def past_term_warnings(self, given_fields: Container[str]) -> list[str]:
+        """A row is `expired` only if its status is in force or paid-up. A file without statuses marks no row so."""
+        if not (count := self.rows["expired"]) or "status" not in given_fields:
+            return []
+        message = _(
+            "Rows past their term, but still marked in force: %(count)s. They hold no reserve, so check whether a "
+            "benefit is still owed."
+        )
+        return [message % {"count": format_number(count, 0)}]
 
 
 def by_method(data: Mapping[str, Any]) -> dict[str, Any]:

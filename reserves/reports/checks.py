@@ -9,7 +9,9 @@ from django.utils.translation import gettext as _
 
 from actuarial.web.tables import money, percent, quantity
 from cadangan.portfolio.curve_dates import date_warnings
+from cadangan.portfolio.ledger import SHORTFALL
 from cadangan.portfolio.movement.lines import LARGE_MOVE, LARGE_MOVES, VANISHED
+from cadangan.portfolio.movement.steps import CAME_AND_WENT, LATE_DEATHS
 from reserves.forms.assumptions import interest_doubts
 from reserves.models import Valuation
 from reserves.reports.links import Behind, tab
@@ -40,6 +42,7 @@ def warnings(valuation: Valuation) -> list[str]:
         *date_warnings(valuation.yield_curves.values(), valuation.date),
         *_about_the_basis(valuation),
         *(premiums.warnings() if premiums else ()),
+        *valuation.figures.past_term_warnings(valuation.portfolio.given_fields),
     ]
 
 
@@ -69,12 +72,20 @@ def _counted(message: str, count: float, url: str, **details: str) -> list[Findi
     return [Finding(message % {"count": quantity(count), **details}, url)] if count else []
 
 
+def _in_currency(valuation: Valuation, amount: float) -> str:
+    return f"{valuation.portfolio.currency} {money(amount)}"
+
+
 def _of_the_file(valuation: Valuation, repeated: int) -> Iterator[Check]:
     message = _("Rows that could not be read or valued, and are in no total: %(count)s.")
     yield Check("left_out", _("Rows left out"), _counted(message, left_out(valuation), tab(valuation, "left-out")))
     message = _("Rows that repeat an earlier policy number, and are all valued: %(count)s.")
     url = tab(valuation, "policies", check="repeated")
     yield Check("repeated", _("Repeated policy numbers"), _counted(message, repeated, url))
+    if "status" in (given := valuation.portfolio.given_fields):
+        url = tab(valuation, "policies", state="expired")
+        findings = [Finding(text, url) for text in valuation.figures.past_term_warnings(given)]
+        yield Check("past_term", _("In force past their term"), findings)
 
 
 def _of_the_figures(valuation: Valuation) -> Iterator[Check]:
@@ -97,11 +108,12 @@ def _of_the_figures(valuation: Valuation) -> Iterator[Check]:
     else:
         rows, amount = figures.methods[lead].negative, figures.methods[lead].reserve - figures.methods[lead].floored
     message = _("Rows with a negative reserve: %(count)s, adding up to %(amount)s.")
-    url, total = behind.amount(lead, sign="negative"), f"{valuation.portfolio.currency} {money(amount)}"
-    yield Check("negative", _("Negative reserves"), _counted(message, rows, url, amount=total))
+    findings = _counted(message, rows, behind.amount(lead, sign="negative"), amount=_in_currency(valuation, amount))
+    yield Check("negative", _("Negative reserves"), findings)
     if figures.ledger and lead == "booked":
-        message = _("Rows booked below their surrender value: %(count)s.")
-        findings = _counted(message, figures.ledger.rows_short, Behind(valuation, check="short").url)
+        message = _("Rows booked below their surrender value: %(count)s, short by %(amount)s in all.")
+        url, total = Behind(valuation, check="short").amount(SHORTFALL), figures.ledger.amounts[SHORTFALL]
+        findings = _counted(message, figures.ledger.rows_short, url, amount=_in_currency(valuation, total))
         yield Check("short", _("Surrender values not covered"), findings)
 
 
@@ -126,6 +138,7 @@ def _of_the_movement(movement: MovementReport) -> Iterator[Check]:
     total = movement.figures.total
     message = _("Policies that are missing from this file, though their term has not ended: %(count)s.")
     yield Check(VANISHED, _("Policies that vanished"), _counted(message, total[VANISHED].rows, movement.url(VANISHED)))
+    yield from _of_the_ended_rows(movement)
     message = _(
         "Policies whose reserve moved by more than %(share)s of both its opening figure and the sum assured: %(count)s."
     )
@@ -138,3 +151,22 @@ def _of_the_movement(movement: MovementReport) -> Iterator[Check]:
             share = percent((closing - opening) / abs(opening))
             findings.append(Finding(text % {"plan": label, "share": share}, movement.page_url(plan)))
     yield Check(LARGE_MOVES, _("Large moves"), findings)
+
+
+def _of_the_ended_rows(movement: MovementReport) -> Iterator[Check]:
+    """Neither check can pass for a file without statuses, or for a movement that release 1.1 stored."""
+    checks = {
+        LATE_DEATHS: (
+            _("Deaths after leaving"),
+            _("Deaths reported for policies that had already left: %(count)s. Check whether a claim is owed."),
+        ),
+        CAME_AND_WENT: (
+            _("Policies that came and went"),
+            _("Policies that came and went between the two extracts, and are on no line of the movement: %(count)s."),
+        ),
+    }
+    figures, has_statuses = movement.figures, "status" in movement.valuation.portfolio.given_fields
+    for key, (title, message) in checks.items():
+        findings = _counted(message, figures.total[key].rows, movement.url(key))
+        if findings or (has_statuses and key in figures.lists):
+            yield Check(key, title, findings)

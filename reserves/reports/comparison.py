@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from actuarial.web.charts import Chart, plain_series
 from actuarial.web.tables import FigureTable, money
-from cadangan.portfolio.comparison import Comparison
+from cadangan.portfolio.comparison import Comparison, Mover
 from reserves.models import Valuation
 from reserves.reports.amounts import methods_of
 from reserves.reports.sensitivities import percentage
@@ -25,7 +25,7 @@ def changes(before: Valuation, after: Valuation, result: Comparison) -> dict[str
         [(label, [result.groups[key].changes[method.name] for method in methods]) for key, label in groups.items()]
     )
     movers = [
-        [mover.policy_id, groups[mover.group], *(money(mover.changes[method.name]) for method in methods)]
+        [_named(mover, result), groups[mover.group], *(money(mover.changes[method.name]) for method in methods)]
         for mover in result.movers
     ]
     title, in_currency = _("Change by method"), _("Change in the reserve, in %(currency)s") % {"currency": currency}
@@ -42,4 +42,10 @@ def changes(before: Valuation, after: Valuation, result: Comparison) -> dict[str
         "chart": Chart("change", title, _("Method"), in_currency, labels, series, "bar"),
         "movers": FigureTable(in_currency, [_("Policy number"), _("Group"), *labels], movers) if movers else None,
         "is_matched_by_row": is_matched_by_row,
+        "merges_repeats": result.repeated is None,
     }
+
+
+def _named(mover: Mover, result: Comparison) -> str:
+    """Where rows share a number, the plan tells them apart."""
+    return f"{mover.policy_id} ({mover.plan})" if result.repeated and mover.plan else mover.policy_id

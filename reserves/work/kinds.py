@@ -6,7 +6,7 @@ from reserves.jobs import registry
 from reserves.models import Job
 from reserves.services import erasure, portfolios
 from reserves.services.locks import lock_owner
-from reserves.work import analyses, exporting, moving, reading, valuing
+from reserves.work import analyses, comparing, exporting, moving, reading, valuing
 
 
 def register() -> None:
@@ -17,7 +17,7 @@ def register() -> None:
         Job.Kind.VALUATION: kind(valuing.value_chunk, valuing.conclude, priority=3),
         Job.Kind.SENSITIVITIES: kind(analyses.shock_block, analyses.add_results),
         Job.Kind.RERUN: kind(analyses.rerun_block, analyses.conclude_rerun),
-        Job.Kind.COMPARISON: kind(analyses.compare, analyses.conclude_comparison),
+        Job.Kind.COMPARISON: kind(comparing.compare, comparing.conclude),
         Job.Kind.MOVEMENT: kind(moving.analyse_movement, moving.conclude),
         Job.Kind.EXPORT: kind(exporting.export, analyses.add_results),
         Job.Kind.RUN_OFF: kind(analyses.run_off_block, analyses.add_results, priority=9),

@@ -47,7 +47,7 @@ def analyse(old: Side, new: Side, keep: Callable[[int, pa.Table], object] | None
     new_tables = (new_rows(block, path, new.date, old.method, new.method) for block in new.blocks)
     with partitions.partitioned(old_tables, parts) as before, partitions.partitioned(new_tables, parts) as after:
         for part in range(parts):
-            rows, doubtful = matched(before[part], after[part])
+            rows, doubtful = matched(before[part], after[part], old.date)
             sums.append(lines_json(rows))
             doubts += doubtful
             if keep:

@@ -8,12 +8,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cadangan.engine.arrays import Bools, Floats
-from cadangan.portfolio.movement.steps import BASIS_STEPS, CHANGES, ENTRIES, EXITS, REASONS, STEPS
+from cadangan.portfolio.movement.steps import (
+    BASIS_STEPS,
+    CHANGES,
+    ENTRIES,
+    EVENTS,
+    EXITS,
+    REASONS,
+    STEPS,
+    UNVALUED_EVENTS,
+)
 
 LARGE_MOVE = 0.2  # of the sum assured or the opening reserve, whichever is larger
 # Lists of policies that are no line of their own.
 VANISHED, LARGE_MOVES = "vanished", "large_moves"
-LISTS = (*(step for step in STEPS if step != "top_ups"), VANISHED, LARGE_MOVES)
+_SUMMED = (*(step for step in STEPS if step != "top_ups"), VANISHED, LARGE_MOVES)
+LISTS = (*_SUMMED, *UNVALUED_EVENTS)
 _STAYING = ("time", *CHANGES)
 _OLD, _NEW = ("old_count", "old_assured", "opening"), ("count", "start_assured", "start")
 
@@ -47,10 +57,10 @@ def legs(rows: pa.Table, step: str) -> list[Leg]:
     nothing = np.zeros(len(rows))
 
     def among(events: Iterable[str]) -> Bools:
-        return np.isin(np.arange(len(STEPS)), [STEPS.index(event) for event in events])[of["event"]]
+        return np.isin(np.arange(len(EVENTS)), [EVENTS.index(event) for event in events])[of["event"]]
 
     if step == "opening":
-        return [Leg("old_plan", ~among(ENTRIES), *(of[name] for name in _OLD))]
+        return [Leg("old_plan", among((*EXITS, *_STAYING)), *(of[name] for name in _OLD))]
     if step in (*EXITS, VANISHED):
         leaving = of["reason"] == REASONS.index(VANISHED) if step == VANISHED else among([step])
         return [Leg("old_plan", leaving, *(0.0 - of[name] for name in _OLD))]
@@ -60,13 +70,13 @@ def legs(rows: pa.Table, step: str) -> list[Leg]:
         assured = of["assured"] - of["start_assured"] if step == "other_basis" else nothing
         return [Leg("plan", (of[step] != 0) | (assured != 0), nothing, assured, of[step])]
     if step == "closing":
-        return [Leg("plan", ~among(EXITS), of["count"], of["assured"], of["closing"])]
+        return [Leg("plan", among((*_STAYING, *ENTRIES)), of["count"], of["assured"], of["closing"])]
     if step == LARGE_MOVES:
         moved, size = of["closing"] - of["opening"], np.maximum(of["old_assured"], np.abs(of["opening"]))
         is_large = among(_STAYING) & (np.abs(moved) > LARGE_MOVE * size)
         return [Leg("plan", is_large, nothing, of["assured"] - of["old_assured"], moved)]
     entering = Leg("plan", among([step]), *(of[name] for name in _NEW))
-    if step in ENTRIES:
+    if step in (*ENTRIES, *UNVALUED_EVENTS):
         return [entering]
     return [Leg("old_plan", entering.rows, -of["old_count"], -of["old_assured"], -of["rolled"]), entering]
 
@@ -76,7 +86,7 @@ def lines_json(rows: pa.Table) -> dict[str, Any]:
     plans: dict[str, dict[str, dict[str, float]]] = {}
     encoded = {name: rows[name].combine_chunks().dictionary_encode() for name in ("old_plan", "plan")}
     counts, moves_plan = {}, pc.not_equal(rows["old_plan"], rows["plan"]).to_numpy()
-    for step in LISTS:
+    for step in _SUMMED:
         for number, leg in enumerate(found := legs(rows, step)):
             chosen = np.flatnonzero(leg.rows)
             place = encoded[leg.plan].indices.to_numpy()[chosen]
@@ -90,4 +100,5 @@ def lines_json(rows: pa.Table) -> dict[str, Any]:
                     line = plans.setdefault(encoded[leg.plan].dictionary[index].as_py(), {}).setdefault(step, {})
                     line[name] = line.get(name, 0) + total
         counts[step] = int(np.count_nonzero(found[0].rows))
+    counts |= {event: int(np.count_nonzero(legs(rows, event)[0].rows)) for event in UNVALUED_EVENTS}
     return {"plans": plans, "rows": counts}

@@ -1,5 +1,6 @@
 """Pairing the old and the new rows by policy number, and saying what became of each policy."""
 
+import datetime
 from collections import Counter
 from collections.abc import Callable
 from functools import cache
@@ -12,29 +13,34 @@ import pyarrow.compute as pc
 from cadangan.engine import policies as codes
 from cadangan.engine.arrays import Bools, Floats, Ints
 from cadangan.portfolio.movement.sides import STAGES, TERMS
-from cadangan.portfolio.movement.steps import BASIS_STEPS, COMPARED, REASONS, STEPS
+from cadangan.portfolio.movement.steps import BASIS_STEPS, CAME_AND_WENT, COMPARED, EVENTS, LATE_DEATHS, REASONS
+from cadangan.portfolio.pairing import ABSENT, Identities, paired, texts_at
 from cadangan.portfolio.places import NOWHERE
 
-_ABSENT = -1
 _ROUNDING = 1e-12  # of the sum assured
 _CAUSES = {"died": "death", "surrendered": "surrender", "lapsed": "lapse", "matured": "maturity"}
-_BLANKS = {"state": _ABSENT, "place": NOWHERE}
+_BLANKS = {"state": ABSENT, "place": NOWHERE}
 Column = Callable[[str], np.ndarray]
+Rule = tuple[Bools, str, str]  # the pairs for which it holds, their event and their reason
 
 
-def matched(old: pa.Table, new: pa.Table) -> tuple[pa.Table, Counter[str]]:
-    """A row for each policy in force at either date, in a stored format, and counts of the doubtful ones."""
-    old_at, new_at, repeated = _pairs(old["policy_id"], new["policy_id"])
-    counts = (_aligned(old, old_at)("state") == codes.IN_FORCE) | (_aligned(new, new_at)("state") == codes.IN_FORCE)
+def matched(old: pa.Table, new: pa.Table, old_date: datetime.date) -> tuple[pa.Table, Counter[str]]:
+    """Returns a row for each policy that has an event, in a stored format, and counts of the doubtful ones."""
+    old_at, new_at, repeated = paired(_identities(old), _identities(new))
+    was, now = _aligned(old, old_at), _aligned(new, new_at)
+    counts = (was("state") == codes.IN_FORCE) | (now("state") == codes.IN_FORCE)
+    counts |= np.any([holds for holds, _event, _reason in _unvalued_events(was, now, old_date)], axis=0)
     old_at, new_at = old_at[counts], new_at[counts]
     was, now = _aligned(old, old_at), _aligned(new, new_at)
     stood, stands = was("state") == codes.IN_FORCE, now("state") == codes.IN_FORCE
     stays = stood & stands
-    old_plan, plan = _texts(old["plan"], old_at), _texts(new["plan"], new_at)
+    # A policy in force at neither date holds no reserve, but is listed with its plan and its sum assured.
+    is_listed_as_new = stands | ~stood
+    old_plan, plan = texts_at(old["plan"], old_at), texts_at(new["plan"], new_at)
     differs = [pc.not_equal(old_plan, plan).fill_null(True).to_numpy()]
     differs += [~((was(name) == now(name)) | (np.isnan(was(name)) & np.isnan(now(name)))) for name in TERMS]
     changed = sum(column.astype(np.int32) << bit for bit, column in enumerate(differs)) * stays
-    event, reason = _events(was, now, changed != 0)
+    event, reason = _events(was, now, changed != 0, old_date)
 
     # The same terms can only be worth something else on the starting basis if it has gained their plan.
     is_same = stays & (changed == 0)
@@ -42,20 +48,21 @@ def matched(old: pa.Table, new: pa.Table) -> tuple[pa.Table, Counter[str]]:
     start = np.where(is_same, rolled, stages[0]) * stands
     moves = dict(zip(BASIS_STEPS, np.diff(stages, axis=0) * stands, strict=True))
     moves["other_basis"] += (stages[0] - start) * (stands & ~_agree(stages[0], start, now))
+    assured = now("assured") * is_listed_as_new
     rows = {
-        "policy_id": pc.coalesce(_texts(new["policy_id"], new_at), _texts(old["policy_id"], old_at)),
+        "policy_id": pc.coalesce(texts_at(new["policy_id"], new_at), texts_at(old["policy_id"], old_at)),
         "old_plan": pc.coalesce(old_plan, plan),
-        "plan": pc.if_else(stands, plan, old_plan),
+        "plan": pc.if_else(is_listed_as_new, plan, old_plan),
         "old_place": was("place"),
         "place": now("place"),
         "event": event,
         "reason": reason,
         "changed": changed,
         "old_count": was("count") * stood,
-        "count": now("count") * stands,
+        "count": now("count") * is_listed_as_new,
         "old_assured": was("assured") * stood,
-        "start_assured": np.where(is_same, was("assured"), now("start_assured")) * stands,
-        "assured": now("assured") * stands,
+        "start_assured": np.select([is_same, stands], [was("assured"), now("start_assured")], assured),
+        "assured": assured,
         "opening": was("held"),
         "rolled": rolled * stays,
         "start": start,
@@ -64,7 +71,7 @@ def matched(old: pa.Table, new: pa.Table) -> tuple[pa.Table, Counter[str]]:
     }
     is_another_life = differs[COMPARED.index("issue_date")] & differs[COMPARED.index("age")]
     doubts: dict[str, Any] = {
-        "repeated": repeated,
+        "shared": repeated,
         "bridged": np.count_nonzero((was("is_bridged") & stays) | now("is_bridged")),
         "unlike": np.count_nonzero(stays & is_another_life),
     }
@@ -83,18 +90,14 @@ def _as_stored(amount: Floats, *sides: Column) -> Floats:
     return amount
 
 
-def _pairs(old_ids: pa.ChunkedArray, new_ids: pa.ChunkedArray) -> tuple[Ints, Ints, int]:
-    """Each pair's row on either side, and how many pairs repeat a number. The second of a number gets the second."""
-    encoded = pa.chunked_array(old_ids.chunks + new_ids.chunks, pa.string()).combine_chunks().dictionary_encode()
-    sides, size = np.split(encoded.indices.to_numpy().astype(np.int64), [len(old_ids)]), len(encoded.dictionary)
-    needed = np.maximum(*(np.bincount(numbers, minlength=size) for numbers in sides))
-    first_pair, found = np.cumsum(needed) - needed, []
-    for numbers in sides:
-        order = np.argsort(numbers, kind="stable")
-        earlier = np.arange(len(order)) - np.searchsorted(numbers[order], numbers[order])
-        found.append(np.full(int(needed.sum()), _ABSENT))
-        found[-1][first_pair[numbers[order]] + earlier] = order
-    return found[0], found[1], int(needed.sum()) - size
+def _identities(side: pa.Table) -> Identities:
+    is_bad = side["place"].to_numpy() == NOWHERE
+    plans = pc.if_else(is_bad, None, side["plan"])
+    return Identities(side["policy_id"], plans, _has_left(lambda name: side[name].to_numpy()))
+
+
+def _has_left(side: Column) -> Bools:
+    return (codes.STATE_OF_STATUS[side("status")] != codes.IN_FORCE) | (side("state") == codes.EXPIRED)
 
 
 def _aligned(table: pa.Table, rows: Ints) -> Column:
@@ -106,18 +109,15 @@ def _aligned(table: pa.Table, rows: Ints) -> Column:
     return column
 
 
-def _texts(column: pa.ChunkedArray, rows: Ints) -> pa.ChunkedArray:
-    return column.take(pa.array(rows, mask=rows == _ABSENT))
-
-
-def _events(was: Column, now: Column, is_changed: Bools) -> tuple[Ints, Ints]:
+def _events(was: Column, now: Column, is_changed: Bools, old_date: datetime.date) -> tuple[Ints, Ints]:
     stood, stands = was("state") == codes.IN_FORCE, now("state") == codes.IN_FORCE
     leaves, stays = stood & ~stands, stood & stands
     has_ended = (now("state") == codes.EXPIRED) | was("has_ended")
-    rules = [  # the first that holds
+    rules: list[Rule] = [  # the first that holds
+        *_unvalued_events(was, now, old_date),
         *((leaves & (now("status") == codes.STATUSES.index(one)), step, one) for one, step in _CAUSES.items()),
         (leaves & has_ended, "maturity", "term_ended"),
-        (leaves & (now("state") == _ABSENT), "other_exit", "vanished"),
+        (leaves & (now("state") == ABSENT), "other_exit", "vanished"),
         (leaves & (codes.STATE_OF_STATUS[now("status")] == codes.TERMINATED), "other_exit", "no_cause"),
         (leaves & (now("state") == codes.NOT_VALUED), "other_exit", "left_out"),
         (leaves, "other_exit", "postponed"),
@@ -125,10 +125,34 @@ def _events(was: Column, now: Column, is_changed: Bools) -> tuple[Ints, Ints]:
         (stays & is_changed, "altered", "altered"),
         (stays, "time", "stayed"),
         (codes.STATE_OF_STATUS[was("status")] != codes.IN_FORCE, "reinstated", "had_ended"),
-        (was("state") == _ABSENT, "new_business", "new"),
+        (was("state") == ABSENT, "new_business", "new"),
         (was("state") == codes.NOT_VALUED, "new_business", "was_left_out"),
         (stands, "new_business", "started"),
     ]
     holds = [rule[0] for rule in rules]
-    events = np.select(holds, [STEPS.index(rule[1]) for rule in rules])
+    events = np.select(holds, [EVENTS.index(rule[1]) for rule in rules])
     return events.astype(np.int8), np.select(holds, [REASONS.index(rule[2]) for rule in rules]).astype(np.int8)
+
+
+def _unvalued_events(was: Column, now: Column, old_date: datetime.date) -> list[Rule]:
+    """Finds the ends that the new file reports for policies that were not in force at the old date."""
+
+    def says(side: Column, status: str) -> Bools:
+        return side("status") == codes.STATUSES.index(status)
+
+    has_left, is_new = _has_left(now), was("state") == ABSENT
+    died_since = says(now, "died") & ~was("may_have_died")
+    is_unlisted = has_left & is_new & (now("term:issue_date") <= np.datetime64(old_date, "D").astype(np.int64))
+    came_and_went = has_left & (is_new | (was("state") == codes.NOT_STARTED))
+    return [
+        (died_since & says(was, "lapsed"), LATE_DEATHS, "had_lapsed"),
+        (died_since & says(was, "surrendered"), LATE_DEATHS, "had_surrendered"),
+        (died_since & says(was, "terminated"), LATE_DEATHS, "had_terminated"),
+        (died_since & _has_left(was), LATE_DEATHS, "had_matured"),
+        # Many extracts drop a policy once it has left, and bring it back only to report the death.
+        (died_since & is_unlisted, LATE_DEATHS, "not_in_old"),
+        (is_unlisted, CAME_AND_WENT, "not_in_old"),
+        *((came_and_went & says(now, cause), CAME_AND_WENT, cause) for cause in _CAUSES),
+        (came_and_went & says(now, "terminated"), CAME_AND_WENT, "no_cause"),
+        (came_and_went, CAME_AND_WENT, "term_ended"),
+    ]

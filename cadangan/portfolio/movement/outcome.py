@@ -27,6 +27,8 @@ class Movement:
     doubts: Mapping[str, int]  # rows
     joined: Sequence[str]  # steps that the next one includes
     new_plans: Sequence[str]
+    top_ups: Mapping[str, tuple[float, float]]  # the opening and the closing one, of each plan that has either
+    lists: frozenset[str]  # those of LISTS that were looked for; release 1.1 knew fewer
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
@@ -42,11 +44,18 @@ class Movement:
         for name in names:
             policies, assured, amount = (math.fsum(one[name][figure] for one in plans.values()) for figure in range(3))
             total[name] = Line(policies, assured, amount, data["rows"].get(name, 0))
-        return cls(plans, total, data["doubts"], data["joined"], data["new_plans"])
+        topped_up = (code for code in plans if code in before or code in after)
+        top_ups = {code: (before.get(code, 0.0), after.get(code, 0.0)) for code in topped_up}
+        return cls(plans, total, data["doubts"], data["joined"], data["new_plans"], top_ups, frozenset(data["rows"]))
 
     def warnings(self) -> list[str]:
         counted = {
+            # Only release 1.1 stored this one.
             "repeated": _("Rows that share a policy number with an earlier row: %(count)s. They are matched in order."),
+            "shared": _(
+                "Rows that share a policy number with an earlier row: %(count)s. They are matched by plan, and then in "
+                "their order."
+            ),
             "unlike": _(
                 "Policies whose issue date and age both changed: %(count)s. They count as altered. Check that a "
                 "number means the same policy in both files."

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cadangan.engine.arrays import Floats, Ints
+from cadangan.engine.arrays import Bools, Floats, Ints
 from cadangan.engine.basis import Basis
-from cadangan.engine.policies import EXPIRED, IN_FORCE, NOT_VALUED, PAID_UP, STATES
+from cadangan.engine.policies import EXPIRED, IN_FORCE, NOT_VALUED, PAID_UP, STATES, STATUSES
 from cadangan.portfolio.movement.bases import BasisPath
 from cadangan.portfolio.movement.steps import BASIS_STEPS, COMPARED
 from cadangan.portfolio.places import NOWHERE, places_in
@@ -28,7 +28,7 @@ _SHARED = [
     ("is_bridged", pa.bool_()),  # a basis on the way could not value it
     *((name, pa.float64()) for name in ("count", "assured", "held", *TERMS)),
 ]
-OLD_SCHEMA = pa.schema([*_SHARED, ("rolled", pa.float64()), ("has_ended", pa.bool_())])
+OLD_SCHEMA = pa.schema([*_SHARED, ("rolled", pa.float64()), ("has_ended", pa.bool_()), ("may_have_died", pa.bool_())])
 NEW_SCHEMA = pa.schema([*_SHARED, *((name, pa.float64()) for name in ("start_assured", *STAGES))])
 
 
@@ -53,6 +53,7 @@ def old_rows(block: ValuedBlock, path: BasisPath, new_date: datetime.date, metho
     is_bridged = (rolled.state == NOT_VALUED) & (columns["state"] == IN_FORCE)
     columns |= _compared(rolled.terms if path.start is path.old else resolve(block.policies, path.start))
     columns |= {"rolled": np.where(is_bridged, columns["held"], rolled.amount), "has_ended": rolled.state == EXPIRED}
+    columns["may_have_died"] = _may_have_died(block.policies)
     return _with_bad_rows(pa.table(columns | {"is_bridged": is_bridged}, schema=OLD_SCHEMA), block.problems)
 
 
@@ -109,6 +110,12 @@ def _own_columns(
         "assured": _assured(terms),
         "held": block.results["booked" if basis.books else method].to_numpy(),
     }
+
+
+def _may_have_died(policies: pa.Table) -> Bools:
+    """Release 1.0, whose blocks have no column of plans, stored a death as `terminated`."""
+    status = "died" if "plan" in policies.column_names else "terminated"
+    return policies["status"].to_numpy() == STATUSES.index(status)
 
 
 def _assured(terms: Resolved) -> Floats:

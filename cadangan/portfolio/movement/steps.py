@@ -28,6 +28,9 @@ EXITS = ("death", "surrender", "lapse", "maturity", "other_exit")
 CHANGES = ("paid_up", "altered")
 ENTRIES = ("reinstated", "new_business")
 BASIS_STEPS = ("mortality", "lapses", "expenses", "discount", "other_basis")
+# What can become of a policy that is in force at neither date. It is on no line, but a check lists it.
+LATE_DEATHS, CAME_AND_WENT = UNVALUED_EVENTS = ("late_deaths", "came_and_went")
+EVENTS = (*STEPS, *UNVALUED_EVENTS)
 
 REASON_LABELS = {
     "stayed": gettext_noop("In force at both dates"),
@@ -46,6 +49,11 @@ REASON_LABELS = {
     "new": gettext_noop("It is not in the old file"),
     "started": gettext_noop("It was in the old file, but not in force on that date"),
     "was_left_out": gettext_noop("Its row in the old file could not be read or valued"),
+    "had_lapsed": gettext_noop("The old file says that it had lapsed"),
+    "had_surrendered": gettext_noop("The old file says that it had been surrendered"),
+    "had_matured": gettext_noop("It had reached the end of its term by the old date"),
+    "had_terminated": gettext_noop("The old file says that it had ended, and gives no cause"),
+    "not_in_old": gettext_noop("It has ended and is not in the old file, though it was issued by that date"),
 }
 REASONS = tuple(REASON_LABELS)
 

@@ -1,0 +1,42 @@
+"""Comparing two stored valuations, policy by policy."""
+
+from collections.abc import Iterator, Sequence
+from math import ceil
+from typing import Any
+
+import pyarrow as pa
+
+from cadangan.files.policy_table import plan_codes_of
+from cadangan.portfolio import comparison, partitions
+from reserves import storage
+from reserves.jobs.lease import Lease
+from reserves.models import Analysis, Job, Valuation
+
+
+def compare(lease: Lease) -> None:
+    valuation, baseline = lease.job.analysis.valuation, lease.job.analysis.baseline
+    assert baseline is not None
+    rows = max(one.portfolio.as_read.good_rows for one in (baseline, valuation))
+    parts = ceil(rows / partitions.ROWS_PER_PART)
+    wanted: Sequence[int] = range(parts)
+    if (steps := lease.job.steps.count()) > 1:  # release 1.0 queued a step for each part
+        parts, wanted = steps, [lease.index]
+    before, after = _results_with_plans(baseline), _results_with_plans(valuation)
+    pieces = len(storage.block_indexes(baseline.portfolio)) + len(storage.block_indexes(valuation.portfolio))
+    tracked = lease.tracker(pieces + len(wanted))
+    found = comparison.compare(tracked(before), tracked(after), parts, wanted)
+    lease.finish(comparison.combine(list(tracked(found))))
+
+
+def _results_with_plans(valuation: Valuation) -> Iterator[pa.Table]:
+    """Results name their plan only if the basis has plans, so otherwise the file's codes are added."""
+    for index in storage.block_indexes(valuation.portfolio):
+        results = storage.results(valuation, index)
+        if "plan" not in results.column_names:
+            codes, places = plan_codes_of(storage.policies(valuation.portfolio, index))
+            results = results.append_column("plan", pa.array(codes, pa.string()).take(places))
+        yield results
+
+
+def conclude(job: Job, results: list[Any]) -> None:
+    Analysis.objects.filter(job=job).update(result=comparison.combine(results))
