@@ -19,11 +19,14 @@ from cadangan.portfolio.results import ValuedPolicies
 # Before a method's name, or `booked`: the rule that really gave the row's amount.
 APPLIED = "applied:"
 FLOOR = "floor"
+# The value of premiums of 1 a year, on the rows that fail a check of premiums. Release 1.1 did not store it.
+PREMIUMS_TO_COME = "premiums_to_come"
 
 
 def listing_of(valued: ValuedPolicies, grouped: Mapping[str, Groups]) -> pa.Table:
     book, values = valued.book, valued.values
     in_force, is_valued = values.state == IN_FORCE, values.state != NOT_VALUED
+    failed = failing(book, in_force, values.net_premium, values.gross_premium)
     columns = {
         "state": values.state,
         "status": book.status,
@@ -32,7 +35,8 @@ def listing_of(valued: ValuedPolicies, grouped: Mapping[str, Groups]) -> pa.Tabl
         "sum_assured": book.count * book.policies.sum_assured * is_valued,
         "premiums": charged(book, values.gross_premium) * is_valued,
         "payable": values.premiums_to_come > 0,
-        **failing(book, in_force, values.net_premium, values.gross_premium),
+        **failed,
+        PREMIUMS_TO_COME: values.premiums_to_come * np.any(list(failed.values()), axis=0),
         **{key: _coded(*groups) for key, groups in grouped.items()},
     }
     for method, fallback in zip(METHODS, values.fallback, strict=True):

@@ -7,6 +7,10 @@ from cadangan.engine.methods import METHODS_BY_NAME, Method
 from cadangan.portfolio.ledger import AMOUNT_LABELS, SHORTFALL
 from reserves.models import Valuation
 
+# These amounts are not stored. A list works them out for each policy from its stored results.
+WITH_MARGIN, ABOVE_ESTIMATE, LESS_PREMIUMS = "with_margin", "above_estimate", "less_premiums"
+PREMIUM_SHORTFALL = "premium_shortfall"  # only in the list of a check of premiums
+
 
 def methods_of(valuation: Valuation) -> list[Method]:
     """Those it was run with."""
@@ -18,9 +22,13 @@ def amount_labels(valuation: Valuation) -> dict[str, str]:
     labels = {name: _(AMOUNT_LABELS[name]) for name in (ledger.negative if ledger else ())}
     if ledger and ledger.books:
         labels[SHORTFALL] = _("Short of surrender value")
+    if ledger and ledger.projects:
+        labels[WITH_MARGIN] = _("Best estimate and risk margin")
+        labels |= {ABOVE_ESTIMATE: _("Booked less best estimate and risk margin")} if ledger.books else {}
     labels |= {method.name: _(method.label) for method in methods_of(valuation)}
     if ledger and ledger.projects:
         labels |= {f"pv_{kind}": f"{_('Present value of')}: {_(label)}" for kind, label in FLOW_LABELS.items()}
+        labels[LESS_PREMIUMS] = f"{_('Present value of')}: {_('Less premiums')}"
     return labels | {"net_premium": _("The tariff's net premium"), "gross_premium": _("The tariff's gross premium")}
 
 

@@ -10,11 +10,12 @@ from cadangan.engine.best_estimate import FLOW_LABELS, Booking
 from cadangan.portfolio.ledger import SHORTFALL, Ledger, plan_name
 from reserves.forms.best_estimate import BestEstimateForm
 from reserves.models import Valuation
+from reserves.reports.amounts import ABOVE_ESTIMATE, LESS_PREMIUMS, WITH_MARGIN
 from reserves.reports.groups import Grouping, plan_labels
-from reserves.reports.links import BOOKS_ESTIMATE, Behind, behind_plan
+from reserves.reports.links import BOOKS_ESTIMATE, BOOKS_OTHER, Behind, behind_plan
 
 # As `present_value_lines` gives them.
-_PRESENT_VALUES = [*(f"pv_{kind}" for kind in FLOW_LABELS if kind != "premiums"), "pv_premiums"]
+_PRESENT_VALUES = [*(f"pv_{kind}" for kind in FLOW_LABELS if kind != "premiums"), LESS_PREMIUMS]
 
 
 def rule_in_words(rule: Booking | None) -> str:
@@ -24,6 +25,11 @@ def rule_in_words(rule: Booking | None) -> str:
     return ". ".join([method, *(f"{_('Floor')}: {floor[:1].lower()}{floor[1:]}" for floor in floors)])
 
 
+def _linked_unless_zero(amount: float, url: str) -> Cell:
+    """These addresses select only the rows that add to the amount, so a zero would open an empty list."""
+    return Cell(amount, url if amount else "")
+
+
 def rule_table(valuation: Valuation, ledger: Ledger) -> ReportTable:
     labels, rows = plan_labels(valuation), []
     for code, plan in ledger.plans.items():
@@ -31,7 +37,7 @@ def rule_table(valuation: Valuation, ledger: Ledger) -> ReportTable:
         cells = [
             Cell(rule_in_words(plan.rule), kind="text"),
             *(Cell(plan.amounts[name], behind.amount(name)) for name in ("booked", "unearned_premium")),
-            Cell(plan.amounts[SHORTFALL], behind.amount(SHORTFALL, sign="positive")),
+            _linked_unless_zero(plan.amounts[SHORTFALL], behind.amount(SHORTFALL, sign="positive")),
         ]
         rows.append(Row(labels[code] if code else plan_name(code).capitalize(), cells))
     headers = [_("Plan"), _("Booked method"), _("Booked"), _("Unearned premium"), _("Short of surrender value")]
@@ -54,7 +60,7 @@ def sum_table(valuation: Valuation, ledger: Ledger) -> ReportTable:
     total, behind = ledger.amounts, Behind(valuation)
     *parts, best_estimate = _present_value_cells(total, behind)
     labels = (label for label, _amount in present_value_lines(total))
-    with_margin = Cell(total["best_estimate"] + total["risk_margin"], best_estimate.url)
+    with_margin = Cell(total["best_estimate"] + total["risk_margin"], behind.amount(WITH_MARGIN))
     rows = [
         *(Row(label, [cell], style="part") for label, cell in zip(labels, parts, strict=True)),
         Row(_("Best estimate"), [best_estimate]),
@@ -80,10 +86,12 @@ def bridge_table(valuation: Valuation, ledger: Ledger) -> ReportTable:
             by_methods += step
     behind, with_margin = Behind(valuation), ledger.amounts["best_estimate"] + ledger.amounts["risk_margin"]
     steps = {
-        _("Best estimate and risk margin"): Cell(with_margin, behind.amount("best_estimate")),
-        _("Floors on each policy"): Cell(by_floors, behind.amount("booked", applied="floor", check=BOOKS_ESTIMATE)),
-        _("Plans that book another method"): Cell(by_methods, f"{valuation.get_absolute_url()}methods/#booking"),
-        _("Top-ups"): Cell(sum(top_up.amount for top_up in ledger.top_ups), valuation.get_absolute_url()),
+        _("Best estimate and risk margin"): Cell(with_margin, behind.amount(WITH_MARGIN)),
+        _("Floors on each policy"): _linked_unless_zero(by_floors, behind.amount(ABOVE_ESTIMATE, check=BOOKS_ESTIMATE)),
+        _("Plans that book another method"): _linked_unless_zero(
+            by_methods, behind.amount(ABOVE_ESTIMATE, check=BOOKS_OTHER)
+        ),
+        _("Top-ups"): _linked_unless_zero(sum(top_up.amount for top_up in ledger.top_ups), behind.amount("booked")),
     }
     rows = [Row(label, [cell], style="part") for label, cell in steps.items()]
     rows.append(Row(_("Booked reserve"), [Cell(ledger.booked_reserve, behind.amount("booked"))], style="total"))

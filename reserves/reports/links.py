@@ -10,7 +10,7 @@ from reserves.models import Valuation
 
 BLANK = "-"
 # Filters of the list that take several plan codes at once.
-UNPLANNED, BOOKS_ESTIMATE = "unplanned", "books_estimate"
+UNPLANNED, BOOKS_ESTIMATE, BOOKS_OTHER = PLAN_FILTERS = ("unplanned", "books_estimate", "books_other")
 
 
 def group_address(name: str) -> str:

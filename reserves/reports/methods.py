@@ -6,7 +6,7 @@ from actuarial.web.report_tables import Cell, ReportTable, Row, count_cell
 from cadangan.engine.policies import STATE_LABELS, STATUS_LABELS
 from cadangan.portfolio.premium_checks import CHECK_LABELS
 from reserves.models import Valuation
-from reserves.reports.amounts import methods_of
+from reserves.reports.amounts import PREMIUM_SHORTFALL, methods_of
 from reserves.reports.links import Behind, tab
 
 
@@ -16,7 +16,7 @@ def method_table(valuation: Valuation) -> ReportTable:
         name, total = method.name, valuation.figures.methods[method.name]
         cells = [
             Cell(total.reserve, behind.amount(name)),
-            Cell(total.floored, behind.amount(name, sign="positive")),
+            Cell(total.floored, behind.amount(name, sign="positive") * bool(total.floored)),
             count_cell(total.negative, behind.amount(name, sign="negative")),
             count_cell(total.fell_back_to_fpt, behind.amount(name, applied="fpt")),
             count_cell(total.fell_back_to_net_level, behind.amount(name, applied="net_level")),
@@ -35,7 +35,8 @@ def premium_table(valuation: Valuation) -> ReportTable | None:
     rows = []
     for key, label in CHECK_LABELS.items():
         check, url = found.checks[key], Behind(valuation, check=key).url
-        rows.append(Row(_(label), [count_cell(check.policies, url), Cell(check.shortfall, url * bool(check.rows))]))
+        shortfall = Cell(check.shortfall, Behind(valuation, check=key).amount(PREMIUM_SHORTFALL) * bool(check.rows))
+        rows.append(Row(_(label), [count_cell(check.policies, url), shortfall]))
     headers = [_("The premium charged is"), _("Policies"), _("Present value of the shortfall")]
     return ReportTable("premium-checks", _("Premiums beside the tariff"), headers, rows)
 

@@ -7,11 +7,13 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
+from actuarial.web.report_tables import Unit
 from reserves.reports.lists.left_out import left_out_tables
 from reserves.reports.lists.listed import Listed
 from reserves.reports.lists.policies import PolicyList
 from reserves.reports.lists.selection import Selection
 from reserves.reports.methods import left_out
+from reserves.reports.repeats import repeated_rows
 from reserves.services import downloads
 from reserves.views.frame import Frame, finished
 
@@ -29,6 +31,7 @@ def list_response(frame: Frame, rows: Listed, name: str, template: str, **contex
     pages: Any = rows
     fits_excel = len(rows) <= downloads.MOST_LISTED_IN_EXCEL
     shown = Paginator(pages, _PAGE_SIZE).get_page(request.GET.get("page"))
+    context |= {"top_ups": rows.top_ups, "whole_currency": Unit(frame.valuation.portfolio.currency)}
     return frame.render(
         template, rows=rows, page=shown, lines=[*map(rows.shown, shown)], fits_excel=fits_excel, **context
     )
@@ -39,7 +42,8 @@ def policy_list(request: HttpRequest, pk: int) -> HttpResponseBase:
     selection = Selection(frame.report, request.GET.dict())
     page = request.GET.get("page", "")[:9]
     rows = PolicyList(selection, reach=_PAGE_SIZE * int(page) if page.isdecimal() else 0)
-    return list_response(frame, rows, "policies", "policies", selection=selection)
+    repeated = repeated_rows(frame.valuation.portfolio) if selection.check == "repeated" else 0
+    return list_response(frame, rows, "policies", "policies", selection=selection, repeated=repeated)
 
 
 def left_out_list(request: HttpRequest, pk: int) -> HttpResponseBase:

@@ -7,9 +7,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pyarrow as pa
 from django.utils import formats
+from django.utils.translation import gettext as _
 
 from actuarial.web.tables import money, quantity
-from reserves.reports.lists.sorted_rows import SortedRows
+from reserves.reports.lists.sorted_rows import KEY, SortedRows
+from reserves.reports.lists.top_ups import TopUpsShown
 
 _LONGEST_TEXT_SHOWN = 90
 
@@ -27,6 +29,15 @@ class Heading(NamedTuple):
         )
 
 
+class Header(NamedTuple):
+    """A column's header on the page, which sorts the list when it is clicked."""
+
+    label: str
+    is_text: bool
+    direction: Literal["", "ascending", "descending"]  # empty unless the list is sorted by it
+    next_sort: str
+
+
 class ListedRow(NamedTuple):
     policy_id: str
     url: str
@@ -38,6 +49,13 @@ class Listed(ABC):
 
     headings: Sequence[Heading]
     rows: SortedRows
+    sort = ""  # the name of a heading or `policy_id`; empty for the list's own order
+    is_descending = False
+
+    @property
+    @abstractmethod
+    def top_ups(self) -> TopUpsShown | None:
+        """The top-ups that the report's figure for these rows includes."""
 
     @abstractmethod
     def in_words(self, table: pa.Table) -> pa.Table:
@@ -55,6 +73,31 @@ class Listed(ABC):
 
     def shown(self, row: Mapping[str, Any]) -> ListedRow:
         return ListedRow(row["policy_id"], self.url_of(row), [(one, one.shown(row[one.name])) for one in self.headings])
+
+    def sort_by(self, asked: str) -> None:
+        """Takes a column's name, after a minus for the largest first. Any other text leaves the list's own order."""
+        if (name := asked.removeprefix("-")) in ("policy_id", *(one.name for one in self.headings)):
+            self.sort, self.is_descending = name, asked.startswith("-")
+
+    def with_sort_key(self, table: pa.Table) -> pa.Table:
+        """A column of text sorts by the words that the reader sees."""
+        if not (self.sort and len(table)):
+            return table
+        if self.sort == "policy_id" or any(one.name == self.sort and one.kind == "text" for one in self.headings):
+            return with_columns(table, {KEY: self.in_words(table)[self.sort]})
+        return with_columns(table, {KEY: table[self.sort].to_numpy().astype(float)})
+
+    @property
+    def headers(self) -> list[Header]:
+        """A first click sorts text from A, and figures and dates from the largest. A second reverses that."""
+        found = []
+        for name, label, kind in (Heading("policy_id", _("Policy number"), "text"), *self.headings):
+            if name == self.sort:
+                direction: Literal["ascending", "descending"] = "descending" if self.is_descending else "ascending"
+                found.append(Header(label, kind == "text", direction, "-" * (not self.is_descending) + name))
+            else:
+                found.append(Header(label, kind == "text", "", "-" * (kind != "text") + name))
+        return found
 
     @property
     def summed(self) -> list[str]:

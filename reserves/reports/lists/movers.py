@@ -1,4 +1,4 @@
-"""The policies on one line of a movement analysis, the largest amounts first, each with its reason."""
+"""The policies on one line of a movement analysis, each with its reason. Unsorted, the largest amounts come first."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,38 +9,65 @@ import pyarrow.compute as pc
 from django.utils.translation import gettext as _
 
 from cadangan.files.portfolios import FIELD_LABELS
-from cadangan.portfolio.movement.lines import LARGE_MOVES, VANISHED, columns_for, legs
-from cadangan.portfolio.movement.steps import BASIS_STEPS, COMPARED, EXITS, REASON_LABELS, REASONS, STEP_LABELS
+from cadangan.portfolio.movement.lines import LARGE_MOVES, LISTS, VANISHED, columns_for, legs
+from cadangan.portfolio.movement.steps import (
+    BASIS_STEPS,
+    CAME_AND_WENT,
+    COMPARED,
+    EXITS,
+    LATE_DEATHS,
+    REASON_LABELS,
+    REASONS,
+    STEP_LABELS,
+    UNVALUED_EVENTS,
+)
+from cadangan.problems import conflict
 from reserves.reports.links import policy_url
 from reserves.reports.lists.listed import Heading, Listed, with_columns, worded
 from reserves.reports.lists.sorted_rows import KEY, SortedRows
+from reserves.reports.lists.top_ups import TopUpsShown, top_ups_of_line
 from reserves.reports.movement import MovementReport
 from reserves.stored_columns import read_columns
 
+# The line of top-ups has no policies, so its page shows the plans' top-ups alone.
+PAGES = (*LISTS, "top_ups")
 _SHOWN = ("policy_id", "reason", "changed", "opening", "closing")
 _OF_THOSE_THAT_STAY = ("time", *BASIS_STEPS, LARGE_MOVES)
 
 
 def list_title(step: str) -> str:
-    return {VANISHED: _("Policies that vanished"), LARGE_MOVES: _("Large moves")}.get(step) or _(STEP_LABELS[step])
+    titles = {
+        VANISHED: _("Policies that vanished"),
+        LARGE_MOVES: _("Large moves"),
+        LATE_DEATHS: _("Deaths after leaving"),
+        CAME_AND_WENT: _("Policies that came and went"),
+    }
+    return titles.get(step) or _(STEP_LABELS[step])
 
 
 class MoverList(Listed):
-    def __init__(self, movement: MovementReport, step: str, plan: str | None = None) -> None:
+    def __init__(self, movement: MovementReport, step: str, plan: str | None = None, sort: str = "") -> None:
+        if step in UNVALUED_EVENTS and step not in movement.figures.lists:
+            raise conflict(_("This movement was worked out by an earlier release, which did not make this list."))
         self._movement, self._step, self._plan = movement, step, plan
         self._is_of_the_old = step in ("opening", VANISHED, *EXITS)
-        has_counts = any("count" in one.portfolio.given_fields for one in (movement.baseline, movement.valuation))
+        has_reserves, is_a_change = step not in UNVALUED_EVENTS, step not in ("opening", "closing", *UNVALUED_EVENTS)
         self.headings = [
-            Heading("amount", _("Amount")),
+            *[Heading("amount", _("Amount"))] * has_reserves,
             *[Heading("plan", _("Plan"), "text")] * bool(movement.plans),
             Heading("reason", _("Reason"), "text"),
-            *[Heading("policies", _("Policies"), "count")] * (has_counts and step not in _OF_THOSE_THAT_STAY),
-            Heading("sum_assured", _("Sum assured") if step in ("opening", "closing") else _("Change in sum assured")),
-            Heading("opening", _("Opening reserve")),
-            Heading("closing", _("Closing reserve")),
+            *[Heading("policies", _("Policies"), "count")] * (step not in _OF_THOSE_THAT_STAY),
+            Heading("sum_assured", _("Change in sum assured") if is_a_change else _("Sum assured")),
+            *[Heading("opening", _("Opening reserve")), Heading("closing", _("Closing reserve"))] * has_reserves,
         ]
+        self.sort_by(sort)
         parts = movement.analysis.movement_parts.order_by("index").values_list("pk", flat=True)
-        self.rows = SortedRows(list(parts) if movement.figures.total[step].rows else [], self._read, self.summed)
+        pieces = list(parts) if movement.figures.total[step].rows else []
+        self.rows = SortedRows(pieces, self._read, self.summed, is_descending=self.is_descending)
+
+    @property
+    def top_ups(self) -> TopUpsShown | None:
+        return top_ups_of_line(self._movement, self._step, self._plan)
 
     def url_of(self, row: Mapping[str, Any]) -> str:
         return policy_url(self._movement.baseline if self._is_of_the_old else self._movement.valuation, row["place"])
@@ -68,7 +95,7 @@ class MoverList(Listed):
             assured += leg.sum_assured * counted
         figures = {"policies": policies, "amount": amount, "sum_assured": assured, KEY: -np.abs(amount)}
         table = with_columns(rows.select(_SHOWN), figures | {"plan": rows[found[-1].plan], "place": rows[place]})
-        return table.filter(chosen)
+        return self.with_sort_key(table.filter(chosen))
 
 
 def _reason(changed: int, reason: int) -> str:

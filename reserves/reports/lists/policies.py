@@ -12,26 +12,28 @@ from django.utils.translation import gettext as _
 from cadangan.engine import policies as codes
 from cadangan.engine.arrays import Bools, Floats
 from cadangan.engine.products import PRODUCT_LABELS
-from cadangan.files.writing import parquet_bytes
+from cadangan.files.writing import from_parquet_bytes, parquet_bytes
 from cadangan.i18n import NO_FIGURE
 from cadangan.portfolio.groupings import groupings
 from cadangan.portfolio.ledger import SHORTFALL, is_short
-from cadangan.portfolio.listing import APPLIED, listing_of
+from cadangan.portfolio.listing import APPLIED, PREMIUMS_TO_COME, listing_of
 from cadangan.portfolio.places import block_and_offset, places_in
 from cadangan.portfolio.premium_checks import CHECK_LABELS
 from cadangan.portfolio.results import value_policies
 from reserves import storage
 from reserves.models import Valuation
 from reserves.reports import repeats
-from reserves.reports.amounts import main_amounts
-from reserves.reports.links import BOOKS_ESTIMATE, UNPLANNED, policy_url
+from reserves.reports.amounts import ABOVE_ESTIMATE, LESS_PREMIUMS, PREMIUM_SHORTFALL, WITH_MARGIN, main_amounts
+from reserves.reports.links import PLAN_FILTERS, policy_url
 from reserves.reports.lists.listed import Heading, Listed, with_columns, worded
-from reserves.reports.lists.selection import SORTED_TERMS, Selection
+from reserves.reports.lists.selection import Selection
 from reserves.reports.lists.sorted_rows import KEY, SortedRows
+from reserves.reports.lists.top_ups import TopUpsShown, booked_with_top_ups
 from reserves.reports.policy_rows import matches
-from reserves.stored_columns import read_columns
+from reserves.stored_columns import read_columns, read_whole
 
-_TERMS = ("state", "status", "count", *SORTED_TERMS)
+_TERMS = ("state", "status", "count", "sum_assured", "premiums", "issue_date")
+_WORKED_OUT = (SHORTFALL, WITH_MARGIN, ABOVE_ESTIMATE, PREMIUM_SHORTFALL)
 _SIGNS = {"negative": -1, "zero": 0, "positive": 1}
 _OF_THE_TERMS = {"product", "sex", "age_band"}  # which a row that was not valued may lack
 
@@ -43,9 +45,10 @@ class PolicyList(Listed):
         self.selection, self.valuation = selection, selection.valuation
         figures, self._kind = self.valuation.figures, selection.report.main_grouping
         beside = main_amounts(self.valuation) if figures.ledger else list(figures.methods)
+        self._tariff_premium = "net_premium" if selection.check == "below_net" else "gross_premium"
         if selection.check in CHECK_LABELS:
-            beside = ["net_premium" if selection.check == "below_net" else "gross_premium", *beside]
-        named = (selection.amount, *beside, selection.sort)
+            beside = [self._tariff_premium, *beside]
+        named = (selection.amount, *beside, selection.order.removeprefix("-"))
         first, *others = self._amounts = list(dict.fromkeys(name for name in named if name in selection.amounts))
         given = self.valuation.portfolio.given_fields
         self.headings = [
@@ -59,8 +62,13 @@ class PolicyList(Listed):
             Heading("premiums", _("Premium")),
             *(Heading(name, selection.amounts[name]) for name in others),
         ]
+        self.sort_by(selection.order)
         self._blocks = storage.block_indexes(self.valuation.portfolio)
-        self.rows = SortedRows(self._blocks, self._read, self.summed, reach)
+        self.rows = SortedRows(self._blocks, self._read, self.summed, reach, is_descending=self.is_descending)
+
+    @property
+    def top_ups(self) -> TopUpsShown | None:
+        return booked_with_top_ups(self.selection.top_ups, self.rows.sums.get("booked", 0.0))
 
     def url_of(self, row: Mapping[str, Any]) -> str:
         return policy_url(self.valuation, row["place"])
@@ -98,24 +106,23 @@ class PolicyList(Listed):
         listing, chosen = self._filtered(index, chosen)
         if not chosen.any():
             return None
-        columns = {name: listing[name].to_numpy() for name in _TERMS} | self._results(index)
+        columns = {name: listing[name].to_numpy() for name in _TERMS} | self._results(index, listing)
         if selection.sign:
             chosen &= np.sign(columns[selection.amount]) == _SIGNS[selection.sign]
         if selection.check == "short":
             chosen &= columns[SHORTFALL] > 0
-        if selection.sort:
-            rank = columns[selection.sort].astype(float) * (-1 if selection.is_descending else 1)
         columns |= {"place": places_in(index, len(chosen)), self._kind.key: listing[self._kind.key].cast(pa.string())}
         table = pa.table(columns | {KEY: np.zeros(len(chosen)) if rank is None else rank.astype(float)})
-        return table if chosen.all() else table.filter(chosen)
+        return self.with_sort_key(table if chosen.all() else table.filter(chosen))
 
     def _filtered(self, index: int, chosen: Any) -> tuple[pa.Table, Bools]:
         """By all that needs no result."""
         selection = self.selection
         coded = selection.groups | ({APPLIED + selection.amount: selection.applied} if selection.applied else {})
         flags = [selection.check] * (selection.check in (*CHECK_LABELS, "payable"))
-        plans = ["plan"] * (selection.check in (UNPLANNED, BOOKS_ESTIMATE))
-        names = dict.fromkeys([*_TERMS, self._kind.key, *coded, *flags, *plans])
+        plans = ["plan"] * (selection.check in PLAN_FILTERS)
+        to_come = [PREMIUMS_TO_COME] * (PREMIUM_SHORTFALL in self._amounts)
+        names = dict.fromkeys([*_TERMS, self._kind.key, *coded, *flags, *plans, *to_come])
         listing = _listing(self.valuation, index, list(names))
         state, chosen = listing["state"].to_numpy(), np.ones(len(listing), bool) & chosen
         for name, value in coded.items():
@@ -137,14 +144,25 @@ class PolicyList(Listed):
             chosen &= (listing["status"].to_numpy() == status) & (state == codes.STATE_OF_STATUS[status])
         return listing, chosen
 
-    def _results(self, index: int) -> dict[str, Floats]:
-        stored = [name for name in self._amounts if name != SHORTFALL]
+    def _results(self, index: int, listing: pa.Table) -> dict[str, Floats]:
+        """What an amount is worked out from is always among the amounts shown, but for the premiums' present value."""
+        wanted = ("pv_premiums" if name == LESS_PREMIUMS else name for name in self._amounts)
+        stored = [name for name in dict.fromkeys(wanted) if name not in _WORKED_OUT]
         table = read_columns(self.valuation.chunks.filter(index=index), "results", stored)
         assert table is not None
         found = {name: table[name].to_numpy() for name in stored}
         if "booked" in found:
             booked, surrender_value = found["booked"], found["surrender_value"]
             found[SHORTFALL] = (surrender_value - booked) * is_short(booked, surrender_value) + 0.0
+        if WITH_MARGIN in self._amounts:
+            found[WITH_MARGIN] = found["best_estimate"] + found["risk_margin"]
+        if ABOVE_ESTIMATE in self._amounts:
+            found[ABOVE_ESTIMATE] = found["booked"] - (found["best_estimate"] + found["risk_margin"])
+        if LESS_PREMIUMS in self._amounts:
+            found[LESS_PREMIUMS] = 0.0 - found["pv_premiums"]
+        if PREMIUM_SHORTFALL in self._amounts:
+            short_by = np.maximum(found[self._tariff_premium] - listing["premiums"].to_numpy(), 0)
+            found[PREMIUM_SHORTFALL] = short_by * listing[PREMIUMS_TO_COME].to_numpy()
         return found
 
     @cached_property
@@ -157,11 +175,14 @@ class PolicyList(Listed):
 
 
 def _listing(valuation: Valuation, index: int, names: Sequence[str]) -> pa.Table:
-    """Release 1.0 stored none, so that is made when it is first wanted."""
+    """Release 1.0 stored none and release 1.1 lacks a column, so what is missing is made when it is first wanted."""
     chunk = valuation.chunks.filter(index=index)
-    if (stored := read_columns(chunk, "listing", names)) is not None:
+    if (stored := read_columns(chunk, "listing", names)) is not None and stored.num_columns == len(names):
         return stored
     valued = value_policies(storage.policies(valuation.portfolio, index), valuation.basis(), valuation.date)
     listing = listing_of(valued, groupings(valued))
+    if stored is not None:
+        whole = from_parquet_bytes(read_whole(chunk, "listing"))
+        listing = with_columns(listing, {name: whole[name] for name in whole.column_names})
     chunk.update(listing=parquet_bytes(listing))
     return listing.select(names)

@@ -4,19 +4,20 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from cadangan.engine.best_estimate import BOOKED_LABELS
 from cadangan.engine.methods import METHODS_BY_NAME
-from cadangan.engine.policies import STATE_LABELS, STATUS_LABELS
-from cadangan.portfolio.ledger import OUTER
+from cadangan.engine.policies import SEX_LABELS, STATE_LABELS, STATUS_LABELS
+from cadangan.engine.products import PRODUCT_LABELS
+from cadangan.portfolio.groupings import AGE_BAND
+from cadangan.portfolio.ledger import OUTER, TopUp
 from cadangan.portfolio.listing import FLOOR
 from cadangan.portfolio.premium_checks import CHECK_LABELS
-from reserves.reports.amounts import amount_labels
+from reserves.reports.amounts import PREMIUM_SHORTFALL, amount_labels
 from reserves.reports.groups import plan_labels
-from reserves.reports.links import BOOKS_ESTIMATE, UNPLANNED, group_address, group_at
+from reserves.reports.links import BOOKS_ESTIMATE, BOOKS_OTHER, PLAN_FILTERS, UNPLANNED, group_address, group_at
 from reserves.reports.report import Report
-
-SORTED_TERMS = ("sum_assured", "premiums", "issue_date")
 
 
 class Filter(NamedTuple):
@@ -34,16 +35,18 @@ class Selection:
         self.report, self.valuation = report, report.valuation
         self.amounts = amount_labels(self.valuation)
         self.search = query.get("q", "").replace("\0", "").strip()
-        self.amount = query["amount"] if query.get("amount") in self.amounts else self.valuation.lead
-        sort = query.get("sort", "")
-        self.sort = sort.removeprefix("-") if sort.removeprefix("-") in (*self.amounts, *SORTED_TERMS) else ""
-        self.is_descending = sort.startswith("-")
+        if query.get("check") in CHECK_LABELS and self.valuation.figures.premiums:
+            self.amounts[PREMIUM_SHORTFALL] = _("Present value of the shortfall")
+        self._names_amount = query.get("amount") in self.amounts
+        self.amount = query["amount"] if self._names_amount else self.valuation.lead
+        self.order = query.get("sort", "")
         self.filters = []
         for name, (label, choices, is_folded) in self._offered().items():
             value = query.get(name, "")
             if value and value not in choices:
                 # A group with nothing in force is not offered, but may have rows. Any other value means nothing.
-                choices, value = ({**choices, value: value}, value) if name in report.groupings else (choices, "")
+                is_group = name in report.groupings
+                choices, value = ({**choices, value: _group_label(name, value)}, value) if is_group else (choices, "")
             self.filters.append(Filter(name, label, choices, value, is_folded))
         chosen = {one.name: one.value for one in self.filters}
         self.state, self.check, self.sign, self.applied = (chosen[key] for key in ("state", "check", "sign", "applied"))
@@ -59,7 +62,24 @@ class Selection:
         if self.check == UNPLANNED:
             return code == OUTER
         plan = ledger.plans.get(code) if ledger else None
-        return bool(plan and plan.rule and plan.rule.method == "best_estimate")
+        return bool(plan and plan.rule and plan.rule.method == "best_estimate") == (self.check == BOOKS_ESTIMATE)
+
+    @property
+    def is_narrowed(self) -> bool:
+        return bool(self.search) or any(one.value for one in self.filters)
+
+    @property
+    def top_ups(self) -> list[TopUp]:
+        """Those of the chosen plans, if the address asks for what is booked for the whole of each."""
+        ledger = self.valuation.figures.ledger
+        asks_for_booked = self._names_amount and self.amount in ("booked", "risk_margin")
+        cuts_plans = self.search or self.sign or self.applied or self.groups.keys() - {"plan"}
+        if not (ledger and asks_for_booked) or cuts_plans or self.state not in ("", "in_force"):
+            return []
+        found = ledger.top_ups
+        if "plan" in self.groups:
+            found = [one for one in found if one.code == self.groups["plan"] != OUTER]
+        return [one for one in found if not self.check or (self.check in PLAN_FILTERS and self.takes_plan(one.code))]
 
     def _offered(self) -> dict[str, tuple[str, dict[str, str], bool]]:
         figures = self.valuation.figures
@@ -77,6 +97,7 @@ class Selection:
         checks |= {"short": _("Short of surrender value")} if self.valuation.lead == "booked" else {}
         if self.valuation.lead == "booked" and figures.cash_flows:
             checks[BOOKS_ESTIMATE] = _("Plans that book the best estimate")
+            checks[BOOKS_OTHER] = _("Plans that book another method")
         if self.valuation.outline.plans:
             checks[UNPLANNED] = _("Policies without a plan")
         return found | {
@@ -93,3 +114,12 @@ class Selection:
             return {}
         booked = (plan.rule.method if plan.rule else "net_level" for plan in ledger.plans.values())
         return {name: _(labels[name]) for name in booked} | {FLOOR: _("Raised to a floor")}
+
+
+def _group_label(grouping: str, address: str) -> str:
+    """Words a group that the report does not list, since it has nothing in force."""
+    name = group_at(address)
+    if grouping == "age_band" and name.isdecimal() and len(name) <= 3:
+        return f"{name}–{int(name) + AGE_BAND - 1}"
+    labels = {"product": PRODUCT_LABELS, "sex": SEX_LABELS | {"joint": gettext_noop("Joint life")}}.get(grouping, {})
+    return _(labels[name]) if name in labels else name or _("(blank)")
