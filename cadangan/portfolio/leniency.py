@@ -15,6 +15,7 @@ from cadangan.engine.policy_rules import policy_faults
 from cadangan.engine.policy_terms import OPTIONS, Given, option
 from cadangan.engine.products import having
 from cadangan.files.policy_table import END_ROUNDED, LEFT_OPEN, UNREADABLE, ended_without_cover, with_nominal_cover
+from cadangan.files.portfolios.fields import field_name
 from cadangan.i18n import gettext as _
 
 LONG_LOAN = "long_loan"
@@ -84,11 +85,13 @@ def remark_note(key: str) -> str:
     if kind == "unread":
         return _(
             "Some cells of %(field)s are unreadable or unclear. No reserve needs them, so they were passed over."
-        ) % {"field": field}
+        ) % {"field": field_name(field)}
     if kind == "unused":
-        return _("%(field)s does not apply to the product of some rows, and was passed over there.") % {"field": field}
+        message = _("%(field)s does not apply to the product of some rows, and was passed over there.")
+        return message % {"field": field_name(field)}
     if kind == END_ROUNDED:
         return _("The loan's end date is not a whole number of months from its start, so its term was rounded up.")
     if kind == LONG_LOAN:
-        return _("Some loans have a term of 12 years or more. If those are months, read the column as term_months.")
+        message = _("Some loans have a term of 12 years or more. If those are months, read the column as %(field)s.")
+        return message % {"field": field_name("term_months")}
     return adjustment_note(key)

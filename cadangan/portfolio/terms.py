@@ -8,6 +8,7 @@ import pyarrow as pa
 from cadangan.engine.arrays import Bools, Floats, Ints, spread
 from cadangan.engine.basis import Basis, plan_key
 from cadangan.engine.faults import Cause, Fault
+from cadangan.engine.option_rules import pointing_to_level_cover
 from cadangan.engine.policies import LEVEL, PAID_UP, Book
 from cadangan.engine.policy_terms import CORE_FIELDS, Given, checked_policies, filled, made_paid_up, option
 from cadangan.engine.products import having
@@ -88,7 +89,7 @@ def _with_lengths(given: dict[str, Floats]) -> tuple[dict[str, Floats], dict[str
     return (
         given | changes,
         {END_ROUNDED: is_loan & is_rounded},
-        [Fault("term", as_term & ~is_whole & ~for_life, message)],
+        [*pointing_to_level_cover(Fault("term", as_term & ~is_whole & ~for_life, message), given["product"], as_term)],
     )
 
 

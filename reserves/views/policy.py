@@ -17,7 +17,6 @@ from cadangan.files.portfolios import FIELD_LABELS
 from cadangan.files.row_projection import RowProjection
 from cadangan.i18n import NO_FIGURE
 from cadangan.portfolio.results import value_policies
-from cadangan.problems import Problem
 from reserves import storage
 from reserves.reports.amounts import methods_of
 from reserves.reports.booked_row import booked_row
@@ -53,13 +52,13 @@ def policy_page(request: HttpRequest, pk: int, block: int, offset: int) -> HttpR
         "state": _(state),
         "facts": [(_("Row in the file"), row["row"]), *facts],
         "reserves": [(_(method.label), row[method.name]) for method in methods_of(valuation)],
-        "faults": valued.problems(),
+        "faults": [(labels.get(one.field or ""), one.message) for one in valued.problems()],
     }
     if not context["faults"] and not book.policies.sum_assured[0]:
         message = _(
             "This policy is no longer in force and the file gives no sum assured, so there is nothing to work out."
         )
-        context["faults"] = [Problem("sum_assured", message)]
+        context["faults"] = [(labels["sum_assured"], message)]
     if context["faults"]:
         return Frame(request, valuation).render("policy", under="policies", **context)
 
