@@ -51,10 +51,8 @@ def paired(old: Identities, new: Identities) -> Pairs:
     pair(old_numbers, new_numbers)
     joined = np.flatnonzero(partner != ABSENT)
     was, now = old_plans[joined], new_plans[partner[joined]]
-    gained_or_lost = np.bincount(old_numbers, minlength=number_count) != np.bincount(
-        new_numbers, minlength=number_count
-    )
-    keeps_its_place = ((was == ABSENT) | (now == ABSENT)) & ~gained_or_lost[old_numbers[joined]]
+    old_counts, new_counts = (np.bincount(numbers, minlength=number_count) for numbers in (old_numbers, new_numbers))
+    keeps_its_place = ((was == ABSENT) | (now == ABSENT)) & (old_counts == new_counts)[old_numbers[joined]]
     is_doubtful = has_number_of(joined[(was != now) & ~keeps_its_place])
     if is_doubtful.any():
         partner[is_doubtful] = ABSENT

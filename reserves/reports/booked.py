@@ -85,12 +85,11 @@ def bridge_table(valuation: Valuation, ledger: Ledger) -> ReportTable:
         else:
             by_methods += step
     behind, with_margin = Behind(valuation), ledger.amounts["best_estimate"] + ledger.amounts["risk_margin"]
+    floored, others = (behind.amount(ABOVE_ESTIMATE, check=plans) for plans in (BOOKS_ESTIMATE, BOOKS_OTHER))
     steps = {
         _("Best estimate and risk margin"): Cell(with_margin, behind.amount(WITH_MARGIN)),
-        _("Floors on each policy"): _linked_unless_zero(by_floors, behind.amount(ABOVE_ESTIMATE, check=BOOKS_ESTIMATE)),
-        _("Plans that book another method"): _linked_unless_zero(
-            by_methods, behind.amount(ABOVE_ESTIMATE, check=BOOKS_OTHER)
-        ),
+        _("Floors on each policy"): _linked_unless_zero(by_floors, floored),
+        _("Plans that book another method"): _linked_unless_zero(by_methods, others),
         _("Top-ups"): _linked_unless_zero(sum(top_up.amount for top_up in ledger.top_ups), behind.amount("booked")),
     }
     rows = [Row(label, [cell], style="part") for label, cell in steps.items()]

@@ -111,7 +111,7 @@ def _of_the_figures(valuation: Valuation) -> Iterator[Check]:
     findings = _counted(message, rows, behind.amount(lead, sign="negative"), amount=_in_currency(valuation, amount))
     yield Check("negative", _("Negative reserves"), findings)
     if figures.ledger and lead == "booked":
-        message = _("Rows booked below their surrender value: %(count)s, short by %(amount)s in all.")
+        message = _("Rows booked below their surrender value: %(count)s. They fall short by %(amount)s in all.")
         url, total = Behind(valuation, check="short").amount(SHORTFALL), figures.ledger.amounts[SHORTFALL]
         findings = _counted(message, figures.ledger.rows_short, url, amount=_in_currency(valuation, total))
         yield Check("short", _("Surrender values not covered"), findings)

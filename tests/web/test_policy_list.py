@@ -109,7 +109,7 @@ def test_every_figure_opens_the_policies_that_add_up_to_it(viewer, booked, tab):
         if row.label.startswith("Top-up"):
             continue
         listed = viewer.get(cell.url).context
-        sums, sort = listed["rows"].rows.sums, listed["selection"].sort
+        sums, sort = listed["rows"].rows.sums, listed["rows"].sort
         if cell.kind == "count":
             assert cell.value in (sums["count"], len(listed["rows"])), cell.url
         else:

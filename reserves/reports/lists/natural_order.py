@@ -28,7 +28,7 @@ def natural_keys(texts: pa.Array) -> pa.Array:
 
     edges = np.zeros(len(letters) + 1, np.int8)
     edges[starts] += 1
-    edges[significant] -= 1
+    np.subtract.at(edges, significant, 1)
     kept = letters[np.cumsum(edges[:-1], dtype=np.int8) == 0]
     zeros_before = np.concatenate([[0], np.cumsum(significant - starts)])
     # A "0" before the length keeps numbers where digits sort among other signs.

@@ -18,7 +18,8 @@ _ROWS_AT_ONCE = 1_000_000
 class SortedRows:
     """`read` gives a piece's wanted rows with a column KEY, or None. Equal keys stay in the order of the pieces.
 
-    The keys are numbers or texts, which sort naturally. `reach` is how far down the caller means to look. It changes only the speed.
+    The keys are numbers or texts, which sort naturally.
+    `reach` is how far down the caller means to look. It changes only the speed.
     """
 
     def __init__(
