@@ -41,7 +41,9 @@ class SortedRows:
                 if pa.types.is_string(table[KEY].type):
                     ranks, distinct = _text_ranks(table[KEY])
                     distinct_texts.append(distinct)
-                keys.append(sign * (ranks if distinct_texts else table[KEY].to_numpy()))
+                    keys.append(sign * ranks.astype(np.float64))
+                else:
+                    keys.append(sign * table[KEY].to_numpy())
                 sums.append([float(table[name].to_numpy().sum()) for name in summed])
                 self._pieces.append(piece)
                 if reach > _LEADING_ROWS and sum(map(len, keys)) <= _ROWS_AT_ONCE:
