@@ -13,8 +13,9 @@ from django.test import TestCase
 from cadangan.engine.curves import Curve
 from mortality import curve_services
 from reserves.jobs.supervisor import run_next_step
-from reserves.models import Basis, Portfolio, Series
+from reserves.models import Basis, Portfolio
 from reserves.services import bases, portfolios, valuations
+from reserves.services.series import place
 from tests.books import EXPENSES
 from tests.reference import SAMPLE_DATE
 
@@ -91,12 +92,7 @@ def workbook_at(client, url):
 
 def month(lines, date, assumptions=BASIS, series="Book", **options):
     """A valuation of an extract in a series."""
-    portfolio = import_portfolio(*lines)
-    portfolio.series, portfolio.extract_date = (
-        Series.objects.get_or_create(name=series)[0],
-        datetime.date.fromisoformat(date),
-    )
-    portfolio.save()
+    portfolio = place(import_portfolio(*lines), series, datetime.date.fromisoformat(date), "actuary")
     with TestCase.captureOnCommitCallbacks(execute=True):
         valuation = value(portfolio, assumptions, date, **options)
     work()

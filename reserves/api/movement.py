@@ -16,7 +16,7 @@ from cadangan.portfolio.movement import STEP_LABELS, Line
 from cadangan.portfolio.movement.lines import LISTS
 from cadangan.problems import choices_hint, conflict, refusal
 from reserves.jobs import queue
-from reserves.models import Analysis, Job, Valuation
+from reserves.models import DEFAULT_METHOD, Analysis, Job, Valuation
 from reserves.reports.lists.movers import MoverList
 from reserves.reports.movement import MovementReport
 from reserves.services import analyses, movements
@@ -82,7 +82,7 @@ class MovementActions(viewsets.GenericViewSet):
         valuation, given = self.get_object(), validated(NewMovementSerializer, request)
         if not (baseline := given.get("baseline") or valuation.measured_from()):
             raise refusal("baseline", _("Its series has no earlier valuation. Name the one to start from."))
-        analysis = movements.start(valuation, baseline, request.user.get_username())
+        analysis = movements.start(valuation, baseline, request.user.get_username(), DEFAULT_METHOD)
         queue.retry(analysis.job)
         return Response(_described(Analysis.objects.get(pk=analysis.pk)))
 
@@ -108,8 +108,9 @@ class MovementActions(viewsets.GenericViewSet):
         query.is_valid(raise_exception=True)
         analyses.require_finished(valuation)
         named = query.validated_data.get("baseline")
+        movements.start_if_due(valuation, DEFAULT_METHOD)
         baseline = Valuation.objects.filter(pk=named).first() if named else valuation.measured_from()
-        if not (analysis := valuation.movement_from(baseline)):
+        if not (baseline and (analysis := valuation.movement_from(baseline, DEFAULT_METHOD))):
             raise conflict(_("There is no such movement analysis yet. Start one."))
         return analysis, query.validated_data
 

@@ -12,7 +12,7 @@ from actuarial.web.api import StrictSerializer, validated
 from reserves.forms.signing import LONGEST_COMMENT
 from reserves.models import Signature, Valuation
 from reserves.reports.report import Report
-from reserves.services import analyses, signing
+from reserves.services import analyses, movements, signing
 
 
 class CheckSerializer(serializers.Serializer):
@@ -30,6 +30,7 @@ class SignatureSerializer(serializers.ModelSerializer):
 
 class SignOffSerializer(serializers.Serializer):
     stage = serializers.ChoiceField(Valuation.Stage.values)
+    baseline = serializers.IntegerField(allow_null=True, help_text="The valuation that the report is measured from.")
     checks = CheckSerializer(many=True, help_text="The open ones.")
     signatures = SignatureSerializer(many=True, help_text="Every change of stage, in order.")
 
@@ -52,6 +53,7 @@ class SigningActions(viewsets.GenericViewSet):
         """Prepare, approve or reopen. Only an administrator reopens an approved valuation."""
         valuation, given, user = self.get_object(), validated(NewStageSerializer, request), request.user
         if given["stage"] != Valuation.Stage.DRAFT:
+            movements.start_if_due(valuation)
             notes = dict.fromkeys(given["acknowledged"], "")
             signing.sign(valuation, given["stage"], user.get_username(), given["comment"], notes)
         elif valuation.stage == Valuation.Stage.APPROVED and not user.is_superuser:
@@ -63,9 +65,11 @@ class SigningActions(viewsets.GenericViewSet):
 
 def _described(valuation: Valuation) -> Any:
     analyses.require_finished(valuation)
+    movements.start_if_due(valuation)
     report = Report(valuation)
     checks = [
         check._asdict() | {"findings": [one.text for one in check.findings], "acknowledged_by": by and by.username}
         for check, by, _note in report.reviewed
     ]
-    return SignOffSerializer({"stage": valuation.stage, "checks": checks, "signatures": report.history}).data
+    described = {"stage": valuation.stage, "baseline": report.baseline and report.baseline.pk, "checks": checks}
+    return SignOffSerializer(described | {"signatures": report.history}).data

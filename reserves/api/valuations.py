@@ -27,6 +27,7 @@ from cadangan.portfolio.ledger import Ledger
 from cadangan.problems import ConflictError, conflict
 from cadangan.requests.basis import no_cash_flows_message
 from reserves.api.calculations import figures
+from reserves.api.counting import CountingField
 from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
 from reserves.api.movement import MovementActions
 from reserves.api.objects import AssumptionsField
@@ -34,7 +35,7 @@ from reserves.api.signing import SigningActions
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, Valuation
 from reserves.reports.checks import warnings
-from reserves.reports.groups import groupings
+from reserves.reports.groups import plan_sums
 from reserves.reports.policy_rows import ResultRows
 from reserves.services import analyses, downloads, valuations
 
@@ -110,6 +111,7 @@ class ValuationSerializer(WithJobSerializer):
     revisions = RevisionSerializer(many=True)
     curve_revisions = CurveUsedSerializer(many=True)
     sha256 = serializers.CharField(source="portfolio.sha256")
+    counting = CountingField()
     totals = serializers.SerializerMethodField(help_text="Null until the status is `done`.")
 
     class Meta:
@@ -117,7 +119,7 @@ class ValuationSerializer(WithJobSerializer):
         fields = (
             *("id", "portfolio", "date", "status", *WithJobSerializer.JOB_FIELDS, "totals", "basis_name"),
             *("assumptions", "revisions", "skip_invalid", "sha256", "software_version", "author", "created_at"),
-            *("curve_revisions", "stage"),
+            *("curve_revisions", "stage", "counting"),
         )
 
     @extend_schema_field(TotalsSerializer(allow_null=True))
@@ -128,8 +130,7 @@ class ValuationSerializer(WithJobSerializer):
         # As release 1.0 counted it. The pages call left out only the rows that could not be read or valued.
         others = rows - sum(valuation.figures.rows[state] for state in ("in_force", "expired", "not_started"))
         extra: dict[str, Any] = {"rows_in_file": rows, "left_out": others, "warnings": warnings(valuation)}
-        plans = groupings(valuation).get("plan")
-        extra["plans"] = {group.name: group.sums for group in plans.groups} if plans else {}
+        extra["plans"] = plan_sums(valuation)
         extra["premium_checks"] = premiums.checks if premiums else {}
         ledger = valuation.figures.ledger or Ledger({}, {}, 0)
         extra |= {name: getattr(ledger, name) for name in ("amounts", "top_ups", "booked_reserve")}
@@ -169,8 +170,10 @@ class ResultsQuerySerializer(serializers.Serializer):
 class ValuationViewSet(MovementActions, SigningActions, WithJobViewSet):
     """Valuations run in the background. Follow one until its status is `done`, `failed` or `cancelled`."""
 
-    queryset = Valuation.objects.select_related("portfolio", "job").prefetch_related(
-        "revisions__table", "curve_revisions__curve"
+    queryset = (
+        Valuation.objects.select_related("portfolio", "job")
+        .defer("tables")
+        .prefetch_related("revisions__table", "curve_revisions__curve")
     )
     serializer_class = ValuationSerializer
 

@@ -9,6 +9,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from actuarial.web.forms import DateField, QuickInput
+from reserves.forms.signing import LONGEST_COMMENT
 from reserves.forms.submission import SubmissionForm
 from reserves.models import Series
 
@@ -40,6 +41,16 @@ class ExtractForm(forms.Form):
         super().__init__(sent, initial=initial, auto_id="id_extract_%s")
         if reason:
             self.fields["extract_date"].help_text = reason
+
+
+class ReplacementForm(forms.Form):
+    comment = forms.CharField(
+        label=_("Reason"),
+        required=False,  # only a signed month needs one, which the service knows
+        max_length=LONGEST_COMMENT,
+        widget=forms.Textarea({"rows": 2, "required": True}),
+        help_text=_("It stays in the record of the valuation that is reopened."),
+    )
 
 
 class AsBeforeForm(SubmissionForm):

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from actuarial.web.forms import DateField
 from reserves.forms.submission import SubmissionForm
-from reserves.models import Basis, Valuation
+from reserves.models import Basis, Timelines, Valuation
 
 
 class NewDateForm(SubmissionForm):
@@ -30,9 +30,9 @@ class ComparisonForm(forms.Form):
     def __init__(self, data: Any, valuation: Valuation, **kwargs: Any) -> None:
         super().__init__(data, **kwargs)
         field: Any = self.fields["baseline"]
-        field.queryset = (
-            self.offered(valuation).select_related("portfolio").only("date", "basis_name", "portfolio__name")
-        )
+        named_by = ("date", "basis_name", "portfolio__name", "portfolio__series", "portfolio__currency")
+        field.queryset = self.offered(valuation).select_related("portfolio").only(*named_by)
+        field.label_from_instance = Timelines().marked_name
 
     def offered(self, valuation: Valuation) -> QuerySet[Valuation]:
         return Valuation.objects.filter(totals__isnull=False).exclude(pk=valuation.pk)

@@ -3,17 +3,23 @@ from reserves.models.jobs import Job, Step, Worker
 from reserves.models.portfolios import Block, Portfolio, UploadPart
 from reserves.models.series import Series
 from reserves.models.signing import Company, Signature
+from reserves.models.timeline import Counting, Timeline
+from reserves.models.timelines import Timelines
 from reserves.models.valuations import (
+    DEFAULT_METHOD,
     Analysis,
     Chunk,
     ExportPart,
+    KeptTotals,
     MovementPart,
     Valuation,
     ValuationCurve,
     ValuationRevision,
+    timeline_of,
 )
 
 __all__ = [
+    "DEFAULT_METHOD",
     "Analysis",
     "Basis",
     "BasisCurve",
@@ -21,16 +27,21 @@ __all__ = [
     "Block",
     "Chunk",
     "Company",
+    "Counting",
     "ExportPart",
     "Job",
+    "KeptTotals",
     "MovementPart",
     "Portfolio",
     "Series",
     "Signature",
     "Step",
+    "Timeline",
+    "Timelines",
     "UploadPart",
     "Valuation",
     "ValuationCurve",
     "ValuationRevision",
     "Worker",
+    "timeline_of",
 ]

@@ -11,6 +11,7 @@ from reserves.models.jobs import Job
 from reserves.models.parsed import Parsed
 from reserves.models.parts import FilePart
 from reserves.models.series import Series
+from reserves.models.timeline import Counting
 
 
 class Portfolio(models.Model):
@@ -33,6 +34,7 @@ class Portfolio(models.Model):
     name = models.CharField(max_length=255)
     series = models.ForeignKey(Series, models.PROTECT, null=True, related_name="portfolios")
     extract_date = models.DateField(null=True)
+    counting = models.CharField(max_length=10, choices=Counting, default=Counting.COUNTS)  # ask `Timeline`, not this
     currency = models.CharField(max_length=10, default="Rp")
     file_name = models.CharField(max_length=255)
     sha256 = models.CharField(max_length=64)
@@ -57,6 +59,16 @@ class Portfolio(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("portfolio", args=[self.pk])
+
+    def same_series(self) -> "models.QuerySet[Portfolio]":
+        """The imported extracts that it is measured against, itself included: those of its series and currency."""
+        found = Portfolio.objects.filter(series=self.series_id, currency=self.currency, imported_at__isnull=False)
+        return found if self.series_id else found.none()
+
+    def rivals(self) -> "models.QuerySet[Portfolio]":
+        """The other extracts of its series and date that have not been superseded."""
+        found = self.same_series().filter(extract_date=self.extract_date).exclude(pk=self.pk)
+        return found.exclude(counting=Counting.SUPERSEDED) if self.extract_date else found.none()
 
     @property
     def given_fields(self) -> set[str]:

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 
 
@@ -5,6 +7,8 @@ class Series(models.Model):
     """The extracts of one book, month after month."""
 
     name = models.CharField(max_length=200, unique=True)
+    # The name without its case. Each database has its own idea of case, so Python works it out.
+    folded_name = models.TextField(unique=True)
 
     class Meta:
         ordering = ["name"]
@@ -12,3 +16,7 @@ class Series(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.folded_name = self.name.casefold()
+        super().save(*args, **kwargs)

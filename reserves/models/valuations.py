@@ -2,6 +2,7 @@ import datetime
 import json
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import starmap
 from typing import Any
 
 from django.db import models
@@ -11,17 +12,21 @@ from django.utils.translation import gettext_lazy as _
 from cadangan.engine.basis import Basis
 from cadangan.engine.curves import Curve
 from cadangan.engine.mortality import Table
+from cadangan.files.policy_table import KEPT
 from cadangan.portfolio.comparison import Comparison
 from cadangan.portfolio.movement import Assumed, Movement
 from cadangan.portfolio.outcomes import Rerun, RunOff, Sensitivities
-from cadangan.portfolio.totals import Totals
+from cadangan.portfolio.totals import GroupTotal, Totals
 from cadangan.requests.basis import parse_portfolio_basis
 from mortality.models import CurveRevision, Revision
 from reserves.models.jobs import Job
 from reserves.models.parsed import Parsed
 from reserves.models.parts import FilePart
 from reserves.models.portfolios import Portfolio
+from reserves.models.timeline import Counting, Extract, Run, Timeline
 from reserves.models.with_assumptions import WithAssumptions
+
+DEFAULT_METHOD = "net_level"
 
 
 @lru_cache(maxsize=2)
@@ -55,7 +60,7 @@ class Valuation(WithAssumptions, models.Model):
     author = models.CharField(max_length=150)
     created_at = models.DateTimeField(auto_now_add=True)
     stage = models.CharField(max_length=10, choices=Stage, default=Stage.DRAFT)
-    lead_method = models.CharField(max_length=30, default="net_level")  # counts only if the basis books nothing
+    lead_method = models.CharField(max_length=30, default=DEFAULT_METHOD)  # counts only if the basis books nothing
     # What the report's change is measured from. A draft follows its series instead, if that has an earlier one.
     baseline = models.ForeignKey("self", models.SET_NULL, null=True, related_name="successors")
 
@@ -89,40 +94,89 @@ class Valuation(WithAssumptions, models.Model):
     def assumed(self) -> Assumed:
         return Assumed(self.assumptions, self.rates.__getitem__, self.yield_curves.__getitem__)
 
+    @property
+    def breakdowns(self) -> Mapping[str, Mapping[str, GroupTotal]]:
+        """The sums by every grouping, kept columns included. `figures.breakdowns` lacks those."""
+        has_kept = self.portfolio.as_read.kept and hasattr(self, "kept_totals")
+        return {**self.figures.breakdowns, **(self.kept_totals.breakdowns if has_kept else {})}
+
+    def store_totals(self, totals: dict[str, Any]) -> None:
+        breakdowns = totals.get("breakdowns", {})
+        if kept := {key: breakdowns.pop(key) for key in list(breakdowns) if key.startswith(KEPT)}:
+            KeptTotals.objects.create(valuation=self, sums=kept)
+        self.totals = totals
+        self.save(update_fields=["totals"])
+
     @classmethod
-    def before(cls, portfolio: Portfolio, date: datetime.date | None) -> "models.QuerySet[Valuation]":
-        """Those of the other extracts of its series, the latest first."""
-        if not (portfolio.series_id and date):
-            return cls.objects.none()
-        found = cls.objects.filter(portfolio__series=portfolio.series_id, portfolio__currency=portfolio.currency)
-        return (
-            found.filter(date__lt=date)
-            .exclude(portfolio=portfolio)
-            .select_related("portfolio")
-            .order_by("-date", "-pk")
-        )
+    def signed(cls) -> "models.QuerySet[Valuation]":
+        return cls.objects.exclude(stage=cls.Stage.DRAFT)
 
     @classmethod
     def last_before(cls, portfolio: Portfolio, date: datetime.date | None) -> "Valuation | None":
-        """The latest approved one or, if none is, the latest that has finished."""
-        finished = cls.before(portfolio, date).filter(totals__isnull=False)
-        return finished.filter(stage=cls.Stage.APPROVED).first() or finished.first()
+        """The one that counts for the latest earlier date of this portfolio's series, approved or not."""
+        run = timeline_of(portfolio).run_before(date, portfolio.pk) if date else None
+        return cls.objects.select_related("portfolio").filter(pk=run.id).first() if run else None
 
     def earlier_in_series(self) -> "Valuation | None":
         return self.last_before(self.portfolio, self.date)
 
-    def measured_from(self) -> "Valuation | None":
-        return (self.earlier_in_series() if self.is_draft else None) or self.baseline
+    def counting(self) -> Counting:
+        return timeline_of(self.portfolio).counting_of_run(self.pk, self.portfolio_id)
 
-    def movement_from(self, baseline: "Valuation | None") -> "Analysis | None":
-        found = self.analyses.filter(kind=Job.Kind.MOVEMENT, baseline=baseline)
-        return found.select_related("job").first() if baseline else None
+    def measured_from(self) -> "Valuation | None":
+        """A signature fixes it. A draft follows its series, and is never measured from what has been superseded."""
+        if not self.is_draft:
+            return self.baseline
+        if earlier := self.earlier_in_series():
+            return earlier
+        return self.baseline if self.baseline and self.baseline.counting() != Counting.SUPERSEDED else None
+
+    def method_against(self, baseline: "Valuation") -> str:
+        """The method by which the two are compared, on whichever side books nothing."""
+        leading = next((one.lead for one in (self, baseline) if one.lead != "booked"), DEFAULT_METHOD)
+        return leading if leading in baseline.figures.methods else DEFAULT_METHOD
+
+    def movement_from(self, baseline: "Valuation", method: str) -> "Analysis | None":
+        found = self.analyses.filter(kind=Job.Kind.MOVEMENT, variant=Analysis.movement_variant(baseline, method))
+        return found.select_related("job").first()
+
+    def shown_movement(self, baseline: "Valuation") -> "Analysis | None":
+        """The movement of the method that leads. A report signed in release 1.1 keeps its net level movement."""
+        found = self.movement_from(baseline, self.method_against(baseline))
+        is_as_signed = not self.is_draft and self.baseline_id == baseline.pk
+        return self.movement_from(baseline, DEFAULT_METHOD) if is_as_signed and not found else found
 
     def basis(self, assumptions: Mapping[str, Any] | None = None) -> Basis:
         """The engine's basis, on this valuation's own copy of the plans, the rates and the curves."""
         if assumptions:
             return parse_portfolio_basis(assumptions, self.rates.__getitem__, self.yield_curves.__getitem__)
         return _basis(json.dumps(self.assumptions), tuple(self.rates.items()), tuple(self.yield_curves.items()))
+
+
+def timeline_of(portfolio: Portfolio) -> Timeline:
+    """The timeline of its series, which is empty if it is in none. It reads no totals, so it is cheap."""
+    extracts = portfolio.same_series()
+    runs = Valuation.objects.filter(portfolio__in=extracts, totals__isnull=False).annotate(
+        has_signed_successor=models.Exists(Valuation.signed().filter(baseline=models.OuterRef("pk")))
+    )
+    return Timeline(
+        starmap(Extract, extracts.values_list("pk", "extract_date", "counting")),
+        starmap(Run, runs.values_list("pk", "portfolio", "date", "stage", "has_signed_successor")),
+    )
+
+
+class KeptTotals(models.Model):
+    """A valuation's sums by each kept column. They can run to megabytes, which a list of valuations must not load."""
+
+    valuation = models.OneToOneField(Valuation, models.CASCADE, related_name="kept_totals")
+    sums = models.JSONField()
+
+    breakdowns = Parsed(
+        "sums", lambda sums: {key: {name: GroupTotal.from_json(one[name]) for name in one} for key, one in sums.items()}
+    )
+
+    def __str__(self) -> str:
+        return f"kept columns of valuation {self.valuation_id}"
 
 
 class ValuationRevision(models.Model):
@@ -192,6 +246,15 @@ class Analysis(models.Model):
     @property
     def is_finished(self) -> bool:
         return self.result is not None
+
+    @staticmethod
+    def movement_variant(baseline: Valuation, method: str) -> str:
+        return str(baseline.pk) if method == DEFAULT_METHOD else f"{baseline.pk}:{method}"
+
+    @property
+    def movement_method(self) -> str:
+        """The method that a movement follows on whichever side books nothing."""
+        return self.variant.partition(":")[2] or DEFAULT_METHOD
 
 
 class ExportPart(FilePart):

@@ -30,7 +30,7 @@ class Grouping(NamedTuple):
 
 def groupings(valuation: Valuation) -> dict[str, Grouping]:
     """By address. The first is the one to open on."""
-    stored = valuation.figures.breakdowns
+    stored = valuation.breakdowns
     ages, years = (sorted(map(int, stored[key])) for key in ("age_band", "issue_year"))
     layouts = {"plan": ("plan", _("Plan"), plan_labels(valuation))} if has_plans(valuation) else {}
     layouts |= {
@@ -53,6 +53,12 @@ def groupings(valuation: Valuation) -> dict[str, Grouping]:
         return Grouping(key, address, title, groups)
 
     return {address: grouping(address, *layout) for address, layout in layouts.items()}
+
+
+def plan_sums(valuation: Valuation) -> dict[str, GroupTotal]:
+    """The sums of the grouping by plan alone, by code. It reads no kept column."""
+    sums = valuation.figures.breakdowns.get("plan", {})
+    return {code: sums[code] for code in plan_labels(valuation) if code in sums} if has_plans(valuation) else {}
 
 
 def has_plans(valuation: Valuation) -> bool:

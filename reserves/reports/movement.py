@@ -1,5 +1,6 @@
 """A movement analysis as tables and a waterfall chart."""
 
+import math
 from collections.abc import Mapping
 
 from django.utils.translation import gettext as _
@@ -9,6 +10,7 @@ from actuarial.web.report_tables import Cell, ReportTable, Row, Unit, count_cell
 from cadangan.portfolio.movement import STEP_LABELS, Line, no_numbers_message
 from reserves.models import Analysis, Valuation
 from reserves.reports.amounts import reserve_label
+from reserves.reports.baseline import BaselineName, measured_from_sentence
 from reserves.reports.groups import has_plans, plan_labels
 from reserves.reports.links import group_address, tab
 
@@ -31,6 +33,7 @@ def why_not(valuation: Valuation, baseline: Valuation) -> str:
 class MovementReport:
     def __init__(self, analysis: Analysis, valuation: Valuation, baseline: Valuation) -> None:
         self.analysis, self.valuation, self.baseline, self.figures = analysis, valuation, baseline, analysis.movement
+        self.baseline_name = BaselineName(baseline)
 
     @property
     def plans(self) -> dict[str, str]:
@@ -43,17 +46,39 @@ class MovementReport:
     @property
     def measure(self) -> str:
         """Which reserve it explains."""
-        was, now = ("booked" if one.lead == "booked" else "net_level" for one in (self.baseline, self.valuation))
+        method = self.analysis.movement_method
+        was, now = ("booked" if one.lead == "booked" else method for one in (self.baseline, self.valuation))
         return reserve_label(now) if was == now else f"{reserve_label(was)} → {reserve_label(now)}"
+
+    @property
+    def is_of_the_lead(self) -> bool:
+        return self.analysis.movement_method == self.valuation.method_against(self.baseline)
+
+    @property
+    def is_the_report_s(self) -> bool:
+        return self.baseline == self.valuation.measured_from()
+
+    def notices(self) -> list[str]:
+        """What a reader must know before taking this for the report's own change."""
+        found = []
+        if not self.is_the_report_s:
+            own = self.valuation.measured_from()
+            message = _("This is not the report's own movement, and no signature covers it.")
+            found.append(message if own is None else f"{message} {measured_from_sentence(BaselineName(own))}")
+        if not self.is_of_the_lead:
+            message = _("The report was signed with this movement, which is not of the method that it leads with.")
+            found.append(message)
+        return found + self.figures.warnings()
 
     def url(self, step: str, plan: str | None = None) -> str:
         """Of the policies on that line."""
-        if step == "top_ups":
-            return self.valuation.get_absolute_url()
         return tab(self.valuation, f"movement/{step}", **self._query(plan))
 
     def page_url(self, plan: str | None) -> str:
         return tab(self.valuation, "movement", **self._query(plan))
+
+    def excel_url(self, plan: str | None) -> str:
+        return tab(self.valuation, "movement", **self._query(plan), download="xlsx")
 
     def lines(self, plan: str | None) -> Mapping[str, Line]:
         return self.figures.total if plan is None else self.figures.plans[plan]
@@ -66,6 +91,11 @@ class MovementReport:
             cells = [count_cell(line.policies, url), Cell(line.sum_assured, url * bool(line.sum_assured))]
             if every_step or url or step in _ENDS:
                 rows.append(Row(_(label), [*cells, Cell(line.amount, url)], url, "total" if step in _ENDS else ""))
+        steps = [line for step, line in self.lines(plan).items() if step in STEP_LABELS and step not in _ENDS]
+        policies, assured, amount = (
+            math.fsum(getattr(line, name) for line in steps) for name in ("policies", "sum_assured", "amount")
+        )
+        rows.append(Row(_("Total change"), [count_cell(policies), Cell(assured), Cell(amount)], "", "total"))
         return ReportTable("movement", _("Movement"), [_("Step"), _("Policies"), _("Sum assured"), _("Reserve")], rows)
 
     def by_plan(self) -> ReportTable | None:

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from typing import Any
 
+from django.db.models import OuterRef, Subquery
+
 from mortality.models import YieldCurve
-from reserves.models import Basis, Job, Portfolio, Valuation
+from reserves.models import Basis, Counting, Job, Portfolio, Signature, Valuation
 
 _MOST_CURVES_OFFERED = 3
 
@@ -20,10 +22,6 @@ class Precedent:
     edited_basis: Basis | None  # the stored one of its name, if that now says something else
 
     @property
-    def is_approved(self) -> bool:
-        return self.valuation.stage == Valuation.Stage.APPROVED
-
-    @property
     def curves(self) -> list[Any]:
         """Its own copies, with that of `curve` first."""
         own = self.valuation.yield_curves
@@ -31,14 +29,31 @@ class Precedent:
 
 
 def precedent_of(portfolio: Portfolio) -> Precedent | None:
-    if not (earlier := Valuation.last_before(portfolio, portfolio.extract_date)):
+    """None while last month's valuation is still running."""
+    earlier = Valuation.last_before(portfolio, portfolio.extract_date)
+    if not earlier or ((awaited := awaited_precedent(portfolio)) and awaited.date > earlier.date):
         return None
     slug = next(iter(_named_curves(earlier.assumptions)), None)
     return Precedent(earlier, slug, _newer_curves(earlier, slug, portfolio) if slug else [], _edited_basis(earlier))
 
 
 def awaited_precedent(portfolio: Portfolio) -> Valuation | None:
-    return Valuation.before(portfolio, portfolio.extract_date).filter(job__status__in=Job.ACTIVE).first()
+    if not portfolio.extract_date:
+        return None
+    others = portfolio.same_series().filter(counting=Counting.COUNTS).exclude(pk=portfolio.pk)
+    running = Valuation.objects.filter(portfolio__in=others, job__status__in=Job.ACTIVE)
+    return running.filter(date__lt=portfolio.extract_date).select_related("portfolio").order_by("-date", "-pk").first()
+
+
+def replaced_precedent(portfolio: Portfolio) -> Precedent | None:
+    """How an earlier extract of the same date was valued: by the run that was last signed, or else by the latest."""
+    if not (date := portfolio.extract_date):
+        return None
+    others = portfolio.same_series().filter(extract_date=date, pk__lt=portfolio.pk)
+    runs = Valuation.objects.filter(portfolio__in=others, date=date, totals__isnull=False).select_related("portfolio")
+    last_signature = Signature.objects.filter(valuation=OuterRef("pk")).order_by("-pk").values("pk")[:1]
+    found = runs.order_by(Subquery(last_signature).desc(nulls_last=True), "-pk").first()
+    return Precedent(found, None, [], None) if found else None
 
 
 def _best_estimates(assumptions: Mapping[str, Any]) -> list[Any]:

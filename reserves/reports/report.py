@@ -5,7 +5,10 @@ from itertools import takewhile
 
 from reserves.models import Analysis, Company, Job, Signature, Valuation
 from reserves.reports import groups
+from reserves.reports.baseline import BaselineName
+from reserves.reports.baseline_checks import LATE_CHECKS, baseline_checks
 from reserves.reports.checks import Check, checks_of
+from reserves.reports.counting import ValuationCounting, counting_of
 from reserves.reports.movement import MovementReport
 from reserves.reports.summary import Change, change_since
 from reserves.submissions import fingerprint
@@ -20,6 +23,14 @@ class Report:
     @cached_property
     def baseline(self) -> Valuation | None:
         return self.valuation.measured_from()
+
+    @cached_property
+    def baseline_name(self) -> BaselineName | None:
+        return BaselineName(self.baseline) if self.baseline else None
+
+    @cached_property
+    def counting(self) -> ValuationCounting:
+        return counting_of(self.valuation)
 
     @cached_property
     def change(self) -> Change | None:
@@ -46,7 +57,7 @@ class Report:
 
     @cached_property
     def _movement_analysis(self) -> Analysis | None:
-        return self.valuation.movement_from(self.baseline)
+        return self.valuation.shown_movement(self.baseline) if self.baseline else None
 
     @property
     def movement_job(self) -> Job | None:
@@ -61,7 +72,15 @@ class Report:
 
     @cached_property
     def checks(self) -> list[Check]:
-        return checks_of(self.valuation, self.baseline, self.movement)
+        found = [
+            *baseline_checks(self.valuation, self.baseline_name),
+            *checks_of(self.valuation, self.baseline, self.movement),
+        ]
+        if self.valuation.stage != Valuation.Stage.APPROVED:
+            return found
+        # An approved report stays as it was signed: a check that a later release added does not open on it.
+        shown = {*LATE_CHECKS, *(key for one in self.signatures for key in one.acknowledged)}
+        return [check for check in found if check.key in shown or not check.findings]
 
     @property
     def open_checks(self) -> list[Check]:
@@ -102,4 +121,5 @@ class Report:
         """It changes with anything that a signer would have to read again."""
         valuation, baseline = self.valuation, self.baseline
         shown = valuation.lead, baseline and (baseline.pk, baseline.lead), bool(self.movement)
-        return fingerprint(len(self.history), shown, [check.key for check in self.open_checks])[:16]
+        marks = baseline and baseline.stage == Valuation.Stage.APPROVED, self.counting
+        return fingerprint(len(self.history), shown, marks, [check.key for check in self.open_checks])[:16]

@@ -20,18 +20,16 @@ _MOST_BARS, _MOST_BARS_SIDEWAYS = 60, 14
 
 
 class Change(NamedTuple):
-    baseline: Valuation
     amount: float
     share: float | None
     was: str  # what the baseline's figure is, if that is another kind of reserve
 
 
 def change_since(valuation: Valuation, baseline: Valuation) -> Change:
-    lead = valuation.lead
-    earlier = baseline.lead if "booked" in (lead, baseline.lead) or lead not in baseline.figures.methods else lead
+    lead, earlier = valuation.lead, "booked" if baseline.lead == "booked" else valuation.method_against(baseline)
     before = total_of(baseline, earlier)
     moved = total_of(valuation, lead) - before
-    return Change(baseline, moved, moved / abs(before) if before else None, reserve_label(earlier) * (earlier != lead))
+    return Change(moved, moved / abs(before) if before else None, reserve_label(earlier) * (earlier != lead))
 
 
 def summary_table(valuation: Valuation, grouping: Grouping) -> ReportTable:

@@ -4,7 +4,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from cadangan.problems import conflict
-from reserves.models import Job, Portfolio, Valuation
+from reserves.models import Job, Portfolio, Series, Valuation
 
 
 def _lock(*ids: int) -> list[Portfolio]:
@@ -17,6 +17,18 @@ def lock_portfolio(portfolio: Portfolio) -> Portfolio:
     if not (found := _lock(portfolio.pk)):
         raise conflict(_("Someone has just deleted this."))
     return found[0]
+
+
+def lock_with_rivals(portfolio: Portfolio, *others: int) -> Portfolio:
+    """Lock it together with the other extracts of its date and the portfolios `others`, and give it as it is now."""
+    _lock(portfolio.pk, *portfolio.rivals().values_list("pk", flat=True), *others)
+    return lock_portfolio(portfolio)
+
+
+def lock_series(portfolio: Portfolio) -> None:
+    """Take turns at deciding what counts for a date. This comes after every lock on a portfolio."""
+    if portfolio.series_id:
+        list(Series.objects.select_for_update().filter(pk=portfolio.series_id))
 
 
 def lock_valuations(*valuations: Valuation) -> None:
@@ -32,14 +44,19 @@ def lock_owner(job: Job) -> None:
 
 
 def require_unsigned(valuations: QuerySet[Valuation]) -> None:
-    """Before these, or their portfolio, are changed or deleted. The caller holds their lock, as an approval does."""
-    signed = Valuation.objects.exclude(stage=Valuation.Stage.DRAFT).values_list("pk", flat=True)
+    """Before these, or their portfolio, are changed or deleted. The caller holds their lock, as a signer does."""
+    signed = Valuation.signed().values_list("pk", flat=True)
     if number := signed.filter(pk__in=valuations, stage=Valuation.Stage.APPROVED).first():
         message = _(
             "Valuation #%(number)s is approved, so neither it nor its portfolio can be changed or deleted. An "
             "administrator can reopen it, with a reason."
         )
-    elif number := signed.filter(baseline__in=valuations).exclude(pk__in=valuations).first():
+    elif number := signed.filter(pk__in=valuations).first():
+        message = _(
+            "Valuation #%(number)s is prepared, so neither it nor its portfolio can be changed or deleted. Reopen it "
+            "first, with a reason."
+        )
+    elif number := signed.filter(baseline__in=valuations).first():
         message = _(
             "Valuation #%(number)s is signed, and its movement starts from this one. While it is signed, this one "
             "cannot be changed or deleted."

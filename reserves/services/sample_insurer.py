@@ -4,6 +4,7 @@ import hashlib
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -29,12 +30,15 @@ def load(username: str, key: str, months: int = len(insurer.DATES)) -> Valuation
         monthly = [insurer.closing_basis(_curve(month, name, username)) for month in range(len(insurer.DATES))]
         bases.find_or_create(name, monthly[-1], username)
         for month, date in enumerate(insurer.DATES[:months]):
-            submission = fingerprint(key, "sample insurer", month)
-            portfolio = Portfolio.objects.filter(submission=submission).first() or _imported(
+            submission, sha256 = fingerprint(key, "sample insurer", month), hashlib.sha256(extracts[month]).hexdigest()
+            # A month that is loaded already is valued again, so that its date does not get a second extract.
+            is_loaded = Q(series__name=name, extract_date=date, sha256=sha256, imported_at__isnull=False)
+            portfolio = Portfolio.objects.filter(Q(submission=submission) | is_loaded).first() or _imported(
                 Portfolio(
                     name=f"{name} {date:%Y-%m}",
                     file_name=insurer.file_name(month),
                     extract_date=date,
+                    sha256=sha256,
                     submission=submission,
                     author=username,
                 ),
@@ -56,7 +60,7 @@ def _curve(month: int, name: str, username: str) -> str:
 
 
 def _imported(portfolio: Portfolio, content: bytes, series_name: str) -> Portfolio:
-    portfolio.sha256, portfolio.options = hashlib.sha256(content).hexdigest(), ReadOptions(kept=("Cabang",)).to_json()
+    portfolio.options = ReadOptions(kept=("Cabang",)).to_json()
     portfolio.save()
     series.join(portfolio, series_name)
     controls = ControlTotals()
@@ -68,5 +72,6 @@ def _imported(portfolio: Portfolio, content: bytes, series_name: str) -> Portfol
         portfolio.reading = reading_json(found, controls, storage.all_policies(portfolio))
     portfolio.imported_at = timezone.now()
     portfolio.save()
+    series.admit(portfolio, portfolio.author, may_replace=False)
     audit.record(portfolio.author, audit.Action.IMPORTED, portfolio, "the sample insurer")
     return portfolio

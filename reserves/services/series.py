@@ -1,17 +1,20 @@
-"""Putting portfolios into series. A series lasts for as long as it has a portfolio."""
+"""Putting portfolios into series, where one counts for each date. A series lasts while it has a portfolio."""
 
 import datetime
 from functools import reduce
 
 from django.db import transaction
 from django.db.models import Q
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from accounts import audit
 from cadangan.files.portfolios import ReadOptions
 from cadangan.portfolio.reading import StatusTotal, with_statuses
 from reserves import storage
-from reserves.models import Portfolio, Series
-from reserves.services.locks import lock_portfolio, require_unsigned
+from reserves.models import Counting, Portfolio, Series, Valuation
+from reserves.services import movements
+from reserves.services.locks import lock_portfolio, lock_series, lock_with_rivals, require_unsigned
 
 
 def check_date(date: datetime.date | None) -> None:
@@ -22,15 +25,53 @@ def check_date(date: datetime.date | None) -> None:
 def join(portfolio: Portfolio, name: str) -> None:
     """The caller holds the portfolio's lock. A new name makes a series, and an empty one leaves the present one."""
     name = " ".join(name.split())
+    if portfolio.imported_at:
+        movements.follow_up(portfolio)
     # Both at once and in order, so that nobody deletes the one while this joins it.
-    locked = Series.objects.select_for_update().filter(Q(name__iexact=name) | Q(pk=portfolio.series_id)).order_by("pk")
-    concerned = list(locked)
-    named = next((one for one in concerned if one.name.casefold() == name.casefold()), None)
-    portfolio.series = (named or Series.objects.get_or_create(name=name)[0]) if name else None
+    locked = Series.objects.select_for_update()
+    concerned = list(locked.filter(Q(folded_name=name.casefold()) | Q(pk=portfolio.series_id)).order_by("pk"))
+    portfolio.series = locked.get_or_create(folded_name=name.casefold(), defaults={"name": name})[0] if name else None
     portfolio.save(update_fields=["series"])
     for series in concerned:
         if not series.portfolios.exists():
             series.delete()
+
+
+def admit(portfolio: Portfolio, username: str, *, may_replace: bool) -> None:
+    """Settle whether a portfolio that has just been imported or placed counts. The caller holds its lock.
+
+    A second extract of a date is set aside until someone chooses. With `may_replace` it takes the first's place at
+    once, unless that one is signed or this very file was superseded before.
+    """
+    if may_replace:
+        lock_with_rivals(portfolio)
+    lock_series(portfolio)
+    rivals = portfolio.rivals()
+    portfolio.counting = Counting.SET_ASIDE if rivals.exists() else Counting.COUNTS
+    portfolio.save(update_fields=["counting"])
+    if may_replace and portfolio.counting == Counting.SET_ASIDE:
+        same_file = portfolio.same_series().filter(extract_date=portfolio.extract_date, sha256=portfolio.sha256)
+        was_superseded = same_file.filter(counting=Counting.SUPERSEDED).exists()
+        if not (was_superseded or Valuation.signed().filter(portfolio__in=rivals).exists()):
+            supersede_rivals(portfolio, username)
+
+
+def supersede_rivals(portfolio: Portfolio, username: str) -> None:
+    """Make it the extract that counts for its date. The caller holds its lock, its rivals' and the series'."""
+    for rival in portfolio.rivals():
+        rival.counting = Counting.SUPERSEDED
+        rival.save(update_fields=["counting"])
+        audit.record(
+            username,
+            audit.Action.SUPERSEDED,
+            rival,
+            audit.Remark(gettext_noop("By %(portfolio)s"), portfolio=portfolio),
+        )
+    if portfolio.counting == Counting.SUPERSEDED:
+        audit.record(username, audit.Action.COUNTED_AGAIN, portfolio)
+    portfolio.counting = Counting.COUNTS
+    portfolio.save(update_fields=["counting"])
+    movements.follow_up(portfolio)
 
 
 @transaction.atomic
@@ -39,7 +80,7 @@ def place(portfolio: Portfolio, name: str, extract_date: datetime.date | None, u
     check_date(extract_date)
     portfolio = lock_portfolio(portfolio)
     require_unsigned(portfolio.valuations.all())
-    before = portfolio.series_id, portfolio.extract_date
+    old_name, old_date = portfolio.series and portfolio.series.name, portfolio.extract_date
     join(portfolio, name)
     portfolio.extract_date = extract_date
     if portfolio.imported_at and not portfolio.as_read.statuses:
@@ -49,8 +90,11 @@ def place(portfolio: Portfolio, name: str, extract_date: datetime.date | None, u
             "statuses": reduce(with_statuses, storage.all_policies(portfolio), none)
         }
     portfolio.save(update_fields=["extract_date", "reading"])
-    if before != (portfolio.series_id, extract_date):
-        change = f"series {before[0] or 'none'} to {portfolio.series_id or 'none'}"
-        change += f", extract date {before[1] or 'none'} to {extract_date or 'none'}"
-        audit.record(username, audit.Action.EDITED, portfolio, change)
+    if (old_name, old_date) != (portfolio.series and portfolio.series.name, extract_date):
+        admit(portfolio, username, may_replace=False)
+        movements.follow_up(portfolio)
+        details = audit.changes(
+            lambda: [(_("Series"), old_name, portfolio.series), (_("Extract date"), old_date, extract_date)]
+        )
+        audit.record(username, audit.Action.EDITED, portfolio, details=details)
     return portfolio

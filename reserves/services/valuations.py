@@ -15,7 +15,8 @@ from mortality.models import CurveRevision, Revision
 from reserves import storage
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, Valuation
-from reserves.reports.precedent import on_curve, precedent_of
+from reserves.reports.precedent import on_curve, precedent_of, replaced_precedent
+from reserves.services import movements
 from reserves.services.erasure import erase_on_commit
 from reserves.services.locks import lock_portfolio, lock_valuations, require_unsigned
 from reserves.submissions import fingerprint, new_key
@@ -54,9 +55,10 @@ def start_as_before(portfolio: Portfolio, earlier: int, username: str, *, curve:
     finder = Finder.keeping_tables()
     newer = finder.curve(curve) if curve else None
     portfolio = lock_portfolio(portfolio)
-    precedent = precedent_of(portfolio)
+    precedents = (precedent_of(portfolio), replaced_precedent(portfolio))
+    precedent = next((one for one in precedents if one and one.valuation.pk == earlier), None)
     offered = ("", *(one.slug for one in precedent.newer_curves)) if precedent else ()
-    if not precedent or precedent.valuation.pk != earlier or curve not in offered:
+    if not precedent or curve not in offered:
         raise conflict(_("The series has changed since this page was opened. Look at what is offered now."))
     last = precedent.valuation
     copied = ("basis_name", "assumptions", "tables", "curves", "skip_invalid", "lead_method")
@@ -108,6 +110,7 @@ def delete_valuation(valuation: Valuation, username: str) -> None:
     lock_valuations(valuation)
     require_unsigned(Valuation.objects.filter(pk=valuation.pk))
     audit.record(username, audit.Action.DELETED, valuation)
+    movements.follow_up(valuation.portfolio)
     queue.discard(
         Job.objects.filter(Q(valuation=valuation) | Q(analysis__valuation=valuation) | Q(analysis__baseline=valuation))
     )

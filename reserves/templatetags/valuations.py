@@ -3,11 +3,18 @@ from typing import NamedTuple
 
 from django import template
 
-from reserves.models import Valuation
+from reserves.forms.series import ReplacementForm
+from reserves.models import Counting, Portfolio, Timelines, Valuation
 from reserves.reports.amounts import reserve_label, total_of
+from reserves.reports.baseline import BaselineName
+from reserves.reports.counting import replacement_by
 from reserves.reports.differences import Differences, in_brief
+from reserves.reports.precedent import replaced_precedent
 
 register = template.Library()
+register.filter("replacement", replacement_by)
+register.filter("replaced_precedent", replaced_precedent)
+register.simple_tag(lambda: ReplacementForm(), name="replacement_form")
 
 
 class ListedValuation(NamedTuple):
@@ -15,15 +22,33 @@ class ListedValuation(NamedTuple):
     lead: tuple[str, float] | None
     earlier_run: Valuation | None  # of the same portfolio
     differences: Differences
+    counting: Counting
 
 
 @register.filter
 def told_apart(valuations: Iterable[Valuation]) -> list[ListedValuation]:
     """Each with how it differs from its portfolio's run before it."""
-    listed, found = list(valuations), []
+    listed, found, timelines = list(valuations), [], Timelines()
     for one in listed:
         on_this_page = (other for other in listed if other.portfolio_id == one.portfolio_id and other.pk < one.pk)
         earlier = next(on_this_page, None) or one.portfolio.valuations.filter(pk__lt=one.pk).defer("tables").first()
         lead = (reserve_label(one.lead), total_of(one, one.lead)) if one.is_finished else None
-        found.append(ListedValuation(one, lead, earlier, in_brief(earlier, one) if earlier else []))
+        differences = in_brief(earlier, one) if earlier else []
+        found.append(ListedValuation(one, lead, earlier, differences, timelines.of_valuation(one)))
     return found
+
+
+@register.filter
+def with_counting(portfolios: Iterable[Portfolio]) -> list[tuple[Portfolio, Counting]]:
+    timelines = Timelines()
+    return [(one, timelines.of_portfolio(one)) for one in portfolios]
+
+
+@register.filter
+def as_baseline(valuation: Valuation) -> BaselineName:
+    return BaselineName(valuation)
+
+
+@register.filter
+def marked_name(valuation: Valuation) -> str:
+    return Timelines().marked_name(valuation)

@@ -12,6 +12,7 @@ from reserves.models import Valuation
 from reserves.reports.groups import Grouping
 from reserves.reports.links import tab
 from reserves.reports.report import Report
+from reserves.services import movements
 
 _LARGEST_SUM_ASSURED = {"ones": 1e10, "millions": 1e14}  # for which each is the unit to open in
 
@@ -22,6 +23,7 @@ def finished(pk: int) -> Valuation:
 
 class Frame:
     def __init__(self, request: HttpRequest, valuation: Valuation) -> None:
+        movements.start_if_due(valuation)
         self.request, self.valuation, self.report = request, valuation, Report(valuation)
 
     @cached_property
@@ -54,6 +56,7 @@ class Frame:
             "valuation": self.valuation,
             "portfolio": self.valuation.portfolio,
             "report": self.report,
+            "counting": self.report.counting,
             "tabs": tabs,
             "current_tab": under or template.replace("_", "-"),
             "unit": self.unit,

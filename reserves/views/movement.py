@@ -3,21 +3,21 @@
 import re
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 
 from accounts.access import require_role
 from accounts.roles import Role
 from actuarial.web.forms import show_problems
-from cadangan.portfolio.movement.lines import LISTS
 from cadangan.problems import InputError
 from reserves.forms.valuations import MovementForm
 from reserves.models import Valuation
 from reserves.reports.differences import basis_differences
 from reserves.reports.links import group_address, group_at, tab
-from reserves.reports.lists.movers import MoverList, list_title
+from reserves.reports.lists.movers import PAGES, MoverList, list_title
 from reserves.reports.movement import MovementReport, why_not
 from reserves.services import movements
+from reserves.services.movement_file import movement_file
 from reserves.views.frame import Frame, finished
 from reserves.views.policies import list_response
 
@@ -36,7 +36,7 @@ def _plan(request: HttpRequest, movement: MovementReport) -> str | None:
     return group_at(address)
 
 
-def movement_tab(request: HttpRequest, pk: int) -> HttpResponse:
+def movement_tab(request: HttpRequest, pk: int) -> HttpResponseBase:
     if request.method == "POST":
         require_role(request, Role.ACTUARY)
     frame = Frame(request, valuation := finished(pk))
@@ -48,7 +48,7 @@ def movement_tab(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(tab(valuation, "movement", **{"from": started.baseline_id}))
         except InputError as error:
             show_problems(form, error)
-    analysis = valuation.movement_from(baseline)
+    analysis = valuation.shown_movement(baseline) if baseline else None
     context: dict[str, Any] = {
         "form": form,
         "baseline": baseline,
@@ -59,10 +59,15 @@ def movement_tab(request: HttpRequest, pk: int) -> HttpResponse:
         return frame.render("movement", **context)
     movement = MovementReport(analysis, valuation, baseline)
     plan = _plan(request, movement)
+    if request.GET.get("download") == "xlsx":
+        return movement_file(movement, plan, request.user.get_username())
     return frame.render(
         "movement",
         has_units=True,
         movement=movement,
+        plan=None if plan is None else movement.plans.get(plan, plan),
+        excel_url=movement.excel_url(plan),
+        prints_itself=True,
         plans=[(group_address(code), label, code == plan) for code, label in movement.plans.items()],
         table=movement.table(plan),
         chart=movement.waterfall(plan, frame.unit),
@@ -75,11 +80,13 @@ def movement_tab(request: HttpRequest, pk: int) -> HttpResponse:
 def movement_line(request: HttpRequest, pk: int, step: str) -> HttpResponseBase:
     frame = Frame(request, valuation := finished(pk))
     baseline = _baseline(frame)
-    analysis = valuation.movement_from(baseline)
-    if step not in LISTS or not (baseline and analysis and analysis.is_finished):
+    analysis = valuation.shown_movement(baseline) if baseline else None
+    if step not in PAGES or not (baseline and analysis and analysis.is_finished):
         raise Http404
     movement = MovementReport(analysis, valuation, baseline)
     plan = _plan(request, movement)
     about = {"title": list_title(step), "plan": None if plan is None else movement.plans.get(plan), "step": step}
-    rows = MoverList(movement, step, plan)
+    if not movement.is_the_report_s:
+        about |= {"excel_url": movement.excel_url(plan), "print_url": movement.page_url(plan)}
+    rows = MoverList(movement, step, plan, request.GET.get("sort", ""))
     return list_response(frame, rows, step, "movers", under="movement", back=movement.page_url(plan), **about)

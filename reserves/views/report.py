@@ -13,6 +13,7 @@ from reserves.forms.valuations import NewDateForm
 from reserves.models import Job, Valuation
 from reserves.reports import booked, cash_flows, methods, record, run_off, summary
 from reserves.reports.amounts import methods_of, reserve_label, total_of
+from reserves.reports.counting import counting_of
 from reserves.reports.differences import basis_differences
 from reserves.reports.import_choices import choice_facts
 from reserves.reports.links import Behind, tab
@@ -53,6 +54,7 @@ def summary_tab(request: HttpRequest, pk: int) -> HttpResponse:
 def _running(request: HttpRequest, valuation: Valuation) -> HttpResponse:
     context = {
         "valuation": valuation,
+        "counting": counting_of(valuation),
         "assumptions": record.assumption_facts(valuation),
         "has_bad_rows": any(problem.row for problem in valuation.job.problems),
         "form": NewDateForm(initial={"date": valuation.date, "skip_invalid": True}),

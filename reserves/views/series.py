@@ -11,10 +11,10 @@ from accounts.access import only_for
 from accounts.roles import Role
 from actuarial.web.forms import show_problems
 from cadangan.problems import InputError
-from reserves.forms.series import AsBeforeForm, ExtractForm
+from reserves.forms.series import AsBeforeForm, ExtractForm, ReplacementForm
 from reserves.models import Portfolio
 from reserves.reports.series import extract_date_of, new_series_name, series_like
-from reserves.services import downloads, series, valuations
+from reserves.services import downloads, replacing, series, valuations
 
 
 def _imported(pk: int) -> Portfolio:
@@ -45,6 +45,25 @@ def place(request: HttpRequest, pk: int) -> HttpResponse:
     return render(
         request, "form_page.html", page | {"form": form, "action": _("Save"), "back": portfolio.get_absolute_url()}
     )
+
+
+@only_for(Role.ACTUARY)
+def replace(request: HttpRequest, pk: int) -> HttpResponse:
+    """The portfolio's page holds the form. This page shows it again if it is refused."""
+    portfolio = _imported(pk)
+    if request.method != "POST":
+        return redirect(portfolio)
+    form, is_administrator = ReplacementForm(request.POST), bool(getattr(request.user, "is_superuser", False))
+    if form.is_valid():
+        try:
+            reason = form.cleaned_data["comment"]
+            replacing.replace(portfolio, request.user.get_username(), reason, is_administrator=is_administrator)
+            messages.success(request, _("This extract now counts for its date."))
+            return redirect(portfolio)
+        except InputError as error:
+            show_problems(form, error)
+    page = {"title": _("Make %(name)s count?") % {"name": portfolio}, "action": _("Reopen and replace")}
+    return render(request, "form_page.html", page | {"form": form, "back": portfolio.get_absolute_url()})
 
 
 def answers(request: HttpRequest, pk: int) -> HttpResponseBase:

@@ -8,10 +8,12 @@ from django.utils.translation import gettext as _
 from accounts.access import only_for
 from accounts.roles import Role
 from actuarial.web.forms import show_problems
+from actuarial.web.report_tables import Unit
 from cadangan.problems import InputError
 from reserves.forms.signing import ReopeningForm, SigningForm
 from reserves.models import Company, Valuation
 from reserves.reports.amounts import reserve_label, total_of
+from reserves.reports.counting import why_it_cannot_be_signed
 from reserves.services import signing
 from reserves.views.frame import Frame, finished
 
@@ -35,10 +37,12 @@ def sign_off(request: HttpRequest, pk: int) -> HttpResponse:
     is_own = bool(report.signatures) and report.signatures[0].username == username
     return frame.render(
         "sign_off",
+        unit=Unit(valuation.portfolio.currency),
         form=form,
         lead_label=reserve_label(valuation.lead),
         lead_total=total_of(valuation, valuation.lead),
         reviews=[(*review, form.review(review[0].key)) for review in report.reviewed],
+        obstacle=why_it_cannot_be_signed(valuation),
         needs_another=is_own and Company.current().separate_approver,
     )
 

@@ -29,11 +29,11 @@ def analyse_movement(lease: Lease) -> None:
         with lease.saving():
             store(MovementPart(analysis=analysis, index=index, rows=content))
 
-    old, new = (_side(one, tracked) for one in both)
+    old, new = (_side(one, analysis.movement_method, tracked) for one in both)
     lease.finish(analyse(old, new, keep))
 
 
-def _side(valuation: Valuation, tracked: Callable[[Iterable[Any]], Iterator[Any]]) -> Side:
+def _side(valuation: Valuation, method: str, tracked: Callable[[Iterable[Any]], Iterator[Any]]) -> Side:
     """Its own results are the stored ones, so that the opening and closing lines are those of the two reports."""
     portfolio = valuation.portfolio
 
@@ -43,7 +43,8 @@ def _side(valuation: Valuation, tracked: Callable[[Iterable[Any]], Iterator[Any]
             policies = storage.policies(portfolio, index)
             yield ValuedBlock(index, policies, storage.results(valuation, index) if good else policies, problems)
 
-    return Side(valuation.assumed, valuation.date, portfolio.as_read.rows, blocks(), lambda: valuation.figures.ledger)
+    rows = portfolio.as_read.rows
+    return Side(valuation.assumed, valuation.date, rows, blocks(), lambda: valuation.figures.ledger, method)
 
 
 def conclude(job: Job, results: list[Any]) -> None:

@@ -38,11 +38,10 @@ def value_chunk(lease: Lease) -> None:
 
 def conclude(job: Job, _results: list[Any]) -> None:
     valuation = job.valuation
-    valuation.totals = add_up(list(valuation.chunks.values_list("totals", flat=True)))
+    valuation.store_totals(add_up(list(valuation.chunks.values_list("totals", flat=True))))
     counted, expected = sum(valuation.figures.rows.values()), valuation.portfolio.as_read.good_rows
     if counted != expected:
         raise RuntimeError(f"The chunks hold {counted} rows, but the portfolio has {expected}.")
-    valuation.save(update_fields=["totals"])
     analyses.find_or_start(valuation, Job.Kind.RUN_OFF)
     # Afterwards, because it locks another portfolio too.
     transaction.on_commit(partial(movements.start_those_due, valuation), robust=True)

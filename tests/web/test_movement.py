@@ -53,9 +53,9 @@ def test_a_month_in_a_series_gets_its_movement_in_total_and_by_plan(viewer, octo
     assert list(by_api["plans"]) == ["DWI", "JW", "SH"]
     for code, rows in expected.groupby("plan"):
         assert pd.DataFrame(by_api["plans"][code])[FIGURES].to_numpy() == by_step(rows)
-        assert list(figures_of(viewer.get(f"{url}movement/", {"plan": code}).context["table"]).values()) == by_step(
-            rows
-        )
+        *lines, total = figures_of(viewer.get(f"{url}movement/", {"plan": code}).context["table"]).values()
+        assert lines == by_step(rows)
+        assert total == pytest.approx(rows[~rows.step.isin(["opening", "closing"])][FIGURES].sum().tolist(), abs=1e-4)
 
     opening, *steps, closing = (line["amount"] for line in by_api["lines"])
     reports = [one.figures.ledger.booked_reserve for one in (october.measured_from(), october)]

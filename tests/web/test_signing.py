@@ -1,12 +1,12 @@
 """From draft to prepared to approved, and what an approval protects."""
 
 import pytest
-from django.test import TestCase
 
 from accounts.models import Event
 from reserves.models import Company, Portfolio, Valuation
 from reserves.services import movements
 from tests.stored import BASIS, HEADER, import_portfolio, month, text_of, value, work
+from tests.web.signing_steps import approve, by_api, signed
 
 LINES = [HEADER, "1,,endowment,30,M,100000000,20,2020-01-31", "1,,term,40,F,100000000,20,2021-01-31"]
 
@@ -14,27 +14,6 @@ LINES = [HEADER, "1,,endowment,30,M,100000000,20,2020-01-31", "1,,term,40,F,1000
 @pytest.fixture
 def september(db):
     return month(LINES, "2026-09-30")
-
-
-def signed(client, valuation, page="sign-off", **fields):
-    """As a browser would send it, with every box ticked."""
-    url = f"{valuation.get_absolute_url()}{page}/"
-    form = client.get(url).context["form"]
-    ticks = {field.name: "on" for field in form if field.widget_type == "checkbox"}
-    with TestCase.captureOnCommitCallbacks(execute=True):
-        response = client.post(url, ticks | {"seen": form.fields["seen"].widget.format_value(None)} | fields)
-    valuation.refresh_from_db()
-    return response
-
-
-def approve(client, valuation):
-    signed(client, valuation)
-    signed(client, valuation)
-    assert valuation.stage == "approved"
-
-
-def by_api(client, valuation, **body):
-    return client.post(f"/api/v1/valuations/{valuation.pk}/sign-off/", body, content_type="application/json")
 
 
 def test_a_valuation_is_prepared_and_approved_with_who_when_and_why(actuary, administrator, september):
@@ -58,7 +37,9 @@ def test_a_valuation_is_prepared_and_approved_with_who_when_and_why(actuary, adm
 
 def test_the_company_may_require_another_approver_and_its_name_stays_as_signed(actuary, administrator, september):
     administrator.post("/admin/reserves/company/", {"name": "PT Jiwa Contoh", "separate_approver": "on"})
-    assert Event.objects.first().details == "name:  → PT Jiwa Contoh\nseparate_approver: False → True"
+    assert Event.objects.first().details == (
+        "Name: – → PT Jiwa Contoh\nThe approver must be another person than the preparer: No → Yes"
+    )
     signed(actuary, september)
     assert "another person must approve it" in text_of(signed(actuary, september))
     assert by_api(actuary, september, stage="approved").status_code == 409
@@ -108,7 +89,7 @@ def test_a_month_is_measured_from_the_last_signed_one_which_then_stays(actuary, 
     work()
     assert "Since 30 Sep 2026 Rp" in text_of(actuary.get(october.get_absolute_url()))
     approve(actuary, october)
-    approve(actuary, later_run)
+    assert f"Valuation #{september.pk} is already signed for 30 Sep 2026" in text_of(signed(actuary, later_run))
     assert october.measured_from() == september
 
     Valuation.objects.exclude(pk=october.pk).update(stage="draft")

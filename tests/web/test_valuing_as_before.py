@@ -24,14 +24,17 @@ def press(client, portfolio, **fields):
     return valuation
 
 
-def test_it_takes_the_latest_approved_valuation_or_else_the_latest_finished(actuary):
+def test_it_takes_the_valuation_that_counts_for_the_month_before(actuary):
     august, september, october = map(extract, ("2024-08-31", "2024-09-30", "2024-10-31"))
-    signed = value(august, BASIS | {"interest": 0.04}, "2024-08-31", skip_invalid=True)
+    Valuation.objects.filter(pk=value(august, date="2024-08-31").pk).update(stage=Valuation.Stage.APPROVED)
+    signed = value(september, BASIS | {"interest": 0.04}, "2024-09-30", skip_invalid=True)
     latest = value(september, date="2024-09-30")
     value(september, BASIS | {"interest": 0.01}, "2024-10-31")
-    assert f"its latest finished one: #{latest.pk} " in text_of(actuary.get(october.get_absolute_url()))
+    assert f"from, is: #{latest.pk} policies, 30 Sep 2024 (not approved)" in text_of(
+        actuary.get(october.get_absolute_url())
+    )
     Valuation.objects.filter(pk=signed.pk).update(stage=Valuation.Stage.APPROVED, lead_method="zillmer")
-    assert f"latest approved valuation: #{signed.pk} " in text_of(actuary.get(october.get_absolute_url()))
+    assert f"from, is: #{signed.pk} policies, 30 Sep 2024 ." in text_of(actuary.get(october.get_absolute_url()))
     stale = actuary.post(f"/portfolios/{october.pk}/as-before/", {"earlier": latest.pk}, follow=True)
     assert ("has changed" in text_of(stale), october.valuations.count()) == (True, 0)
 

@@ -13,6 +13,7 @@ from reserves import storage
 from reserves.models import Valuation
 from reserves.reports.export import sheets
 from reserves.reports.export.policies import labelled
+from reserves.reports.movement import MovementReport
 from reserves.reports.policy_rows import with_results
 from reserves.reports.report import Report
 
@@ -48,6 +49,11 @@ def write_results(
         workbook.add_rows(_("Assumptions"), sheets.assumptions(report))
         workbook.add_tables(_("Policies"), tables())
         sheets.add_the_rest(workbook, report, is_labelled=file_format == LABELLED)
+
+
+def write_movement(movement: MovementReport, plan: str | None, path: Path, *, most_policies: int) -> None:
+    with Workbook(path) as workbook:
+        sheets.add_movement(workbook, movement, plan, most_policies=most_policies)
 
 
 def write_cash_flows(flows: CashFlows, path: Path, file_format: str) -> None:

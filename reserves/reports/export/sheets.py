@@ -1,5 +1,6 @@
 """The report's tabs as the sheets of a workbook, from the same tables as the pages."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
@@ -13,9 +14,11 @@ from cadangan.engine.best_estimate import FLOW_LABELS
 from cadangan.files.workbook import Heading, Share, Workbook
 from cadangan.portfolio.ledger import CashFlows
 from cadangan.portfolio.movement.steps import CHANGES, ENTRIES, EXITS, STEP_LABELS
+from reserves.models import Valuation
 from reserves.reports import booked, methods, record
 from reserves.reports.amounts import reserve_label, total_of
 from reserves.reports.cash_flows import duration_facts
+from reserves.reports.counting import counting_of
 from reserves.reports.differences import basis_differences
 from reserves.reports.import_choices import choice_facts
 from reserves.reports.lists.left_out import left_out_tables
@@ -36,21 +39,21 @@ def _stacked(tables: Iterable[ReportTable | None]) -> Rows:
         yield from (*table.workbook_rows(), ())
 
 
+def _stage(valuation: Valuation) -> Rows:
+    yield _("Stage"), valuation.get_stage_display()
+    if (counting := counting_of(valuation)).mark:
+        yield Heading((counting.mark, counting.explanation))
+
+
 def summary(report: Report) -> Rows:
     valuation, figures = report.valuation, report.valuation.figures
     yield from ((_("Portfolio"), valuation.portfolio.name), (_("Valuation date"), valuation.date))
     yield from ((_("Currency label"), valuation.portfolio.currency), (_("Company"), report.company))
-    yield from ((_("Stage"), valuation.get_stage_display()), ())
+    yield from (*_stage(valuation), ())
     yield Heading((reserve_label(valuation.lead), total_of(valuation, valuation.lead)))
-    if change := report.change:
-        since = _("Since %(day)s") % {"day": formats.date_format(change.baseline.date)}
-        yield (
-            since,
-            change.amount,
-            None if change.share is None else Share(change.share),
-            str(change.baseline),
-            change.was,
-        )
+    if (change := report.change) and (baseline := report.baseline_name):
+        share = None if change.share is None else Share(change.share)
+        yield _("Since %(day)s") % {"day": baseline.day}, change.amount, share, baseline.title, change.was
     yield _("Policies in force"), count_cell(figures.policies).in_workbook()
     yield from ((_("Sum assured"), figures.sum_assured), ())
     first, *others = (summary_table(valuation, one) for one in report.groupings.values())
@@ -72,7 +75,7 @@ def assumptions(report: Report) -> Rows:
     for label, value in (*record.assumption_facts(valuation), *record.run_facts(valuation)):
         yield label, value, numbers.get(label)
     if report.baseline and (differences := basis_differences(report.baseline, valuation)):
-        yield from ((), Heading((_("How the basis differs"), str(report.baseline), str(valuation))), *differences)
+        yield from ((), Heading((_("How the basis differs"), str(report.baseline_name), str(valuation))), *differences)
     yield from ((), Heading((_("How the file was read"),)), *choice_facts(valuation.portfolio))
     names, currency = record.table_names(valuation), valuation.portfolio.currency
     for plan in plan_rows(valuation.outline.plans, valuation.plans_json, names, currency):
@@ -98,8 +101,7 @@ def add_the_rest(workbook: Workbook, report: Report, *, is_labelled: bool) -> No
     if run_off := report.finished("run_off"):
         workbook.add_rows(_("Run-off"), _stacked(run_off_tables(valuation, run_off.run_off)))
     if movement := report.movement:
-        workbook.add_rows(_("Movement"), _movement(movement))
-        workbook.add_tables(_("Policies that moved"), _movers(movement))
+        add_movement(workbook, movement)
     workbook.add_rows(_("Sensitivities"), _sensitivities(report))
     if methods.left_out(valuation):
         workbook.add_tables(_("Left out"), left_out_tables(valuation))
@@ -115,16 +117,35 @@ def add_cash_flows(workbook: Workbook, flows: CashFlows, *, is_labelled: bool) -
         workbook.add_rows(title, [header, *zip(*table.to_pydict().values(), strict=True)], is_table=True)
 
 
-def _movement(movement: MovementReport) -> Rows:
-    yield from ((movement.measure, str(movement.baseline), str(movement.valuation)), ())
-    yield from _stacked([movement.table(), movement.by_plan()])
-    yield from ([warning] for warning in movement.figures.warnings())
+def add_movement(
+    workbook: Workbook, movement: MovementReport, plan: str | None = None, *, most_policies: float = math.inf
+) -> None:
+    """The movement as its page shows it, and the policies that left, changed or came in, up to `most_policies`."""
+    workbook.add_rows(_("Movement"), _movement(movement, plan))
+    steps = (*EXITS, *CHANGES, *ENTRIES)
+    if sum(movement.lines(plan)[step].rows for step in steps) > most_policies:
+        message = _("Too many policies moved to list here. Each line of the movement downloads its own as CSV.")
+        workbook.add_rows(_("Policies that moved"), [[message]])
+    else:
+        workbook.add_tables(_("Policies that moved"), _movers(movement, plan, steps))
 
 
-def _movers(movement: MovementReport) -> Iterator[pa.Table]:
-    """Those that left, changed or came in. Every policy is on the other lines."""
-    for step in (*EXITS, *CHANGES, *ENTRIES):
-        for table in MoverList(movement, step).tables(_("Policy number")):
+def _movement(movement: MovementReport, plan: str | None) -> Rows:
+    valuation, baseline = movement.valuation, movement.baseline
+    yield Heading((_("Movement since %(day)s") % {"day": movement.baseline_name.day},))
+    yield from ((_("Reserve"), movement.measure), (_("Currency label"), valuation.portfolio.currency))
+    yield from ((_("From"), str(movement.baseline_name)), (_("To"), str(valuation)), *_stage(valuation))
+    if plan is not None:
+        yield _("Plan"), movement.plans.get(plan, plan)
+    yield from (*([notice] for notice in movement.notices()), ())
+    yield from _stacked([movement.table(plan), movement.by_plan()])
+    if differences := basis_differences(baseline, valuation):
+        yield from (Heading((_("How the basis differs"), f"#{baseline.pk}", f"#{valuation.pk}")), *differences)
+
+
+def _movers(movement: MovementReport, plan: str | None, steps: Sequence[str]) -> Iterator[pa.Table]:
+    for step in steps:
+        for table in MoverList(movement, step, plan).tables(_("Policy number")):
             yield table.add_column(1, _("Step"), pa.repeat(_(STEP_LABELS[step]), len(table)))
 
 

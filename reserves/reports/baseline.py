@@ -1,0 +1,35 @@
+"""The valuation that a change is measured from, named alike wherever it is shown."""
+
+from functools import cached_property
+
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from reserves.models import Counting, Valuation
+
+
+class BaselineName:
+    def __init__(self, baseline: Valuation) -> None:
+        self.valuation = baseline
+
+    @cached_property
+    def is_superseded(self) -> bool:
+        return self.valuation.counting() == Counting.SUPERSEDED
+
+    @property
+    def day(self) -> str:
+        """Its date, with what a reader must know of it: “30 Sep 2026 (not approved)”."""
+        marks = [_("not approved")] * (self.valuation.stage != Valuation.Stage.APPROVED)
+        marks += [Counting.SUPERSEDED.label.lower()] * self.is_superseded
+        return date_format(self.valuation.date) + (f" ({', '.join(marks)})" if marks else "")
+
+    @property
+    def title(self) -> str:
+        return f"#{self.valuation.pk} {self.valuation.portfolio.name}"
+
+    def __str__(self) -> str:
+        return f"{self.title}, {self.day}"
+
+
+def measured_from_sentence(baseline: BaselineName) -> str:
+    return _("The report is measured from %(baseline)s.") % {"baseline": baseline}

@@ -1,0 +1,86 @@
+"""Whether a valuation or an extract is the one that counts for its date, in words."""
+
+from typing import NamedTuple
+
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from reserves.models import Counting, Portfolio, Valuation, timeline_of
+
+
+class ValuationCounting(NamedTuple):
+    of_valuation: Counting
+    of_extract: Counting
+    instead: int | None  # the id of the other valuation that counts for its date, if there is one
+
+    @property
+    def mark(self) -> str:
+        """Empty for the one that counts."""
+        return "" if self.of_valuation == Counting.COUNTS else str(self.of_valuation.label)
+
+    @property
+    def explanation(self) -> str:
+        if self.of_valuation == Counting.COUNTS:
+            return ""
+        causes = {
+            Counting.SUPERSEDED: _("Its extract was replaced by another of the same date."),
+            Counting.SET_ASIDE: _("Its extract has not replaced the series' other one of the same date."),
+        }
+        trial = "" if self.instead else _("It is a trial at another date than its extract's.")
+        instead = _("Valuation #%(number)s counts for this date.") % {"number": self.instead} if self.instead else ""
+        return f"{causes.get(self.of_extract, trial)} {instead}".strip()
+
+
+def counting_of(valuation: Valuation) -> ValuationCounting:
+    timeline = timeline_of(valuation.portfolio)
+    winner = timeline.run_at.get(valuation.date)
+    return ValuationCounting(
+        timeline.counting_of_run(valuation.pk, valuation.portfolio_id),
+        timeline.counting_of_extract(valuation.portfolio_id),
+        winner.id if winner and winner.id != valuation.pk else None,
+    )
+
+
+def why_it_cannot_be_signed(valuation: Valuation) -> str:
+    """Empty unless a signature would make two stand for one date, or rest on an extract that was replaced."""
+    portfolio = valuation.portfolio
+    if portfolio.counting == Counting.SUPERSEDED:
+        return _(
+            "This extract is superseded. Sign a valuation of the one that replaced it, or make this one count again."
+        )
+    others = Valuation.signed().exclude(pk=valuation.pk)
+    standing = portfolio.same_series().exclude(counting=Counting.SUPERSEDED)
+    rivals = others.filter(portfolio__in=standing, date=valuation.date) | others.filter(
+        portfolio__in=portfolio.rivals()
+    )
+    if rival := rivals.values_list("pk", "date").first():
+        message = _(
+            "Valuation #%(number)s is already signed for %(date)s, and only one counts for each date of a series. "
+            "Reopen it first, with a reason."
+        )
+        return message % {"number": rival[0], "date": date_format(rival[1])}
+    return ""
+
+
+class Replacement(NamedTuple):
+    """What it takes for an extract that does not count to become the one that does."""
+
+    counting: Counting
+    incumbent: Portfolio | None  # the extract that counts for its date, unless that has been deleted
+    signed: list[Valuation]  # which must be reopened
+    resting: list[Valuation]  # signed reports that are measured from the incumbent, and stay so
+
+    @property
+    def needs_administrator(self) -> bool:
+        return any(one.stage == Valuation.Stage.APPROVED for one in self.signed)
+
+
+def replacement_by(portfolio: Portfolio) -> Replacement | None:
+    """None if it counts already."""
+    timeline = timeline_of(portfolio)
+    if (counting := timeline.counting_of_extract(portfolio.pk)) == Counting.COUNTS:
+        return None
+    rivals, signed = portfolio.rivals(), Valuation.signed().select_related("portfolio").defer("totals", "tables")
+    incumbent = next((one for one in rivals if timeline.counting_of_extract(one.pk) == Counting.COUNTS), None)
+    resting = signed.filter(baseline__portfolio__in=rivals).exclude(portfolio__in=rivals)
+    return Replacement(counting, incumbent, list(signed.filter(portfolio__in=rivals)), list(resting))
