@@ -16,7 +16,8 @@ from cadangan.files.portfolios import ReadOptions
 from cadangan.portfolio.reading import Reading
 from cadangan.problems import refusal
 from cadangan.requests.reading import load_json
-from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer, WithJobViewSet
+from reserves.api.counting import CountingField, ReplacingActions
+from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer
 from reserves.models import Portfolio
 from reserves.services import downloads, portfolios
 
@@ -70,6 +71,7 @@ class ReadingSerializer(serializers.Serializer):
 class PortfolioSerializer(WithJobSerializer):
     status = serializers.ChoiceField(Portfolio.Status.values)
     series = serializers.CharField(allow_null=True)
+    counting = CountingField()
     options = serializers.DictField()
     reading = ReadingSerializer(source="as_read")
 
@@ -77,7 +79,7 @@ class PortfolioSerializer(WithJobSerializer):
         model = Portfolio
         fields = (
             *("id", "name", "series", "extract_date", "currency", "status", *WithJobSerializer.JOB_FIELDS),
-            *("file_name", "sha256", "options", "reading", "author", "created_at", "imported_at"),
+            *("file_name", "sha256", "options", "reading", "author", "created_at", "imported_at", "counting"),
         )
 
 
@@ -108,7 +110,7 @@ class ConfirmationSerializer(StrictSerializer):
 
 
 @extend_schema_view(list=extend_schema(parameters=[OpenApiParameter("drafts", bool, description="List drafts too.")]))
-class PortfolioViewSet(WithJobViewSet):
+class PortfolioViewSet(ReplacingActions):
     """Files of policies. An upload is a draft until its status is `ready`."""
 
     queryset = Portfolio.objects.select_related("job", "series")

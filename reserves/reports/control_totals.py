@@ -9,7 +9,8 @@ from actuarial.web.tables import quantity
 from cadangan.engine.policies import STATUS_LABELS
 from cadangan.i18n import format_number
 from cadangan.portfolio.reading import Reading, StatusTotal
-from reserves.models import Portfolio
+from reserves.models import Counting, Portfolio, Valuation
+from reserves.reports.baseline import BaselineName
 from reserves.reports.series import extract_before, extracts
 
 _STANDING = ("in_force", "paid_up")
@@ -26,7 +27,9 @@ def control_report(portfolio: Portfolio, date: datetime.date | None) -> dict[str
         for status in shown
         if status in now.statuses or (before and status in before.statuses)
     ]
+    baseline = Valuation.last_before(portfolio, date)
     return {
+        "baseline": BaselineName(baseline) if baseline else None,
         "previous": previous if before else None,
         "status_rows": [*rows, _line(_("Total"), tuple(shown), now, before)] if now.statuses else [],
         "cautions": [] if portfolio.imported_at else _cautions(portfolio, date, before),
@@ -55,8 +58,12 @@ def _cautions(draft: Portfolio, date: datetime.date | None, before: Reading | No
     found, others = [], extracts(draft.series)
     if same := others.filter(sha256=draft.sha256).first():
         found.append(_("This very file is already in the series, as “%(name)s”.") % {"name": same.name})
-    elif date and (same := others.filter(extract_date=date).first()):
-        found.append(_("The series already has an extract of this date: “%(name)s”.") % {"name": same.name})
+    elif date and (same := others.filter(extract_date=date, counting=Counting.COUNTS).first()):
+        message = _(
+            "The series already has an extract of this date: “%(name)s”. Once this one is imported, you are asked "
+            "whether it replaces that one."
+        )
+        found.append(message % {"name": same.name})
     if before and (earlier := _sum(before, _STANDING).sum_assured):
         change = _sum(draft.as_read, _STANDING).sum_assured / earlier - 1
         if abs(change) > _LARGE_CHANGE:

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from cadangan.files.portfolios.fields import family
 from cadangan.files.portfolios.header_matches import match_of
 from cadangan.files.portfolios.remembered import likeness
 from cadangan.portfolio.extract_dates import following, split_name
-from reserves.models import Portfolio, Series
+from reserves.models import Counting, Portfolio, Series, Timelines
 
 _LEAST_LIKENESS = 0.8  # a column or two may come or go
 
@@ -33,11 +34,11 @@ def last_imported(series: Series | None) -> Portfolio | None:
 
 
 def extract_before(portfolio: Portfolio, date: datetime.date | None) -> Portfolio | None:
-    others = extracts(portfolio.series).exclude(pk=portfolio.pk)
+    """The latest earlier extract of its series that counts. One without a date goes by the order of uploads."""
+    others, timelines = extracts(portfolio.series).exclude(pk=portfolio.pk), Timelines()
     undated = others.filter(pk__lt=portfolio.pk)
-    if date is None:
-        return undated.first()
-    return others.filter(extract_date__lt=date).first() or undated.filter(extract_date=None).first()
+    earlier = chain(others.filter(extract_date__lt=date), undated.filter(extract_date=None)) if date else undated
+    return next((one for one in earlier if timelines.of_portfolio(one) == Counting.COUNTS), None)
 
 
 def answers_of(portfolio: Portfolio) -> Remembered:

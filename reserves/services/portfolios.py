@@ -160,6 +160,8 @@ def confirm(portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: 
     portfolio.save(update_fields=["imported_at"])
     portfolio.parts.all().delete()
     audit.record(username, audit.Action.IMPORTED, portfolio, f"{portfolio.as_read.bad_rows} rows left out")
+    # On the page someone is there to be asked whether it replaces an earlier extract of its date.
+    series.admit(portfolio, username, may_replace=not portfolio.is_from_page)
     return portfolio
 
 

@@ -13,6 +13,7 @@ urlpatterns = [
     path("portfolios/<int:pk>/confirm/<int:job_id>/", portfolios.confirm, name="confirm_portfolio"),
     path("portfolios/<int:pk>/bad-rows/", portfolios.bad_rows, name="bad_rows"),
     path("portfolios/<int:pk>/series/", series.place, name="place_portfolio"),
+    path("portfolios/<int:pk>/replace/", series.replace, name="replace_extract"),
     path("portfolios/<int:pk>/answers/", series.answers, name="portfolio_answers"),
     path("portfolios/<int:pk>/as-before/", series.value_as_before, name="value_as_before"),
     path("portfolios/<int:pk>/delete/", portfolios.delete_portfolio, name="delete_portfolio"),
