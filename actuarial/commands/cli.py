@@ -81,6 +81,7 @@ def _parser() -> argparse.ArgumentParser:
         valuing.add_argument("--date", required=True, metavar="YYYY-MM-DD", help="the valuation date")
         pairs(valuing, "--set", "FIELD=VALUE", "fill a column that the file lacks")
         pairs(valuing, "--code", "FIELD:CODE=VALUE", "say what an unknown code means")
+        pairs(valuing, "--amounts-per", "FIELD=member|row", "whether an amount is each member's or the row's total")
         valuing.add_argument("--skip-invalid", action="store_true", help="value the valid rows, and list the others")
         valuing.add_argument("--date-order", choices=("dmy", "mdy", "ymd"), help="for dates that fit several orders")
         valuing.add_argument("--age-rule", choices=("nearest", "last"), help="the birthday that gives the age")

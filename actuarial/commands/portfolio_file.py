@@ -17,6 +17,7 @@ HINTS = {
     "columns": "Use --map {field}=HEADER.",
     "constants": "Use --set {field}=VALUE or --map {field}=HEADER.",
     "codes": "Use --code '{field}:{code}={answer}'.",
+    "amounts_per": "Use --amounts-per {field}=member or --amounts-per {field}=row.",
     "decimal": "Use --decimal . or --decimal ,",
     "date_order": "Use --date-order {answer}.",
     "age_rule": "Use --age-rule nearest or --age-rule last.",
@@ -43,6 +44,7 @@ def read_options(options: Namespace, day: date) -> ReadOptions:
         columns={**answers.columns, **once_each("--map", options.map)},
         constants={**answers.constants, **once_each("--set", options.set)},
         codes=codes,
+        amounts_per={**answers.amounts_per, **once_each("--amounts-per", options.amounts_per)},
         extract_date=day,
         **{name: getattr(options, name) for name in flags if getattr(options, name) is not None},
     )

@@ -61,7 +61,8 @@ def run(options: Namespace) -> None:
                 valuation.left_out and not options.skip_invalid
             )
             raise InputError([*error.problems, *hints, *skip]) from None
-    warn([*hints, *valuation.warnings()])
+    past_term = valuation.totals.past_term_warnings({*found.columns, *found.options.constants})
+    warn([*hints, *valuation.warnings(), *past_term])
     _print_totals(valuation, found.row_count)
 
 

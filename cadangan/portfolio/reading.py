@@ -14,6 +14,7 @@ from cadangan.files.portfolios import Batch, KnownPlans, Question, RepeatFinder,
 from cadangan.files.portfolios.options import Shown
 from cadangan.i18n import for_reader, format_number
 from cadangan.i18n import gettext as _
+from cadangan.portfolio.unvalued import UnvaluedTotal, unvalued_notes, with_unvalued
 from cadangan.problems import InputError, Problem, printable
 
 
@@ -66,6 +67,7 @@ class ControlTotals:
         self.policies = self.sum_assured = 0.0
         self.plans: dict[str, CodeCount] = {}
         self.statuses: dict[str, StatusTotal] = {}
+        self.unvalued: dict[str, UnvaluedTotal] = {}
         self._repeats = RepeatFinder()
 
     def add(self, batch: Batch) -> None:
@@ -85,10 +87,11 @@ class ControlTotals:
                     before.policies + float(policies), before.rows_without_product + int(without)
                 )
         self.statuses = with_statuses(self.statuses, batch.policies)
+        self.unvalued = with_unvalued(self.unvalued, batch.policies)
         self._repeats.add(batch.policies)
 
     def warnings(self) -> list[str]:
-        return self.repeats(())[1]
+        return [*unvalued_notes(self.unvalued, self.unvalued).values(), *self.repeats(())[1]]
 
     def repeats(self, stored: Iterable[pa.Table]) -> tuple[int, list[str]]:
         """Their count, and a warning. Only if there are any is `stored` gone through, for their policy numbers."""
@@ -134,6 +137,9 @@ class Reading:
     statuses: Mapping[str, StatusTotal] = field(default_factory=dict)  # of the good rows; none in release 1.0
     kept: Sequence[str] = ()  # the headers of the columns kept to group by
     repeated_rows: int | None = None  # that repeat an earlier policy number; release 1.0 did not store it
+    unvalued: Mapping[str, UnvaluedTotal] = field(default_factory=dict)  # by header; none before release 1.2
+    stranger_warning: str = ""  # that it shares few policy numbers with its series, in both languages
+    has_series_currency: bool = False  # the user gave no currency label, so it follows the series
     is_surveyed: bool = False  # so `rows` is known
     is_complete: bool = False  # no question blocked it, so the other totals are known too
 
@@ -143,7 +149,13 @@ class Reading:
 
     @property
     def warnings(self) -> list[str]:
-        return list(map(for_reader(), self.stored_warnings))
+        return list(map(for_reader(), filter(None, (self.stranger_warning, *self.stored_warnings))))
+
+    @property
+    def unvalued_notes(self) -> dict[str, str]:
+        """By header, a warning for each unread column that looks like a rider, a bonus or reinsurance."""
+        unread = {*self.ignored, *self.kept} - {*self.columns.values()}
+        return unvalued_notes((header for header in self.headers if header in unread), self.unvalued)
 
     @property
     def questions(self) -> list[Question]:
@@ -160,6 +172,7 @@ class Reading:
         given["stored_questions"] = tuple(Question(**question) for question in given.pop("questions", ()))
         given["plans"] = {code: CodeCount(*counts) for code, counts in sorted(data.get("plans", {}).items())}
         given["statuses"] = {name: StatusTotal(*statuses[name]) for name in STATUSES if name in statuses}
+        given["unvalued"] = {header: UnvaluedTotal(*total) for header, total in data.get("unvalued", {}).items()}
         return cls(**given, is_surveyed="rows" in data, is_complete="good_rows" in data)
 
 
@@ -169,7 +182,7 @@ def reading_json(survey: Survey, controls: ControlTotals | None, stored: Iterabl
     reading = {name: getattr(survey, name) for name in findings}
     reading |= {"rows": survey.row_count, "questions": [asdict(question) for question in survey.questions]}
     if controls:
-        totals = ("good_rows", "bad_rows", "policies", "sum_assured", "plans", "statuses")
+        totals = ("good_rows", "bad_rows", "policies", "sum_assured", "plans", "statuses", "unvalued")
         reading |= {name: getattr(controls, name) for name in totals}
         reading["repeated_rows"], about_repeats = controls.repeats(stored)
         reading["warnings"] = [*survey.warnings, *about_repeats]

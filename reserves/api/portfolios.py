@@ -24,7 +24,8 @@ from reserves.services import downloads, portfolios
 _OPTIONS_HELP = (
     "How to read the file: sheet, columns (field to header), constants (field to the value for every row), "
     "codes (field to code to meaning), decimal, date_order, age_rule, extract_date, encoding, "
-    "issue_day, date_numbers, kept (headers), remembered (as `answers` gives it)."
+    "issue_day, date_numbers, kept (headers), amounts_per (field to member or row), "
+    "remembered (as `answers` gives it)."
 )
 
 
@@ -65,7 +66,8 @@ class ReadingSerializer(serializers.Serializer):
     def to_representation(self, reading: Reading) -> dict[str, Any]:
         unknown = [] if reading.is_complete else ["good_rows", "bad_rows", "policies", "sum_assured"]
         unknown += [] if reading.is_surveyed else ["rows"]
-        return super().to_representation(reading) | dict.fromkeys(unknown)
+        warnings = [*reading.warnings, *reading.unvalued_notes.values()]
+        return super().to_representation(reading) | dict.fromkeys(unknown) | {"warnings": warnings}
 
 
 class PortfolioSerializer(WithJobSerializer):
@@ -103,6 +105,12 @@ class UploadSerializer(StrictSerializer):
 
 class AnswersSerializer(StrictSerializer):
     options = serializers.DictField(help_text=f"Replaces the earlier options. {_OPTIONS_HELP}")
+    series = serializers.CharField(
+        max_length=200,
+        required=False,
+        allow_blank=True,
+        help_text="Moves the draft to this series, or out of any if it is empty. The old one's answers are dropped.",
+    )
 
 
 class ConfirmationSerializer(StrictSerializer):
@@ -153,9 +161,9 @@ class PortfolioViewSet(ReplacingActions):
     @action(detail=True, methods=["post"])
     def read(self, request: Request, pk: str) -> Response:
         """Read a draft's file again, with answers to its questions."""
-        portfolio, options = self.get_object(), _read_options(validated(AnswersSerializer, request)["options"])
-        name = portfolio.series.name if portfolio.series else None
-        return self.describe(portfolios.read_again(portfolio, options, series_name=name))
+        portfolio, given = self.get_object(), validated(AnswersSerializer, request)
+        name = given.get("series", portfolio.series.name if portfolio.series else None)
+        return self.describe(portfolios.read_again(portfolio, _read_options(given["options"]), series_name=name))
 
     @extend_schema(request={"application/json": ConfirmationSerializer})
     @action(detail=True, methods=["post"])

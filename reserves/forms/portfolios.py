@@ -1,6 +1,6 @@
 """Answering what a portfolio's file leaves open."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,16 +11,24 @@ from django.utils.translation import gettext_lazy as _
 from actuarial.web.forms import DECIMAL_MARKS, NOT_IN_FILE, CodeField, DateField, as_choices, labelled
 from cadangan.files.portfolios import FIELD_LABELS, Question, ReadOptions
 from cadangan.files.portfolios.code_words import code_labels
-from cadangan.files.portfolios.fields import CODE_FIELDS, DATE_FIELDS, OPTION_FIELDS, TEXT_FIELDS
-from cadangan.files.portfolios.options import AGE_RULES, DATE_NUMBERS, USUAL_ISSUE_DAYS
+from cadangan.files.portfolios.fields import CODE_FIELDS, DATE_FIELDS, OPTION_FIELDS, TEXT_FIELDS, family
+from cadangan.files.portfolios.options import (
+    AGE_RULES,
+    AMOUNTS_PER,
+    DATE_NUMBERS,
+    LONGEST_KEPT_HEADER,
+    ROW_AMOUNTS,
+    USUAL_ISSUE_DAYS,
+)
 from reserves.models import Portfolio, Series
 
 _UNREAD = "-"
 _HEADER = "="  # before a header, so that none can be mistaken for the choices above
 _OFTEN_SUPPLIED = ("product", "term", "premium_term", "premium_frequency")
-_OTHER_READINGS: dict[str | None, tuple[str, ...]] = {
-    "term": ("term_months",),
-    "annual_premium": ("instalment_premium",),
+# By the field that a question names, the two fields that its column may be.
+_TWO_READINGS: dict[str | None, dict[str, Any]] = {
+    "term": {"term": _("Years"), "term_months": _("Months")},
+    "annual_premium": {"annual_premium": _("A year's premium"), "instalment_premium": _("One instalment")},
 }
 _CHOOSE = ("", _("Choose…"))
 
@@ -66,6 +74,7 @@ class ReadingForm(forms.Form):
             for one in reading.questions
         ]
         self._codes: dict[str, tuple[str, str]] = {}
+        self._columns_in_doubt: dict[str, str] = {}  # the header that each choice of two readings is about
         self._placed: set[str] = set()
         if len(reading.sheets) > 1:
             self.fields["sheet"].widget.choices = [_CHOOSE, *as_choices(reading.sheets)]
@@ -75,7 +84,9 @@ class ReadingForm(forms.Form):
         if reading.headers:
             self._add_column_fields(reading.headers)
             self._add_code_fields()
-        if keepable := [one for one in reading.headers if one in (*reading.ignored, *reading.kept, *options.kept)]:
+            self._add_choices_of_two()
+        unread = {*reading.ignored, *reading.kept, *options.kept}
+        if keepable := [one for one in reading.headers if one in unread and len(one) <= LONGEST_KEPT_HEADER]:
             self.fields["kept"] = forms.MultipleChoiceField(
                 choices=as_choices(keepable), widget=forms.CheckboxSelectMultiple, required=False
             )
@@ -105,6 +116,24 @@ class ReadingForm(forms.Form):
             choices = [_CHOOSE, *labelled(code_labels(field))]
             self.fields[f"codes.{index}"] = CodeField(label, choices, initial=meanings.get((field, code)))
             self._codes[f"codes.{index}"] = (field, code)
+
+    def _add_choices_of_two(self) -> None:
+        for question in self._questions:
+            headers = [header for header, _label in question.choices if header]
+            is_of_premium = headers == [self._found.get("premium")] and not question.blocking
+            if question.option == "columns" and len(headers) == 1 and (question.field == "term" or is_of_premium):
+                name = f"reading.{question.field}"
+                label = gettext("“%(column)s” holds") % {"column": headers[0]}
+                self.fields[name] = CodeField(label, [_CHOOSE, *_TWO_READINGS[question.field].items()])
+                self._columns_in_doubt[name] = headers[0]
+        asked = [str(one.field) for one in self._questions if one.option == "amounts_per"]
+        for field in dict.fromkeys([*asked, *self._options.amounts_per]):
+            header = _header_of(field, self._found) or gettext(FIELD_LABELS[field])
+            self.fields[f"amounts_per.{field}"] = CodeField(
+                gettext("“%(column)s” holds") % {"column": header},
+                [_CHOOSE, *labelled(AMOUNTS_PER)],
+                initial=self._options.amounts_per.get(field),
+            )
 
     @property
     def is_asking(self) -> bool:
@@ -147,8 +176,12 @@ class ReadingForm(forms.Form):
         return any(one.field == "product" and one.is_minor for one in self._questions)
 
     def _answers(self, question: Question) -> list[str]:
+        if question.option == "amounts_per":
+            return [f"amounts_per.{question.field}"]
+        if question.option == "columns" and (name := f"reading.{question.field}") in self.fields:
+            return [name]
         if question.option in ("columns", "constants"):
-            fields = (question.field, *_OTHER_READINGS.get(question.field, ()))
+            fields = _TWO_READINGS.get(question.field, [question.field])
             return [f"{option}.{field}" for field in fields for option in ("columns", "constants")]
         return [question.option]
 
@@ -158,7 +191,7 @@ class ReadingForm(forms.Form):
         return [row for row in rows if row]
 
     def others(self) -> list[forms.BoundField]:
-        return self._place(*self.base_fields)
+        return self._place(*self.base_fields, *(f"amounts_per.{field}" for field in ROW_AMOUNTS))
 
     def _place(self, *names: str) -> list[forms.BoundField]:
         fresh = [name for name in names if name in self.fields and name not in self._placed]
@@ -183,19 +216,39 @@ class ReadingForm(forms.Form):
             single["sheet"] = None
         elif single["sheet"] != self.initial.get("sheet"):
             return ReadOptions(**single)  # type: ignore[arg-type]  # another sheet has other columns
-        # Only changes are recorded, so that the reader still picks between, say, age and date of birth.
-        columns = dict(self._options.columns)
-        for field in FIELD_LABELS:
-            if (name := f"columns.{field}") in self.changed_data and given[name]:
-                columns[field] = "" if given[name] == _UNREAD else given[name].removeprefix(_HEADER)
+        columns = self._columns()
         constants = {field: str(text) for field in FIELD_LABELS if (text := given.get(f"constants.{field}"))}
         codes: dict[str, dict[str, str]] = {}
         for name, (field, code) in self._codes.items():
             if given[name]:
                 codes.setdefault(field, {})[code] = given[name]
-        return ReadOptions(
-            columns=columns, constants=constants, codes=codes, kept=tuple(given.get("kept", ())), **single
-        )
+        kept, per = tuple(given.get("kept", ())), self._amounts_per(columns)
+        return ReadOptions(columns=columns, constants=constants, codes=codes, kept=kept, amounts_per=per, **single)
+
+    def _columns(self) -> dict[str, str]:
+        """Only changes are recorded, so that the reader still picks between, say, age and date of birth."""
+        given, columns = self.cleaned_data, dict(self._options.columns)
+        for field in FIELD_LABELS:
+            if (name := f"columns.{field}") in self.changed_data and given[name]:
+                columns[field] = "" if given[name] == _UNREAD else given[name].removeprefix(_HEADER)
+        for name, header in self._columns_in_doubt.items():
+            if given[name]:
+                columns = {field: own for field, own in columns.items() if own != header} | {given[name]: header}
+        return columns
+
+    def _amounts_per(self, columns: Mapping[str, str]) -> dict[str, str]:
+        """An answer about one column is dropped when another column takes its place."""
+        answers = {}
+        for field in ROW_AMOUNTS:
+            before = _header_of(field, self._found)
+            is_replaced = before and _header_of(field, columns) not in (None, before)
+            if (answer := self.cleaned_data.get(f"amounts_per.{field}")) and not is_replaced:
+                answers[field] = answer
+        return answers
+
+
+def _header_of(field: str, columns: Mapping[str, str]) -> str | None:
+    return next(filter(None, map(columns.get, family(field))), None)
 
 
 def _about(question: Question) -> tuple[str | None, ...]:

@@ -11,7 +11,7 @@ from cadangan.files.portfolios.code_words import code_labels, code_meaning
 from cadangan.files.portfolios.date_reader import YEAR_FIRST, DateReader
 from cadangan.files.portfolios.fields import CODE_FIELDS
 from cadangan.files.portfolios.number_readers import AmountReader
-from cadangan.files.portfolios.options import AGE_RULES, DATE_NUMBERS, USUAL_ISSUE_DAYS
+from cadangan.files.portfolios.options import AGE_RULES, AMOUNTS_PER, DATE_NUMBERS, USUAL_ISSUE_DAYS
 from reserves.models import Portfolio
 
 Fact = tuple[str, str]
@@ -60,6 +60,9 @@ def _answers(options: ReadOptions) -> Iterator[Fact]:
     for name, label in _among(options.codes):
         if codes := [f"“{code}” = {_meaning(name, to)}" for code, to in sorted(options.codes[name].items())]:
             yield _("Codes of %(field)s") % {"field": _(label)}, "; ".join(codes)
+    for name, label in _among(options.amounts_per):
+        whose = _(AMOUNTS_PER[options.amounts_per[name]])
+        yield _("%(field)s, on a row of several members") % {"field": _(label)}, whose
     orders = DateReader.labels | {"ymd": YEAR_FIRST}
     for label, answer, words in (
         (_("Decimal mark, where a column fits both"), options.decimal, AmountReader.labels),

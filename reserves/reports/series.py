@@ -56,6 +56,10 @@ def memory_of(series: Series | None) -> Remembered | None:
     return answers_of(last) if (last := last_imported(series)) else None
 
 
+def currency_of(series: Series | None) -> str:
+    return last.currency if (last := last_imported(series)) else "Rp"
+
+
 def series_like(sheets: Sequence[Sequence[str]], file_name: str) -> Series | None:
     """By the headers of each sheet. Among equals, the one whose files are named alike, and then the latest."""
     ranked = []

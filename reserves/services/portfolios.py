@@ -18,7 +18,8 @@ from cadangan.files.portfolios import ReadOptions
 from cadangan.problems import conflict
 from reserves.jobs import queue
 from reserves.models import Basis, Job, Portfolio, UploadPart
-from reserves.reports.series import memory_of
+from reserves.reports.belonging import stranger_warning, without_answers
+from reserves.reports.series import currency_of, memory_of
 from reserves.services import bases, series
 from reserves.services.erasure import erase_on_commit
 from reserves.services.locks import lock_portfolio, require_unsigned
@@ -135,7 +136,7 @@ def read_again(portfolio: Portfolio, options: ReadOptions, *, series_name: str |
         series.join(portfolio, series_name)
         options = _with_memory(options, portfolio)
     if portfolio.read_options.sheet != options.sheet:
-        portfolio.reading = {"sheets": portfolio.as_read.sheets}
+        portfolio.reading = {name: getattr(portfolio.as_read, name) for name in ("sheets", "has_series_currency")}
     if portfolio.is_from_page and options.extract_date not in (None, portfolio.read_options.extract_date):
         portfolio.extract_date = options.extract_date
     queue.discard(Job.objects.filter(portfolio=portfolio))
@@ -169,17 +170,40 @@ def confirm(portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: 
 def confirm_extract(
     portfolio: Portfolio, username: str, name: str, date: datetime.date | None, *, skip_invalid: bool, job_id: int
 ) -> Portfolio:
-    """Import a draft into the series `name`. One whose durations were counted from another date is read again."""
+    """Import a draft into the series `name`, unless that changes its preview, which the user must then see first.
+
+    It does if the draft leaves a series whose answers it took, if it joins one with which it shares few policy
+    numbers, or if its durations were counted from another date.
+    """
     series.check_date(date)
     portfolio = lock_portfolio(portfolio)
     if portfolio.imported_at:
         return portfolio
+    left, own = portfolio.series_id, without_answers(portfolio.read_options, memory_of(portfolio.series))
     series.join(portfolio, name)
     portfolio.extract_date = date
     portfolio.save(update_fields=["extract_date"])
-    if date and job_id == portfolio.job_id and portfolio.counts_back_from not in (None, date):
-        return read_again(portfolio, replace(portfolio.read_options, extract_date=date))
+    if job_id == portfolio.job_id and portfolio.status == Portfolio.Status.UNCONFIRMED:
+        is_moved, counted_from = portfolio.series_id != left, date if portfolio.counts_back_from else None
+        if is_moved and (own != portfolio.read_options or _has_other_currency(portfolio)):
+            return read_again(portfolio, replace(own, extract_date=counted_from or own.extract_date), series_name=name)
+        if counted_from not in (None, portfolio.counts_back_from):
+            return read_again(portfolio, replace(portfolio.read_options, extract_date=date))
+        if is_moved and _warn_anew(portfolio):
+            return portfolio
     return confirm(portfolio, username, skip_invalid=skip_invalid, job_id=job_id)
+
+
+def _has_other_currency(draft: Portfolio) -> bool:
+    return draft.as_read.has_series_currency and draft.currency != currency_of(draft.series)
+
+
+def _warn_anew(draft: Portfolio) -> bool:
+    """Compares its policy numbers with those of the series that it has just joined. True if few are shared."""
+    warning = stranger_warning(draft, draft.extract_date) if "policy_id" in draft.as_read.columns else ""
+    draft.reading = draft.reading | {"stranger_warning": warning}
+    draft.save(update_fields=["reading"])
+    return bool(warning)
 
 
 @transaction.atomic

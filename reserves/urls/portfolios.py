@@ -1,6 +1,6 @@
 from django.urls import path
 
-from reserves.views import portfolios, series
+from reserves.views import portfolios, series, unvalued
 
 urlpatterns = [
     path("portfolios/", portfolios.portfolio_list, name="portfolios"),
@@ -17,4 +17,5 @@ urlpatterns = [
     path("portfolios/<int:pk>/answers/", series.answers, name="portfolio_answers"),
     path("portfolios/<int:pk>/as-before/", series.value_as_before, name="value_as_before"),
     path("portfolios/<int:pk>/delete/", portfolios.delete_portfolio, name="delete_portfolio"),
+    path("valuations/<int:pk>/not-valued/<int:column>/", unvalued.unvalued_rows, name="unvalued_rows"),
 ]

@@ -17,6 +17,7 @@ from actuarial.web.forms import show_problems
 from actuarial.web.pages import deletion_page
 from actuarial.web.tables import quantity
 from cadangan.files.portfolios import template_csv
+from cadangan.files.portfolios.header_periods import headers_not_in
 from cadangan.problems import InputError
 from reserves.forms.portfolios import ReadingForm
 from reserves.forms.series import ExtractForm
@@ -104,8 +105,8 @@ def _draft_page(request: HttpRequest, draft: Portfolio) -> HttpResponse:
             show_problems(form, error)
     context = {"portfolio": draft, "form": form, "last": last, "answers": answer_facts(draft.read_options)}
     if last and (headers := draft.as_read.headers):
-        context["new_headers"] = [header for header in headers if header not in last.as_read.headers]
-        context["lost_headers"] = [header for header in last.as_read.headers if header not in headers]
+        context["new_headers"] = headers_not_in(headers, last.as_read.headers)
+        context["lost_headers"] = headers_not_in(last.as_read.headers, headers)
     # The address carries what was typed beside Import before the file was read again.
     context["extract"] = _extract_form(draft, request.GET or None)
     return render(request, "reserves/draft.html", context | portfolio_report(draft))
@@ -158,13 +159,25 @@ def confirm(request: HttpRequest, pk: int, job_id: int) -> HttpResponse:
             skip_invalid = "skip_invalid" in request.POST
             done = portfolios.confirm_extract(portfolio, username, *place, skip_invalid=skip_invalid, job_id=job_id)
             if not done.imported_at:
-                messages.info(request, _("The durations are now counted from the new date. Check the preview again."))
+                messages.info(request, _why_not_imported(portfolio, done))
         except InputError as error:
             show_problems(form, error)
     for name, errors in form.errors.items():
         label = f"{form[name].label}: " if name in form.fields else ""
         messages.error(request, label + " ".join(map(str, errors)))
     return redirect(portfolio)
+
+
+def _why_not_imported(seen: Portfolio, draft: Portfolio) -> str:
+    if draft.series_id == seen.series_id:
+        return _("The durations are now counted from the new date. Check the preview again.")
+    if draft.job_id == seen.job_id or not seen.series:
+        return _("Nothing is imported yet, because the series or the date changed the preview. Check it again.")
+    message = _(
+        "Nothing is imported yet. The file has left the series “%(name)s”, so it is read again without that series' "
+        "answers. Check the preview again."
+    )
+    return message % {"name": seen.series}
 
 
 def bad_rows(request: HttpRequest, pk: int) -> HttpResponseBase:

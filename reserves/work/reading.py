@@ -16,7 +16,8 @@ from cadangan.portfolio.reading import ControlTotals, reading_json
 from reserves import storage
 from reserves.jobs.lease import Lease
 from reserves.models import Block, Job, Portfolio
-from reserves.reports.series import extract_date_of, last_imported, memory_of, series_like
+from reserves.reports.belonging import stranger_warning
+from reserves.reports.series import currency_of, extract_date_of, memory_of, series_like
 from reserves.services import plans, portfolios, series
 from reserves.stored_columns import store
 
@@ -40,6 +41,8 @@ def read_file(lease: Lease) -> None:
         )
         controls = _store_blocks(lease, portfolio, found) if found.ready else None
         reading = reading_json(found, controls, storage.all_policies(portfolio))
+    if controls and "policy_id" in found.columns:
+        reading["stranger_warning"] = stranger_warning(portfolio, extract_date_of(portfolio).date)
     options = found.options
     if not {*found.columns, *options.constants} & {*DURATION_FIELDS}:
         options = replace(options, extract_date=portfolio.read_options.extract_date)
@@ -78,11 +81,12 @@ def conclude(job: Job, results: list[Any]) -> None:
     portfolio, (reading,) = Portfolio.objects.get(job=job), results
     # A step that release 1.0 finished gave the reading alone.
     portfolio.options, name = reading.pop("options", portfolio.options), reading.pop("series", None)
-    portfolio.reading = reading
+    has_series_currency = not portfolio.currency or portfolio.as_read.has_series_currency
+    portfolio.reading = reading | {"has_series_currency": has_series_currency}
     if name and not portfolio.series:
         series.join(portfolio, name)
-    if not portfolio.currency:
-        portfolio.currency = last.currency if (last := last_imported(portfolio.series)) else "Rp"
+    if has_series_currency:
+        portfolio.currency = currency_of(portfolio.series)
     portfolio.save(update_fields=["reading", "options", "currency"])
     accepts_bad_rows = portfolio.confirmation == Portfolio.Confirmation.GOOD_ROWS
     is_acceptable = portfolio.as_read.good_rows and (accepts_bad_rows or not portfolio.as_read.bad_rows)

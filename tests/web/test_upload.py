@@ -138,10 +138,10 @@ def test_the_page_asks_about_dates_that_the_api_reads_as_it_did(actuary):
     assert "19 Oct 2018" in text_of(actuary.get(f"/portfolios/{pk}/"))
 
 
-def test_a_column_that_cannot_be_kept_can_be_unticked(actuary):
+def test_a_column_that_cannot_be_kept_is_unticked(actuary):
     page = answer(actuary, preview(actuary, csv_file(f"{HEADER},Ket", f"{GOOD},{'x' * 101}")), {"kept": ["Ket"]})
     assert "at most 100 characters" in text_of(page)
-    assert answer(actuary, page, {"kept": []}).context["portfolio"].status == "unconfirmed"
+    assert (page.context["portfolio"].status, page.context["form"]["kept"].value()) == ("unconfirmed", [])
 
 
 def test_the_template_imports_cleanly(actuary):

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from cadangan.engine.arrays import Bools, Ints
-from cadangan.files.policy_table import KEPT
+from cadangan.files.policy_table import NOT_TERMS
 from cadangan.files.portfolios.fields import AMOUNT_FIELDS, DATE_FIELDS, OPTION_FIELDS
 from cadangan.files.portfolios.findings import Findings
 from cadangan.files.portfolios.layout import FileColumn, Layout, looks_like_figure
@@ -122,7 +122,7 @@ def _is_column_sum(
 ) -> bool:
     """A row of nothing but amounts, whose sum assured is the sum of those above it."""
     telling = values.keys() - {*AMOUNT_FIELDS, *OPTION_FIELDS, "count", "name", "plan"}
-    has_facts = any(values[field] for field in telling if not field.startswith(KEPT))
+    has_facts = any(values[field] for field in telling if not field.startswith(NOT_TERMS))
     if has_facts or not values.get("sum_assured") or not all(map(looks_like_figure, filled)):
         return False
     sums = dict.fromkeys(DECIMAL_MARKS, 0.0)

@@ -19,6 +19,8 @@ from cadangan.files.portfolios.derivation import as_dates, derive
 from cadangan.files.portfolios.fields import OPTION_FIELDS, REQUIRED_FIELDS, family
 from cadangan.files.portfolios.kept_columns import kept_values
 from cadangan.files.portfolios.read_setup import ReadSetup
+from cadangan.files.portfolios.row_totals import for_each_member
+from cadangan.files.portfolios.unvalued_columns import UnvaluedColumns
 from cadangan.files.sheets.blocks import UNCLOSED_QUOTE
 from cadangan.files.values.text import clean, is_empty, matching
 from cadangan.i18n import gettext as _
@@ -27,29 +29,30 @@ _LONGEST_VALUE_KEPT = 200
 _NO_AMOUNT = r"(?i)^(#?n/?a|n\.a\.|nan|null|none|nil|nihil|(rp|idr)\.? ?-)$"
 
 
-def convert(data: DataRows, earlier_rows: int, setup: ReadSetup) -> Batch:
+def convert(data: DataRows, earlier_rows: int, setup: ReadSetup, unvalued: UnvaluedColumns) -> Batch:
     length = len(data.rows)
     read = {field: reader.read(data.cells[field]) for field, reader in setup.readers.items()}
     read |= {field: values.repeated(length) for field, values in setup.constant_values.items()}
     plans, has_plan = setup.plan_codes.read(data)
     given, cell_faults = derive(read, length, setup, has_plan)
+    cell_faults += for_each_member(given, setup.options.amounts_per)
     found = faults_now(given, [_unless_ended(fault, given, data) for fault in cell_faults], has_plan, setup)
     faults = _ragged_faults(data, setup) + _first_causes(found, given, data.ragged, setup)
     ids, names = _ids(data, earlier_rows, setup), _text("name", data, setup)
     problems = _problem_table(faults, data, ids, setup)
-    rows, good, quotable = data.rows, None, _cells_in_doubt(given, data)
+    rows, good, beside = data.rows, None, _cells_in_doubt(given, data) | unvalued.read(data)
     if faults:
         good = ~np.logical_or.reduce([fault.rows for fault in faults])
         given = {field: values[good] for field, values in given.items()}
         rows, ids, names, plans = rows[good], ids.filter(good), names.filter(good), plans.filter(good)
-        quotable = {name: texts.filter(good) for name, texts in quotable.items()}
+        beside = {name: column.filter(good) for name, column in beside.items()}
     others = {
         "issue_date": as_dates(given.pop("issue_date")),
         "count": filled(given.pop("count"), 1.0),
         "status": filled(given.pop("status"), IN_FORCE).astype(np.int8),
     }
     others |= {"row": rows, "policy_id": ids, "name": names, "plan": plans}
-    policies = policy_table(given, others | quotable | kept_values(data, good))
+    policies = policy_table(given, others | beside | kept_values(data, good))
     return Batch(policies, problems, length - len(rows))
 
 

@@ -17,6 +17,7 @@ from cadangan.files.portfolios.surveying import Survey, survey_sheets
 from cadangan.files.sheets import open_sheets
 from cadangan.files.sheets.blocks import Sheet
 from cadangan.files.sheets.frames import frame_sheet
+from cadangan.i18n import gettext as _
 from cadangan.problems import InputError
 
 if TYPE_CHECKING:
@@ -36,8 +37,9 @@ def survey(
     """Look through the whole file. Raises InputError if it cannot be read at all, or if the options do not fit it.
 
     `progress` is told the part done, from 0 to 1. With `keep`, a file of moderate size stays in memory, so that
-    `batches` need not split it into cells again. `asks_in_doubt` makes questions of dates that release 1.0 read with
-    at most a warning. `recognise` is shown each sheet's headers, and gives the options to go on with.
+    `batches` need not split it into cells again. `asks_in_doubt` says that a person is there to answer, so dates
+    and a scheme's amounts that a program is only warned of become questions. `recognise` is shown each sheet's
+    headers, and gives the options to go on with.
     """
     path = Path(source) if isinstance(source, str | PathLike) else None
     sheets = open_sheets(path, options.encoding) if path else [frame_sheet(source)]  # type: ignore[arg-type]
@@ -45,10 +47,25 @@ def survey(
         layouts = filter(None, (layout_of(sheet, ()) for sheet in sheets))
         options = recognise([[column.header for column in layout.columns] for layout in layouts])
     look = partial(survey_sheets, progress=progress, keep=keep, plans=plans or {}, asks_in_doubt=asks_in_doubt)
+    if asks_in_doubt:
+        look = partial(_keeping_what_fits, look)
     found = _recalling(path, sheets, options, look) if options.remembered else look(sheets, options)
     if found.unfit_to_keep:
         raise InputError(found.unfit_to_keep.values())
     return found
+
+
+def _keeping_what_fits(
+    look: Callable[[list[Sheet], ReadOptions], Survey], sheets: list[Sheet], options: ReadOptions
+) -> Survey:
+    """A page offers every unread column to keep, before anyone knows its values, so an unfit one is only dropped."""
+    found = look(sheets, options)
+    if not found.unfit_to_keep:
+        return found
+    message = _("This column is no longer kept: %(cause)s")
+    dropped = [message % {"cause": problem} for problem in found.unfit_to_keep.values()]
+    found = look(sheets, replace(options, kept=tuple(one for one in found.kept if one not in found.unfit_to_keep)))
+    return replace(found, warnings=(*dropped, *found.warnings))
 
 
 def _recalling(
@@ -71,4 +88,4 @@ def _recalling(
     found = look(sheets, recall.options)
     if recall.revise(found):
         found = look(sheets, recall.options)
-    return replace(found, warnings=(*recall.warnings, *found.warnings))
+    return replace(found, warnings=(*recall.warnings, *found.warnings), questions=recall.with_questions(found))

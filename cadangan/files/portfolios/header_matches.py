@@ -7,13 +7,22 @@ from enum import IntEnum
 
 from cadangan.files.portfolios import header_words as known
 from cadangan.files.portfolios import units
-from cadangan.files.portfolios.fields import AMOUNT_FIELDS, FIELD_LABELS, OPTION_FIELDS, PERIOD_FIELDS, RATE_FIELDS
+from cadangan.files.portfolios.fields import (
+    AMOUNT_FIELDS,
+    DURATION_FIELDS,
+    FIELD_LABELS,
+    OPTION_FIELDS,
+    PERIOD_FIELDS,
+    RATE_FIELDS,
+)
+from cadangan.files.portfolios.header_periods import undated
 from cadangan.files.values.text import squashed
 
 _LONGEST_HEADER = 200
 _BRACKETS = re.compile(r"[(\[].*?(?:[)\]]|$)")
 _LIFE_FIELDS = ("age", "sex", "birth_date")
 _SHORTEST_TELLING_WORD = 7
+_AT_ISSUE = re.compile("masuk|awal|issue|entry|original|initial")
 
 
 class Rank(IntEnum):
@@ -34,11 +43,30 @@ class HeaderMatch:
     field: str
     rank: Rank
     doubtful: bool = False  # the header says something more, which could change what its values mean
+    is_dated: bool = False  # it was recognised once its month or date was taken off
 
 
 def match_of(header: str) -> HeaderMatch | None:
     if not header or len(header) > _LONGEST_HEADER:
         return None
+    bare = undated(header)
+    if bare != header and not whole_match(header) and (match := _undated_match(bare)):
+        # In "Masa bulan Des 2023", the word for month may be the unit or a part of the date.
+        lost_words = set(units.header_words(header)) - set(units.header_words(bare))
+        may_be_months = match.field in ("term", "premium_term", "deferment") and bool(lost_words & units.MONTH_WORDS)
+        doubtful = match.doubtful or may_be_months or _changes_with_time(match, bare)
+        return replace(match, is_dated=True, doubtful=doubtful)
+    return _undated_match(header)
+
+
+def _changes_with_time(match: HeaderMatch, header: str) -> bool:
+    """An age or a loan as at some month may be that month's and not the one at issue. A duration is counted to it."""
+    is_loan = match.field == "sum_assured" and match.rank == Rank.LOAN
+    is_of_issue = _AT_ISSUE.search(squashed(header))
+    return match.field in DURATION_FIELDS or ((is_loan or match.field in ("age", "second_age")) and not is_of_issue)
+
+
+def _undated_match(header: str) -> HeaderMatch | None:
     if header.lower() in FIELD_LABELS and header.lower() != "premium":
         return HeaderMatch(header.lower(), Rank.CANONICAL)
     if match := whole_match(header):
@@ -71,7 +99,7 @@ def whole_match(header: str) -> HeaderMatch | None:
 
 def resembled_field(header: str) -> str | None:
     """The field that an unrecognised header may have been meant for."""
-    key = squashed(header[:_LONGEST_HEADER])
+    key = squashed(undated(header[:_LONGEST_HEADER]))
     names = known.USUAL_HEADERS | {squashed(field): field for field in FIELD_LABELS}
     # "Premium" or "surrender" is a part of too many other headers.
     telling = [name for name, field in names.items() if field not in OPTION_FIELDS or field == "extra_mortality"]

@@ -11,6 +11,7 @@ import numpy as np
 from cadangan.files.portfolios import units
 from cadangan.files.portfolios.fields import AMOUNT_FIELDS, PERIOD_FIELDS
 from cadangan.files.portfolios.header_matches import HeaderMatch, match_of, whole_match
+from cadangan.files.portfolios.header_periods import header_key, is_dated, is_only_a_period
 from cadangan.files.sheets.blocks import Sheet
 from cadangan.files.values.text import column_letter, squashed
 
@@ -56,7 +57,7 @@ def layout_of(sheet: Sheet, mapped_headers: Collection[str]) -> Layout | None:
     rows = _top_rows(sheet)
     if not rows:
         return None
-    wanted = {squashed(header) for header in mapped_headers} - {""}
+    wanted = {_key(header) for header in mapped_headers} - {""}
     start, end, names = _header(rows, wanted)
     if start < end < len(rows) and _holds_units(rows[end].cells):
         names, end = _with_units(names, rows[end].cells), end + 1
@@ -126,14 +127,19 @@ def _header(rows: list[_Row], wanted: set[str]) -> tuple[int, int, _Names]:
 
 
 def _holds_units(cells: list[str]) -> bool:
-    return _could_end_header(cells) and any(units.is_only_units(cell) or units.date_order(cell) for cell in cells)
+    """A month counts as a unit here: it also completes the header above it."""
+    return _could_end_header(cells) and any(
+        units.is_only_units(cell) or units.date_order(cell) or is_only_a_period(cell) for cell in cells
+    )
 
 
 def _with_units(names: _Names, cells: list[str]) -> _Names:
     extended: _Names = []
     for index, unit in enumerate(cells + [""] * (len(names) - len(cells))):
         name, match = names[index] if index < len(names) else ("", None)
-        if unit and match and match.field in AMOUNT_FIELDS + PERIOD_FIELDS:
+        if match and is_only_a_period(unit):
+            match = match_of(f"{name} {unit}")
+        elif unit and match and match.field in AMOUNT_FIELDS + PERIOD_FIELDS:
             unclear = units.has_unclear_unit(unit) or not units.is_only_units(unit)
             match = whole_match(f"{name} {unit}") or replace(match, doubtful=match.doubtful or unclear)
         extended.append((f"{name} {unit}".strip(), match))
@@ -145,14 +151,20 @@ def _is_wordy(cells: list[str]) -> bool:
 
 
 def _could_end_header(cells: list[str]) -> bool:
-    """A policy taken for a header would be lost, so any digit must be part of a unit or of a known name."""
+    """A policy taken for a header would be lost, so any digit must be part of a unit, a month or a known name."""
     with_digits = [cell for cell in cells if re.search(r"\d", cell)]
-    return _is_wordy(cells) and all(units.is_only_units(cell) or match_of(cell) for cell in with_digits)
+    return _is_wordy(cells) and all(
+        units.is_only_units(cell) or is_only_a_period(cell) or match_of(cell) for cell in with_digits
+    )
 
 
 def _score(names: _Names, wanted: set[str]) -> int:
-    mapped = wanted.intersection(squashed(name) for name, _ in names) if wanted else set()
-    return len({match.field for name, match in names if match and squashed(name) not in mapped}) + len(mapped)
+    mapped = wanted.intersection(_key(name) for name, _ in names) if wanted else set()
+    return len({match.field for name, match in names if match and _key(name) not in mapped}) + len(mapped)
+
+
+def _key(header: str) -> str:
+    return header_key(header) or squashed(header)
 
 
 def _meanings(names: _Names) -> list[object]:
@@ -173,6 +185,7 @@ def _joined(upper: list[str], lower: list[str]) -> _Names:
             names.append((bottom or top, match_of(bottom or top)))
         else:
             match = whole_match(f"{group} {bottom}") or whole_match(f"{bottom} {group}") or match_of(bottom)
+            match = match or (match_of(f"{group} {bottom}") if is_dated(f"{group} {bottom}") else None)
             names.append((f"{group} {bottom}", match or (match_of(f"{top} ({bottom})") if top else None)))
         group = group if bottom else ""
     return names

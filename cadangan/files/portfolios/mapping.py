@@ -15,7 +15,8 @@ from cadangan.files.portfolios.fields import (
     field_name,
 )
 from cadangan.files.portfolios.findings import Findings, Question
-from cadangan.files.portfolios.header_matches import GIVING_WAY, Rank
+from cadangan.files.portfolios.header_matches import GIVING_WAY, HeaderMatch, Rank
+from cadangan.files.portfolios.header_periods import alike_but_for_month, is_dated
 from cadangan.files.portfolios.header_words import PRODUCT_CODE_HEADERS
 from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.portfolios.loan_columns import settle_loan_columns
@@ -56,6 +57,7 @@ def _matches(columns: list[FileColumn], options: ReadOptions, settled: set[str])
     unread = {*options.columns, *(["term_months"] if options.columns.get("term") == "" else [])}
     matches = {column: column.match for column in columns if column.match and not _holds_payment_channels(column)}
     matches = {column: match for column, match in matches.items() if match.field not in unread}
+    matches = _without_outranked_months(matches, settled)
     firm = {match.field for match in matches.values() if match.rank > Rank.LOAN and not match.doubtful}
     taken = set(map(family, settled | firm))
     has_terms = any(match.field == "term" and match.rank > Rank.VAGUE for match in matches.values())
@@ -65,6 +67,19 @@ def _matches(columns: list[FileColumn], options: ReadOptions, settled: set[str])
         if match.rank not in GIVING_WAY or family(match.field) not in taken or is_beside_terms:
             matched.setdefault(match.field, []).append(column)
     return matched
+
+
+def _without_outranked_months(
+    matches: dict[FileColumn, HeaderMatch], settled: set[str]
+) -> dict[FileColumn, HeaderMatch]:
+    """A header with a month gives way to a fixed value, or a header without one, for the same fact."""
+    plain = {
+        match.field
+        for match in matches.values()
+        if not (match.is_dated or match.doubtful) and (match.rank > Rank.LOAN or match.field == "sum_assured")
+    }
+    taken = set(map(family, settled | plain))
+    return {column: match for column, match in matches.items() if not (match.is_dated and family(match.field) in taken)}
 
 
 def _part_product_from_plan(matched: dict[str, list[FileColumn]]) -> None:
@@ -107,11 +122,19 @@ def which_column(field: str, columns: list[FileColumn], message: str) -> Questio
 def column_named(columns: tuple[FileColumn, ...], field: str, header: str) -> FileColumn:
     exact = [column for column in columns if column.header == header]
     found = exact or [column for column in columns if squashed(column.header) == squashed(header) != ""]
+    found = found or in_another_month(header, columns)
     if len(found) == 1:
         return found[0]
     cause = _("Several columns have nearly this header.") if found else _("The file has no column with this header.")
     hint = choices_hint(header, [printable(column.header) for column in found or columns])
     raise refusal(field, f"{cause} {hint}", header)
+
+
+def in_another_month(header: str, columns: tuple[FileColumn, ...]) -> list[FileColumn]:
+    """The columns with this header but for its month. A plain "Usia" is not "Usia per Des 2023", though."""
+    alike = alike_but_for_month(header, (column.header for column in columns))
+    found = [column for column in columns if column.header in alike]
+    return [column for column in found if is_dated(header) or not (column.match and column.match.doubtful)]
 
 
 def _refuse_overridden_columns(constants: Collection[str], offered: dict[str, list[FileColumn]]) -> None:
@@ -136,8 +159,16 @@ def _winner(field: str, rivals: list[FileColumn], findings: Findings) -> FileCol
     matches = {column: column.match for column in rivals if column.match}
     top = max(match.rank for match in matches.values())
     best = [column for column, match in matches.items() if match.rank == top]
+    if any(matches[column].is_dated for column in best):
+        # A clearer header does not make its month the right one.
+        best = [column for column, match in matches.items() if match.rank == top or match.is_dated]
     if len(best) > 1:
         message = _("Each of these columns could hold %(field)s: %(columns)s. Choose one.")
+    elif matches[best[0]].doubtful and matches[best[0]].is_dated and not units.has_unclear_unit(best[0].text):
+        message = _(
+            "The column %(columns)s may hold %(field)s, but its header names a date, so its figures may be as at that "
+            "date. Map it to confirm that it can be read as it stands."
+        )
     elif matches[best[0]].doubtful and matches[best[0]].field == field:
         message = _(
             "The column %(columns)s may hold %(field)s, but its header leaves the unit or the meaning open. Map it "

@@ -29,6 +29,8 @@ DATE_NUMBERS = {
     "ddmmyy": gettext_noop("DDMMYY: 41019 is 4 October 2019"),
     "yymmdd": gettext_noop("YYMMDD: 41019 is 19 October 2004"),
 }
+AMOUNTS_PER = {"member": gettext_noop("Each member's amount"), "row": gettext_noop("The total for the row")}
+ROW_AMOUNTS = ("sum_assured", "maturity_benefit", "annual_premium")  # the last stands for any column of premiums
 OPTION_LABELS = {
     "sheet": gettext_noop("Sheet"),
     "decimal": gettext_noop("Decimal mark, where a column fits both"),
@@ -41,9 +43,9 @@ OPTION_LABELS = {
     "kept": gettext_noop("Columns kept to group by"),
 }
 MOST_KEPT = 10
-_LONGEST_KEPT_HEADER = 100
-# Left out of the JSON while empty, so that a request that release 1.0 took is stored and answered as it was.
-_LATER_OPTIONS = ("issue_day", "date_numbers", "kept", "remembered")
+LONGEST_KEPT_HEADER = 100
+# Left out of the JSON while empty, so that a request that an earlier release took is stored and answered as it was.
+_LATER_OPTIONS = ("issue_day", "date_numbers", "kept", "remembered", "amounts_per")
 
 # What a file's cells settle by themselves: by option and then by field, or under "codes" by field:code.
 Shown = Mapping[str, Mapping[str, str]]
@@ -66,9 +68,16 @@ class ReadOptions:
     date_numbers: str | None = None  # settles only columns of numbers that fit a date's digits
     kept: Sequence[str] = ()  # the headers of columns to group by
     remembered: "Remembered | None" = None  # these give way to the answers above, and to what the file shows
+    amounts_per: Mapping[str, str] = field(default_factory=dict)  # one of ROW_AMOUNTS to one of AMOUNTS_PER
 
     def __post_init__(self) -> None:
-        if problems := [*self._single_problems(), *self._mapping_problems(), *self._kept_problems()]:
+        problems = [
+            *self._single_problems(),
+            *self._mapping_problems(),
+            *self._kept_problems(),
+            *self._amount_problems(),
+        ]
+        if problems:
             raise InputError(problems)
 
     def to_json(self) -> dict[str, Any]:
@@ -79,6 +88,7 @@ class ReadOptions:
             "codes": {name: dict(codes) for name, codes in self.codes.items()},
             "extract_date": self.extract_date.isoformat() if self.extract_date else None,
             "kept": list(self.kept),
+            "amounts_per": dict(self.amounts_per),
             "remembered": self.remembered and self.remembered.to_json(),
         }
         return {name: value for name, value in data.items() if value or name not in _LATER_OPTIONS}
@@ -134,14 +144,23 @@ class ReadOptions:
                 if code_meaning(name, meaning) is None:
                     yield Problem(name, choices_hint(meaning, code_labels(name)), value=meaning)
 
+    def _amount_problems(self) -> Iterator[Problem]:
+        if not _maps_text(self.amounts_per):
+            yield Problem("amounts_per", _("Give an object that maps each field to text."))
+            return
+        yield from _unknown(self.amounts_per, ROW_AMOUNTS, "amounts_per")
+        for answer in self.amounts_per.values():
+            if answer not in AMOUNTS_PER:
+                yield Problem("amounts_per", choices_hint(answer, AMOUNTS_PER), value=answer)
+
     def _kept_problems(self) -> Iterator[Problem]:
         if not _lists_text(self.kept):
             yield Problem("kept", _("Give a list of headers."))
         elif len(self.kept) > MOST_KEPT:
             yield Problem("kept", _("At most %(most)s columns can be kept. Choose fewer.") % {"most": MOST_KEPT})
-        elif long := next((header for header in self.kept if len(header) > _LONGEST_KEPT_HEADER), None):
+        elif long := next((header for header in self.kept if len(header) > LONGEST_KEPT_HEADER), None):
             message = _("A column that is kept needs a header of at most %(most)s characters. Shorten it.")
-            yield Problem("kept", message % {"most": _LONGEST_KEPT_HEADER}, value=long)
+            yield Problem("kept", message % {"most": LONGEST_KEPT_HEADER}, value=long)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,11 @@ from typing import Any
 
 from cadangan.files.portfolios.code_words import code_key, code_meaning
 from cadangan.files.portfolios.fields import FIELD_LABELS, family
+from cadangan.files.portfolios.findings import Question
 from cadangan.files.portfolios.header_matches import Rank
+from cadangan.files.portfolios.header_periods import alike_but_for_month, header_key, is_dated
 from cadangan.files.portfolios.layout import FileColumn, layout_of
+from cadangan.files.portfolios.mapping import in_another_month, quoted, which_column
 from cadangan.files.portfolios.options import ReadOptions, Remembered
 from cadangan.files.portfolios.sheet_choice import FIELDS_OF_A_PORTFOLIO
 from cadangan.files.portfolios.surveying import Survey
@@ -27,8 +30,8 @@ _CHUNK_BYTES = 1 << 20
 
 
 def likeness(headers: Iterable[str], others: Iterable[str]) -> float:
-    """The share of two files' headers that both have. Columns without headers must be the same in number."""
-    ours, theirs = ({squashed(header) for header in one} for one in (headers, others))
+    """The share of two files' headers that both have, in any month. Unnamed ones must be as many."""
+    ours, theirs = ({header_key(header) for header in one} for one in (headers, others))
     if any(len(key) > 2 for key in ours):
         return len(ours & theirs) / len(ours | theirs)
     return float(bool(ours) and ours == theirs)
@@ -41,6 +44,7 @@ class Recall:
         self.options = self._own = replace(options, remembered=None)
         self._memory, self._earlier = remembered, remembered.answers
         self.warnings: list[str] = []
+        self.questions: list[Question] = []
         for name in ("decimal", "date_order", "age_rule", "issue_day", "date_numbers"):
             self._take(name, getattr(self._earlier, name))
 
@@ -69,15 +73,15 @@ class Recall:
             self._take("sheet", named[0].name)
 
     def columns(self, columns: tuple[FileColumn, ...]) -> None:
-        own, earlier, known = self._own, self._earlier, set(map(squashed, self._memory.headers))
-        new = [column for column in columns if squashed(column.header) not in known]
+        own, earlier, known = self._own, self._earlier, set(map(header_key, self._memory.headers))
+        new = [column for column in columns if header_key(column.header) not in known]
         settled = {family(field) for field in (*own.constants, *(one for one, to in own.columns.items() if to))}
         chosen: dict[str, str] = {}
         constants = {}
         for field, header in earlier.columns.items():
             if not header:
                 chosen |= {} if _giving(field, new) else {field: ""}
-            elif family(field) not in settled and (now := self._now_called(header, columns)):
+            elif family(field) not in settled and (now := self._now_called(header, columns, field)):
                 chosen |= {} if now in own.columns.values() else {field: now}
         chosen |= own.columns
         for field, text in earlier.constants.items():
@@ -98,19 +102,54 @@ class Recall:
             )
         kept = own.kept or tuple(filter(None, (self._now_called(header, columns) for header in earlier.kept)))
         constants |= own.constants
-        self.options = replace(self.options, columns=chosen, constants=constants, codes=codes, kept=kept)
+        # Whose amounts a column gives was said of that column, and not of one that takes its place.
+        moved = {family(field)[0] for field in earlier.columns.keys() - chosen.keys()}
+        moved |= {family(field)[0] for field, header in own.columns.items() if header_key(header) not in known}
+        per = {
+            field: answer
+            for field, answer in earlier.amounts_per.items()
+            if field not in moved and (any(map(chosen.get, family(field))) or not _giving(field, new))
+        }
+        self.options = replace(
+            self.options,
+            columns=chosen,
+            constants=constants,
+            codes=codes,
+            kept=kept,
+            amounts_per=per | dict(own.amounts_per),
+        )
 
-    def _now_called(self, header: str, columns: tuple[FileColumn, ...]) -> str | None:
-        headers = [column.header for column in columns]
+    def _now_called(self, header: str, columns: tuple[FileColumn, ...], field: str | None = None) -> str | None:
+        headers, before = [column.header for column in columns], self._memory.headers
+        months = in_another_month(header, columns)
+        is_one_of_months = len(months) > 1 and is_dated(header)
+        # Last month's column may still be there, beside this month's.
+        if is_one_of_months and {one.header for one in months} != set(alike_but_for_month(header, before)):
+            message = _("These columns differ only in their month: %(columns)s. Choose one.")
+            message %= {"columns": quoted(months)}
+            if field:
+                self.questions.append(which_column(field, months, message))
+            else:
+                self.warnings.append(_("This column is no longer kept: %(cause)s") % {"cause": message})
+            return None
         found = [one for one in headers if one == header] or [
             one for one in headers if squashed(one) == squashed(header)
         ]
+        found = found or [column.header for column in months]
         # A column that is known by its letter may be another one, once the columns have changed.
-        if len(found) == 1 and (not _BY_POSITION.search(header) or headers == list(self._memory.headers)):
+        is_same_layout = [*map(header_key, headers)] == [*map(header_key, before)]
+        if len(found) == 1 and (is_same_layout or not _BY_POSITION.search(header)):
             return found[0]
         message = _("The file no longer has the column “%(column)s”, which was chosen last time.")
         self.warnings.append(message % {"column": printable(header)})
         return None
+
+    def with_questions(self, found: Survey) -> tuple[Question, ...]:
+        """The survey's questions, after those about a remembered column. A field is asked about only once."""
+        asked = {family(str(one.field)) for one in found.questions if one.option == "columns"}
+        own = [one for one in self.questions if family(str(one.field)) not in asked]
+        lacking = {("constants", one.field) for one in own}
+        return (*own, *(one for one in found.questions if (one.option, one.field) not in lacking))
 
     def revise(self, found: Survey) -> bool:
         """Having seen every cell. True if the file must be surveyed again."""

@@ -15,15 +15,21 @@ from cadangan.files.portfolios.cross_checks import warn_of_disagreements
 from cadangan.files.portfolios.currencies import CurrencyWatch
 from cadangan.files.portfolios.findings import Findings, Question
 from cadangan.files.portfolios.kept_columns import KeptWatch
-from cadangan.files.portfolios.layout import Layout
+from cadangan.files.portfolios.layout import FileColumn, Layout
 from cadangan.files.portfolios.mapping import column_named, map_columns
 from cadangan.files.portfolios.options import ReadOptions, Shown
 from cadangan.files.portfolios.plan_codes import KnownPlans
 from cadangan.files.portfolios.read_setup import ReadSetup, ask_for_what_is_missing, setup_of
+from cadangan.files.portfolios.row_totals import RowTotalsWatch
 from cadangan.files.portfolios.settling import settle_columns, shown_by_cells
 from cadangan.files.portfolios.sheet_choice import chosen_sheet
 from cadangan.files.portfolios.text_watch import TextWatch
-from cadangan.files.portfolios.unread_columns import ask_about_telling_values, warn_of_near_misses
+from cadangan.files.portfolios.unread_columns import (
+    ask_about_telling_values,
+    warn_of_dated_columns,
+    warn_of_near_misses,
+)
+from cadangan.files.portfolios.unvalued_columns import UnvaluedColumns
 from cadangan.files.sheets.blocks import Sheet
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, refusal
@@ -43,6 +49,7 @@ class Survey:
     questions: tuple[Question, ...]
     row_count: int  # data rows, good and bad
     _setup: ReadSetup = field(repr=False)
+    _unvalued: UnvaluedColumns = field(repr=False)
     _data: Callable[[], Iterable[DataRows]] = field(repr=False)
     options: ReadOptions  # with the remembered answers that hold for this file
     kept: tuple[str, ...] = ()  # headers
@@ -64,7 +71,7 @@ class Survey:
     def _pieces(self) -> Iterator[tuple[Ints, Batch]]:
         done = 0
         for data in self._data():
-            yield data.rows, convert(data, done, self._setup)
+            yield data.rows, convert(data, done, self._setup, self._unvalued)
             done += len(data.rows)
         if done != self.row_count:
             raise refusal(None, _("The file changed while it was being read. Try again."))
@@ -84,24 +91,30 @@ def survey_sheets(
     names = tuple(other.name for other in sheets if other.name)
     if findings.questions:
         # Every other question, and whether the options fit, depends on the sheet.
-        unread = setup_of(options, layout, {}, {}, {})
-        return Survey(names, None, (), {}, (), (), (), tuple(findings.questions), 0, unread, tuple, options)
+        unread, none = setup_of(options, layout, {}, {}, {}), UnvaluedColumns((), options, None)
+        return Survey(names, None, (), {}, (), (), (), tuple(findings.questions), 0, unread, none, tuple, options)
     findings.conventions += [*sheet.conventions, _header_sentence(layout)]
     findings.warnings += sheet.warnings
     constants = {name: text for name, text in options.constants.items() if text.strip()}
     mapped = map_columns(layout.columns, options, constants, findings)
     setup = setup_of(options, layout, mapped, constants, plans)
     groups = {KEPT + one.header: one for one in (column_named(layout.columns, "kept", name) for name in options.kept)}
-    watch = KeptWatch(groups)
-    row_count, held = _observe(sheet, setup, watch, findings, progress, _MOST_BYTES_HELD if keep else -1)
+    unmapped = [column for column in layout.columns if column not in mapped.values()]
+    watch, totals = KeptWatch(groups), RowTotalsWatch(setup)
+    unvalued = UnvaluedColumns(unmapped, options, setup.readers.get("sum_assured"))
+    others, room = groups | unvalued.columns, _MOST_BYTES_HELD if keep else -1
+    row_count, held = _observe(sheet, setup, others, (watch, totals, unvalued), findings, progress, room)
     settle_columns(setup, findings)
     ask_for_what_is_missing(setup, findings)
+    unvalued.settle([*layout.titles, *findings.footnotes])
     doubted = {question.field for question in findings.questions if question.option == "columns"}
     columns = {name: column for name, column in setup.columns.items() if name not in doubted}
     ignored = [column for column in layout.columns if column not in columns.values()]
     ask_about_telling_values(ignored, {*setup.columns, *constants}, options, findings)
     warn_of_disagreements(setup, ignored, findings)
     warn_of_near_misses(ignored, {*setup.columns, *constants}, options, findings)
+    warn_of_dated_columns(ignored, columns, constants, options, findings)
+    totals.settle(findings)
     return Survey(
         sheets=names,
         sheet=sheet.name or None,
@@ -113,7 +126,8 @@ def survey_sheets(
         questions=tuple(findings.questions),
         row_count=row_count,
         _setup=setup,
-        _data=lambda: held or data_rows(sheet, layout, setup.columns | groups, Findings()),
+        _unvalued=unvalued,
+        _data=lambda: held or data_rows(sheet, layout, setup.columns | others, Findings()),
         options=options,
         kept=tuple(column.header for column in groups.values()),
         unfit_to_keep=watch.unfit,
@@ -124,7 +138,8 @@ def survey_sheets(
 def _observe(
     sheet: Sheet,
     setup: ReadSetup,
-    groups: KeptWatch,
+    others: dict[str, FileColumn],
+    watches: Iterable[KeptWatch | RowTotalsWatch | UnvaluedColumns],
     findings: Findings,
     progress: Callable[[float], None] | None,
     room: int,
@@ -133,9 +148,10 @@ def _observe(
     row_count = 0
     held: list[DataRows] = []
     currencies, texts = CurrencyWatch(setup.layout.columns), TextWatch(setup.columns)
-    for data in data_rows(sheet, setup.layout, setup.columns | currencies.columns | groups.columns, findings):
+    for data in data_rows(sheet, setup.layout, setup.columns | currencies.columns | others, findings):
         texts.observe(data)
-        groups.observe(data)
+        for watch in watches:
+            watch.observe(data)
         currencies.observe(data)
         row_count += len(data.rows)
         setup.plan_codes.observe(data)

@@ -3,6 +3,7 @@
 import math
 import re
 
+from cadangan.files.portfolios.header_periods import undated
 from cadangan.files.values.text import squashed, words
 
 MONTH_WORDS = frozenset({"bulan", "bln", "month", "months", "mth", "mths", "mo"})
@@ -57,13 +58,13 @@ def date_order(header: str) -> str | None:
 
 def months_in_unit(header: str) -> int | None:
     """1 if the header says months, 12 if it says years."""
-    found = set(header_words(header))
+    found = set(header_words(undated(header)))
     in_months, in_years = bool(found & MONTH_WORDS), bool(found & YEAR_WORDS)
     return None if in_months == in_years else 1 if in_months else 12
 
 
 def has_unclear_unit(header: str) -> bool:
-    found = set(header_words(header))
+    found = set(header_words(undated(header)))
     return bool(found & UNCLEAR_WORDS or (found & MONTH_WORDS and found & YEAR_WORDS))
 
 

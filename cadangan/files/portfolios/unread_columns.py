@@ -1,6 +1,6 @@
 """Columns that are not read, though their values or their headers suggest that they should be."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from cadangan.files.portfolios.code_words import code_meaning
@@ -38,6 +38,30 @@ def holds_words_of(field: str, column: FileColumn, but: str | None = None) -> bo
     texts = {text[:LONGEST_CODE].lower() for text in column.sample if text.strip("-")} - {"single"}
     known = [text for text in texts if any(map(str.isalpha, text)) and code_meaning(field, text) not in (None, but)]
     return bool(known) and 2 * len(known) >= len(texts)
+
+
+def warn_of_dated_columns(
+    ignored: list[FileColumn],
+    read: Mapping[str, FileColumn],
+    constants: Collection[str],
+    options: ReadOptions,
+    findings: Findings,
+) -> None:
+    """Names the columns with a month that gave way without the user's choice, and a premium that may be a month's."""
+    chosen = {family(field) for field, header in options.columns.items() if header}
+    firm = [(one, one.match.field) for one in ignored if one.match and one.match.is_dated and not one.match.doubtful]
+    for fields, field in {family(field): field for field in (*read, *constants)}.items():
+        dated = [column for column, own in firm if own in fields and own not in options.columns]
+        if dated and fields not in chosen:
+            message = _("%(field)s is already given, so these columns are ignored: %(columns)s. Map one to read it.")
+            findings.warnings.append(message % {"field": field_name(field), "columns": quoted(dated)})
+    premium = read.get("premium")
+    if premium and premium.match and premium.match.is_dated and "premium" not in options.columns:
+        message = _(
+            "The column “%(column)s” is read as the premium charged. If it holds what was collected in that period, "
+            "leave it unread."
+        )
+        findings.warnings.append(message % {"column": printable(premium.header)})
 
 
 def warn_of_near_misses(
