@@ -49,14 +49,19 @@ def answer_facts(options: ReadOptions) -> list[Fact]:
     ]
 
 
+def constant_facts(options: ReadOptions) -> list[Fact]:
+    """The values given for every row, each under its field's label."""
+    texts = ((name, label, options.constants[name].strip()) for name, label in _among(options.constants))
+    return [(_(label), _meaning(name, text)) for name, label, text in texts if text]
+
+
 def _among(given: Mapping[str, object]) -> list[tuple[str, str]]:
     return [(name, label) for name, label in FIELD_LABELS.items() if given.get(name) is not None]
 
 
 def _answers(options: ReadOptions) -> Iterator[Fact]:
-    for name, label in _among(options.constants):
-        if text := options.constants[name].strip():
-            yield _("%(field)s for every row") % {"field": _(label)}, _meaning(name, text)
+    for label, text in constant_facts(options):
+        yield _("%(field)s for every row") % {"field": label}, text
     for name, label in _among(options.codes):
         if codes := [f"“{code}” = {_meaning(name, to)}" for code, to in sorted(options.codes[name].items())]:
             yield _("Codes of %(field)s") % {"field": _(label)}, "; ".join(codes)
