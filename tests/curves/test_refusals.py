@@ -105,7 +105,7 @@ def test_a_tenor_of_0_and_gaps_are_left_out_and_said_to_be(read):
 
 def test_discount_factors_are_no_curve(read):
     text = file(0.95, 0.9, header="Discount factor")
-    assert asked(read(text)) == ["rate"]
+    assert "discount factors" in read(text).problems[0].message
     assert "discount factors" in read(text, rate="Discount factor", unit="percent").problems[0].message
 
 

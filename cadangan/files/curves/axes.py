@@ -1,16 +1,18 @@
 """Where a sheet's tenors are. A sheet with tenors across the top is turned, so that they always run down a column."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import isclose
 
 from cadangan.files.curves import cells as kinds
+from cadangan.files.rates.reading import as_shown
 from cadangan.files.values.text import column_letter, squashed
 from cadangan.i18n import gettext as _
 
 Line = Sequence[str]
-_UNNAMED, _NAMED = 0, 2
+_UNNAMED, _LESSER, _NAMED = 0, 1, 2
 
 
 @dataclass(frozen=True)
@@ -45,13 +47,22 @@ class Layout:
     def name_of(self, index: int) -> str:
         return _unheaded(index, self.is_turned)
 
+    @property
+    def rival_names(self) -> tuple[str, ...]:
+        """Rivals that share a header are named by their places."""
+        counts = Counter(axis.name for axis in self.rivals)
+        return tuple(axis.name if counts[axis.name] == 1 else self.name_of(axis.index) for axis in self.rivals)
+
 
 def find_layout(grid: Sequence[Line], asked: str | None = None) -> Layout | None:
     """`asked` is the header of the tenors. None if there are no tenors with figures beside them."""
     found = []
     for is_turned in (False, True):
         columns = _with_units_joined(list(grid) if is_turned else list(zip(*grid, strict=True)))
-        axes = [axis for index, cells in enumerate(columns) if (axis := _axis(index, cells, is_turned, asked))]
+        axes = [axis for index in range(len(columns)) if (axis := _axis(index, columns, is_turned, asked))]
+        axes = [axis for axis in axes if not _dates_the_rows(axis, columns)]
+        if asked:
+            axes = [axis for axis in axes if as_shown(axis.name) == as_shown(asked)] or axes
         rank = max((axis.rank for axis in axes), default=0)
         axes = [axis for axis in axes if axis.rank == rank]
         if rank == _UNNAMED:
@@ -83,7 +94,8 @@ def _with_units_joined(columns: list[Line]) -> list[Line]:
     return columns
 
 
-def _axis(index: int, cells: Line, is_turned: bool, asked: str | None) -> Axis | None:
+def _axis(index: int, columns: list[Line], is_turned: bool, asked: str | None) -> Axis | None:
+    cells = columns[index]
     tenors = {row: tenor for row, cell in enumerate(cells) if cell and (tenor := kinds.tenor_in(cell))}
     if all(kinds.is_stamp(cells[row]) for row in tenors):
         return None
@@ -96,21 +108,39 @@ def _axis(index: int, cells: Line, is_turned: bool, asked: str | None) -> Axis |
     header = max(headings.values(), key=kinds.tenor_heading, default=above[-1] if above else "")
     name, rank = header or _unheaded(index, is_turned), kinds.tenor_heading(header)
     if asked:
-        if asked != name and squashed(asked) not in {*map(squashed, [_unheaded(index, is_turned), *above])} - {""}:
+        if as_shown(asked) != as_shown(name) and squashed(asked) not in {
+            *map(squashed, [_unheaded(index, is_turned), *above])
+        } - {""}:
             return None
         rank = _NAMED
     elif sum(tenor.unit is not None for tenor in tenors.values()) > max(1, len(tenors) / 2):
         rank = _NAMED
     elif not rank and (kinds.is_counter(header) or _heads_rates(header, is_turned) or not _look_like_tenors(tenors)):
         return None
+    if is_turned and index + 1 < len(columns):
+        # Beside tenors across the top, “Month” over 11 or 2026-11 dates the rows, and is not the tenors' unit.
+        below = columns[index + 1]
+        headings = {row: cell for row, cell in headings.items() if not kinds.heads_a_date_part(cell, below[row])}
     units = [unit for cell in headings.values() if (unit := kinds.tenor_unit_of(cell))]
     return Axis(index, name, rank, tenors, units[-1] if units else None)
 
 
 def _heads_rates(header: str, is_turned: bool) -> bool:
     """A title such as “Yield curve” may stand right above tenors that have no header."""
-    is_title = any(word in header.lower() for word in ("curve", "kurva"))
-    return not is_turned and not is_title and kinds.names_rates(header)
+    return not is_turned and not kinds.names_a_curve(header) and kinds.names_rates(header)
+
+
+def _dates_the_rows(axis: Axis, columns: list[Line]) -> bool:
+    """A header such as “Month” heads a part of a date if its figure never changes, or calendar years are beside it."""
+    amounts = [tenor.amount for tenor in axis.tenors.values()]
+    if axis.rank != _LESSER:
+        return False
+    if len(amounts) > 1 and len(set(amounts)) == 1:
+        return True
+    if not kinds.is_date_part(axis.name) or not all(amount in range(1, 54) for amount in amounts):
+        return False
+    near = columns[max(0, axis.index - 2) : axis.index + 3]
+    return any(all(len(cells[row]) == 4 and kinds.is_stamp(cells[row]) for row in axis.tenors) for cells in near)
 
 
 def _look_like_tenors(tenors: dict[int, kinds.Tenor]) -> bool:

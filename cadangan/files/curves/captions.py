@@ -1,4 +1,4 @@
-"""What the words around a curve say of it. They suggest its date and hint at its kind, and decide neither."""
+"""What the words around a curve say of it. They suggest its date, hint at its kind, and may rule it out."""
 
 import datetime
 import re
@@ -8,10 +8,12 @@ from math import isnan
 import pyarrow as pa
 
 from cadangan.files.curves.series import Series
-from cadangan.files.rates.reading import Findings
+from cadangan.files.curves.subjects import Subject
+from cadangan.files.rates.reading import Findings, quoted
 from cadangan.files.values.dates import date_readings
 from cadangan.files.values.text import words
 from cadangan.i18n import gettext as _
+from cadangan.problems import InputError, refusal
 
 _DATE = re.compile(
     r"(?<![0-9])(?=("
@@ -37,7 +39,18 @@ def _days_in(texts: Iterable[str]) -> set[float]:
     return {day for days in readings for day in days.tolist() if not isnan(day)}
 
 
+def derived_refusal(series: Series) -> InputError:
+    message = _("These are prices, discount factors or forward rates. Choose the par yields or the spot rates.")
+    if (caption := series.subject[1]) == series.name:
+        return refusal("rate", message, caption)
+    cause = _("The figures stand under %(caption)s. If that is wrong, correct it in the file.")
+    return refusal("rate", f"{message} {cause % {'caption': quoted([caption])}}")
+
+
 def note_conventions(series: Series, sheet: str, findings: Findings) -> None:
+    if series.subject[0] is Subject.DOUBTFUL:
+        message = _("The file mentions forward rates or discount factors: %(caption)s. Check that these are neither.")
+        findings.warnings.append(message % {"caption": quoted([series.subject[1]])})
     own = set(words(" ".join(series.headers)))
     around = own | set(words(" ".join([*series.titles, sheet])))
     said = own & {"spot", "zero", "par"} or around & {"spot", "zero", "par"}

@@ -22,6 +22,7 @@ _RATE_WORDS = frozenset(
 _DERIVED_WORDS = frozenset(["factor", "factors", "faktor", "df", "price", "harga", "forward", "forwards", "fwd"])
 _CHANGE_WORDS = frozenset(["change", "chg", "perubahan", "selisih", "diff", "delta", "spread", "premium"])
 _OTHER_WORDS = _DERIVED_WORDS | _CHANGE_WORDS | {"volume", "date", "tanggal", "average", "coupon", "kupon"}
+_DATE_PARTS = frozenset(["month", "mo", "mth", "m", "bulan", "bln", "day", "d", "hari", "week", "minggu", "periode"])
 _COUNTERS = frozenset(["no", "nomor", "nr", "id", "index", "unnamed"])
 
 _AMOUNT = r"[-+−]?(?:[0-9]{1,9}(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[-+]?[0-9]{1,2})?"
@@ -123,6 +124,19 @@ def tenor_unit_in_title(title: str) -> str | None:
 
 def names_rates(header: str) -> bool:
     return bool(_RATE_WORDS.intersection(words(header)))
+
+
+def names_a_curve(title: str) -> bool:
+    return any(word in title.lower() for word in ("curve", "kurva"))
+
+
+def is_date_part(header: str) -> bool:
+    """True of a header such as “Month”, which heads a part of a date as often as it heads tenors."""
+    return header.lower() in _DATE_PARTS
+
+
+def heads_a_date_part(header: str, below: str) -> bool:
+    return is_date_part(header) and bool(re.fullmatch(r"(?:[0-9]{4}[-/])?[0-9]{1,2}", below))
 
 
 def is_counter(header: str) -> bool:

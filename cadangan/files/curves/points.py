@@ -41,7 +41,7 @@ def read_points(
 ) -> list[tuple[float, float, int]]:
     """Each tenor, its rate and its row, in order of tenor. They mean nothing if there are questions or problems."""
     places = _Places(layout, series)
-    _refuse_other_figures(places)
+    _refuse_split_rates(places)
     points = _with_rates(places, findings)
     tenors = _years(points, options.tenor_unit, kinds.tenor_unit_in_title(" ".join(series.titles)), findings)
     rates = fractions_of([places.text(point, "rate") for point in points], series, options, findings)
@@ -65,11 +65,8 @@ def read_points(
     return sorted(zip(tenors, rates.values, map(places.row, points), strict=True))
 
 
-def _refuse_other_figures(places: _Places) -> None:
+def _refuse_split_rates(places: _Places) -> None:
     series, columns = places.series, places.layout.columns
-    if kinds.is_derived(series.name):
-        message = _("These are prices, discount factors or forward rates. Choose the par yields or the spot rates.")
-        raise refusal("rate", message, series.name)
     points = [point for point in series.points if point.tenor]
     if series.headers and not places.layout.is_turned and (after := points[0].column + 1) < len(columns):
         is_unheaded = not any(columns[after][: points[0].row])

@@ -3,11 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 from cadangan.files.curves import cells as kinds
 from cadangan.files.curves.axes import Axis, Layout, Line, holds_rates
+from cadangan.files.curves.subjects import Subject, deciding_caption
+from cadangan.files.curves.surroundings import Captions, Surroundings, filled_forward, surroundings_of
 
 _MOST_HEADER_ROWS = 3
 _MOST_SECTIONS = 500  # a sheet that is broken up more often is no list of curves, and would be slow to piece together
@@ -25,13 +28,26 @@ class Point(NamedTuple):
 @dataclass(frozen=True)
 class Series:
     name: str
+    label: str  # its name before a title or a number was added to tell it from others
     headers: tuple[str, ...]  # each cell above it, any of which the user may name it by
     titles: tuple[str, ...]
     points: list[Point]
+    captions: tuple[Captions, ...]  # every word that may describe it, the nearest first
+
+    @cached_property
+    def subject(self) -> tuple[Subject | None, str]:
+        """What its captions say that it is, and the caption that says so."""
+        if kinds.is_derived(self.label):
+            return Subject.DERIVED, self.name
+        return deciding_caption(self.captions)
+
+    @property
+    def is_derived(self) -> bool:
+        return self.subject[0] is Subject.DERIVED
 
     @property
     def is_likely(self) -> bool:
-        return not (kinds.is_other(self.name) or kinds.is_counter(self.name) or kinds.tenor_heading(self.name))
+        return not (kinds.is_other(self.label) or kinds.is_counter(self.label) or kinds.tenor_heading(self.label))
 
     @property
     def span(self) -> tuple[float, float]:
@@ -47,16 +63,18 @@ class _Section:
     rows: list[int] = field(default_factory=list)
 
 
-def series_of(layout: Layout) -> list[Series]:
+def series_of(layout: Layout, sheet: str) -> list[Series]:
     starts = [0, *(axis.index for axis in layout.axes[1:])]
     found: list[Series] = []
+    tables: list[Surroundings] = []
     for axis, start, end in zip(layout.axes, starts, [*starts[1:], len(layout.columns)], strict=True):
-        found += _block(layout, axis, [index for index in range(start, end) if index != axis.index])
+        found += _block(layout, axis, [index for index in range(start, end) if index != axis.index], sheet, tables)
     return _named_apart(_unfolded(found))
 
 
-def _block(layout: Layout, axis: Axis, beside: list[int]) -> Iterator[Series]:
-    columns, header = layout.columns, list[int]()
+def _block(layout: Layout, axis: Axis, beside: list[int], sheet: str, tables: list[Surroundings]) -> Iterator[Series]:
+    """Yields the curves beside one column of tenors, and adds the surroundings of each table of them to `tables`."""
+    columns, header, first_line = layout.columns, list[int](), 0
     figured = [index for index in beside if holds_rates(columns[index], axis.tenors)]
     figured = [index for index in figured if index > axis.index or not _numbers_the_rows(columns[index], axis)]
     for section in _sections(columns, axis, figured):
@@ -64,8 +82,10 @@ def _block(layout: Layout, axis: Axis, beside: list[int]) -> Iterator[Series]:
         worded = [row for row in section.above if any(not kinds.is_gap(columns[index][row]) for index in figured)]
         own = [row for row in worded if row > worded[-1] - _MOST_HEADER_ROWS]
         header = own or header
-        if not rows:
+        if not rows or not figured:
             continue
+        tables.append(surroundings_of(layout, axis, figured, header, rows, first_line))
+        first_line = rows[-1] + 1
         # A title is above the header, in a turned sheet too.
         over = [_row(columns, row) for row in section.above if not own or row < own[0]]
         titled = columns[: axis.index] if layout.is_turned else over
@@ -74,11 +94,12 @@ def _block(layout: Layout, axis: Axis, beside: list[int]) -> Iterator[Series]:
         rated = [index for index in figured if index not in keys and holds_rates(columns[index], rows)]
         for index, name in _names(layout, axis, header, rated).items():
             headers = tuple(columns[index][row] for row in header if columns[index][row])
+            captions = tables[-1].captions(index, tables[0], sheet)
             for key, part in parts.items():
                 if any(row in axis.tenors and not kinds.is_gap(columns[index][row]) for row in part):
                     points = [Point(row, axis, index, axis.tenors.get(row)) for row in part]
                     whole = " ".join(key if key and len(rated) == 1 else (*key, name))
-                    yield Series(whole, (*key, *headers), titles, points)
+                    yield Series(whole, whole, (*key, *headers), titles, points, (key, *captions))
 
 
 def _row(columns: list[Line], row: int) -> list[str]:
@@ -120,7 +141,7 @@ def _parts(
         return {(): rows}, []
     keys: dict[int, list[str]] = {}
     for index in beside:
-        labels = _filled_forward([columns[index][row] for row in rows])
+        labels = filled_forward([columns[index][row] for row in rows])
         is_label = all(label.isdecimal() or not kinds.is_figure(label) for label in labels)
         tells_apart = len(set(zip(tenors, labels, strict=True))) > len(set(tenors))
         if is_label and tells_apart and len(set(labels)) <= len(rows) / 2:
@@ -131,12 +152,6 @@ def _parts(
     return parts, list(keys)
 
 
-def _filled_forward(cells: list[str]) -> list[str]:
-    """A merged cell has its text in its first place only."""
-    last = ""
-    return [last := cell or last for cell in cells]
-
-
 def _names(layout: Layout, axis: Axis, header: list[int], rated: list[int]) -> dict[int, str]:
     lines = {row: [layout.columns[index][row] for index in rated] for row in header}
     telling = [row for row, line in lines.items() if all(line) and len(set(line)) == len(line)]
@@ -144,7 +159,7 @@ def _names(layout: Layout, axis: Axis, header: list[int], rated: list[int]) -> d
         headed = [row for row in telling if kinds.tenor_heading(layout.columns[axis.index][row])]
         names = lines[(headed or telling)[-1 if len(rated) == 1 else 0]]
     else:
-        spread = [_filled_forward(line) for line in list(lines.values())[:-1]] + list(lines.values())[-1:]
+        spread = [filled_forward(line) for line in list(lines.values())[:-1]] + list(lines.values())[-1:]
         names = [" ".join(filter(None, (line[place] for line in spread))) for place in range(len(rated))]
     return {index: name or layout.name_of(index) for index, name in zip(rated, names, strict=True)}
 
@@ -169,6 +184,9 @@ def _named_apart(found: list[Series]) -> list[Series]:
     counts, seen = Counter(names), Counter[str]()
     named = []
     for series, name in zip(found, names, strict=True):
-        seen[name] += 1
-        named.append(replace(series, name=f"{name} ({seen[name]})" if counts[name] > 1 else name))
+        numbered = name
+        while counts[name] > 1 and numbered in counts:
+            seen[name] += 1
+            numbered = f"{name} ({seen[name]})"
+        named.append(replace(series, name=numbered))
     return named

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from cadangan.engine.curves import HIGHEST_ON_A_CURVE
+from cadangan.engine.curves import HIGHEST_ON_A_CURVE, LOWEST_RATE
 from cadangan.files.curves.reading import CurveOptions
 from cadangan.files.curves.series import Series
 from cadangan.files.rates.headers import unit_of
@@ -39,14 +39,19 @@ def fractions_of(cells: list[str], series: Series, options: CurveOptions, findin
     values = small_numbers(pa.array(bare, pa.string())).tolist()
     known = [value for value in values if not isnan(value)]
     faults: dict[int, str] = {}
+    stated = _stated(" ".join(series.headers)) or _stated(" ".join(series.titles))
+    nearby = stated or next(filter(None, (_stated(caption) for group in series.captions for caption in group)), None)
     if bare != cells or not known:
         unit: str | None = "percent"
-        message = _("Other rates have a % sign and this one has none. Write them all one way.")
-        faults = {place: message for place, value in enumerate(values) if value and bare[place] == cells[place]}
+        if options.unit != "percent":
+            message = _("Other rates have a % sign and this one has none. Write them all one way.")
+            faults = {place: message for place, value in enumerate(values) if value and bare[place] == cells[place]}
     elif unit := options.unit:
-        _refuse_wrong_unit(unit, known)
+        if unit != nearby:
+            _refuse_wrong_unit(unit, known)
     else:
-        unit = _by_size(known, _stated(" ".join(series.headers)) or _stated(" ".join(series.titles)))
+        # Basis points are more often the unit of something else on the sheet, so they only settle a doubt.
+        unit = _by_size(known, nearby if nearby == "percent" else stated) or _by_size(known, nearby)
     if unit is None:
         message = _("It is not clear whether the rates are per cent, fractions or basis points. Choose which.")
         findings.questions.append(Problem("unit", message))
@@ -76,7 +81,9 @@ def _by_size(values: list[float], stated: str | None) -> str | None:
     usual = sizes[:-1] if len(sizes) > 2 and sizes[-1] > 8 * sizes[-2] else sizes
     if usual[-1] < _FRACTIONS_BELOW:
         # A header may name a unit that only the cells' format supplied.
-        return "fraction" if not stated and usual[-1] - usual[0] < _WIDEST_RANGE else None
+        if min(values) > LOWEST_RATE and usual[-1] - usual[0] < _WIDEST_RANGE:
+            return None if stated else "fraction"
+        return stated if stated == "percent" and min(values) <= LOWEST_RATE else None
     if median(sizes) >= 100 * HIGHEST_ON_A_CURVE:
         return stated
     if stated:
@@ -89,7 +96,7 @@ def _refuse_wrong_unit(unit: str, values: list[float]) -> None:
     if unit == "fraction" and median(map(abs, values)) >= HIGHEST_ON_A_CURVE:
         message = _("As fractions, these rates would be 50% or more. They look like per cent: choose that unit.")
         raise refusal("unit", message, unit)
-    if unit != "fraction" and 0 < largest / _SCALES[unit] < _FRACTIONS_BELOW / 100:
+    if unit != "fraction" and min(values) > LOWEST_RATE and 0 < largest / _SCALES[unit] < _FRACTIONS_BELOW / 100:
         message = _(
             "In this unit every rate would be below 0.25%. They look like fractions or per cent: choose the right "
             "unit. If they really are so low, write a % sign after each."

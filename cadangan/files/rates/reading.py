@@ -15,7 +15,7 @@ SELECT_AGES = ("issue", "attained")
 # The ultimate column is for the age after the select period, or for its row's age; or it is the last, and unmarked.
 ULTIMATES = ("after", "row", "last")
 WHERE = "where:"  # before a header, among the choices offered
-_MOST_NAMES_LISTED = 40
+_MOST_NAMES_LISTED, _LONGEST_NAME = 40, 1_000
 
 
 @dataclass(frozen=True)
@@ -80,5 +80,25 @@ def select_note(rates: Rates) -> str:
 
 
 def quoted(names: Iterable[str]) -> str:
-    shown = [f"“{printable(name)}”" for name in names]
-    return ", ".join(shown[:_MOST_NAMES_LISTED]) + ", …" * (len(shown) > _MOST_NAMES_LISTED)
+    """Lists names whole, because the user may have to type one back and they may differ only at their ends."""
+    listed = list(names)
+    shown = ", ".join(f"“{as_shown(name)}”" for name in listed[:_MOST_NAMES_LISTED])
+    return shown + ", …" * (len(listed) > _MOST_NAMES_LISTED)
+
+
+def as_shown(name: str) -> str:
+    """Returns a name as a message spells it, without characters that a terminal would obey."""
+    name = shortened(name, _LONGEST_NAME)
+    return name if name.isprintable() else "".join(map(printable, name))
+
+
+def shortened(text: str, longest: int) -> str:
+    """Cuts the middle out of a text that is too long, as its end often tells it from its neighbours."""
+    return text if len(text) <= longest else f"{text[: longest // 2]}…{text[-(longest // 2 - 1) :]}"
+
+
+def names_meant(typed: str, names: Iterable[str]) -> list[str]:
+    """Returns the names that are typed exactly or as a message showed them, or else in another case."""
+    known = list(names)
+    exact = [name for name in known if typed == name] or [name for name in known if typed == as_shown(name)]
+    return exact or [name for name in known if name.strip().casefold() == typed.strip().casefold()]

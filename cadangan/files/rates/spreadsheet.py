@@ -1,5 +1,6 @@
 """A mortality table in a workbook or text file: which sheet, and where on it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from cadangan.files.rates.bundles import select_tables
 from cadangan.files.rates.choice import rate_candidates
 from cadangan.files.rates.headers import meaning_of
 from cadangan.files.rates.layout import Layout
-from cadangan.files.rates.reading import Findings, TableOptions, TableReading, quoted
+from cadangan.files.rates.reading import Findings, TableOptions, TableReading, names_meant, quoted
 from cadangan.files.rates.sheet_rates import read_sheet
 from cadangan.files.rates.soa_export import is_soa_export, soa_document
 from cadangan.files.rates.spaced import spaced_grid
@@ -30,7 +31,7 @@ Grid = list[list[str]]
 def read_spreadsheet(path: Path, options: TableOptions) -> TableReading:
     grids, is_text = read_grids(path), is_text_file(path)
     sheets = tuple(name for name in grids if name)
-    names = [sheet_named(options.sheet, sheets)] if options.sheet else list(grids)
+    names = [sheet_named(options.sheet, sheets, sheets)] if options.sheet else list(grids)
     short = [name for name in names if _is_short(grids[name])]
     layouts = {name: found for name in short if (found := _layouts(grids[name]))}
     is_found = any(one.meaning.role == "age" and one.ages for layout in layouts.get("", ()) for one in layout.columns)
@@ -88,11 +89,13 @@ def _no_table() -> InputError:
     )
 
 
-def sheet_named(typed: str, sheets: tuple[str, ...]) -> str:
+def sheet_named(typed: str, sheets: tuple[str, ...], usable: Sequence[str]) -> str:
+    """Returns the sheet that is meant. If there is none, only the `usable` sheets are offered."""
     if not sheets:
         raise refusal("sheet", _("This kind of file has no sheets. Leave the sheet out."), typed)
-    alike = [name for name in sheets if name.strip().casefold() == typed.strip().casefold()]
-    if not alike:
-        message = _("The workbook has no such sheet. Use one of: %(choices)s.")
-        raise refusal("sheet", message % {"choices": quoted(sheets)}, typed)
-    return typed if typed in alike else alike[0]
+    if alike := names_meant(typed, sheets):
+        return alike[0]
+    if not usable:
+        raise refusal("sheet", _("The workbook has no such sheet, and no other with rates that can be used."), typed)
+    message = _("The workbook has no such sheet. Use one of: %(choices)s.")
+    raise refusal("sheet", message % {"choices": quoted(usable)}, typed)
