@@ -271,7 +271,7 @@ def test_what_is_printed_is_read_back(tmp_path, ids):
 
 @pytest.mark.parametrize("options", [{"ages": "both"}, {"ultimate": "first"}, {"where": {"Year": "2020"}}])
 def test_wrong_answers(tmp_path, options):
-    with pytest.raises(InputError, match="Use one of"):
+    with pytest.raises(InputError, match="no such column" if "where" in options else "Use one of"):
         read(tmp_path, issue_text("Issue age,1,2,Ultimate"), **options)
 
 

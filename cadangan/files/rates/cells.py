@@ -9,10 +9,11 @@ _NO_VALUE = {"-", "–", "—", ".", "..", "...", "…", *_NOT_AVAILABLE}
 _NUMBER = re.compile(r"[-+−]?[.,]?[0-9][0-9.,' ]*([eE][-+]?[0-9]+)? ?[%‰]?")
 _AGE = re.compile(
     r"(?:≥|>=|usia|umur|age)?[ _]?([0-9]{1,3})(?:[.,]0+)?(?: ?[-–] ?([0-9]{1,3}))? ?"
-    r"(?:tahun|thn|th|years?|yrs?|años?)? ?"
+    r"(?:tahun|thn|th|years?(?: old)?|yrs?|años?|ans?|anni|jahre?|jaar)? ?"
     r"(?:\+|(?:and|or|&) (?:over|older|above|more)|ke ?atas|[yo] m[aá]s)?",
     re.IGNORECASE,
 )
+_UNDER_ONE = re.compile(r"(?:<|under|less than|kurang dari|di ?bawah) ?1(?: ?(?:year|yr|tahun|thn))?", re.IGNORECASE)
 
 
 def tidy(cell: str) -> str:
@@ -43,7 +44,7 @@ def is_number(cell: str) -> bool:
 @lru_cache(maxsize=4096)
 def age_in(cell: str) -> int | None:
     """40, 40.0, 40 tahun, age_40, [40], 110+, or a life table's one-year interval, 40–41."""
-    if cell.replace(" ", "") == "<1":
+    if _UNDER_ONE.fullmatch(cell):
         return 0
     match = _AGE.fullmatch(cell[1:-1] if cell[:1] + cell[-1:] == "[]" else cell)
     return int(match[1]) if match and (match[2] is None or int(match[2]) == int(match[1]) + 1) else None

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 
+from cadangan.files.rates.age_columns import repeats_ages
 from cadangan.files.rates.cells import is_number, rough_value
 from cadangan.files.rates.columns import RateColumn, SelectTable
 from cadangan.files.rates.headers import LETTER_PAIRS, words_of
-from cadangan.files.rates.reading import RATE_FIELDS, Findings, quoted
+from cadangan.files.rates.layout import LONGEST_HEADER
+from cadangan.files.rates.reading import RATE_FIELDS, Findings, as_shown, quoted, shortened
 from cadangan.files.rates.select_ages import is_for_ultimate
 from cadangan.i18n import gettext as _
 from cadangan.problems import Problem, refusal
@@ -14,7 +17,7 @@ from cadangan.problems import Problem, refusal
 
 def choose_columns(columns: list[RateColumn], asked: Mapping[str, str], findings: Findings) -> dict[str, RateColumn]:
     """The column of each field, as far as it can be told."""
-    chosen = {field: _named(columns, header) for field, header in asked.items() if header}
+    chosen = {field: _named(columns, field, header) for field, header in asked.items() if header}
     # Chosen by name, L beside P is still Laki-laki, and not lx.
     lettered = {column.name: column for column in rate_candidates(columns)}
     chosen = {field: lettered.get(column.name, column) for field, column in chosen.items()}
@@ -56,11 +59,14 @@ def rate_candidates(columns: list[RateColumn]) -> list[RateColumn]:
     tables = [table for table in columns if isinstance(table, SelectTable) and not table.is_likely]
     taken = {member.name for table in tables for member in table.members}
     numeric = [one for one in columns if isinstance(one, SelectTable) or (one.is_numeric and one.name not in taken)]
+    if any(column.label == "lx" for column in numeric):
+        # Beside lx, a life table's Lx is the years lived in each age, and would give rates that are slightly wrong.
+        numeric = [column for column in numeric if column.label not in ("Lx", "nLx")]
     return [
         column
         for column in _with_letters_read(numeric)
         if column.meaning.role in ("q", "l")
-        or (column.meaning.role is None and not column.counts_up and not _is_one_code(column))
+        or (column.meaning.role is None and not (column.counts_up or _is_one_code(column) or _numbers_rows(column)))
     ]
 
 
@@ -70,17 +76,49 @@ def _is_one_code(column: RateColumn) -> bool:
     return len(filled) > 2 and len(set(filled)) == 1 and filled[0].isdigit() and filled[0] != "0"
 
 
+def _numbers_rows(column: RateColumn) -> bool:
+    """Programs write each row's number in a column with no header. In a long list, it is too large for an age."""
+    filled = [cell for cell in column.cells.values() if cell]
+    if column.label or len(filled) < 5 or not all(cell.isascii() and cell.isdigit() for cell in filled):
+        return False
+    steps = {int(after) - int(before) for before, after in pairwise(filled)}
+    return len(steps) == 1 and steps.pop() > 0
+
+
 def _holds_fractions(column: RateColumn) -> bool:
     values = [rough_value(cell) for cell in column.cells.values() if cell]
     return sum(0 < (value or 0) < 1 for value in values) > len(values) / 2
 
 
-def _named(columns: list[RateColumn], header: str) -> RateColumn:
-    typed = words_of(header)
+def age_choices(columns: list[RateColumn]) -> list[RateColumn]:
+    """Returns the columns that may be offered for the ages."""
+    plain = [column for column in columns if column.ages and not isinstance(column, SelectTable)]
+    return [one for one in plain if one.holds_ages or one.counts_up or repeats_ages(list(one.cells.values()))]
+
+
+def rate_choices(columns: list[RateColumn]) -> list[RateColumn]:
+    """Returns every column that could be read as rates, including those whose headers speak of something else."""
+    candidates, ages = ({one.name for one in found} for found in (rate_candidates(columns), age_choices(columns)))
+    figures = (one for one in columns if one.is_numeric and one.name not in ages and not _is_one_code(one))
+    names = candidates | {one.name for one in figures}
+    return [column for column in columns if column.name in names]
+
+
+def ask_for_ages(choices: list[RateColumn], findings: Findings) -> None:
+    if not choices:
+        raise refusal("columns", _("No other column holds the ages. Choose another column for the rates."))
+    message = _("It is not clear which column holds the ages. Choose it from: %(choices)s.")
+    findings.questions.append(Problem("columns", message % {"choices": quoted(column.name for column in choices)}))
+
+
+def _named(columns: list[RateColumn], field: str, header: str) -> RateColumn:
+    """If the header is not there, only the columns that suit the field are offered."""
+    typed = words_of(shortened(header.strip(), LONGEST_HEADER))
     for matches in (
         [column for column in columns if column.name == header.strip()],
+        [column for column in columns if as_shown(column.name) == header.strip()],
         [column for column in columns if column.label == header.strip()],
-        [column for column in columns if typed and words_of(column.name) == typed],
+        [column for column in columns if typed and words_of(column.name) in (typed, words_of(header))],
         [column for column in columns if typed and words_of(column.label) == typed],
     ):
         if len(matches) == 1:
@@ -88,8 +126,17 @@ def _named(columns: list[RateColumn], header: str) -> RateColumn:
         if matches:
             message = _("Several columns have that header. Use one of: %(choices)s.")
             raise refusal("columns", message % {"choices": quoted(column.name for column in matches)}, header)
-    message = _("The table has no such column. Use one of: %(choices)s.")
-    raise refusal("columns", message % {"choices": quoted(column.name for column in columns)}, header)
+    if field == "age":
+        message, choices = _("The table has no such column. Take the ages from: %(choices)s."), age_choices(columns)
+    else:
+        message, choices = _("The table has no such column. Use one of: %(choices)s."), _rates_to_offer(columns)
+    raise refusal("columns", message % {"choices": quoted(column.name for column in choices)}, header)
+
+
+def _rates_to_offer(columns: list[RateColumn]) -> list[RateColumn]:
+    if found := rate_candidates(columns) or rate_choices(columns):
+        return found
+    raise refusal("columns", _("No column holds rates. Put them beside the ages, as numbers."))
 
 
 def _beside(rated: list[RateColumn], free: list[RateColumn]) -> list[RateColumn]:
@@ -116,9 +163,7 @@ def _guess_age(columns: list[RateColumn], findings: Findings) -> dict[str, RateC
             note = _("Column %(column)s is taken as the age, because it counts up by one from %(first)s.")
             findings.notes.append(note % {"column": quoted([found[0].name]), "first": first})
             return {"age": found[0]}
-    message = _("It is not clear which column holds the ages. Choose it from: %(choices)s.")
-    choices = quoted(column.name for column in named or running or columns)
-    findings.questions.append(Problem("columns", message % {"choices": choices}))
+    ask_for_ages(named or running or with_ages, findings)
     return {}
 
 
@@ -134,9 +179,7 @@ def _guess_rates(columns: list[RateColumn], asked: Mapping[str, str], findings: 
         message = _(
             "It is not clear which columns hold the rates. Choose one for each sex, or a single one, from: %(choices)s."
         )
-        numeric = [column for column in columns if column.is_numeric and column.meaning.role != "age"]
-        choices = quoted(column.name for column in candidates or numeric or columns)
-        message %= {"choices": choices}
+        message %= {"choices": quoted(column.name for column in _rates_to_offer(columns))}
         if likely := [column.name for column in candidates if isinstance(column, SelectTable) and column.is_likely]:
             hint = _("If the columns are policy years followed by ultimate rates, choose them together: %(names)s.")
             message += " " + hint % {"names": quoted(likely)}

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from cadangan.files.rates.cells import age_in, is_not_available, is_number, tidy
 from cadangan.files.rates.columns import Place, RateColumn, counts_up
 from cadangan.files.rates.headers import meaning_of
+from cadangan.files.rates.reading import shortened
 from cadangan.files.rates.stages import names_ultimate, stage_of
 from cadangan.files.values.text import column_letter
 from cadangan.i18n import gettext as _
 
-_MOST_HEADER_ROWS = 3
-_LONGEST_HEADER = 200
+_USUAL_HEADER_ROWS, _MOST_HEADER_ROWS = 3, 5
+LONGEST_HEADER = 200
 Row = Sequence[str]
 
 
@@ -27,23 +28,30 @@ class Layout:
 
 
 def tidied(grid: Sequence[Row]) -> list[Row]:
-    return [tuple(tidy(cell[:_LONGEST_HEADER]) for cell in row) for row in grid]
+    return [tuple(tidy(shortened(cell, LONGEST_HEADER)) for cell in row) for row in grid]
 
 
-def find_layout(grid: Sequence[Row], rows_above: int = 0, header_above: Sequence[Row] = ()) -> Layout | None:
-    """None if there is no column of ages with numbers beside it. A table with no header takes `header_above`."""
+def find_layout(
+    grid: Sequence[Row], rows_above: int = 0, header_above: Sequence[Row] = (), ages_at: int | None = None
+) -> Layout | None:
+    """None if there is no column of ages with numbers beside it. A table with no header takes `header_above`.
+
+    `ages_at` is the column of the ages, if that is already known.
+    """
     rows = tidied(grid)
     by_column = list(zip(*rows, strict=True))
-    if (first := _first_data_row(by_column, rows)) is None:
+    if (first := _first_data_row(by_column, rows, ages_at)) is None:
         return None
     start, age_index = first
     used = [index for index, cells in enumerate(by_column) if any(cells[start:])]
     above = [row for at, row in enumerate(rows[:start]) if not _is_numbering(row, rows[at - 1], age_index)]
-    header = own = _header_rows(above, used[0])
+    header = own = _header_rows(above, used[0], _USUAL_HEADER_ROWS)
+    if len(own) == _USUAL_HEADER_ROWS and _has_like_columns(own):
+        header = own = _header_rows(above, used[0], _MOST_HEADER_ROWS)
     if header_above and not any(sum(map(bool, row)) > 1 for row in own):
         header, own = list(header_above), []
     labels = header[-1] if header else [""] * len(by_column)
-    groups = [_spread(row, labels) for row in header[:-1]]
+    groups = _groups(header)
     places = [Place(0, rows_above + at + 1) for at in range(start, len(rows))]
     # An empty column of a select table still counts towards its select period.
     numbered = [at for at, label in enumerate(labels) if own and (stage := stage_of([label])) and stage.durations]
@@ -67,13 +75,13 @@ def _text(rows: Iterable[Row]) -> str:
     return "\n".join(" ".join(filter(None, row)) for row in rows if any(row))
 
 
-def _first_data_row(by_column: Sequence[Row], rows: Sequence[Row]) -> tuple[int, int] | None:
+def _first_data_row(by_column: Sequence[Row], rows: Sequence[Row], ages_at: int | None) -> tuple[int, int] | None:
     """And the column of the ages."""
     named, unnamed = [], []
     numberings = {at for at, row in enumerate(rows) if _numbers_the_columns(row)}
     for index, cells in enumerate(by_column):
         ages = [at for at, cell in enumerate(cells) if age_in(cell) is not None and at not in numberings]
-        if not ages:
+        if not ages or ages_at not in (None, index):
             continue
         # The last header that still has most of the ages below it: “Age” may also be a word of the title.
         candidates = range(ages[len(ages) // 2] - 1, -1, -1)
@@ -83,7 +91,7 @@ def _first_data_row(by_column: Sequence[Row], rows: Sequence[Row]) -> tuple[int,
             top = _top_header(headers, set(ages))
             below = [at for at in ages if at > top]
             named.append((len(below), -below[0], index))
-        elif counts_up(cells):
+        elif index == ages_at or counts_up(cells):
             unnamed.append((len(ages), -ages[0], index))
     if not (found := named or unnamed):
         return None
@@ -136,7 +144,7 @@ def _numbers_the_columns(row: Row) -> bool:
     return all(cell.strip("()[]-") == str(number) for number, cell in enumerate(filled, start=1))
 
 
-def _header_rows(above: Sequence[Row], first_column: int) -> list[Row]:
+def _header_rows(above: Sequence[Row], first_column: int, most: int) -> list[Row]:
     header: list[Row] = []
     filled_rows = [row for row in above if any(row)]
     # A caption, such as the sex of the first block, may stand between the header and the ages.
@@ -148,10 +156,31 @@ def _header_rows(above: Sequence[Row], first_column: int) -> list[Row]:
         filled = [cell for cell in row if cell]
         is_title = not any(row[first_column + 1 :]) and not (filled and _is_age_header(filled[0]))
         is_setting = bool(header and filled) and (filled[0].endswith((":", "=")) or is_data(row, first_column))
-        if is_title or is_setting or len(header) == _MOST_HEADER_ROWS:
+        if is_title or is_setting or len(header) == most:
             break
         header.insert(0, row)
     return header
+
+
+def _has_like_columns(header: Sequence[Row]) -> bool:
+    """Whether two columns have the same cells above them, so that only a higher row could tell them apart."""
+    spread = zip(*_groups(header), header[-1], strict=True)
+    columns = [cells for cells in spread if cells[-1] and not _is_age_header(cells[-1])]
+    own = [cells for cells in zip(*header, strict=True) if cells[0] and cells[-1]]
+    return len(set(columns)) < len(columns) or len(set(own)) < len(own)
+
+
+def _groups(header: Sequence[Row]) -> list[list[str]]:
+    """Returns the rows above the header's last, with each heading repeated over the columns that it spans."""
+    groups = [_spread(row, header[-1]) for row in header[:-1]]
+    if len(header) > _USUAL_HEADER_ROWS:
+        # So deep a header has cells that are merged downwards, and a heading from the left must stop at them.
+        for level in range(1, len(groups)):
+            is_stopped = False
+            for index, cell in enumerate(header[level]):
+                is_stopped = not cell and (is_stopped or any(row[index] for row in header[:level]))
+                groups[level][index] = "" if is_stopped else groups[level][index]
+    return groups
 
 
 def _is_caption(row: Row, above: Row, first_column: int) -> bool:

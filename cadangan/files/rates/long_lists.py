@@ -9,14 +9,12 @@ from cadangan.files.rates.columns import Place, RateColumn
 from cadangan.files.rates.durations import are_durations, split_by_duration, stages_of
 from cadangan.files.rates.headers import words_of
 from cadangan.files.rates.list_repairs import filled_down, with_implied_durations, with_merged_ages
-from cadangan.files.rates.reading import WHERE, Findings, TableOptions, quoted
+from cadangan.files.rates.reading import Findings, TableOptions, names_meant
+from cadangan.files.rates.row_choice import picked_rows
 from cadangan.files.rates.sexes import names_sexes, sexes_of
-from cadangan.i18n import gettext as _
-from cadangan.problems import Problem
 
 # A column tells tables apart if it makes this many times more rows distinct. A slip in one age does not.
 _TELLS_APART = 1.2
-_MOST_YEARS_LISTED = 12
 _YEAR = re.compile(r"(?:18|19|20|21)\d\d(?:[.,][05])?")
 Keys = dict[Place, tuple[object, ...]]
 
@@ -30,10 +28,13 @@ def widened(columns: list[RateColumn], text: str, options: TableOptions, finding
     ages = next(column for column in columns if column.index == ages.index)
     columns = [filled_down(column, ages) for column in columns]
     sex, duration, keys = _markers(columns, ages)
-    asked = [column for column in columns if _answer(column, options) is not None]
+    asked = [column for column in columns if column.name in options.where]
+    # Sound answers narrow the rows first, so that the questions offer only what goes with them.
+    asked.sort(key=lambda column: not names_meant(options.where[column.name], _codes(column, ages)))
     rows = set(ages.cells)
-    for key in {column.index: column for column in (*keys, *asked)}.values():
-        rows = _picked(key.only(rows), _answer(key, options), ages, findings)
+    for key in {column.index: column for column in (*asked, *keys)}.values():
+        left = key.only(rows)
+        rows = picked_rows(left, _codes(left, ages), options.where.get(key.name), findings)
     if findings.questions:
         return columns
     used = {column.index for column in (sex, duration, *keys, *asked) if column}
@@ -111,38 +112,6 @@ def _may_mark(column: RateColumn, codes: Sequence[str], rows: int) -> bool:
 
 def _with(keys: Keys, column: RateColumn) -> Keys:
     return {at: (*key, column.cells.get(at)) for at, key in keys.items()}
-
-
-def _answer(column: RateColumn, options: TableOptions) -> str | None:
-    typed = (value for header, value in options.where.items() if is_header_of(column, header))
-    return next(typed, None)
-
-
-def is_header_of(column: RateColumn, header: str) -> bool:
-    return header.strip().casefold() in (column.name.casefold(), column.label.casefold() or None)
-
-
-def _picked(key: RateColumn, answer: str | None, ages: RateColumn, findings: Findings) -> set[Place]:
-    codes = _codes(key, ages)
-    findings.offer(WHERE + key.name, codes)
-    alike = [code for code in codes if answer is not None and code.casefold() == answer.strip().casefold()]
-    if not alike and (answer is not None or len(codes) > 1):
-        message = _("The file holds several tables, told apart by column %(column)s. Choose one of: %(choices)s.")
-        details = {"column": quoted([key.name]), "choices": _listed(codes)}
-        findings.questions.append(Problem("where", message % details, value=answer))
-        return set(key.cells)
-    chosen = answer if answer in alike else (alike or codes or [""])[0]
-    note = _("Only the rows with %(value)s in column %(column)s are read.")
-    findings.notes.append(note % {"value": quoted([chosen]), "column": quoted([key.name])})
-    # A row that lacks the key stays, to be refused or set aside like any other stray row.
-    return {at for at, cell in key.cells.items() if cell in (chosen, "") or cell not in codes}
-
-
-def _listed(codes: Sequence[str]) -> str:
-    years = sorted(int(code) for code in codes if code.isascii() and code.isdigit() and len(code) < 9)
-    if len(years) == len(codes) > _MOST_YEARS_LISTED and years[-1] - years[0] + 1 == len(years):
-        return _("%(first)s to %(last)s") % {"first": years[0], "last": years[-1]}
-    return quoted(codes)
 
 
 def _as_marker(column: RateColumn) -> RateColumn:

@@ -49,6 +49,9 @@ class TableReading:
     name: str = ""
     source: str = ""
     offered: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the choices of options that few files need
+    sheet_choices: tuple[str, ...] = ()  # the sheets that hold a table
+    age_choices: tuple[str, ...] = ()  # the headers that may be chosen for the ages
+    rate_choices: tuple[str, ...] = ()  # the headers that may be chosen for rates
 
 
 @dataclass

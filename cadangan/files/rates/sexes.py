@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from cadangan.files.rates.columns import RateColumn
 from cadangan.files.rates.headers import LETTER_PAIRS, SEX_WORDS, words_of
-from cadangan.files.rates.reading import Findings, quoted
+from cadangan.files.rates.reading import Findings, names_meant, quoted
 from cadangan.i18n import gettext as _
 from cadangan.problems import Problem
 
@@ -37,7 +37,7 @@ def sexes_of(
         return {**{code: (sex, spellings[sex]) for code, sex in known.items()}, **others}
     findings.offer("male_code", codes)
     if male_code:
-        sexes = _pair(codes, _key(male_code), "male")
+        sexes = _pair(codes, _key([*names_meant(male_code, codes), male_code][0]), "male")
     else:
         sexes = _flagged(marker, codes) or _from_legend(codes, marker.name) or _from_legend(codes, text)
     if not sexes:

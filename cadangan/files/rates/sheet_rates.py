@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from cadangan.engine.mortality import Rates, Table
 from cadangan.engine.rate_rules import table_warnings
+from cadangan.files.rates.age_columns import repeats_ages, with_named_ages
 from cadangan.files.rates.bundles import select_tables
-from cadangan.files.rates.choice import ages_for, choose_columns
+from cadangan.files.rates.choice import age_choices, ages_for, ask_for_ages, choose_columns, rate_choices
 from cadangan.files.rates.columns import RateColumn, SelectTable, named_apart, unfolded
 from cadangan.files.rates.figures import Figures
 from cadangan.files.rates.layout import Layout
-from cadangan.files.rates.long_lists import is_header_of, widened
+from cadangan.files.rates.long_lists import widened
 from cadangan.files.rates.reading import Findings, TableOptions, TableReading, quoted
+from cadangan.files.rates.row_choice import no_such_key, rows_wanted
 from cadangan.files.rates.select_rates import select_rates, ultimate_alone
 from cadangan.files.rates.stages import mentions_selection
 from cadangan.files.rates.units import rates_from
 from cadangan.i18n import gettext as _
-from cadangan.problems import InputError, refusal
+from cadangan.problems import InputError
 
 _MOST_PROBLEMS = 250
 # The second is how the Human Mortality Database titles its files of mx.
@@ -25,12 +28,29 @@ _CENTRAL_RATES = re.compile(r"central (?:death|mortality) rate|death rates \((?:
 
 def read_sheet(layouts: Sequence[Layout], options: TableOptions, is_text: bool, findings: Findings) -> TableReading:
     text = "\n".join(part for layout in layouts for part in (layout.titles, layout.footnotes))
-    _check_headers([column for layout in layouts for column in layout.columns], options)
-    columns = named_apart(
-        [one for layout in layouts for one in widened(unfolded(layout.columns), text, options, findings)]
-    )
+    age_header = options.columns.get("age")
+    tiers = [unfolded(with_named_ages(layout.columns, age_header)) for layout in layouts]
+    tiers = [named_apart(tiers[0])] if len(tiers) == 1 else tiers
+    whole = [column for tier in tiers for column in tier]
+    if _is_list_with_unknown_ages(whole):
+        # The other questions depend on this answer, and their names may change with it.
+        if age_header:
+            choose_columns(whole, {"age": age_header}, Findings())
+        else:
+            ask_for_ages(age_choices(whole), findings)
+            return TableReading(questions=tuple(findings.questions), age_choices=_names(age_choices(whole)))
+    where, unknown = rows_wanted(whole, options.where)
+    options = replace(options, where=where)
+    columns = named_apart([one for tier in tiers for one in widened(tier, text, options, findings)])
+    if unknown:
+        raise no_such_key(unknown[0], findings)
     if findings.questions:
-        return TableReading(questions=tuple(dict.fromkeys(findings.questions)), offered=findings.offered)
+        return TableReading(
+            columns={"age": age_header} if age_header else {},
+            questions=tuple(dict.fromkeys(findings.questions)),
+            offered=findings.offered,
+            age_choices=_names(age_choices(whole)) if age_header else (),
+        )
     choices = named_apart([*select_tables(columns), *columns])
     chosen = choose_columns(choices, options.columns, findings)
     wanted = {} if findings.questions else {field: column for field, column in chosen.items() if field != "age"}
@@ -59,14 +79,20 @@ def read_sheet(layouts: Sequence[Layout], options: TableOptions, is_text: bool, 
         notes=tuple(dict.fromkeys(findings.notes)),
         warnings=(*dict.fromkeys(findings.warnings), *table_warnings(Table("", male, female), unit)),
         offered=findings.offered,
+        age_choices=_names(age_choices(choices)),
+        rate_choices=_names(rate_choices(choices)),
     )
 
 
-def _check_headers(columns: Sequence[RateColumn], options: TableOptions) -> None:
-    for header in options.where:
-        if not any(is_header_of(column, header) for column in columns):
-            message = _("The table has no such column. Use one of: %(choices)s.")
-            raise refusal("where", message % {"choices": quoted(column.name for column in columns)}, header)
+def _is_list_with_unknown_ages(columns: list[RateColumn]) -> bool:
+    """Whether no header names the ages, and some column repeats them too often to be taken for them unasked."""
+    if any(column.meaning.role == "age" and column.ages for column in columns):
+        return False
+    return any(not column.counts_up and repeats_ages(list(column.cells.values())) for column in columns)
+
+
+def _names(columns: list[RateColumn]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(column.name for column in columns))
 
 
 def _rates(

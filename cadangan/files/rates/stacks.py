@@ -15,9 +15,9 @@ _LONGEST_CAPTION = 40
 _FEWEST_ROWS_ABOVE = 3
 
 
-def find_layouts(grid: Sequence[Row]) -> list[Layout]:
+def find_layouts(grid: Sequence[Row], ages_at: int | None = None) -> list[Layout]:
     """From the top down. Empty if the sheet has no column of ages with numbers beside it."""
-    if not (whole := find_layout(grid)):
+    if not (whole := find_layout(grid, ages_at=ages_at)):
         return []
     rows = tidied(grid)
     starts = _starts(rows, whole.age_index)
@@ -27,7 +27,7 @@ def find_layouts(grid: Sequence[Row]) -> list[Layout]:
         return [whole]
     layouts: list[Layout] = []
     for start, end in pairwise([*starts, len(grid)]):
-        if not (layout := find_layout(grid[start:end], start, layouts[-1].header if layouts else ())):
+        if not (layout := find_layout(grid[start:end], start, layouts[-1].header if layouts else (), ages_at)):
             return [whole]  # whose repeated ages are then refused by row
         layouts.append(layout)
     return [_captioned(layout, tier) for tier, layout in enumerate(layouts)]
