@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
+from cadangan.files.writing import from_parquet_bytes, parquet_bytes
 from reserves import stored_columns
 from reserves.models import Chunk
 from reserves.reports.lists import sorted_rows
@@ -129,6 +130,16 @@ def test_a_valuation_stored_without_a_listing_gets_one(viewer, valuation):
     Chunk.objects.update(listing=None)
     assert numbers_at(viewer, f"/valuations/{valuation.pk}/policies/", **query) == expected != []
     assert not Chunk.objects.filter(listing=None).exists()
+
+
+def test_a_listing_of_release_1_1_gains_what_the_shortfall_of_premiums_needs(viewer, booked):
+    stored = {chunk.pk: from_parquet_bytes(chunk.listing) for chunk in Chunk.objects.all()}
+    for pk, listing in stored.items():
+        Chunk.objects.filter(pk=pk).update(listing=parquet_bytes(listing.drop_columns("premiums_to_come")))
+    shortfall = viewer.get(f"{booked.get_absolute_url()}methods/").context["premium_checks"].rows[0].cells[1]
+    assert viewer.get(shortfall.url).context["rows"].rows.sums["premium_shortfall"] == pytest.approx(shortfall.value)
+    assert shortfall.value > 0
+    assert {chunk.pk: from_parquet_bytes(chunk.listing) for chunk in Chunk.objects.all()} == stored
 
 
 @pytest.mark.parametrize("tail", [20, 6_000, 10**6])
