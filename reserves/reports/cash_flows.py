@@ -40,9 +40,13 @@ def flow_tables(flows: CashFlows) -> list[ReportTable]:
     return [flow_table(*view) for view in _views(flows)]
 
 
+def net_flows(flows: Flows) -> list[float]:
+    """Each period's outgo less its income."""
+    return net_outgo({kind: np.array(flows[kind]) for kind in FLOW_LABELS}).tolist()
+
+
 def flow_table(name: str, title: str, period: str, flows: Flows) -> ReportTable:
-    net = net_outgo({kind: np.array(amounts) for kind, amounts in flows.items()}).tolist()
-    columns = zip(*(flows[kind] for kind in FLOW_LABELS), net, strict=True)
+    columns = zip(*(flows[kind] for kind in FLOW_LABELS), net_flows(flows), strict=True)
     rows = [Row(str(number), [*map(Cell, amounts)]) for number, amounts in enumerate(columns, 1)]
     return ReportTable(f"{name}-table", title, [period, *map(_, FLOW_LABELS.values()), _("Outgo less income")], rows)
 

@@ -147,9 +147,10 @@ def _of_the_movement(movement: MovementReport) -> Iterator[Check]:
         opening, closing = (movement.lines(plan)[step].amount for step in ("opening", "closing"))
         limit = max(_LARGE_CHANGE * abs(opening), _NEGLIGIBLE * abs(total["opening"].amount))
         if opening and abs(closing - opening) > limit:
-            text = _("%(plan)s: the reserve moved by %(share)s.")
+            text = _("%(plan)s: the reserve moved by %(share)s, or %(amount)s.")
             share = percent((closing - opening) / abs(opening))
-            findings.append(Finding(text % {"plan": label, "share": share}, movement.page_url(plan)))
+            details = {"plan": label, "share": share, "amount": _in_currency(movement.valuation, closing - opening)}
+            findings.append(Finding(text % details, movement.page_url(plan)))
     yield Check(LARGE_MOVES, _("Large moves"), findings)
 
 

@@ -111,7 +111,7 @@ def test_the_checks_pass_only_for_a_file_that_has_statuses(viewer):
 
 def test_a_movement_that_did_not_look_for_them_neither_passes_nor_lists_none(viewer, september):
     october = month(lines(2), DATE)
-    analysis = october.movement_from(september)
+    analysis = october.analyses.get(kind="movement")
     del analysis.result["rows"]["late_deaths"], analysis.result["rows"]["came_and_went"]
     Analysis.objects.filter(pk=analysis.pk).update(result=analysis.result)
     assert NEW_CHECKS & checks_of(viewer, october).keys() == {"past_term"}

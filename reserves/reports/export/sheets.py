@@ -17,7 +17,7 @@ from cadangan.portfolio.movement.steps import CHANGES, ENTRIES, EXITS, STEP_LABE
 from reserves.models import Valuation
 from reserves.reports import booked, methods, record
 from reserves.reports.amounts import reserve_label, total_of
-from reserves.reports.cash_flows import duration_facts
+from reserves.reports.cash_flows import duration_facts, net_flows
 from reserves.reports.counting import counting_of
 from reserves.reports.differences import basis_differences
 from reserves.reports.import_choices import choice_facts
@@ -112,9 +112,11 @@ def add_the_rest(workbook: Workbook, report: Report, *, is_labelled: bool) -> No
 def add_cash_flows(workbook: Workbook, flows: CashFlows, *, is_labelled: bool) -> None:
     labels = {"year": _("Year"), "month": _("Month")} | {kind: _(label) for kind, label in FLOW_LABELS.items()}
     for title, period in ((_("Cash flows by year"), "year"), (_("Cash flows by month"), "month")):
-        table = flows.table(period)
-        header = Heading(labels[name] if is_labelled else name for name in table.column_names)
-        workbook.add_rows(title, [header, *zip(*table.to_pydict().values(), strict=True)], is_table=True)
+        columns = flows.table(period).to_pydict()
+        if is_labelled:  # programs read the other workbook, so it keeps its columns
+            net = {_("Outgo less income"): net_flows(columns)}
+            columns = {labels[name]: column for name, column in columns.items()} | net
+        workbook.add_rows(title, [Heading(columns), *zip(*columns.values(), strict=True)], is_table=True)
 
 
 def add_movement(
