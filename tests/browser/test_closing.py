@@ -1,19 +1,14 @@
 """The sample insurer's second month, from its extract to a signed and printed report."""
 
 import re
-import subprocess
 
 import pytest
 from playwright.sync_api import expect
 
 from reserves.services.downloads import MOST_ROWS_AT_ONCE
+from tests.browser.closing_steps import load_september, preview, printed, sign_off
 from tests.browser.steps import drawn, follow, open_tab, press
 from tests.stored import BASIS
-from tests.tools import program
-
-SMALLEST_TYPE = """() => Math.min(...[...document.querySelectorAll("body *")]
-  .filter((one) => one.checkVisibility() && [...one.childNodes].some((node) => node.nodeType === 3 && node.data.trim()))
-  .map((one) => 0.75 * parseFloat(getComputedStyle(one).fontSize)))"""
 
 
 @pytest.fixture
@@ -22,51 +17,15 @@ def page(open_page, installation):
     return open_page(installation.create_account(), signed_in=True)
 
 
-def sign_off(page, comment):
-    follow(page, "Sign off")
-    expect(page.get_by_role("button", name="Mark as prepared")).to_be_visible()
-    for box in page.get_by_label("I have reviewed this").all():
-        box.check()
-    press(page, "Mark as prepared")
-    follow(page, "Sign off")
-    expect(page.get_by_role("button", name="Approve")).to_be_visible()
-    expect(page.get_by_label("I have reviewed this")).to_have_count(0)
-    page.get_by_label("Comment").fill(comment)
-    press(page, "Approve")
-    expect(page.locator("#stage .badge")).to_have_text("Approved")
-
-
-def printed(page, folder):
-    """The text of each page, which must be A4, in type of 8 points or more, and no wider than the paper."""
-    page.pdf(path=folder / "report.pdf", prefer_css_page_size=True)
-    assert "(A4)" in subprocess.check_output([program("pdfinfo"), "report.pdf"], cwd=folder, text=True)
-    size = page.viewport_size
-    page.emulate_media(media="print")
-    page.set_viewport_size({"width": 703, "height": 1000})  # between the margins; Chromium shrinks a wider page
-    assert page.evaluate(SMALLEST_TYPE) >= 8
-    assert page.evaluate("document.documentElement.scrollWidth") <= 703
-    page.emulate_media(media="null")
-    page.set_viewport_size(size)
-    text = subprocess.check_output([program("pdftotext"), "-layout", "report.pdf", "-"], cwd=folder, text=True)
-    return [" ".join(one.split()) for one in text.split("\f")[:-1]]
-
-
 def test_october_goes_from_its_extract_to_a_signed_and_printed_report(page, tmp_path):
     page.goto("/admin/reserves/company/")
     page.get_by_label("Name:").fill("PT Asuransi Jiwa Contoh")
     press(page, "Save")
-    page.goto("/portfolios/")
-    press(page, "Load September only")
-    with page.expect_download() as download:
-        follow(page, "October 2026")
-    download.value.save_as(extract := tmp_path / download.value.suggested_filename)
+    extract = load_september(page, tmp_path)
     page.goto("/valuations/1/")
     sign_off(page, "September")
 
-    follow(page, "Portfolios")
-    follow(page, "Upload a portfolio")
-    page.get_by_label("File", exact=True).set_input_files(extract)
-    press(page, "Preview")
+    preview(page, extract)
     expect(page.get_by_label("Series", exact=True)).to_have_value("Asuransi Jiwa Contoh (invented)")
     expect(page.get_by_label("Extract date")).to_have_value("2026-10-31")
     expect(page.get_by_role("heading", name="What the file leaves open")).to_have_count(0)
