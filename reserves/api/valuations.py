@@ -130,6 +130,7 @@ class ValuationSerializer(WithJobSerializer):
         # As release 1.0 counted it. The pages call left out only the rows that could not be read or valued.
         others = rows - sum(valuation.figures.rows[state] for state in ("in_force", "expired", "not_started"))
         extra: dict[str, Any] = {"rows_in_file": rows, "left_out": others, "warnings": warnings(valuation)}
+        extra["warnings"] += valuation.portfolio.as_read.unvalued_notes.values()
         extra["plans"] = plan_sums(valuation)
         extra["premium_checks"] = premiums.checks if premiums else {}
         ledger = valuation.figures.ledger or Ledger({}, {}, 0)

@@ -17,6 +17,7 @@ from reserves.forms.assumptions import AssumptionsForm
 from reserves.forms.best_estimate import EXPECTED, FLAT, best_estimate_fields
 from reserves.forms.tariff import LAWS, WITH_MORTALITY
 from reserves.models import Valuation
+from reserves.reports.import_choices import constant_facts
 
 Facts = list[tuple[str, Any]]
 _POINTS_NAMED = 40
@@ -138,4 +139,4 @@ def run_facts(valuation: Valuation) -> Facts:
 
 
 def describe_constants(options: ReadOptions) -> str:
-    return "; ".join(f"{field} = {text}" for field, text in sorted(options.constants.items())) or _("Nothing")
+    return "; ".join(f"{label} = {text}" for label, text in constant_facts(options)) or _("Nothing")

@@ -11,6 +11,7 @@ from reserves.reports.checks import Check, checks_of
 from reserves.reports.counting import ValuationCounting, counting_of
 from reserves.reports.movement import MovementReport
 from reserves.reports.summary import Change, change_since
+from reserves.reports.unvalued import unvalued_check
 from reserves.submissions import fingerprint
 
 
@@ -75,6 +76,7 @@ class Report:
         found = [
             *baseline_checks(self.valuation, self.baseline_name),
             *checks_of(self.valuation, self.baseline, self.movement),
+            unvalued_check(self.valuation),
         ]
         if self.valuation.stage != Valuation.Stage.APPROVED:
             return found

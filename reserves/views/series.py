@@ -13,6 +13,7 @@ from actuarial.web.forms import show_problems
 from cadangan.problems import InputError
 from reserves.forms.series import AsBeforeForm, ExtractForm, ReplacementForm
 from reserves.models import Portfolio
+from reserves.reports.record import describe_constants
 from reserves.reports.series import extract_date_of, new_series_name, series_like
 from reserves.services import downloads, replacing, series, valuations
 
@@ -41,6 +42,12 @@ def place(request: HttpRequest, pk: int) -> HttpResponse:
     if portfolio.counts_back_from:
         message = _("Its issue dates were counted back from %(date)s. To move them, upload the file again.")
         explanation += " " + message % {"date": formats.date_format(portfolio.counts_back_from)}
+    if portfolio.read_options.constants:
+        message = _(
+            "Its rows stay as they were read, with these values for every row: %(values)s. To change them, upload the "
+            "file again."
+        )
+        explanation += " " + message % {"values": describe_constants(portfolio.read_options)}
     page = {"title": _("Series and extract date of %(name)s") % {"name": portfolio}, "explanation": explanation}
     return render(
         request, "form_page.html", page | {"form": form, "action": _("Save"), "back": portfolio.get_absolute_url()}

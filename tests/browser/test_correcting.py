@@ -85,7 +85,9 @@ def test_november_is_signed_against_the_corrected_october(open_page, installatio
     assert all(part in text for part in ("Movement since 30 Sep 2026", "no signature covers it", "Total change"))
     with page.expect_download() as download:
         follow(page, "Excel")
-    lines = {row[0]: row for row in openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))["Movement"].values}
+    lines = {
+        row[0]: row for row in openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes()))["Movement"].values
+    }
     september = installation.api("GET", "valuations/1/")["totals"]["booked_reserve"]
     assert lines["Opening reserve"][3] == pytest.approx(september)
 
