@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import logging
 import sys
 
 import numpy as np
@@ -35,6 +36,8 @@ def tune_for_one_valuation() -> None:
     sys.setswitchinterval(_SECONDS_BETWEEN_SWITCHES)
     reuse_freed_memory()
     keep_arrow_from_pandas()
+    if logging.lastResort:  # so that what the engine logs reads like the command's other warnings
+        logging.lastResort.setFormatter(logging.Formatter("Warning: %(message)s"))
 
 
 def keep_arrow_from_pandas() -> None:

@@ -1,9 +1,10 @@
 """Compiling the loop takes seconds once and a moment at each later start, which only a large job repays."""
 
+import logging
 import os
 import threading
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,36 @@ from cadangan.engine.projection import loop
 _MOST_MONTHS_INTERPRETED = 20_000
 _SOURCES = ("compiling", "decrements", "flows", "layout", "loop", "machine_code", "payments", "twelves", "vectors")
 
-_lock = threading.Lock()
+logger = logging.getLogger(__name__)
+
+_lock, _asking = threading.Lock(), threading.Lock()
 _loaded: dict[str, Callable[[int], None]] = {}  # by the types of the arrays, which are meant to be always the same
 
 
 def loop_for(policy_months: float) -> Callable[..., None]:
     """Either gives the same figures."""
     is_worth_it = _loaded or policy_months > _MOST_MONTHS_INTERPRETED
-    return _project if is_worth_it and os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0") else loop.project
+    if not is_worth_it or os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
+        return loop.project
+    with _asking:  # so that threads give one warning between them
+        return _project if _may_run_machine_code() else loop.project
+
+
+@cache
+def _may_run_machine_code() -> bool:
+    """Asked before any is loaded: where the system forbids it, calling the compiled loop would end the process."""
+    from llvmlite.binding import check_jit_execution  # slow to import
+
+    try:
+        check_jit_execution()
+    except OSError:
+        logger.warning(
+            "This system forbids executable memory, so the best estimate is projected without compiling. The figures "
+            "are the same, but a large portfolio takes far longer. To allow it under systemd, remove "
+            "MemoryDenyWriteExecute from the service."
+        )
+        return False
+    return True
 
 
 def _project(*arguments: Any) -> None:
