@@ -18,18 +18,22 @@ from cadangan.requests.best_estimate import CurveFinder, no_stored_curves, parse
 from cadangan.requests.charges import charge, given_expenses, multiplier
 from cadangan.requests.mortality import TableFinder, parse_mortality
 from cadangan.requests.plans import parse_plans
-from cadangan.requests.reading import Fields, shown
+from cadangan.requests.reading import Fields, ParsedValues, shown
 
 BASIS_KEYS = tuple(field.name for field in dataclass_fields(Basis))
 
 
-def parse_basis(data: Any, find_table: TableFinder, find_curve: CurveFinder = no_stored_curves) -> Basis:
+def parse_basis(
+    data: Any, find_table: TableFinder, find_curve: CurveFinder = no_stored_curves, parsed: ParsedValues | None = None
+) -> Basis:
+    """Calls that have the same finders may share `parsed`, so that what their bases share is parsed once."""
+    parsed = parsed or ParsedValues()
+
     def with_extras(given: Any) -> Basis:
-        tariff = _tariff(given, find_table)
+        tariff = _tariff(given, find_table, parsed)
         if given.get("best_estimate") is not None:
-            tariff = replace(
-                tariff, best_estimate=parse_best_estimate(given["best_estimate"], tariff, find_table, find_curve)
-            )
+            best_estimate = parse_best_estimate(given["best_estimate"], tariff, find_table, find_curve, parsed)
+            tariff = replace(tariff, best_estimate=best_estimate)
         if given.get("booked") is not None:
             tariff = replace(tariff, booked=parse_booked(given["booked"], tariff.best_estimate is not None))
         return tariff
@@ -38,12 +42,12 @@ def parse_basis(data: Any, find_table: TableFinder, find_curve: CurveFinder = no
     return replace(outer, plans=parse_plans(data, with_extras))
 
 
-def _tariff(data: object, find_table: TableFinder) -> Basis:
+def _tariff(data: object, find_table: TableFinder, parsed: ParsedValues) -> Basis:
     problems: list[Problem] = []
     fields = Fields(data, "basis", BASIS_KEYS, problems)
     fields.require("mortality", "interest")
     given: dict[str, Any] = {
-        "mortality": parse_mortality(fields, find_table),
+        "mortality": parsed.of(fields, "mortality", parse_mortality, find_table),
         "interest": fields.checked(
             "interest",
             lambda rate: -0.05 < rate < 1,
@@ -65,8 +69,13 @@ def _tariff(data: object, find_table: TableFinder) -> Basis:
     return Basis(**{key: value for key, value in given.items() if value is not None})
 
 
-def parse_portfolio_basis(data: object, find_table: TableFinder, find_curve: CurveFinder = no_stored_curves) -> Basis:
-    basis = parse_basis(data, find_table, find_curve)
+def parse_portfolio_basis(
+    data: object,
+    find_table: TableFinder,
+    find_curve: CurveFinder = no_stored_curves,
+    parsed: ParsedValues | None = None,
+) -> Basis:
+    basis = parse_basis(data, find_table, find_curve, parsed)
     if any(tariff.is_hyperbolic for tariff in basis.tariffs):
         message = _("Hyperbolic survival is for studying single policies. Value a portfolio on the table's survival.")
         raise refusal("survival", message, "hyperbolic")

@@ -15,7 +15,7 @@ from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, choices_hint, refusal
 from cadangan.requests.charges import given_expenses, multiplier
 from cadangan.requests.mortality import TableFinder, parse_mortality
-from cadangan.requests.reading import Fields, is_finite_number, shown
+from cadangan.requests.reading import Fields, ParsedValues, is_finite_number, shown
 
 BEST_ESTIMATE_KEYS = tuple(field.name for field in dataclass_fields(BestEstimate))
 BOOKED_METHODS = (*METHOD_NAMES, *engine.BOOKED_LABELS)
@@ -30,20 +30,22 @@ def no_stored_curves(slug: str) -> Curve:
     raise refusal("discount", _("No curve of that name is stored here. Give a flat rate, or the curve itself."), slug)
 
 
-def parse_best_estimate(data: object, tariff: Basis, find_table: TableFinder, find_curve: CurveFinder) -> BestEstimate:
+def parse_best_estimate(
+    data: object, tariff: Basis, find_table: TableFinder, find_curve: CurveFinder, parsed: ParsedValues
+) -> BestEstimate:
     problems: list[Problem] = []
     fields = Fields(data, "best_estimate", BEST_ESTIMATE_KEYS, problems)
     fields.require("discount")
     given: dict[str, Any] = {
-        "discount": _discount(fields, find_curve),
+        "discount": parsed.of(fields, "discount", _discount, find_curve),
         "spread": _shift(fields, "spread"),
-        "mortality": parse_mortality(fields, find_table) or tariff.mortality,
+        "mortality": parsed.of(fields, "mortality", parse_mortality, find_table) or tariff.mortality,
         "mortality_multiplier": multiplier(fields) or tariff.mortality_multiplier,
         "fractional_age": fields.choice("fractional_age", FRACTIONAL_AGES) or tariff.fractional_age,
         "expenses": replace(tariff.expenses, **given_expenses(fields)),
         "inflation": _rate(fields, "inflation"),
-        "commissions": _by_year(fields, "commissions"),
-        "lapses": _by_year(fields, "lapses"),
+        "commissions": parsed.of(fields, "commissions", _by_year, "commissions"),
+        "lapses": parsed.of(fields, "lapses", _by_year, "lapses"),
         "timing": fields.choice("timing", engine.TIMINGS),
         "margins": _margins(fields),
         "profit_test": _profit_basis(fields),

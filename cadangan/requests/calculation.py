@@ -79,6 +79,7 @@ def _on_its_plan(given: Any, code: Any, basis: Basis, plans: Mapping[str, Any]) 
             raise refusal("plan", unknown_plan_message(basis, code), code)
         elif basis.plans:
             notes.append(_("The basis has no plan %(code)s, so the outer basis was used.") % {"code": printable(code)})
+    basis = replace(basis, plans=())  # or pricing would prepare the tables of all the other plans
     with naming_the_plan(known_code):
         return Request(policy_on(given, basis), basis, notes)
 

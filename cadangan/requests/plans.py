@@ -8,10 +8,11 @@ from typing import Any
 
 from cadangan.engine.basis import Basis, Plan, plan_key
 from cadangan.engine.booking import unearned_premium_message
+from cadangan.engine.policies import LEVEL
 from cadangan.engine.products import PRODUCTS
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, choices_hint, printable, refusal
-from cadangan.requests.policy import POLICY_KEYS, parse_terms
+from cadangan.requests.policy import POLICY_KEYS, Terms, parse_terms
 from cadangan.requests.reading import Fields
 
 MOST_PLANS = 1000
@@ -108,7 +109,7 @@ def _plan(code: str, data: Any, basis: Mapping[str, Any], parse_tariff: Callable
     if problems:
         raise InputError(problems)
     try:
-        terms = parse_terms({} if policy is None else policy, POLICY_KEYS, is_whole=False)
+        terms = Terms({}, LEVEL) if policy in (None, {}) else parse_terms(policy, POLICY_KEYS, is_whole=False)
     except InputError as error:
         problems += error.problems
     try:

@@ -3,10 +3,12 @@
 import json
 from collections.abc import Callable, Collection, Iterable, Mapping
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, choices_hint, refusal
+
+_Value = TypeVar("_Value")
 
 
 def load_json(content: bytes) -> Any:
@@ -89,3 +91,21 @@ class Fields:
             return value
         self.refuse(key, message)
         return None
+
+
+class ParsedValues:
+    """Remembers what large JSON values were parsed to. Plans inherit the very same objects, so each is parsed once."""
+
+    def __init__(self) -> None:
+        # Each entry holds the given object too, so that no other object can take its id.
+        self._found: dict[tuple[str, int], tuple[object, Any]] = {}
+
+    def of(self, fields: Fields, key: str, parse: Callable[..., _Value], *arguments: object) -> _Value:
+        """The result of `parse(fields, *arguments)`, which must read only this key. A refusal is not remembered."""
+        given, problems_before = fields.data.get(key), len(fields.problems)
+        if known := self._found.get((key, id(given))):
+            return known[1]
+        value = parse(fields, *arguments)
+        if len(fields.problems) == problems_before:
+            self._found[key, id(given)] = given, value
+        return value
