@@ -21,6 +21,7 @@ MOST_TENORS = 2_500
 LOWEST_RATE, HIGHEST_RATE = -0.05, 1.0
 # Only a currency in crisis pays this much. Far more often it is a small percentage that was taken for a fraction.
 HIGHEST_ON_A_CURVE = 0.5
+SHORTEST_SPAN = 1e-7  # years: over less, a rate of interest is lost in rounding
 _LARGEST_STEP, _LOWEST_PEAK = 0.03, 0.0025
 
 
@@ -59,9 +60,19 @@ class Curve:
         return np.exp(-np.where(years > tenors[-1], years * forces[-1], within))
 
     def yields(self, years: Floats) -> tuple[Floats, Floats]:
-        """At each of these rising times, the spot rate, and the forward rate since the time before."""
-        forces = -np.log(self.discount(years))
-        return np.expm1(forces / years), np.expm1(np.diff(forces, prepend=0.0) / np.diff(years, prepend=0.0))
+        """At each of these rising times, the spot rate, and the forward rate since the time before.
+
+        A forward rate is masked where the two times are so close that it would be mere rounding, or overflow.
+        """
+        # The discount factor of an instant rounds to 1, so its rate is read from the curve itself.
+        is_instant = years < SHORTEST_SPAN
+        spot_forces = np.where(
+            is_instant, np.log1p(np.interp(years, *self.spot)), -np.log(self.discount(years)) / years
+        )
+        spans = np.diff(years, prepend=0.0)
+        with np.errstate(over="ignore"):
+            forward = np.expm1(np.diff(spot_forces * years, prepend=0.0) / spans)
+        return np.expm1(spot_forces), np.ma.masked_where((spans < SHORTEST_SPAN) | (forward > 1e300), forward)
 
     def to_json(self) -> dict[str, Any]:
         """A stored format: revisions and valuations keep it."""

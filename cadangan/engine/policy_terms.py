@@ -45,6 +45,8 @@ CODES = {
     "surrender": tuple(codes.SURRENDER_LABELS),
     "repayment": tuple(codes.REPAYMENT_LABELS),
 }
+# A smaller rate changes no figure, and the annuity's formula would divide by nothing.
+_LEAST_LOAN_RATE = 1e-15
 
 
 def filled(column: Floats, default: Floats | float) -> Floats:
@@ -100,7 +102,10 @@ def checked_policies(given: Given, tariff: Ints | None = None, schedules: tuple[
         surrender = np.where(is_loan & (surrender == codes.RESERVE), codes.REFUND, surrender).astype(np.int8)
     if (is_annuity := having("pays_annuity", product)).any():
         premium_term = np.where(is_annuity & (premium_term == 0), np.maximum(deferment, 1), premium_term)
-    rates = ("annual_premium", "extra_mortality", "death_refund", "maturity_refund", "escalation", "loan_rate")
+    rates = ("annual_premium", "extra_mortality", "death_refund", "maturity_refund", "escalation")
+    loan_rate = option(given, "loan_rate")
+    if "loan_rate" in given:
+        loan_rate = np.where(loan_rate < _LEAST_LOAN_RATE, 0.0, loan_rate)
     return Policies(
         product=product,
         age=given["age"].astype(np.int16),
@@ -118,6 +123,7 @@ def checked_policies(given: Given, tariff: Ints | None = None, schedules: tuple[
         payment_frequency=whole("payment_frequency", 1, np.int8),
         term_months=months,
         repayment=whole("repayment", codes.AT_END, np.int8),
+        loan_rate=loan_rate,
         tariff=uniform(0, size, np.int64) if tariff is None else tariff,
         schedules=schedules,
         **{field: option(given, field) for field in rates},

@@ -8,7 +8,7 @@ import numpy as np
 
 from cadangan.engine.arrays import Bools, Floats
 from cadangan.engine.policies import PAID_UP, Book
-from cadangan.i18n import format_number, gettext_noop
+from cadangan.i18n import NO_FIGURE, format_number, gettext_noop
 from cadangan.i18n import gettext as _
 
 CHECK_LABELS = {
@@ -69,7 +69,7 @@ class PremiumChecks:
             "Policies whose premium is far from the tariff's: %(count)s; %(examples)s. That is usually an instalment "
             "read as a year's premium, or the wrong plan."
         )
-        return [message % {"count": _count(self.checks["far"].policies), "examples": ", ".join(rows)}]
+        return [message % {"count": _count(self.checks["far"].policies), "examples": ", ".join(rows) or NO_FIGURE}]
 
 
 def _count(policies: float) -> str:
@@ -106,6 +106,8 @@ def checks_json(
         }
         for name, rows in found.items()
     }
-    examples = {str(row[at]): float(premium[at] / gross[at]) for at in np.flatnonzero(found["far"])[:_EXAMPLES]}
+    has_ratio = gross > premium * 1e-300  # or it would overflow, and JSON has no infinity
+    named = np.flatnonzero(found["far"] & has_ratio)[:_EXAMPLES]
+    examples = {str(row[at]): float(premium[at] / gross[at]) for at in named}
     stated = int(np.count_nonzero(in_force & ~np.isnan(book.policies.annual_premium)))
     return summed | {"stated": stated, "far_examples": examples}

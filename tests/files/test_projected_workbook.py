@@ -35,6 +35,10 @@ def _on(policy, **best_estimate):
 _STAGED = {"product": "endowment", "term": 9, "premium_term": 6, "survival_benefits": {"3": 0.2}, "death_refund": 0.5}
 _STAGED |= {"age": 60, "sex": "M", "sum_assured": 1e8, "premium_frequency": 4}
 _LOAN = {"product": "credit_life", "age": 45, "sex": "F", "sum_assured": 1e8, "term_months": 31, "repayment": "at_end"}
+_CLOSE_TENORS = {
+    "tenors": [1e-320, 1, 1.0000000000000002, 2.9999999999999996, 3],
+    "rates": [0.04, 0.05, 0.06, 0.055, 0.065],
+}
 REQUESTS |= {
     "staged": _on(_STAGED, mortality=None),
     "yearly-loan": _on(_LOAN, timing="yearly"),
@@ -44,6 +48,8 @@ REQUESTS |= {
         COUPLE | {"product": "term", "term": 30, "age": 105}, mortality={"law": "gompertz", "B": 0.001, "c": 1.03}
     ),
     "law": _on(_STAGED, mortality=MAKEHAM, discount=CURVES[1]),
+    "close-spot-tenors": _on(_STAGED, discount=_CLOSE_TENORS | {"kind": "spot"}),
+    "close-par-tenors": _on(_STAGED, discount=_CLOSE_TENORS | {"kind": "par"}),
 }
 # What is typed into the blue cells, and the same as changes to the request's policy, basis and best estimate.
 EDITS = {
@@ -93,7 +99,9 @@ EDITS = {
 WHEN = ("issue", "date")
 # LibreOffice takes a second for a long projection, so most are tried only one way.
 CASES = [
-    (name, when) for place, name in enumerate(REQUESTS) for when in (WHEN if name in EDITS else [WHEN[place % 3 > 0]])
+    (name, when)
+    for place, name in enumerate(REQUESTS)
+    for when in (WHEN if name in EDITS or name.startswith("close-") else [WHEN[place % 3 > 0]])
 ]
 
 

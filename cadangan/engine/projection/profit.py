@@ -14,6 +14,7 @@ from cadangan.engine.projection.single import Projection, projection
 
 _NOISE = 1e-12  # as a share of the amounts that a profit is the difference of
 _MOST_TRIALS = 40
+_WIDEST_START = 1e6
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ class ProfitTest:
 
     @property
     def margin(self) -> float | None:
-        return self.npv / self.premiums_value if self.premiums_value > 0 else None
+        """None where the premiums are nothing, or so near it that the share would overflow."""
+        return self.npv / self.premiums_value if self.premiums_value > abs(self.npv) * 1e-300 else None
 
     @property
     def payback_year(self) -> int | None:
@@ -111,7 +113,10 @@ def premium_for_target(pricing: Pricing, basis: Basis, test: ProfitTest, terms: 
         return trial.npv - target * trial.premiums_value
 
     last, last_excess = pricing.charged_premium.item(), test.npv - target * test.premiums_value
-    premium = 1.25 * last or policy.sum_assured.item() / 100
+    usual = max(pricing.gross_premium.item(), policy.sum_assured.item() / 100)
+    if not usual / _WIDEST_START < last < usual * _WIDEST_START:  # a secant from there would be lost in rounding
+        last, last_excess = usual, excess(usual)
+    premium = 1.25 * last
     is_linear = not pricing.contracts.has_refunds and terms.reserve != "zeroised"
     for _trial in range(_MOST_TRIALS):
         found = excess(premium)

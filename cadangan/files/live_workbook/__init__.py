@@ -20,12 +20,14 @@ from cadangan.files.row_projection import RowProjection
 from cadangan.i18n import gettext as _
 
 _LOG_OF_SMALLEST_CELL = -650.0
+_SMALLEST_SUM_ASSURED = 1e-280  # other amounts are written as multiples of it
 
 
 def fits_a_workbook(result: Trajectory) -> bool:
-    """Hyperbolic survival has no single set of columns, and under an extreme law D falls below what a cell holds."""
+    """Hyperbolic survival has no single set of columns. An extreme law or sum assured gives figures no cell holds."""
     lowest = result.values.status.log_discount[:-1].min()
-    return not result.basis.is_hyperbolic and bool(lowest > _LOG_OF_SMALLEST_CELL)
+    is_in_range = lowest > _LOG_OF_SMALLEST_CELL and result.policy.sum_assured.item() > _SMALLEST_SUM_ASSURED
+    return not result.basis.is_hyperbolic and bool(is_in_range)
 
 
 def live_workbook(result: Trajectory, projected: RowProjection | None = None) -> bytes:

@@ -1,15 +1,17 @@
 """The sheets of the yield curve: par yields, their bootstrap, and the forward forces between tenors."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cadangan.engine.curves import CURVE_KINDS, Curve
+from cadangan.engine.curves import CURVE_KINDS, SHORTEST_SPAN, Curve
 from cadangan.files.live_workbook.best_estimate.scenario import Scenario
 from cadangan.files.live_workbook.sheet import FACTOR, FormulaColumn, Sheet
 from cadangan.i18n import gettext as _
 
 _TENOR, _RATE = "0.00##", "0.0000%"
+_VISIBLE_GAP = 1e-11  # years
 
 
 def discount_at(years: str, prefix: str) -> str:
@@ -22,7 +24,7 @@ def discount_at(years: str, prefix: str) -> str:
 
 def write_curve(book: Any, central: Scenario, margined: Scenario) -> None:
     """The spot rates start with a row for tenor 0, from which the first stretch is interpolated."""
-    curve = central.assumptions.discount
+    curve = _with_tenors_apart(central.assumptions.discount)
     tenors, rates = np.append(0.0, curve.spot[0]), [None, *curve.spot[1].tolist()]
     columns = [FormulaColumn("tenor", _("Tenor (years)"), _TENOR, figures=tenors.tolist())]
     if curve.kind == "par":
@@ -45,6 +47,19 @@ def write_curve(book: Any, central: Scenario, margined: Scenario) -> None:
             FormulaColumn(f"{scenario.prefix}force", of_force, FACTOR, forward, forces.tolist(), last=f"LN{growth}"),
         ]
     Sheet(book, _(CURVE_KINDS["spot"])).table(columns, len(tenors), names=[column.key for column in columns])
+
+
+def _with_tenors_apart(curve: Curve) -> Curve:
+    """Spreads out tenors that a cell's 15 digits cannot tell apart, since the formulas divide by their distance.
+
+    Of such neighbours, the one nearest to a whole month stays where it is, because payments fall there.
+    """
+    times = np.union1d(curve.tenors, np.append(0.0, curve.spot[0]))
+    moved: dict[float, float] = {}
+    for close in np.split(times, np.flatnonzero(np.diff(times) > SHORTEST_SPAN) + 1):
+        fixed = np.abs(close - np.round(12 * close) / 12).argmin()
+        moved |= dict(zip(close, close[fixed] + _VISIBLE_GAP * (np.arange(len(close)) - fixed), strict=True))
+    return replace(curve, tenors=tuple(float(moved[tenor]) for tenor in curve.tenors))
 
 
 def _write_par_yields(sheet: Sheet, curve: Curve) -> None:
