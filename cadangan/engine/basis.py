@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from cadangan.engine.best_estimate import BestEstimate, Booking
-from cadangan.engine.column_store import ColumnStore
 from cadangan.engine.expenses import Expenses
-from cadangan.engine.lives import Lives, lives_of, most_durations
+from cadangan.engine.lives import Lives, RatedMortality, lives_of, unrated_lives
 from cadangan.engine.mortality import Law, Table
 from cadangan.engine.policies import Schedule
 from cadangan.i18n import gettext_noop
@@ -71,15 +70,20 @@ class Basis:
 
     @property
     def lives(self) -> Lives:
-        return self.rated_lives(0.0)
+        return lives_of(self.rated(0.0))
 
-    def rated_lives(self, extra_mortality: float) -> Lives:
-        return lives_of(self.mortality, self.mortality_multiplier * (1 + extra_mortality), self.fractional_age)
+    def rated(self, extra_mortality: float) -> RatedMortality:
+        return RatedMortality(self.mortality, self.mortality_multiplier * (1 + extra_mortality), self.fractional_age)
 
-    @cached_property
+    @property
     def tariffs(self) -> tuple["Basis", ...]:
         """This basis for the policies that have no plan, and then each plan's."""
-        return (self, *(plan.basis for plan in self.plans))
+        # Not cached: a basis that held itself would stay in memory until the garbage collector ran.
+        return (self, *self._plan_tariffs)
+
+    @cached_property
+    def _plan_tariffs(self) -> tuple["Basis", ...]:
+        return tuple(plan.basis for plan in self.plans)
 
     @cached_property
     def projects(self) -> bool:
@@ -95,5 +99,17 @@ class Basis:
         return {plan_key(plan.code): tariff for tariff, plan in enumerate(self.plans, 1)}
 
     @cached_property
-    def column_store(self) -> ColumnStore:
-        return ColumnStore(max(most_durations(tariff.mortality) for tariff in self.tariffs))
+    def mortalities(self) -> tuple[RatedMortality, ...]:
+        """What a standard life is valued on: the tariff, and then any best estimate without and with its margins."""
+        best = self.best_estimate
+        return tuple(one.rated(0.0) for one in ((self, best, best.with_margins) if best else (self,)))
+
+    @cached_property
+    def durations(self) -> int:
+        """The length of a column that holds any life of any plan, and the year past its table's end."""
+        return max(unrated_lives(source).cells.shape[1] for source in {tariff.mortality for tariff in self.tariffs})
+
+    @cached_property
+    def lives_bytes(self) -> int:
+        """The memory that the lives of one rating take on this tariff."""
+        return sum(unrated_lives(one.source).nbytes for one in self.mortalities)

@@ -1,11 +1,11 @@
 """Benefits by policy year, per unit of sum assured. Those that do not vary need no columns of their own."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from cadangan.engine.arrays import Bools, Floats, Ints, anywhere, spread
+from cadangan.engine.caches import MEGABYTE, bounded_cache
 from cadangan.engine.policies import LEVEL, Policies, Schedule
 from cadangan.engine.products import DESCRIPTIONS, having
 
@@ -19,7 +19,6 @@ class Benefits(NamedTuple):
     schedule: Schedule = LEVEL
     on_death: bool = True
     annuity_years: int = 0  # from issue: a deferment is left to the present values
-    escalation: float = 0.0
     payment_frequency: int = 1
 
     @property
@@ -37,7 +36,7 @@ def varies(policies: Policies) -> Bools:
 
 
 def benefit_keys(policies: Policies, varying: Bools) -> tuple[np.ndarray, ...]:
-    """Rows of one tariff that agree in these have the same `benefits_of`."""
+    """Rows of one tariff that agree in these have the same `benefits_of`, and the same escalation."""
     if not varying.any():
         return ()
     steep = (policies.term * (policies.escalation > _STEEPEST_ENDLESS_GROWTH),) if anywhere(policies.escalation) else ()
@@ -49,17 +48,17 @@ def benefits_of(policies: Policies, row: int) -> Benefits:
     product, escalation = DESCRIPTIONS[policies.product[row]], float(policies.escalation[row])
     years = (int(escalation > _STEEPEST_ENDLESS_GROWTH and policies.term[row]) or _NEVER) * product.pays_annuity
     schedule = policies.schedules[policies.tariff[row]]
-    return Benefits(schedule, product.on_death, years, escalation, int(policies.payment_frequency[row]))
+    return Benefits(schedule, product.on_death, years, int(policies.payment_frequency[row]))
 
 
-@lru_cache(maxsize=1024)
+@bounded_cache(4 * MEGABYTE)
 def by_duration(benefits: Benefits, durations: int) -> Floats:
     """Three rows: on death in the year that starts at t, on survival to t, and whether that year has an annuity."""
     on_death, on_survival = schedule_tables((benefits.schedule,), durations)
     return np.array([benefits.on_death * on_death[0], on_survival[0], np.arange(durations) < benefits.annuity_years])
 
 
-@lru_cache(maxsize=256)
+@bounded_cache(10 * MEGABYTE)
 def schedule_tables(schedules: tuple[Schedule, ...], durations: int) -> tuple[Floats, Floats]:
     """The first two of those rows, each as [schedule, duration]."""
     on_death = np.array([np.take(schedule.on_death, np.arange(durations), mode="clip") for schedule in schedules])

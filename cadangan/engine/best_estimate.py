@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from cadangan.engine.curves import Curve
 from cadangan.engine.expenses import Expenses
-from cadangan.engine.lives import Lives, lives_of
+from cadangan.engine.lives import RatedMortality
 from cadangan.engine.mortality import Law, Table
 from cadangan.i18n import gettext_noop
 
@@ -73,8 +73,8 @@ class BestEstimate:
     margins: Margins = NO_MARGINS
     profit_test: ProfitBasis | None = None
 
-    def rated_lives(self, extra_mortality: float) -> Lives:
-        return lives_of(self.mortality, self.mortality_multiplier * (1 + extra_mortality), self.fractional_age)
+    def rated(self, extra_mortality: float) -> RatedMortality:
+        return RatedMortality(self.mortality, self.mortality_multiplier * (1 + extra_mortality), self.fractional_age)
 
     def moved(self, by: Margins) -> Self:
         """Commissions are not expenses, so they stay."""

@@ -8,20 +8,22 @@ from cadangan.engine import column_store
 from cadangan.engine.arrays import Bools, Ints, groups, pick, spread, uniform
 from cadangan.engine.basis import Basis
 from cadangan.engine.benefits import benefit_keys, benefits_of, is_scheduled, varies
-from cadangan.engine.column_store import Variant, cohort_keys, distinct_keys
+from cadangan.engine.caches import MEGABYTE
+from cadangan.engine.column_store import ColumnStore
 from cadangan.engine.columns import Columns
 from cadangan.engine.contracts import Place, contracts_for
-from cadangan.engine.faults import Fault
+from cadangan.engine.faults import Fault, add_fault
 from cadangan.engine.insured import Insured, coverage_faults, hyperbolic_faults, insured_by
-from cadangan.engine.lives import LIFE_COUNT, NOBODY
+from cadangan.engine.lives import LIFE_COUNT, NOBODY, RatedMortality
 from cadangan.engine.loans import with_loan_values
 from cadangan.engine.policies import Policies
 from cadangan.engine.pricing import Pricing, with_refunds
 from cadangan.engine.products import having
+from cadangan.engine.variants import Formula, Variant, Variants, cohort_keys
 from cadangan.i18n import gettext as _
 
 _POLICIES_PER_BLOCK = 25_000  # small enough for the processor's cache
-_MORTALITIES_AT_ONCE = 256  # which bounds the memory, though every policy had a rating of its own
+_BYTES_OF_LIVES_AT_ONCE = 32 * MEGABYTE
 
 
 def price(policies: Policies, basis: Basis, faults: list[Fault]) -> Iterator[tuple[Ints, Pricing]]:
@@ -30,10 +32,10 @@ def price(policies: Policies, basis: Basis, faults: list[Fault]) -> Iterator[tup
     sound = ~np.any([fault.rows for fault in faults], axis=0) if faults else np.ones(size, bool)
 
     def refuse(rows: Ints, fault: Fault) -> None:
-        sound[refused := rows[fault.rows]] = False
-        faults.append(Fault(fault.field, np.bincount(refused, minlength=size) > 0, fault.message))
+        sound[rows[fault.rows]] = False
+        add_fault(faults, fault, rows, size)
 
-    run = groups(policies.tariff, policies.extra_mortality)[1] // _MORTALITIES_AT_ONCE
+    store, run = column_store.FOR_BOOKS if size > 1 else column_store.FOR_SINGLE_POLICIES, _runs(policies, basis)
     for index in range(run.max(initial=-1) + 1):
         if not len(rows := np.flatnonzero(sound & (run == index))):
             continue
@@ -41,7 +43,7 @@ def price(policies: Policies, basis: Basis, faults: list[Fault]) -> Iterator[tup
         insured = insured_by(some, basis.tariffs)
         for fault in coverage_faults(some, insured) + (hyperbolic_faults(some) if basis.is_hyperbolic else []):
             refuse(rows, fault)
-        for members, columns, places in _blocks(some, insured, basis, sound[rows]):
+        for members, columns, places in _blocks(some, insured, basis, sound[rows], store):
             contracts = contracts_for(some.take(members), insured.take(members), basis.tariffs, *places)
             if contracts.policies.term_months[0]:
                 order = np.argsort(-contracts.term, kind="stable")
@@ -57,11 +59,14 @@ def price(policies: Policies, basis: Basis, faults: list[Fault]) -> Iterator[tup
                 yield rows[members], Pricing(columns, contracts)
 
 
-def basis_faults(policies: Policies, basis: Basis) -> list[Fault]:
-    """The policies that this basis cannot value, and why."""
-    faults: list[Fault] = []
-    list(price(policies, basis, faults))
-    return faults
+def _runs(policies: Policies, basis: Basis) -> Ints:
+    """Numbers each policy's run. The lives of a run fit in bounded memory, even if every policy has its own rating."""
+    tariffs = basis.tariffs
+    kinds: dict[tuple[RatedMortality, ...], int] = {}
+    kind = spread([kinds.setdefault(one.mortalities, len(kinds)) for one in tariffs], policies.tariff, np.int64)
+    examples, group = groups(kind, policies.extra_mortality)
+    sizes = np.array([tariffs[tariff].lives_bytes for tariff in policies.tariff[examples].tolist()], np.int64)
+    return spread(((np.cumsum(sizes) - sizes) // _BYTES_OF_LIVES_AT_ONCE).tolist(), group, np.int64)
 
 
 def _by_refund(policies: Policies, unpayable: Bools) -> dict[str, Bools]:
@@ -71,7 +76,7 @@ def _by_refund(policies: Policies, unpayable: Bools) -> dict[str, Bools]:
 
 
 def _blocks(
-    policies: Policies, insured: Insured, basis: Basis, sound: Bools
+    policies: Policies, insured: Insured, basis: Basis, sound: Bools, store: ColumnStore
 ) -> Iterator[tuple[Ints, Columns, list[Place]]]:
     variants, variant, may_share = _variants(policies, insured, basis)
     # Alike in what has to be worked out, so that no policy pays for another's options.
@@ -85,22 +90,27 @@ def _blocks(
             keys, offsets = _keys(
                 insured.take(block), pick(variant, block), may_share[block], policies.premium_frequency[block]
             )
-            yield from _placed(block, keys, offsets, variants, basis)
+            yield from _placed(block, keys, offsets, variants, store)
 
 
-def _variants(policies: Policies, insured: Insured, basis: Basis) -> tuple[list[Variant], Ints, Bools]:
+def _variants(policies: Policies, insured: Insured, basis: Basis) -> tuple[Variants, Ints, Bools]:
     """The distinct ones, each row's, and whether a row may use the columns of younger lives."""
     varying = varies(policies)
     keys = policies.tariff, policies.extra_mortality, policies.ends_on, *benefit_keys(policies, varying)
-    examples, variant = groups(*keys)
-    variants = []
-    for row in examples.tolist():
-        tariff, lives = basis.tariffs[policies.tariff[row]], insured.parts[insured.first[row] // LIFE_COUNT]
-        benefits = benefits_of(policies, row) if varying[row] else None
-        variants.append(
-            Variant(lives, tariff.interest, tariff.death_timing, bool(insured.to_last_death[row]), benefits)
-        )
-    is_ageless = spread([not one.benefits or one.benefits.is_ageless for one in variants], variant, bool)
+    examples, group = groups(*keys)
+    numbers: dict[Variant, int] = {}
+    tariffs, parts, number_of_group = basis.tariffs, insured.first[examples] // LIFE_COUNT, []
+    for row, part in zip(examples.tolist(), parts.tolist(), strict=True):
+        tariff, mortality = tariffs[policies.tariff[row]], insured.mortalities[part]
+        benefits, outlived = benefits_of(policies, row) if varying[row] else None, bool(insured.to_last_death[row])
+        formula = Formula(tariff.interest, tariff.death_timing, mortality.is_linear, outlived, benefits)
+        own = Variant(formula, mortality, float(policies.escalation[row]))
+        number_of_group.append(numbers.setdefault(own, len(numbers)))
+    first_lives, variant = np.empty(len(numbers), np.int64), spread(number_of_group, group, np.int64)
+    first_lives[number_of_group] = parts * LIFE_COUNT
+    variants = Variants(list(numbers), insured.lives, first_lives, basis.durations)
+    all_benefits = [one.formula.benefits for one in numbers]
+    is_ageless = spread([not benefits or benefits.is_ageless for benefits in all_benefits], variant, bool)
     # Sharing rounds the last bit differently, so the plain policies of earlier releases keep columns of their own.
     is_plain = (policies.tariff == 0) & (policies.extra_mortality == 0) & ~insured.to_last_death
     return variants, variant, is_ageless & (varying | ~is_plain)
@@ -113,7 +123,7 @@ def _keys(insured: Insured, variant: Ints, may_share: Bools, frequency: Ints) ->
         zero, nobody = uniform(0, len(first), np.int64), uniform(NOBODY, len(first), np.int64)
         pairs, offsets = [(first, second), (first, nobody), (second, nobody)], [zero] * 3
     else:
-        depth = np.concatenate([part.depth for part in insured.parts])
+        depth = insured.lives.depth
         is_single, first_depth, second_depth = second == NOBODY, depth[insured.first], depth[insured.second]
         joint_depth = np.where(is_single, first_depth, np.minimum(first_depth, second_depth))
         offsets = [one * may_share for one in (joint_depth, first_depth, second_depth)]
@@ -125,12 +135,12 @@ def _keys(insured: Insured, variant: Ints, may_share: Bools, frequency: Ints) ->
 
 
 def _placed(
-    rows: Ints, keys: Ints, offsets: list[Ints], variants: list[Variant], basis: Basis
+    rows: Ints, keys: Ints, offsets: list[Ints], variants: Variants, store: ColumnStore
 ) -> Iterator[tuple[Ints, Columns, list[Place]]]:
-    kinds, kind = distinct_keys(keys, variants)
-    if len(kinds) > column_store.MOST_COHORTS // 2 and len(rows) > 1:
+    kinds, kind = variants.distinct_keys(keys)
+    if len(kinds) > store.most_cohorts_in_a_block(variants.durations) and len(rows) > 1:
         for half in np.array_split(np.argsort(keys[0], kind="stable"), 2):
-            yield from _placed(rows[half], keys[:, half], [pick(one, half) for one in offsets], variants, basis)
+            yield from _placed(rows[half], keys[:, half], [pick(one, half) for one in offsets], variants, store)
         return
-    columns, slots = basis.column_store.columns_for(kinds, variants)
+    columns, slots = store.columns_for(kinds, variants)
     yield rows, columns, [Place(slots[one], offset) for one, offset in zip(kind, offsets, strict=True)]

@@ -30,7 +30,7 @@ class Flows(NamedTuple):
 
     amounts: Floats  # [the rows of `benefits.by_duration`, duration]
     payment_frequency: int
-    growth: float  # of an annuity, each year
+    growth: Floats  # of each cohort's annuity, each year
 
 
 class Columns(NamedTuple):
@@ -63,7 +63,7 @@ class Years(NamedTuple):
 
 def build_columns(lives: Lives, cohorts: Cohorts, interest: float, death_timing: str) -> Columns:
     durations = np.minimum(lives.years[cohorts.first], lives.years[cohorts.second]).max() + 1
-    return summed(years_of(lives, cohorts, interest, death_timing, durations))
+    return summed(years_of(lives, cohorts, interest, death_timing, durations, is_linear=lives.is_linear))
 
 
 def years_of(
@@ -73,19 +73,24 @@ def years_of(
     death_timing: str,
     durations: int,
     *,
+    is_linear: bool,
     flows: Flows | None = None,
     outlived: bool = False,
 ) -> Years:
     """With `outlived`, cover goes on past the table's end, as it does while another life is still alive."""
     horizon, t = np.minimum(lives.years[cohorts.first], lives.years[cohorts.second]), np.arange(durations)
-    cell_count = len(lives.patterns)
     first, second = (lives.cells[life].take(t, 1, mode="clip").T for life in (cohorts.first, cohorts.second))
+    # Counted from the lowest cell in use, the pairs of one mortality are few enough to be found without sorting.
+    lowest = min(first.min(), second.min())
+    first, second = first - lowest, second - lowest
+    cell_count = int(first.max()) + 1
     pairs, pair = distinct(second * np.int64(cell_count) + first, (int(second.max()) + 1) * cell_count)
 
     def values_at(frequency: Ints, timing: str) -> tuple[YearValues, Ints]:
         frequencies, place = distinct(frequency, FREQUENCY_CODES)
-        second_cells, first_cells = np.divmod(np.tile(pairs, len(frequencies)), cell_count)
-        year = year_values(lives, first_cells, second_cells, frequencies.repeat(len(pairs)), interest, timing)
+        second_cells, first_cells = np.add(np.divmod(np.tile(pairs, len(frequencies)), cell_count), lowest)
+        each = frequencies.repeat(len(pairs))
+        year = year_values(lives, first_cells, second_cells, each, interest, timing, is_linear=is_linear)
         return year, pair + place * len(pairs)
 
     year, kind = values_at(cohorts.frequency, death_timing)

@@ -10,7 +10,7 @@ from cadangan.engine.basis import Basis
 from cadangan.engine.benefits import varies
 from cadangan.engine.best_estimate import BestEstimate
 from cadangan.engine.faults import Fault
-from cadangan.engine.lives import AGES, LIFE_COUNT, NOBODY, Lives, life_index, stacked
+from cadangan.engine.lives import AGES, LIFE_COUNT, NOBODY, Lives, RatedMortality, life_index, lives_of, unrated_lives
 from cadangan.engine.mortality import Law, Table
 from cadangan.engine.policies import CONTINUOUS, LAST_DEATH, SEXES, Policies
 from cadangan.engine.products import having
@@ -24,9 +24,8 @@ class Insured(Rows):
     first: Ints  # index into `lives`
     second: Ints
     to_last_death: Bools
-    lives: Lives  # every part of `parts`, stacked
-    parts: tuple[Lives, ...]
-    sources: tuple[Table | Law, ...]  # of each part
+    lives: Lives  # LIFE_COUNT of them for each of `mortalities`
+    mortalities: tuple[RatedMortality, ...]
 
     @property
     def horizon(self) -> Ints:
@@ -51,19 +50,14 @@ class Insured(Rows):
 
 def insured_by(policies: Policies, tariffs: Sequence[Basis | BestEstimate]) -> Insured:
     examples, group = groups(policies.tariff, policies.extra_mortality)
-    sources: dict[Lives, Table | Law] = {}
-    places: dict[Lives, int] = {}
-    part_of_group = []
-    for row in examples:
-        tariff = tariffs[policies.tariff[row]]
-        sources[lives := tariff.rated_lives(float(policies.extra_mortality[row]))] = tariff.mortality
-        part_of_group.append(places.setdefault(lives, len(places)))
+    places: dict[RatedMortality, int] = {}
+    ratings = zip(policies.tariff[examples].tolist(), policies.extra_mortality[examples].tolist(), strict=True)
+    part_of_group = [places.setdefault(tariffs[tariff].rated(extra), len(places)) for tariff, extra in ratings]
     start = spread([LIFE_COUNT * part for part in part_of_group], group, np.int64)
     first = start + life_index(policies.age, policies.sex)
     second = short(start) + life_index(short(policies.second_age), short(policies.second_sex))
     second = second if len(second) == len(first) else uniform(second[0], len(first), np.int64)
-    parts, to_last_death = tuple(sources), policies.ends_on == LAST_DEATH
-    return Insured(first, second, to_last_death, stacked(parts), parts, tuple(sources.values()))
+    return Insured(first, second, policies.ends_on == LAST_DEATH, lives_of(*places), tuple(places))
 
 
 def runs_to_the_end(policies: Policies) -> Bools:
@@ -108,12 +102,15 @@ def uncovered_lives(insured: Insured) -> Iterator[Fault]:
 def _uncovered(insured: Insured, life: Ints, age_field: str, sex_field: str) -> Iterator[Fault]:
     if not (outside := insured.lives.years[life] == 0).any():
         return
-    part, sex = life // LIFE_COUNT, life % LIFE_COUNT // AGES
-    for index in np.unique(part[outside]):
-        source = insured.sources[index]
+    sources: dict[Table | Law, int] = {}
+    numbers = np.array([sources.setdefault(one.source, len(sources)) for one in insured.mortalities])
+    number, sex = numbers[life // LIFE_COUNT], life % LIFE_COUNT // AGES
+    for source, index in sources.items():
+        if not (own := outside & (number == index)).any():
+            continue
         name = _("The mortality law") if isinstance(source, Law) else source.name
         for code in range(len(SEXES)):
-            ages = np.flatnonzero(insured.parts[index].years[code * AGES : (code + 1) * AGES])
+            ages = np.flatnonzero(unrated_lives(source).years[code * AGES : (code + 1) * AGES])
             if ages.size:
                 message = _(
                     "%(table)s covers issue ages %(first)s to %(last)s. Correct the age, or choose another table."
@@ -121,7 +118,7 @@ def _uncovered(insured: Insured, life: Ints, age_field: str, sex_field: str) -> 
                 message %= {"table": name, "first": ages[0], "last": ages[-1]}
             else:
                 message = _("%(table)s has no rates for this sex. Choose a table that has.") % {"table": name}
-            yield Fault(age_field if ages.size else sex_field, outside & (part == index) & (sex == code), message)
+            yield Fault(age_field if ages.size else sex_field, own & (sex == code), message)
 
 
 def longest_term(insured: Insured) -> Floats:

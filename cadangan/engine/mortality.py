@@ -61,8 +61,13 @@ class Table:
         return any(rates and rates.select for rates in (self.male, self.female))
 
     def __hash__(self) -> int:
-        """Tables are looked up often, and their rates are many."""
-        return hash((self.name, self.male and self.male.ultimate[:3], self.female and self.female.ultimate[:3]))
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Worked out once, because tables are looked up often and their rates are many."""
+        sexes = (rates and (rates.ultimate, frozenset(rates.select.items())) for rates in (self.male, self.female))
+        return hash((self.name, *sexes))
 
     def to_json(self) -> dict[str, Any]:
         male, female = (rates.to_json() if rates else None for rates in (self.male, self.female))

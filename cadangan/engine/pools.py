@@ -38,7 +38,7 @@ class _Amount(NamedTuple):
 
 def can_pool(contracts: Contracts, held: Held, date: np.datetime64) -> Bools:
     is_level = not (contracts.benefits_vary or contracts.has_refunds) and contracts.loan_values is None
-    is_linear = all(part.is_linear for part in contracts.insured.parts)
+    is_linear = contracts.insured.lives.is_linear
     return (contracts.insured.second % LIFE_COUNT == NOBODY) & keeps_step(date)[held.day] & (is_level and is_linear)
 
 

@@ -34,7 +34,7 @@ class PresentValues:
     def survival_to_next(self) -> Floats:
         """The same for all of it."""
         lives = self.contracts.insured.lives
-        return self.status.lasts(*(lives.by_month[12].take(cell) for cell in self._cells))
+        return self.status.lasts(*(lives.whole_year.take(cell) for cell in self._cells))
 
     def survival_by_month(self) -> Floats:
         """The same for 0 to 12 months, along a first axis."""

@@ -16,11 +16,11 @@ from cadangan.engine.best_estimate import FLOW_KINDS
 from cadangan.engine.blocks import price
 from cadangan.engine.contracts import adjustments
 from cadangan.engine.dates import Elapsed, elapsed
-from cadangan.engine.faults import Fault
+from cadangan.engine.faults import Fault, add_fault
 from cadangan.engine.methods import METHOD_NAMES, METHODS
 from cadangan.engine.policies import Book
 from cadangan.engine.pricing import Pricing
-from cadangan.engine.projection.running import Projected, Projector, liability
+from cadangan.engine.projection.running import Projected, Projector, batches_to_project, liability
 from cadangan.engine.standing import Standing, states
 
 PRESENT_VALUES = tuple(f"pv_{kind}" for kind in FLOW_KINDS)
@@ -50,6 +50,7 @@ class BookValues:
         self.faults = list(refused)  # why the rows in the state NOT_VALUED are
         self.adjusted: Counter[str] = Counter()  # rows by the key of `contracts.adjustment_note`
         self._projections: deque[tuple[Ints, Future[Projected]]] = deque()
+        self._months_projected = 0
 
     def add(self, rows: Ints, pricing: Pricing, since: Elapsed) -> None:
         at = as_run(rows)
@@ -59,7 +60,9 @@ class BookValues:
             now[fault.rows] = codes.NOT_VALUED
             self._refuse(rows, fault)
         if self._basis.projects:
-            now[self._project(rows, pricing, since, np.flatnonzero(now == codes.IN_FORCE))] = codes.NOT_VALUED
+            tariff, running = pricing.contracts.policies.tariff, np.flatnonzero(now == codes.IN_FORCE)
+            for chosen in batches_to_project(self._basis.tariffs, tariff, since, running):
+                now[self._project(rows, pricing, since, chosen)] = codes.NOT_VALUED
         count, in_force = self._book.count[at] * (now != codes.NOT_VALUED), now == codes.IN_FORCE
         self.state[at], held = now, count * in_force
         self.net_premium[at], self.gross_premium[at] = count * pricing.net_premium, count * pricing.gross_premium
@@ -82,7 +85,8 @@ class BookValues:
             some = pricing if len(chosen) == len(rows) else replace(pricing, contracts=pricing.contracts.take(chosen))
             projector = Projector(some, self._basis.tariffs, since.take(chosen), self._book.count[rows[chosen]])
             if not projector.faults:
-                work = projector.laid_out()
+                work = projector.laid_out(months_before=self._months_projected)
+                self._months_projected += projector.policy_months
                 self._collect(leaving=_PROJECTIONS_AT_ONCE - 1)
                 self._projections.append((rows[chosen], in_background(work)))
                 break
@@ -109,7 +113,7 @@ class BookValues:
         self.cash_flows = longer
 
     def _refuse(self, rows: Ints, fault: Fault) -> None:
-        self.faults.append(replace(fault, rows=np.bincount(rows[fault.rows], minlength=len(self._book)) > 0))
+        add_fault(self.faults, fault, rows, len(self._book))
 
     def finish(self) -> None:
         """Waits for the projections, and then books."""

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats, groups, short, spread, uniform
+from cadangan.engine.arrays import Floats, Ints, groups, short, spread, uniform
 from cadangan.engine.benefits import LONGEST_COVER, last_survival_year, schedule_tables
 from cadangan.engine.best_estimate import BestEstimate
+from cadangan.engine.caches import MEGABYTE, bounded_cache
 from cadangan.engine.contracts import Place, months_of_cover, surrender_value
 from cadangan.engine.curves import Curve
 from cadangan.engine.dates import Elapsed
@@ -88,20 +88,29 @@ def lives_on_date(insured: Insured, since: Elapsed) -> LivesOnDate:
     return LivesOnDate(insured, insured.lives.survival(first, fraction), second_now)
 
 
+def discount_rows(assumptions: Sequence[BestEstimate], tariff: Ints, since: Elapsed) -> tuple[Ints, Ints]:
+    """Groups policies by their discount factors, which depend on the curve and on the day of the month of issue."""
+    curves: dict[tuple[Curve, float], int] = {}
+    curve = spread(
+        [curves.setdefault((one.discount, one.spread), len(curves)) for one in assumptions], tariff, np.int64
+    )
+    # Whole numbers group faster, and two shares of a month's days differ by at least 1/930.
+    return groups(curve, (1000 * since.month_fraction).astype(np.int64))
+
+
 def scenario_of(
     assumptions: Sequence[BestEstimate], pricing: Pricing, lives: LivesOnDate, since: Elapsed, from_issue: bool
 ) -> Scenario:
     """`assumptions` has an entry for each tariff."""
-    curves: dict[tuple[Curve, float], int] = {}
-    numbers = [curves.setdefault((one.discount, one.spread), len(curves)) for one in assumptions]
     policies, insured = pricing.contracts.policies, lives.insured
-    curve = spread(numbers, policies.tariff, np.int64)
-    # Whole numbers group faster, and two shares of a month's days differ by at least 1/930.
-    examples, row = groups(curve, (1000 * since.month_fraction).astype(np.int64))
+    examples, row = discount_rows(assumptions, policies.tariff, since)
     # Rounded up, so that later blocks find these in the cache.
-    used, longest = list(curves), -(-int(pricing.contracts.term.max()) // 40) * 480
-    discounts = [_discount(*used[curve[one]], since.month_fraction[one], longest) for one in examples]
-    discount, mid_discount = np.stack(discounts, axis=1)
+    longest = -(-int(pricing.contracts.term.max()) // 40) * 480
+    fractions: dict[tuple[Curve, float], list[float]] = {}  # in the order of the rows, which go curve by curve
+    for tariff, gone in zip(policies.tariff[examples].tolist(), since.month_fraction[examples].tolist(), strict=True):
+        fractions.setdefault((assumptions[tariff].discount, assumptions[tariff].spread), []).append(gone)
+    discounts = [_discount(*curve, tuple(own), longest) for curve, own in fractions.items()]
+    discount, mid_discount = np.concatenate(discounts, axis=1)
     discount[:, PAST] = from_issue
     deflation = spread([-math.log1p(one.inflation) / 12 for one in assumptions], policies.tariff)
     starts = records(
@@ -117,21 +126,21 @@ def scenario_of(
     return Scenario(
         starts=starts,
         cells=insured.lives.cells,
-        survival=insured.lives.by_cell(MONTH_EDGES),
+        survival=insured.lives.by_cell,
         discount=discount,
         mid_discount=mid_discount,
         **_by_tariff(tuple(assumptions)),
     )
 
 
-@lru_cache(maxsize=2048)
-def _discount(curve: Curve, shift: float, month_fraction: float, months: int) -> Floats:
-    """At the start of each month, and in its middle. The first month is only what is left of it."""
-    edges = np.maximum(np.arange(-PAST, months + 2) - month_fraction, 0.0)
-    return curve.discount(np.array([edges[:-1], (edges[:-1] + edges[1:]) / 2]) / 12, shift)
+@bounded_cache(24 * MEGABYTE)
+def _discount(curve: Curve, shift: float, month_fractions: tuple[float, ...], months: int) -> Floats:
+    """[the start of a month or its middle, fraction gone, month]. The first month is only what is left of it."""
+    edges = np.maximum(np.arange(-PAST, months + 2) - np.array(month_fractions)[:, None], 0.0)
+    return curve.discount(np.array([edges[:, :-1], (edges[:, :-1] + edges[:, 1:]) / 2]) / 12, shift)
 
 
-@lru_cache(maxsize=16)
+@bounded_cache(24 * MEGABYTE, most_entries=16)
 def _by_tariff(assumptions: tuple[BestEstimate, ...]) -> dict[str, Any]:
     """The fields of a scenario that no policy changes."""
     is_yearly = np.array([one.timing == "yearly" for one in assumptions])
@@ -149,7 +158,9 @@ def _by_tariff(assumptions: tuple[BestEstimate, ...]) -> dict[str, Any]:
 
 def _lapses(assumptions: Sequence[BestEstimate]) -> dict[str, Any]:
     rows = {(0.0, "monthly"): NO_LAPSES}
-    numbers = [[rows.setdefault((rate, one.timing), len(rows)) for rate in one.lapses] for one in assumptions]
+    numbers = [
+        [rows.setdefault((rate, one.timing), len(rows)) for rate in one.lapses[:LONGEST_COVER]] for one in assumptions
+    ]
     by_month = [
         [0.0] * 11 + [rate] if timing == "yearly" else [1 - (1 - rate) ** (1 / 12)] * 12 for rate, timing in rows
     ]

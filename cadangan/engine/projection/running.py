@@ -6,9 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Floats, Ints, short, spread
+from cadangan.engine.arrays import Bools, Floats, Ints, groups, short, spread
 from cadangan.engine.basis import Basis
-from cadangan.engine.best_estimate import FLOW_KINDS, NO_MARGINS
+from cadangan.engine.best_estimate import FLOW_KINDS, NO_MARGINS, BestEstimate
+from cadangan.engine.contracts import months_of_cover
 from cadangan.engine.dates import Elapsed
 from cadangan.engine.faults import Fault
 from cadangan.engine.insured import insured_by, longest_term, uncovered_lives
@@ -22,6 +23,7 @@ from cadangan.engine.projection.layout import PAST, Output, Scenario, Tariff, Te
 from cadangan.i18n import gettext as _
 
 KINDS = len(FLOW_KINDS)
+_DISCOUNT_ROWS_AT_ONCE = 400  # of at most 31 kB each
 
 
 @dataclass(frozen=True)
@@ -37,15 +39,30 @@ def liability(present_values: Floats) -> Floats:
     return sum(present_values[..., kind] for kind in range(1, KINDS)) - present_values[..., 0]
 
 
+def batches_to_project(tariffs: Sequence[Basis], tariff: Ints, since: Elapsed, rows: Ints) -> list[Ints]:
+    """Splits these rows so that a batch's discount factors stay small, even if each plan has its own curve."""
+    central = _central_assumptions(tariffs)
+    if len({(one.discount, one.spread, one.margins.interest) for one in central}) == 1:
+        return [rows]
+    with_margins = [one.with_margins for one in central]
+    discounts = (inputs.discount_rows(one, tariff[rows], since.take(rows))[1] for one in (central, with_margins))
+    batch = groups(*discounts)[1] // _DISCOUNT_ROWS_AT_ONCE
+    return [rows[batch == number] for number in range(batch.max(initial=-1) + 1)]
+
+
+def _central_assumptions(tariffs: Sequence[Basis]) -> list[BestEstimate]:
+    """Each tariff's best estimate. Another's stands in where a tariff has none, and its rows are refused."""
+    some = next(tariff.best_estimate for tariff in tariffs if tariff.best_estimate)
+    return [tariff.best_estimate or some for tariff in tariffs]
+
+
 class Projector:
     """`faults` has the policies that cannot be projected. `run` is for a block that has none."""
 
     def __init__(
         self, pricing: Pricing, tariffs: Sequence[Basis], since: Elapsed, count: Floats, *, margins: bool = True
     ) -> None:
-        # A tariff that has none stands in for its own rows, which are refused.
-        some = next(tariff.best_estimate for tariff in tariffs if tariff.best_estimate)
-        central, policies = [tariff.best_estimate or some for tariff in tariffs], pricing.contracts.policies
+        central, policies = _central_assumptions(tariffs), pricing.contracts.policies
         self._assumptions = [central]
         if margins and any(one.margins != NO_MARGINS for one in central):
             self._assumptions.append([one.with_margins for one in central])
@@ -62,24 +79,34 @@ class Projector:
         """`from_issue` counts what is due on the date itself. Only a block of one can be `detailed`."""
         return self.laid_out(from_issue=from_issue, detailed=detailed)()
 
-    def laid_out(self, *, from_issue: bool = False, detailed: bool = False) -> Callable[[], Projected]:
-        """What is left of `run` reads nothing that the pricing goes on to change, so another thread may do it."""
+    @property
+    def policy_months(self) -> int:
+        return int((months_of_cover(self._pricing.contracts) - self._since.all_months).sum())
+
+    def laid_out(
+        self, *, from_issue: bool = False, detailed: bool = False, months_before: int = 0
+    ) -> Callable[[], Projected]:
+        """What is left of `run` reads nothing that the pricing goes on to change, so another thread may do it.
+
+        `months_before` are the policy months of the book's earlier blocks: many small blocks also repay compiling.
+        """
         pricing, since = self._pricing, self._since
         scenarios = [
             inputs.scenario_of(assumptions, pricing, lives, since, from_issue)
             for assumptions, lives in zip(self._assumptions, self._lives, strict=True)
         ]
         terms, tariff = inputs.terms_of(pricing, since, self._count), inputs.tariff_of(pricing)
-        return partial(_projected, len(self._count), terms, tariff, scenarios, from_issue, detailed)
+        workload = months_before + self.policy_months
+        return partial(_projected, len(self._count), workload, terms, tariff, scenarios, from_issue, detailed)
 
 
 def _projected(
-    size: int, terms: Terms, tariff: Tariff, scenarios: list[Scenario], from_issue: bool, detailed: bool
+    size: int, workload: int, terms: Terms, tariff: Tariff, scenarios: list[Scenario], from_issue: bool, detailed: bool
 ) -> Projected:
     months = np.broadcast_to(terms.months - terms.months_done, size)
     values, end = np.empty((len(scenarios), KINDS, size)), PAST + months.max() + 1
     out = Output(empty_room(), values, np.zeros(2), np.zeros((KINDS + 1, end + 12)))
-    loop_for(int(months.sum()))(terms, tariff, scenarios[0], scenarios[-1], out)
+    loop_for(workload)(terms, tariff, scenarios[0], scenarios[-1], out)
     # The loop files a claim by the middle of its whole month, but the first month's fall in what is left of it.
     out.flows[CLAIMS, PAST : PAST + 2] = 0.0, out.flows[CLAIMS, PAST : PAST + 2].sum()
     if not from_issue:

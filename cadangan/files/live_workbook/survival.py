@@ -8,7 +8,7 @@ import numpy as np
 from cadangan.engine.arrays import Floats
 from cadangan.engine.basis import Basis
 from cadangan.engine.best_estimate import BestEstimate
-from cadangan.engine.lives import life_index
+from cadangan.engine.lives import life_index, lives_of
 from cadangan.engine.mortality import Law, Table
 from cadangan.engine.policies import NO_LIFE
 from cadangan.engine.statuses import FirstDeath, LastDeath
@@ -88,7 +88,7 @@ def in_a_month(survival: str, year: str, prefix: str = "") -> str:
 def lives_on(result: Trajectory, assumptions: Basis | BestEstimate, years: int, prefix: str = "") -> tuple[Life, ...]:
     """At durations 0..years."""
     policy, extra, lives = result.policy, result.policy.extra_mortality.item(), []
-    rates, shape = assumptions.rated_lives(extra), (assumptions.mortality, assumptions.fractional_age)
+    rates, shape = lives_of(assumptions.rated(extra)), (assumptions.mortality, assumptions.fractional_age)
     for letter, age, sex in (("x", policy.age, policy.sex), ("y", policy.second_age, policy.second_sex)):
         if age.item() != NO_LIFE:
             index = life_index(age, sex).item()
