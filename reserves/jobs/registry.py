@@ -1,6 +1,6 @@
 """What the machinery is told about the work that it runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ class JobKind:
     conclude: Callable[[Job, list[Any]], None]  # gets the steps' results, in the transaction that ends the job
     lock: Callable[[Job], None]  # takes the locks that must come first in that transaction
     priority: int  # lower goes first; Redis knows the levels 0, 3, 6 and 9
+    gather: Callable[[Iterable[Any]], list[Any]] = list  # reads the steps' results; large ones are merged as they come
 
 
 kinds: dict[str, JobKind] = {}

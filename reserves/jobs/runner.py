@@ -78,8 +78,8 @@ def conclude_if_complete(job: Job) -> None:
             kind.lock(job)
             active = Job.objects.filter(pk=job.pk, status__in=Job.ACTIVE)
             if active.update(status=Job.Status.DONE, finished_at=timezone.now()):
-                results = list(job.steps.order_by("index").values_list("result", flat=True))
-                kind.conclude(job, results)
+                results = job.steps.order_by("index").values_list("result", flat=True)
+                kind.conclude(job, kind.gather(results.iterator(chunk_size=1)))
                 job.steps.all().delete()
     except UNAVAILABLE:
         raise  # the database is away or busy, and the supervisor will conclude the job later
