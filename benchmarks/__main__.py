@@ -1,7 +1,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import closing, commands, comparing, engine, servers
+from benchmarks import closing, commands, comparing, engine, servers, varied
 
 MILLION = 1_000_000
 PARTS = {
@@ -12,6 +12,7 @@ PARTS = {
     "run-off": lambda: engine.measure_run_off(main_size, runs, release),
     "workbooks": lambda: commands.measure_workbooks([size for size in sizes if size <= main_size], runs),
     "comparing": lambda: comparing.measure([main_size, 4 * main_size]),
+    "varied": varied.measure,
     "closing": lambda: closing.measure(main_size),
     "servers": lambda: servers.measure(sizes, main_size, runs),
 }

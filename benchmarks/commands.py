@@ -51,7 +51,7 @@ class Job(NamedTuple):
         return self._replace(command=[*self.command, *arguments])
 
 
-def _program(release: Path | None = None) -> Job:
+def program_of(release: Path | None = None) -> Job:
     # The peer's libraries start from bytecode, and so does an installed Cadangan.
     WORK.mkdir(exist_ok=True)
     folder, own = ("release", {"PYTHONPATH": str(release)}) if release else ("installation", {})
@@ -62,19 +62,19 @@ def _program(release: Path | None = None) -> Job:
     return program
 
 
-def _value(program: Job, book: Path, basis: Path | None = None, out: str = "other.parquet") -> Job:
+def value_job(program: Job, book: Path, basis: Path | None = None, out: str = "other.parquet") -> Job:
     basis = basis or json_file("basis", BASIS)
     return program.with_arguments("value", book, "--basis", basis, "--date", DATE, "--out", WORK / out)
 
 
 def _projected(program: Job, book: Path) -> Job:
-    job = _value(program, book, json_file("projected", PROJECTED_BASIS))
+    job = value_job(program, book, json_file("projected", PROJECTED_BASIS))
     return job.with_arguments("--cash-flows", WORK / "cash-flows.csv")
 
 
-def _peer(size: int) -> Job:
-    arguments = book_file(size), RATES, BASIS["interest"], DATE, WORK / "peer.parquet"
-    return Job([sys.executable, Path(__file__).with_name("peer.py"), *arguments], _program().environment)
+def peer_job(book: Path) -> Job:
+    arguments = book, RATES, BASIS["interest"], DATE, WORK / "peer.parquet"
+    return Job([sys.executable, Path(__file__).with_name("peer.py"), *arguments], program_of().environment)
 
 
 def _in_turns(title: str, jobs: Mapping[str, Job], runs: int, against: Sequence[str] = ()) -> dict[str, list[Run]]:
@@ -92,32 +92,32 @@ def _in_turns(title: str, jobs: Mapping[str, Job], runs: int, against: Sequence[
 
 def compile_projection() -> None:
     """Only an installation's first run does, and `measure_starts` says what that costs."""
-    _projected(_program(), book_file(1000)).run()
+    _projected(program_of(), book_file(1000)).run()
 
 
 def peer_seconds(size: int, runs: int) -> float:
-    return seconds(_peer(size).run, runs)
+    return seconds(peer_job(book_file(size)).run, runs)
 
 
 def measure_workbooks(sizes: Sequence[int], runs: int) -> None:
-    program = _program()
+    program = program_of()
     for size in sizes:
         jobs = {
-            "CSV to Parquet": _value(program, book_file(size)),
-            "xlsx to Parquet": _value(program, workbook_file(size)),
-            "CSV to xlsx": _value(program, book_file(size), out="other.xlsx"),
+            "CSV to Parquet": value_job(program, book_file(size)),
+            "xlsx to Parquet": value_job(program, workbook_file(size)),
+            "CSV to xlsx": value_job(program, book_file(size), out="other.xlsx"),
         }
         found = _in_turns(f"cadangan value, {size:,}", jobs, runs, ["CSV to Parquet"])
         assert len({run.output for own in found.values() for run in own}) == 1, "The formats give different totals."
 
 
 def measure_starts(runs: int, release: Path | None) -> None:
-    program, policy = _program(), {"product": "endowment", "age": 35, "sex": "M", "sum_assured": 1e8, "term": 20}
-    programs = ({_RELEASE: _program(release)} if release else {}) | {"Now": program}
+    program, policy = program_of(), {"product": "endowment", "age": 35, "sex": "M", "sum_assured": 1e8, "term": 20}
+    programs = ({_RELEASE: program_of(release)} if release else {}) | {"Now": program}
     request = json_file("request", {"policy": policy, "basis": BASIS})
     jobs = {name: one.with_arguments("calculate", request) for name, one in programs.items()}
     _in_turns("cadangan calculate, with no projection", jobs, 3 * runs, [_RELEASE])
-    jobs = {name: _value(one, book_file(1000)) for name, one in programs.items()}
+    jobs = {name: value_job(one, book_file(1000)) for name, one in programs.items()}
     _in_turns("cadangan value, 1,000, with no projection", jobs, 3 * runs, [_RELEASE])
     with tempfile.TemporaryDirectory() as cache:
         job = _projected(
@@ -129,18 +129,18 @@ def measure_starts(runs: int, release: Path | None) -> None:
 
 
 def measure(sizes: Sequence[int], main_size: int, runs: int, release: Path | None) -> None:
-    program = _program()
+    program = program_of()
     compile_projection()
     for size in sizes:
-        book, jobs = book_file(size), {_PEER: _peer(size)}
-        jobs |= {_RELEASE: _value(_program(release), book)} if release else {}
-        jobs[_PLAIN] = _value(program, book, out="ours.parquet")
+        book, jobs = book_file(size), {_PEER: peer_job(book_file(size))}
+        jobs |= {_RELEASE: value_job(program_of(release), book)} if release else {}
+        jobs[_PLAIN] = value_job(program, book, out="ours.parquet")
         jobs["with best estimate, risk margin and cash flows"] = _projected(program, book)
-        jobs["on 50 plans"] = _value(program, plan_book_file(size), json_file("plans", plan_basis()))
+        jobs["on 50 plans"] = value_job(program, plan_book_file(size), json_file("plans", plan_basis()))
         if size == main_size:
             both = json_file("projected-plans", plan_basis() | PROJECTED_BASIS)
-            jobs["on 50 plans, with best estimate and risk margin"] = _value(program, plan_book_file(size), both)
-            jobs["30% joint, monthly"] = _value(program, book_file(size, joint_monthly=True))
+            jobs["on 50 plans, with best estimate and risk margin"] = value_job(program, plan_book_file(size), both)
+            jobs["30% joint, monthly"] = value_job(program, book_file(size, joint_monthly=True))
         found = _in_turns(f"{size:,} policies", jobs, runs, [_PEER, _RELEASE, _PLAIN])
         if size == main_size:
             _engine(size, statistics.median(float(run.output) for run in found[_PEER]), runs)

@@ -24,6 +24,12 @@ def peak_megabytes(pid: int) -> int:
     return int(found[1]) * 1024 // 10**6 if found else 0
 
 
+def processor_seconds(pid: int) -> float:
+    """The processor time that a running process has used so far, in all its threads."""
+    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
 def show(what: str, figure: str) -> None:
     print(f"{what:<66}{figure}", flush=True)
 
