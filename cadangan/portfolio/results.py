@@ -11,6 +11,7 @@ from cadangan.engine.faults import Fault
 from cadangan.engine.methods import METHOD_NAMES
 from cadangan.engine.policies import STATES, Book
 from cadangan.engine.valuation import BookValues, value_book
+from cadangan.portfolio.given_cells import given_cell
 from cadangan.portfolio.terms import Resolved, resolve
 from cadangan.problems import Problem
 from cadangan.requests.plans import about_plan
@@ -50,6 +51,7 @@ class ValuedPolicies:
     def _problem(self, fault: Fault, index: int) -> Problem:
         code, given, row = self.terms.codes[self.terms.code[index]], self.terms.given, self.policies["row"][index]
         value = shown_term(fault.field, given[fault.field][index]) if fault.field in given else None
+        value = given_cell(self.policies, fault.field, index) or value
         message = about_plan(code, fault.message) if self.book.policies.tariff[index] else fault.message
         return Problem(fault.field, message, row.as_py(), None, code if fault.field == "plan" else value)
 
