@@ -1,8 +1,6 @@
 """The steps of further work on a finished valuation."""
 
-from collections.abc import Sequence
 from contextlib import suppress
-from math import ceil
 from typing import Any
 
 import numpy as np
@@ -10,7 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cadangan.engine.run_off import run_off
-from cadangan.portfolio import comparison, partitions
 from cadangan.portfolio.results import value_policies
 from cadangan.portfolio.sensitivities import BEST_ESTIMATE_SCENARIOS, shocked, with_best_estimate_moved
 from cadangan.portfolio.terms import resolve
@@ -73,31 +70,12 @@ def rerun_block(lease: Lease) -> None:
     lease.finish({"rows": len(stored), "differing": int(differs.sum()), "largest": largest})
 
 
-def compare(lease: Lease) -> None:
-    valuation, baseline = lease.job.analysis.valuation, lease.job.analysis.baseline
-    assert baseline is not None
-    rows = max(one.portfolio.as_read.good_rows for one in (baseline, valuation))
-    parts = ceil(rows / partitions.ROWS_PER_PART)
-    wanted: Sequence[int] = range(parts)
-    if (steps := lease.job.steps.count()) > 1:  # release 1.0 queued a step for each part
-        parts, wanted = steps, [lease.index]
-    before, after = storage.all_results(baseline), storage.all_results(valuation)
-    pieces = len(storage.block_indexes(baseline.portfolio)) + len(storage.block_indexes(valuation.portfolio))
-    tracked = lease.tracker(pieces + len(wanted))
-    found = comparison.compare(tracked(before), tracked(after), parts, wanted)
-    lease.finish(comparison.combine(list(tracked(found))))
-
-
 def add_results(job: Job, results: list[Any]) -> None:
     _keep(job, add_up(results))
 
 
 def conclude_rerun(job: Job, results: list[Any]) -> None:
     _keep(job, add_up(results) | {"largest": max(part["largest"] for part in results), "version": __version__})
-
-
-def conclude_comparison(job: Job, results: list[Any]) -> None:
-    _keep(job, comparison.combine(results))
 
 
 def _keep(job: Job, result: Any) -> None:
