@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
+from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
@@ -11,8 +12,9 @@ from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.contrib.auth.views import redirect_to_login
 from django.core.cache import cache
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
 from django.utils.cache import add_never_cache_headers
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
 from accounts.roles import AnyOf, has_role
@@ -27,7 +29,13 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
         """Django would look the user up first, and /healthz must answer without the database."""
         return super().process_view(request, view, *arguments) if getattr(view, "login_required", True) else None
 
+    def handle_no_permission(self, request: HttpRequest, view_func: Any) -> HttpResponseRedirect:
+        return _sign_in_for_form(request) or super().handle_no_permission(request, view_func)
+
     def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
+        # A browser that has lost all its cookies fails the CSRF check before anyone asks who it is.
+        if response.status_code == 403 and _needs_sign_in(request):
+            response = _sign_in_for_form(request) or response
         # Signed-in pages show personal data, which must not stay in a browser's or a proxy's cache.
         # The cookie is enough to tell, and asking the database would turn its outage into a second error.
         if settings.SESSION_COOKIE_NAME in request.COOKIES or request.user.is_authenticated:
@@ -36,6 +44,19 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
         if "HX-Request" in request.headers and response.status_code == 302 and not request.user.is_authenticated:
             return HttpResponse(status=401, headers={"HX-Refresh": "true"})
         return response
+
+
+def _needs_sign_in(request: HttpRequest) -> bool:
+    view = request.resolver_match and request.resolver_match.func
+    return bool(view and getattr(view, "login_required", True) and not request.user.is_authenticated)
+
+
+def _sign_in_for_form(request: HttpRequest) -> HttpResponseRedirect | None:
+    """Signing in leads back to the page that held the form, because the form's own address may take only a POST."""
+    page = request.headers.get("Referer", "")
+    if request.method != "POST" or not url_has_allowed_host_and_scheme(page, request.get_host()):
+        return None
+    return redirect_to_login(urlsplit(page)._replace(scheme="", netloc="").geturl())
 
 
 def require_role(request: HttpRequest, role: AnyOf) -> None:

@@ -27,6 +27,18 @@ function markInvalidFields() {
   }
 }
 
+// A table that scrolls within the page says so below itself, for as long as it has rows out of view.
+function markLongTables() {
+  for (const region of document.querySelectorAll(".scroll.tall")) {
+    const hasMore = region.scrollHeight - region.scrollTop - region.clientHeight > 2;
+    if (hasMore && !region.nextElementSibling?.matches(".more-rows")) {
+      region.after(Object.assign(document.createElement("p"), { className: "more-rows screen-only", textContent: document.body.dataset.moreRows }));
+    }
+    region.classList.toggle("has-more", hasMore);
+  }
+}
+
+for (const type of ["scroll", "toggle", "change", "resize", "htmx:load"]) window.addEventListener(type, markLongTables, true);
 document.addEventListener("input", showRelevantFields, true);
 document.addEventListener("input", showDepartures);
 // A preview must not be confirmed while the choices beside it say something else.

@@ -46,7 +46,9 @@ grid.addEventListener("keydown", (event) => {
 
 document.querySelector("[data-add-age]").addEventListener("click", () => addAge().querySelectorAll("input")[1].focus());
 
-// Switching the unit or the tab loads the grid afresh, which would lose what was typed or pasted.
-let isSaving = false;
-grid.closest("form").addEventListener("submit", () => (isSaving = true));
-window.addEventListener("beforeunload", (event) => !isSaving && grid.querySelector(".changed") && event.preventDefault());
+// A draft that comes back may have more ages than the stored table.
+const form = grid.closest("form");
+form.addEventListener("draft:filling", ({ detail: values }) => {
+  while (grid.rows.length < (values.get("age")?.length ?? 0)) addAge();
+});
+form.addEventListener("draft:filled", () => grid.querySelectorAll("input").forEach(markChange));
