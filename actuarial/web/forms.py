@@ -1,6 +1,7 @@
 """Form fields that read numbers and leave the rules on them to `cadangan`, whose refusals the form then shows."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -12,7 +13,7 @@ from django.utils.translation import gettext, gettext_lazy
 
 from actuarial.web.numbers import as_typed, read_typed
 from cadangan.i18n import format_number
-from cadangan.problems import InputError
+from cadangan.problems import InputError, Problem
 
 Choices = list[tuple[str, Any]]
 
@@ -98,12 +99,22 @@ def amount_field(label: Any, unit: Any = "Rp", **kwargs: Any) -> NumberField:
 class CodeField(forms.CharField):
     """A drop-down list whose value is checked by the shared rules, so an unknown code gets their refusal."""
 
-    def __init__(self, label: Any, choices: Iterable[tuple[str, Any]] = (), **kwargs: Any) -> None:
+    def __init__(
+        self, label: Any, choices: Iterable[tuple[str, Any]] = (), words: Mapping[str, Any] | None = None, **kwargs: Any
+    ) -> None:
+        """`words` names the codes that are not always among the choices."""
         widget = _QuickSelect(choices=choices)
         super().__init__(label=label, required=False, empty_value=None, widget=widget, **kwargs)
+        self.words = words or {}
 
     def prepare_value(self, value: Any) -> Any:
         return f"{value:g}" if isinstance(value, int | float) else value
+
+    def label_of(self, code: str) -> str:
+        return str(dict(self.widget.choices).get(code) or self.words.get(code, code))
+
+    def offers(self, code: str) -> bool:
+        return code in dict(self.widget.choices)
 
 
 def in_words(field: forms.Field, value: Any, currency: str = "Rp") -> str:
@@ -113,6 +124,8 @@ def in_words(field: forms.Field, value: Any, currency: str = "Rp") -> str:
         entries = (entry.split(": ") for entry in text.split("; "))
         line = gettext("%(figure)s%% from year %(year)s") if field.repeats else gettext("%(figure)s%% in year %(year)s")
         return ", ".join(line % {"year": year, "figure": figure} for year, figure in entries)
+    if isinstance(field, CodeField):
+        return field.label_of(text)
     if not (unit := str(getattr(field, "unit", ""))):
         return str(dict(getattr(field.widget, "choices", ())).get(text, text))
     if unit.startswith("Rp"):
@@ -154,11 +167,22 @@ def show_problems(form: forms.BaseForm, error: InputError) -> None:
     """A form whose fields are not named as the problems' says which is meant, with a `field_of` method."""
     for problem in error.problems:
         name = form.field_of(problem) if hasattr(form, "field_of") else problem.field
-        if name in form.fields and problem.row is None:
-            if not form.has_error(name):
-                form.add_error(name, problem.message)
-        else:
-            form.add_error(None, str(problem))
+        if name not in form.fields:
+            # Such a form's problems are named by the keys of a JSON object, which mean nothing on a page.
+            form.add_error(None, str(replace(problem, field=None) if hasattr(form, "field_of") else problem))
+        elif problem.row is not None:
+            form.add_error(None, str(replace(problem, field=str(form[name].label))))
+        elif not form.has_error(name):
+            form.add_error(name, message_for(form.fields[name], problem))
+
+
+def message_for(field: forms.Field, problem: Problem) -> str:
+    """The shared rules answer an unknown code with the codes that a program may send. A page lists their labels."""
+    listing = gettext("Use one of: %(choices)s.").partition("%")[0]
+    if not isinstance(field, CodeField) or listing not in problem.message or field.offers(problem.value or ""):
+        return problem.message
+    labels = "; ".join(str(label) for code, label in field.widget.choices if code)
+    return gettext("This is not among the choices, which are: %(choices)s.") % {"choices": labels}
 
 
 def as_choices(names: Iterable[str]) -> Choices:

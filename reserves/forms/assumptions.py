@@ -9,9 +9,19 @@ from django.utils.translation import gettext_lazy as _
 
 from cadangan.engine.basis import Basis
 from cadangan.requests.charges import EXPENSE_KEYS
+from mortality.choices import table_choices
 from mortality.models import MortalityTable, YieldCurve
 from reserves.forms.best_estimate import BestEstimateForm, best_estimate_fields
-from reserves.forms.tariff import SOA, TariffForm, check_mortality, offer_tables, stated, tariff_fields, tariff_object
+from reserves.forms.tariff import (
+    MORTALITY_WORDS,
+    SOA,
+    TariffForm,
+    check_mortality,
+    offer_tables,
+    stated,
+    tariff_fields,
+    tariff_object,
+)
 
 
 class AssumptionsForm(BestEstimateForm, TariffForm):
@@ -34,7 +44,7 @@ class AssumptionsForm(BestEstimateForm, TariffForm):
         """`stored` is the object being edited. What the form cannot show of it is kept."""
         super().__init__(data, **kwargs)
         self.stored = stored or {}
-        choices = [*((table.slug, table.name) for table in tables), (SOA, _("A table of the SOA library"))]
+        choices = [*table_choices(tables), (SOA, MORTALITY_WORDS[SOA])]
         self.table_choices = ",".join(value for value, _label in choices)
         offer_tables(self, choices, self.stored)
         self.offer_for_best_estimate(choices, curves)

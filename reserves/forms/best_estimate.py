@@ -15,6 +15,7 @@ from cadangan.engine.methods import METHODS
 from cadangan.problems import Problem
 from cadangan.requests.best_estimate import about_best_estimate
 from cadangan.requests.charges import EXPENSE_KEYS
+from mortality.choices import curve_choices
 from mortality.models import YieldCurve
 from reserves.forms import tariff
 from reserves.forms.tariff import IN_PLACE, WITH_MORTALITY, TariffForm, stated
@@ -23,6 +24,7 @@ EXPECTED = "expected_"  # before the name of a tariff's field, for the best esti
 FLAT = "flat:"
 _METHODS = {method.name: method.label for method in METHODS}
 _AS_THE_TARIFF = _("As the tariff")
+_CURVE_IN_PLACE = _("The curve given in the basis")
 _PLAIN_KEYS = ("spread", "inflation", "commissions", "lapses", "timing")
 _PROFIT_KEYS = {
     "earned_rate": "earned_rate",
@@ -46,6 +48,9 @@ class FloorField(CodeField):
 
     def prepare_value(self, value: Any) -> Any:
         return "+".join(sorted(value)) or "none" if isinstance(value, list) else value
+
+    def label_of(self, code: str) -> str:
+        return super().label_of(code) if self.offers(code) else "; ".join(map(super().label_of, code.split("+")))
 
 
 def _expected(name: str) -> Any:
@@ -73,7 +78,9 @@ class ProfitTestForm(forms.Form):
 
 
 class BestEstimateForm(ProfitTestForm):
-    discount = CodeField(_("Discounted at"), [("", _("No best estimate")), (FLAT, _("A flat rate"))])
+    discount = CodeField(
+        _("Discounted at"), [("", _("No best estimate")), (FLAT, _("A flat rate"))], {IN_PLACE: _CURVE_IN_PLACE}
+    )
     discount_rate = percent_field(_("Discount rate"), _A_YEAR)
     spread = percent_field(_("Spread"), _POINTS)
     lapses = YearGridField(_("Lapses by policy year"), _A_YEAR, repeats=True)
@@ -108,11 +115,16 @@ class BestEstimateForm(ProfitTestForm):
     def offer_for_best_estimate(self, tables: Choices, curves: Iterable[YieldCurve]) -> None:
         tariff.offer_tables(self, tables, self._stored_best_estimate, EXPECTED)
         discount = self.fields["discount"].widget
-        discount.choices += [(curve.slug, curve.dated_name) for curve in curves]
+        discount.choices += curve_choices(curves)
         if isinstance(self._stored_best_estimate.get("discount"), Mapping):
-            discount.choices += [(IN_PLACE, _("The curve given in the basis"))]
+            discount.choices += [(IN_PLACE, _CURVE_IN_PLACE)]
         # The values of `discount` for which the other fields are shown.
         self.discount_choices = ",".join(value for value, _label in discount.choices if value)
+        # Floors that a program chose may be a set that the list lacks.
+        if "floor" in self.fields and (floors := (self.stored.get("booked") or {}).get("floor")):
+            floor: Any = self.fields["floor"]
+            if not floor.offers(code := floor.prepare_value(floors)):
+                floor.widget.choices += [(code, floor.label_of(code))]
         for name in ("spread", "inflation", *(f"margin_{key}" for key in Margins._fields)):
             self.fields[name].widget.attrs["placeholder"] = "0"
         for name in ("lapses", "commissions"):
@@ -165,7 +177,7 @@ class BestEstimateForm(ProfitTestForm):
         """The best estimate has some of the tariff's keys, and only the message says whose is meant."""
         key = problem.field or ""
         if about_best_estimate("") not in problem.message:
-            return "booked" if key == "method" else problem.field
+            return {"method": "booked", "plans": "code"}.get(key, problem.field)
         if key == "discount" and self["discount"].value() == FLAT:
             return "discount_rate"
         return EXPECTED + key if EXPECTED + key in self.fields else _PROFIT_KEYS.get(key, key.replace("s.", "_"))

@@ -13,7 +13,7 @@ from cadangan.requests.plans import LONGEST_CODE, LONGEST_NAME
 from mortality.models import MortalityTable
 from reserves.forms.assumptions import AssumptionsForm, assumption_fields, with_default_settings
 from reserves.forms.best_estimate import EXPECTED, FLAT
-from reserves.forms.policy import PolicyForm, policy_fields
+from reserves.forms.policy import PolicyForm, policy_fields, unused_terms
 from reserves.forms.tariff import WITH_MORTALITY
 
 SPECIMEN = {"age": 35, "sex": "M", "sum_assured": 100_000_000}
@@ -39,6 +39,7 @@ class PlanForm(AssumptionsForm, PolicyForm):
         **kwargs: Any,
     ) -> None:
         super().__init__(data, tables, plan.get("basis") or {}, **kwargs)
+        self._stored_terms = policy_fields(plan.get("policy") or {})
         self.inherited = {
             name: value
             for name, value in with_default_settings(assumption_fields(basis)).items()
@@ -72,7 +73,11 @@ class PlanForm(AssumptionsForm, PolicyForm):
         return given
 
     def plan(self) -> dict[str, Any]:
-        parts = {"name": self.cleaned_data["name"], "policy": self.policy(), "basis": self.assumptions()}
+        policy, stored = self.policy(), self._stored_terms
+        if policy.get("product") == stored.get("product"):
+            # A program may have given terms that the form hides for this product, and so does not send.
+            policy |= {key: stored[key] for key in unused_terms(stored) if key not in self.data}
+        parts = {"name": self.cleaned_data["name"], "policy": policy, "basis": self.assumptions()}
         return {key: part for key, part in parts.items() if part}
 
     def overrides(self) -> list[tuple[str, str, str]]:
@@ -98,10 +103,25 @@ def plan_fields(code: str, plan: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class SpecimenForm(forms.Form):
+    """It is always bound, so that the figures beside it are worked out from what its boxes show."""
+
     prefix = "specimen"
-    age = NumberField(_("Age at issue"), _("years"), initial=SPECIMEN["age"])
+    age = NumberField(_("Age at issue"), _("years"))
     sex = CodeField(_("Sex"), labelled(SEX_LABELS))
-    sum_assured = amount_field(_("Sum assured"), initial=SPECIMEN["sum_assured"])
+    sum_assured = amount_field(_("Sum assured"))
+
+    def __init__(self, data: Mapping[str, Any], terms: Mapping[str, Any]) -> None:
+        """A box that `data` lacks starts from the plan's own terms, or else from something usual."""
+        usual, typed = specimen_of(terms), {}
+        for name, field in self.declared_fields.items():
+            key = f"{self.prefix}-{name}"
+            typed[key] = data.get(key, field.prepare_value(usual[name]))
+        super().__init__(typed)
+
+    def clean(self) -> dict[str, Any]:
+        for name in [name for name, value in self.cleaned_data.items() if value is None]:
+            self.add_error(name, _("This is required. Fill it in."))
+        return self.cleaned_data
 
 
 def specimen_of(terms: Mapping[str, Any], chosen: Mapping[str, Any] | None = None) -> dict[str, Any]:

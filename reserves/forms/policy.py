@@ -9,8 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from actuarial.web.forms import CodeField, NumberField, amount_field, labelled, percent_field
 from actuarial.web.year_grid import YearGridField
 from cadangan.engine import policies as codes
-from cadangan.engine.option_rules import PAYMENT_FREQUENCIES
+from cadangan.engine.option_rules import FOR_SOME_PRODUCTS, PAYMENT_FREQUENCIES
 from cadangan.engine.products import DESCRIPTIONS, PRODUCT_LABELS
+from cadangan.problems import Problem
 from cadangan.requests.policy import POLICY_KEYS
 
 _FREQUENCIES = {
@@ -98,3 +99,17 @@ def policy_fields(policy: Mapping[str, Any]) -> dict[str, Any]:
         values.setdefault("term_months", round(12 * values["term"]))
         del values["term"]
     return values
+
+
+def unused_terms(policy: Mapping[str, Any]) -> list[str]:
+    """The keys of a valid `policy` object that its product takes no notice of, and that the form therefore hides."""
+    sections = {key: key for key in (*FOR_SOME_PRODUCTS, "maturity_benefit", "term")}
+    sections |= dict.fromkeys(("premium_term", "premium_frequency"), "premiums")
+    product = policy.get("product") or ""
+    return [key for key in policy if key in sections and product not in PolicyForm.shown_for[sections[key]].split(",")]
+
+
+def labelled_problem(problem: Problem) -> str:
+    """A refusal of a policy, under the label of its field."""
+    field = PolicyForm.base_fields.get(problem.field or "")
+    return f"{field.label}: {problem.message}" if field else problem.message

@@ -16,6 +16,7 @@ from cadangan.requests.outline import NamedLaw, TableInPlace, named_mortality
 LAWS = {"law:gompertz": _("Gompertz's law"), "law:makeham": _("Makeham's law")}
 IN_PLACE = "given:"  # the table or curve that the basis holds itself, which only the API can give
 SOA = "soa:"
+MORTALITY_WORDS = {**LAWS, SOA: _("A table of the SOA library"), IN_PLACE: _("The table given in the basis")}
 WITH_MORTALITY = ("soa_id", "A", "B", "c", "female_mortality", "female_soa_id")
 _OF_SUM = _("% of sum assured")
 _OF_SUM_YEARLY = _("% of sum assured a year")
@@ -23,12 +24,12 @@ OF_PREMIUM = _("% of gross premium")
 
 
 class TariffForm(forms.Form):
-    mortality = CodeField(_("Mortality"))
+    mortality = CodeField(_("Mortality"), words=MORTALITY_WORDS)
     soa_id = NumberField(_("SOA table number"))
     A = NumberField("A", _("a year"))
     B = NumberField("B", _("a year"))
     c = NumberField("c", _("growth factor"))
-    female_mortality = CodeField(_("Female rates"))
+    female_mortality = CodeField(_("Female rates"), words=MORTALITY_WORDS)
     female_soa_id = NumberField(_("SOA table number, female"))
     interest = percent_field(_("Interest"), _("% a year"))
     mortality_multiplier = percent_field(_("Mortality multiplier"), has_thousands=True)
@@ -51,7 +52,7 @@ def offer_tables(form: forms.Form, tables: Choices, stored: Mapping[str, Any], p
     male, female = (form.fields[prefix + name].widget for name in ("mortality", "female_mortality"))
     male.choices = [*male.choices, *tables, *LAWS.items()]
     if tariff_fields(stored).get("mortality") == IN_PLACE:
-        male.choices += [(IN_PLACE, _("The table given in the basis"))]
+        male.choices += [(IN_PLACE, MORTALITY_WORDS[IN_PLACE])]
     female.choices = [("", _("From the same table")), *tables]
 
 

@@ -1,16 +1,17 @@
 """How one valuation's assumptions differ from another's, in words."""
 
+from copy import copy
 from typing import Any
 
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from actuarial.web.forms import in_words
+from cadangan.engine.basis import plan_key
 from cadangan.i18n import NO_FIGURE
-from reserves.forms.assumptions import AssumptionsForm, assumption_fields
 from reserves.models import Valuation
 from reserves.reports import record
-from reserves.reports.plans import plan_changes
+from reserves.reports.essentials import are_the_same, essentials
+from reserves.reports.plan_changes import Names, outer_changes, plan_changes
 
 Differences = list[tuple[str, Any, Any]]
 
@@ -28,28 +29,33 @@ def differing_facts(before: Valuation, after: Valuation) -> Differences:
 
 
 def basis_differences(before: Valuation, after: Valuation) -> Differences:
-    found = _between(record.basis_facts(before), record.basis_facts(after)) + _plan_differences(before, after)
+    found = _between(_outer_facts(before), _outer_facts(after)) + _plan_differences(before, after)
     # A plan's own table or curve may have been revised, which its words do not show.
     named = " ".join(str(now) for _label, _was, now in found)
     found += [revised for revised in _revised(before, after) if revised[2] not in named]
     return found or _unnamed(before, after)
 
 
+def _outer_facts(valuation: Valuation) -> record.Facts:
+    """The record words a basis as it is stated, so it is given a copy that states no default."""
+    plain = copy(valuation)
+    plain.assumptions = essentials({**valuation.assumptions, "plans": None})
+    return record.basis_facts(plain)
+
+
 def in_brief(before: Valuation, after: Valuation) -> Differences:
     """For a list of valuations, where there is no time to load their rates."""
-
-    def stated(valuation: Valuation) -> record.Facts:
-        fields, values = AssumptionsForm.base_fields, assumption_fields(valuation.assumptions)
-        currency = valuation.portfolio.currency
-        words = [
-            (str(fields[name].label), in_words(fields[name], value, currency))
-            for name, value in values.items()
-            if name in fields and value not in (None, "", {})
-        ]
-        return [(_("Valuation date"), date_format(valuation.date)), *words]
-
-    found = _between(stated(before), stated(after)) + _plan_differences(before, after) + _revised(before, after)
+    dates = ([(_("Valuation date"), date_format(one.date))] for one in (before, after))
+    found = _between(*dates)
+    if before.assumptions != after.assumptions:
+        found += outer_changes(before.assumptions, after.assumptions, _names(before, after), after.portfolio.currency)
+    found += _plan_differences(before, after) + _revised(before, after)
     return found or _unnamed(before, after)
+
+
+def _names(*valuations: Valuation) -> Names:
+    tables = (one.table for valuation in valuations for one in valuation.revisions.all())
+    return Names.among(tables, (one.curve for valuation in valuations for one in valuation.curve_revisions.all()))
 
 
 def _plan_differences(before: Valuation, after: Valuation) -> Differences:
@@ -57,10 +63,11 @@ def _plan_differences(before: Valuation, after: Valuation) -> Differences:
     if old == new:
         return []
     found: Differences = []
-    for change in plan_changes(old, new):
+    for change in plan_changes(old, new, _names(before, after)):
         fields = [("", NO_FIGURE, _("New"))] if change.is_new else change.fields
         found += [(f"{_('Plan')} {change.code} {label}", was, now) for label, was, now in fields]
-    gone = (change.code for change in plan_changes(new, old) if change.is_new)
+    kept = set(map(plan_key, new))
+    gone = (code for code in old if plan_key(code) not in kept)
     return found + [(f"{_('Plan')} {code}", before.outline.plans[code].name or code, NO_FIGURE) for code in gone]
 
 
@@ -76,6 +83,6 @@ def _revisions(valuation: Valuation) -> dict[str, str]:
 
 def _unnamed(before: Valuation, after: Valuation) -> Differences:
     """Such as the rates of a table that is given in the basis itself."""
-    if before.assumptions == after.assumptions:
+    if are_the_same(before.assumptions, after.assumptions):
         return []
     return [(_("Other assumptions"), _("As they were"), _("Stated differently"))]

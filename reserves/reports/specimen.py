@@ -66,10 +66,11 @@ def assumed_in_words(terms: Mapping[str, Any]) -> str:
     return "; ".join(f"{fields[key].label}: {in_words(fields[key], value)}" for key, value in terms.items())
 
 
-def specimen_report(result: Trajectory, assumed: Mapping[str, Any]) -> dict[str, Any]:
-    """`assumed` has the terms that the plan leaves to each policy."""
+def specimen_report(result: Trajectory, chosen: Mapping[str, Any], assumed: Mapping[str, Any]) -> dict[str, Any]:
+    """`chosen` has what the specimen's boxes say, and `assumed` the other terms that the plan leaves to each policy."""
     pricing = result.pricing
     return {
+        "chosen": assumed_in_words(chosen),
         "assumed": assumed_in_words(assumed),
         "notes": result.notes,
         "is_single_premium": pricing.contracts.premium_term.item() == pricing.contracts.frequency.item() == 1,

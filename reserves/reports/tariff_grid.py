@@ -14,6 +14,7 @@ from cadangan.files.workbook import Heading
 from cadangan.i18n import format_numbers
 from cadangan.problems import InputError
 from cadangan.requests.calculation import policy_on
+from reserves.forms.policy import labelled_problem
 
 
 class Cell(NamedTuple):
@@ -84,7 +85,7 @@ def _cell(given: Mapping[str, Any], basis: Basis) -> tuple[Cell, list[str]]:
     try:
         ((_rows, pricing),) = price(policy_on(given, basis), basis, [])
     except InputError as error:
-        return Cell(), [f"{problem.field}: {problem.message}" for problem in error.problems]
+        return Cell(), list(map(labelled_problem, error.problems))
     ahead = outlook(pricing, basis)
     margin, target = ahead.profit.margin if ahead.profit else None, ahead.premium_for_target
     per_mille = target and 1000 * target / given["sum_assured"]

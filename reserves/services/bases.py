@@ -10,6 +10,9 @@ from cadangan.requests.basis import parse_portfolio_basis
 from mortality.finder import Finder
 from mortality.models import MortalityTable
 from reserves.models import Basis
+from reserves.reports.basis_edits import basis_edits
+from reserves.reports.essentials import are_the_same
+from reserves.reports.plan_changes import Names
 
 
 @transaction.atomic
@@ -29,11 +32,24 @@ def save_basis(basis: Basis, name: str, assumptions: Any, username: str, *, seen
     for curve_revision in finder.curve_revisions:
         basis.curve_uses.create(curve_id=curve_revision.curve_id)
     if stored:
-        was, now = ({"name": one.name, **one.assumptions} for one in (stored, basis))
-        audit.record(username, audit.Action.EDITED, basis, details=audit.differences(was, now))
+        names = Names.among(finder.tables, finder.curves)
+        edits = audit.changes(lambda: basis_edits(stored, basis, names))
+        audit.record(username, audit.Action.EDITED, basis, details=edits)
     else:
         audit.record(username, audit.Action.CREATED, basis, details=name)
     return basis
+
+
+@transaction.atomic
+def save_changes(basis: Basis, name: str, assumptions: Any, username: str, *, seen: datetime | None) -> Basis:
+    """Leaves alone a basis that already says this, as it does when Save is pressed with no change, or twice."""
+    take_turns()
+    finder = Finder.keeping_tables()
+    parse_portfolio_basis(assumptions, finder, finder.curve)  # only a valid basis can be compared
+    stored = Basis.objects.select_for_update().filter(pk=basis.pk).first()
+    if stored and stored.name == name and are_the_same(stored.assumptions, assumptions):
+        return stored
+    return save_basis(basis, name, assumptions, username, seen=seen)
 
 
 def take_turns() -> None:
@@ -45,7 +61,7 @@ def take_turns() -> None:
 def find_or_create(name: str, assumptions: Any, username: str) -> Basis:
     """For a button that may be pressed twice."""
     take_turns()
-    same = (basis for basis in Basis.objects.filter(name=name) if basis.assumptions == assumptions)
+    same = (basis for basis in Basis.objects.filter(name=name) if are_the_same(basis.assumptions, assumptions))
     return next(same, None) or save_basis(Basis(), name, assumptions, username)
 
 

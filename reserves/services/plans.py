@@ -9,7 +9,10 @@ from django.utils.translation import gettext as _
 from cadangan.engine.basis import plan_key
 from cadangan.files.portfolios import KnownPlans
 from cadangan.problems import conflict, refusal
+from cadangan.requests.basis import parse_portfolio_basis
+from mortality.finder import Finder
 from reserves.models import Basis
+from reserves.reports.essentials import plan_essentials
 from reserves.services.bases import save_basis, take_turns
 from reserves.submissions import fingerprint
 
@@ -32,8 +35,11 @@ def save_plan(
     """`seen` is the fingerprint of the plan that this `replaces`, as the user began to edit it."""
     basis = _locked(basis)
     plans = basis.plans_json
-    if plans.get(code) == plan and (replaces == code or replaces not in plans):
-        return  # the button was pressed twice
+    finder = Finder.keeping_tables()
+    parse_portfolio_basis(with_plans(basis, {code: plan}), finder, finder.curve)  # only a valid plan can be compared
+    is_stored = code in plans and plan_essentials(plans[code]) == plan_essentials(plan)
+    if is_stored and (replaces == code or replaces not in plans):
+        return  # nothing was changed, or the button was pressed twice
     if replaces and fingerprint(plans.pop(replaces, None)) != seen:
         raise conflict(_("Someone changed this plan meanwhile, so yours was not saved. Open it again in another tab."))
     if plan_key(code) in map(plan_key, plans):

@@ -1,4 +1,7 @@
 import re
+from collections.abc import Mapping
+from itertools import islice
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -10,13 +13,18 @@ from accounts.access import only_for, require_role
 from accounts.roles import Role
 from actuarial.web.forms import show_problems
 from actuarial.web.pages import deletion_page
+from cadangan.engine import basis as engine
 from cadangan.problems import InputError
+from mortality.choices import table_choices
 from mortality.models import MortalityTable, YieldCurve
 from reserves.forms.assumptions import BasisForm, assumption_fields, doubts_of
 from reserves.models import Basis
+from reserves.reports.plan_warnings import pricing_warnings
 from reserves.reports.plans import plan_rows
 from reserves.reports.record import describe_mortality
 from reserves.services import bases
+
+_MOST_WARNINGS = 5
 
 
 def basis_list(request: HttpRequest) -> HttpResponse:
@@ -42,21 +50,32 @@ def basis_page(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         given = form.cleaned_data["name"], form.assumptions(), request.user.get_username()
         try:
             saved = (
-                bases.save_basis(basis, *given, seen=form.cleaned_data["seen"]) if pk else bases.find_or_create(*given)
+                bases.save_changes(basis, *given, seen=form.cleaned_data["seen"])
+                if pk
+                else bases.find_or_create(*given)
             )
         except InputError as error:
             show_problems(form, error)
         else:
             messages.success(request, _("The basis was saved."))
-            for doubt in doubts_of(saved.as_it_stands()):
+            for doubt in doubts_of(tariff := saved.as_it_stands()):
                 messages.warning(request, doubt)
+            warn_of_unpriced(request, tariff, saved.plans_json)
             return redirect(where_to_use(saved, request, otherwise=reverse("bases")))
     rows = plan_rows(basis.outline.plans, basis.plans_json, _table_names()) if pk else []
     return render(request, "reserves/basis.html", {"basis": basis, "form": form, "plans": rows})
 
 
+def warn_of_unpriced(request: HttpRequest, basis: engine.Basis, plans: Mapping[str, Any]) -> None:
+    warnings = list(islice(pricing_warnings(basis.plans, plans), _MOST_WARNINGS + 1))
+    for warning in warnings[:_MOST_WARNINGS]:
+        messages.warning(request, warning)
+    if len(warnings) > _MOST_WARNINGS:
+        messages.warning(request, _("More plans cannot be priced. Each plan's own page says why."))
+
+
 def _table_names() -> dict[str, str]:
-    return dict(MortalityTable.objects.values_list("slug", "name"))
+    return dict(table_choices(MortalityTable.objects.all()))
 
 
 def where_to_use(basis: Basis, request: HttpRequest, otherwise: str) -> str:

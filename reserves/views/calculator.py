@@ -1,4 +1,5 @@
 import re
+from difflib import get_close_matches
 from typing import Any
 from urllib.parse import urlencode
 
@@ -12,10 +13,9 @@ from actuarial.web.downloads import download
 from actuarial.web.forms import show_problems
 from cadangan.engine.trajectory import Trajectory
 from cadangan.files.live_workbook import fits_a_workbook, live_workbook
-from cadangan.problems import InputError, Problem
+from cadangan.problems import InputError, printable
 from cadangan.requests.calculation import calculate
 from cadangan.requests.plans import plan_basis
-from cadangan.requests.reading import Fields
 from mortality.finder import Finder
 from mortality.visibility import finder_for
 from reserves.examples import EXAMPLES, OPENING_REQUEST
@@ -65,16 +65,23 @@ def _from_plan(request: HttpRequest) -> dict[str, Any] | None:
 
 
 def _calculate(form: CalculatorForm, finder: Finder) -> Trajectory | None:
-    unknown_keys: list[Problem] = []
-    Fields(form.data, "URL", form.fields, unknown_keys)
     is_readable = form.is_valid()
+    if unknown := [key for key in form.data if key not in form.fields]:
+        for key in unknown:
+            form.add_error(None, _unknown_in_address(key, form))
+        return None
     try:
-        if unknown_keys:
-            raise InputError(unknown_keys)
         return calculate(form.request(), finder, finder.curve) if is_readable else None
     except InputError as error:
         show_problems(form, error)
         return None
+
+
+def _unknown_in_address(key: str, form: CalculatorForm) -> str:
+    message = _("The address has “%(key)s”, which is no field of this form.") % {"key": printable(key)}
+    if close := get_close_matches(key.lower(), form.fields, n=1, cutoff=0.75):
+        message += " " + _("Did you mean %(choice)s?") % {"choice": f"“{form[close[0]].label}”"}
+    return f"{message} {_('Check the form, and press Calculate.')}"
 
 
 def _remarks(result: Trajectory, finder: Finder) -> list[str]:

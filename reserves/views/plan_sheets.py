@@ -1,7 +1,6 @@
 """All of a basis's plans as a spreadsheet, and back again."""
 
 import json
-from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -13,19 +12,22 @@ from django.utils.translation import gettext as _
 from accounts.access import only_for
 from accounts.roles import Role
 from actuarial.web.downloads import download, on_disk
+from actuarial.web.tables import quantity
 from cadangan.engine.basis import plan_key
 from cadangan.problems import InputError
-from cadangan.requests.basis import parse_portfolio_basis
-from cadangan.requests.plans import plan_basis
 from cadangan.requests.reading import load_json
 from mortality.finder import Finder
-from mortality.models import MortalityTable
+from mortality.models import MortalityTable, YieldCurve
 from reserves.forms.assumptions import interest_doubts
-from reserves.forms.plan_sheet import plans_workbook, read_plans
+from reserves.forms.plan_sheet import plans_workbook
+from reserves.forms.plan_sheet_reading import LoadedPlans, read_plans
 from reserves.forms.plans import PlanChangesForm, PlanFileForm
 from reserves.models import Basis
-from reserves.reports.plans import plan_changes
+from reserves.reports.plan_changes import Names, plan_changes
+from reserves.reports.plan_warnings import pricing_warnings, product_warnings
 from reserves.services import bases, plans
+
+_MOST_REMARKS = 50
 
 
 def download_plans(request: HttpRequest, pk: int) -> HttpResponseBase:
@@ -37,60 +39,69 @@ def load_plans(request: HttpRequest, pk: int) -> HttpResponse:
     """A file is answered with a preview, and nothing is saved until that is confirmed."""
     basis = get_object_or_404(Basis, pk=pk)
     back = f"{basis.get_absolute_url()}#plans"
-    if (confirmed := PlanChangesForm(request.POST)).is_valid():
-        loaded, removes = load_json(confirmed.cleaned_data["plans"].encode()), confirmed.cleaned_data["removes"]
-        assumptions = plans.with_plans(basis, _merged(basis, loaded if isinstance(loaded, dict) else {}, removes))
-        if assumptions != basis.assumptions:
-            bases.save_basis(
-                basis, basis.name, assumptions, request.user.get_username(), seen=confirmed.cleaned_data["seen"]
-            )
-        messages.success(request, _("The plans were saved."))
-        return redirect(back)
     form = PlanFileForm(request.POST, request.FILES) if request.method == "POST" else PlanFileForm()
+    if (confirmed := PlanChangesForm(request.POST)).is_valid():
+        _save(request, basis, confirmed)
+        return redirect(back)
     if form.is_valid():
+        finder = Finder(list(MortalityTable.objects.all()), list(YieldCurve.objects.all()))
         try:
-            return _preview(request, basis, _checked_plans(form.cleaned_data["file"], basis))
+            with on_disk(form.cleaned_data["file"].chunks()) as path:
+                loaded = read_plans(path, basis.assumptions, finder)
         except InputError as error:
-            for problem in error.problems[:50]:
-                form.add_error(None, str(problem))
+            for remark in _first_of(list(map(str, error.problems))):
+                form.add_error(None, remark)
+        else:
+            return _preview(request, basis, loaded, finder)
     page = {"title": _("Load the plans of %(basis)s") % {"basis": basis}, "action": _("Preview"), "back": back}
     return render(
         request, "reserves/load_plans.html", {**page, "form": form, "download": reverse("download_plans", args=[pk])}
     )
 
 
-def _checked_plans(file: Any, basis: Basis) -> dict[str, Any]:
-    finder, problems = Finder(list(MortalityTable.objects.all())), []
-    with on_disk(file.chunks()) as path:
-        found = read_plans(path, basis.assumptions, list(finder.tables))
-    for code, (row, plan) in found.items():
-        try:
-            parse_portfolio_basis(plans.with_plans(basis, {code: plan}), finder, finder.curve)
-        except InputError as error:
-            problems += [replace(problem, row=row) for problem in error.problems]
-    if problems:
-        raise InputError(problems)
-    return {code: plan for code, (_row, plan) in found.items()}
+def _save(request: HttpRequest, basis: Basis, confirmed: PlanChangesForm) -> None:
+    text, seen, removes = (confirmed.cleaned_data[name] for name in ("plans", "seen", "removes"))
+    given = load_json(text.encode())
+    loaded = given if isinstance(given, dict) else {}
+    missing = _missing(basis, loaded)
+    kept = {code: plan for code, plan in basis.plans_json.items() if code in missing and not removes}
+    assumptions = plans.with_plans(basis, kept | loaded)
+    bases.save_changes(basis, basis.name, assumptions, request.user.get_username(), seen=seen)
+    messages.success(request, _("The plans were saved."))
+    if removes and missing:
+        messages.success(request, _("Plans removed: %(count)s.") % {"count": quantity(len(missing))})
 
 
-def _merged(basis: Basis, loaded: dict[str, Any], removes: bool) -> dict[str, Any]:
+def _missing(basis: Basis, loaded: dict[str, Any]) -> list[str]:
+    """The codes of the basis's plans that the file lacks."""
     keys = set(map(plan_key, loaded))
-    return {
-        code: plan for code, plan in basis.plans_json.items() if not removes and plan_key(code) not in keys
-    } | loaded
+    return [code for code in basis.outline.plans if plan_key(code) not in keys]
 
 
-def _preview(request: HttpRequest, basis: Basis, loaded: dict[str, Any]) -> HttpResponse:
-    changes = plan_changes(basis.plans_json, loaded)
-    rates = (plan_basis(basis.assumptions, plan)["interest"] for plan in loaded.values())
+def _first_of(remarks: list[str]) -> list[str]:
+    more = _("Further remarks, which are not shown: %(count)s.") % {"count": quantity(len(remarks) - _MOST_REMARKS)}
+    return remarks[:_MOST_REMARKS] + [more] * (len(remarks) > _MOST_REMARKS)
+
+
+def _preview(request: HttpRequest, basis: Basis, loaded: LoadedPlans, finder: Finder) -> HttpResponse:
+    names = Names.among(finder.tables, finder.curves)
+    stored = basis.plans_json
+    changes = plan_changes(stored, loaded.plans, names)
+    changed = {change.code: loaded.plans[change.code] for change in changes}
+    warnings = [
+        *interest_doubts(*(plan.basis.interest for plan in loaded.parsed)),
+        *loaded.warnings,
+        *pricing_warnings(loaded.parsed, loaded.plans),
+        *product_warnings(changed),
+    ]
+    # A plan that the file does not change stays exactly as it is stored.
+    to_save = {code: changed[code] if code in changed else stored[code] for code in loaded.plans}
     context = {
         "basis": basis,
         "changes": changes,
-        "unchanged": len(loaded) - len(changes),
-        "missing": sorted(_merged(basis, loaded, removes=False).keys() - loaded.keys()),
-        "doubts": list(dict.fromkeys(doubt for rate in rates for doubt in interest_doubts(rate))),
-        "form": PlanChangesForm(
-            initial={"plans": json.dumps(loaded), "seen": basis.updated_at.isoformat(), "removes": True}
-        ),
+        "unchanged": len(loaded.plans) - len(changes),
+        "missing": {code: basis.outline.plans[code].name for code in _missing(basis, loaded.plans)},
+        "warnings": _first_of(warnings),
+        "form": PlanChangesForm(initial={"plans": json.dumps(to_save), "seen": basis.updated_at.isoformat()}),
     }
     return render(request, "reserves/plan_changes.html", context)

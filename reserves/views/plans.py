@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 
 from accounts.access import only_for, require_role
 from accounts.roles import Role
-from actuarial.web.forms import show_problems
+from actuarial.web.forms import message_for, show_problems
 from cadangan.files.portfolios.code_words import code_meaning
-from cadangan.problems import InputError
+from cadangan.problems import InputError, Problem
 from cadangan.requests.calculation import calculate
 from cadangan.requests.plans import plan_basis
 from mortality.finder import Finder
@@ -23,7 +23,7 @@ from reserves.models import Basis
 from reserves.reports.specimen import specimen_report
 from reserves.services import plans
 from reserves.submissions import fingerprint
-from reserves.views.bases import where_to_use
+from reserves.views.bases import warn_of_unpriced, where_to_use
 
 
 def plan_page(request: HttpRequest, pk: int, *, is_new: bool = False) -> HttpResponse:
@@ -31,9 +31,13 @@ def plan_page(request: HttpRequest, pk: int, *, is_new: bool = False) -> HttpRes
     if is_new or request.method == "POST":
         require_role(request, Role.ACTUARY)
     basis, source = get_object_or_404(Basis, pk=pk), request.GET.get("plan", "")
-    if (source or not is_new) and source not in basis.plans_json:
+    if (source or not is_new) and source not in basis.plans_json and not (source and request.method == "POST"):
         raise Http404
-    stored, finder = basis.plans_json.get(source, {}), Finder(list(MortalityTable.objects.all()))
+    # A form may arrive after its plan was renamed: by a colleague, or by the first click of a double click.
+    stored = basis.plans_json.get(source, {})
+    if source and source not in basis.plans_json:
+        stored = basis.plans_json.get(request.POST.get("code", "").strip(), {})
+    finder = Finder(list(MortalityTable.objects.all()))
     initial = plan_fields(source, stored) | {"seen": fingerprint(stored)}
     if is_new:
         initial["code"] = code = request.GET.get("new_code", "")
@@ -49,6 +53,8 @@ def plan_page(request: HttpRequest, pk: int, *, is_new: bool = False) -> HttpRes
             show_problems(form, error)
         else:
             messages.success(request, _("The plan was saved."))
+            saved = {form.cleaned_data["code"]: form.plan()}
+            warn_of_unpriced(request, Basis(assumptions=plans.with_plans(basis, saved)).as_it_stands(), saved)
             return redirect(where_to_use(basis, request, otherwise=f"{basis.get_absolute_url()}#plans"))
 
     shown = (
@@ -56,7 +62,7 @@ def plan_page(request: HttpRequest, pk: int, *, is_new: bool = False) -> HttpRes
         if form.is_bound
         else PlanForm(_as_sent(form), finder.tables, basis.assumptions, stored, curves=finder.curves)
     )
-    specimen = SpecimenForm(data)
+    specimen = SpecimenForm(data or {}, stored.get("policy") or {})
     context = {"basis": basis, "form": form, "specimen": specimen, "source": source, "is_new": is_new}
     context |= _specimen(shown, specimen, basis, finder, wants_code=request.method == "POST")
     response = render(request, f"reserves/plan{'_update' * is_live_update}.html", context)
@@ -78,17 +84,19 @@ def _specimen(
             "refusals": [f"{one.label}: {error}" for both in (form, specimen) for one in both for error in one.errors]
         }
     plan = form.plan()
-    policy = specimen_of(plan.get("policy", {}), specimen.cleaned_data if specimen.is_bound else None)
+    policy = specimen_of(plan.get("policy", {}), specimen.cleaned_data)
     try:
         result = calculate({"policy": policy, "basis": plan_basis(basis.assumptions, plan)}, finder, finder.curve)
     except InputError as error:
-        labels = {name: field.label for name, field in form.fields.items()}
-        return {
-            "refusals": [f"{labels.get(form.field_of(one) or '', one.field)}: {one.message}" for one in error.problems]
-        }
+        return {"refusals": [_labelled(form, problem) for problem in error.problems]}
     assumed = [key for key in policy if key not in plan.get("policy", {}) and key not in specimen.fields]
-    report = specimen_report(result, {key: policy[key] for key in assumed})
+    report = specimen_report(result, specimen.cleaned_data, {key: policy[key] for key in assumed})
     return {"report": report, "overrides": form.overrides(), "doubts": doubts_of(result.basis)}
+
+
+def _labelled(form: PlanForm, problem: Problem) -> str:
+    field = form.fields.get(form.field_of(problem) or "")
+    return f"{field.label}: {message_for(field, problem)}" if field else problem.message
 
 
 @only_for(Role.ACTUARY)

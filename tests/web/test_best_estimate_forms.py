@@ -166,7 +166,7 @@ def test_a_tariff_s_premiums_give_the_target_margin(viewer, tariff):
         )
         assert (at_tariff, at_target) == pytest.approx((cell.margin / 100, 0.08), abs=1e-9)
         assert grid.cells[age, 3].margin is None
-    assert [gap[:39] for gap in grid.gaps] == ["First at age 30, under 3: premium_term:"]
+    assert [gap[:39] for gap in grid.gaps] == ["First at age 30, under 3: Premium term:"]
 
     content = viewer.get(f"{tariff.get_absolute_url()}plans/tariff/", query | {"download": "xlsx"}).getvalue()
     sheet = openpyxl.load_workbook(io.BytesIO(content)).active

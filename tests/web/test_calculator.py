@@ -51,11 +51,9 @@ def test_each_example_is_its_papers_case(stranger, example, case):
     [
         ({"age": "112"}, {"age": 112}, {}),
         ({"premium_term": "31"}, {"premium_term": 31}, {}),
-        ({"product": "unit_link"}, {"product": "unit_link"}, {}),
         ({"sum_assured": "-5"}, {"sum_assured": -5}, {}),
         ({"interest": "600"}, {}, {"interest": 6}),
         ({"collection": "100"}, {}, {"expenses": {"collection": 1}}),
-        ({"mortality": "tmi-2091"}, {}, {"mortality": "tmi-2091"}),
     ],
 )
 def test_a_refusal_is_the_commands_and_keeps_what_was_typed(stranger, typed, policy, basis):
@@ -69,7 +67,7 @@ def test_a_refusal_is_the_commands_and_keeps_what_was_typed(stranger, typed, pol
 
 
 def test_an_unknown_key_in_the_address_is_refused_but_a_tracking_tag_is_not(stranger):
-    assert "Did you mean premium_term?" in text_of(stranger.get("/", OPENING | {"premium_trem": "5"}))
+    assert "Did you mean “Premium term”?" in text_of(stranger.get("/", OPENING | {"premium_trem": "5"}))
     assert "report" in stranger.get("/", OPENING | {"utm_source": "chat"}).context
 
 

@@ -59,13 +59,13 @@ def test_the_preview_shows_each_change_and_saves_none(actuary, url):
     assert "25% in year 15 20% in year 6" in text
     assert ("SH16 New" in text, "Not in the file: SH15" in text, "as they are: 6" in text) == (True, True, True)
     assert stored() == mixed.basis()["plans"]
-    confirm(actuary, url, preview)
+    confirm(actuary, url, preview, removes="on")
     assert (stored()["ROPQ"]["basis"]["interest"], "SH15" in stored(), len(stored())) == (0.065, False, 9)
 
 
 def test_a_few_columns_of_text_change_only_those(actuary, url):
     file = csv_file("Tarif 2027", "", "Code;Interest;maintenance_per_policy", "ropq;6,5%;Rp 12.500,00", "LS25;0,05;")
-    confirm(actuary, url, actuary.post(f"{url}load/", {"file": file}), removes="")
+    confirm(actuary, url, actuary.post(f"{url}load/", {"file": file}))
     before, after = mixed.basis()["plans"], stored()
     assert after["ropq"]["basis"] == before["ROPQ"]["basis"] | {
         "interest": 0.065,
@@ -78,21 +78,21 @@ def test_a_few_columns_of_text_change_only_those(actuary, url):
 @pytest.mark.parametrize(
     ("lines", "refusal"),
     [
-        (["code,interest", "A,6"], "row 2, interest = 6: Plan A: Interest must be"),
-        (["code,term", "A,10", "a,ten"], "row 3, term = ten"),
-        (["code,term", "A,10", " a ,12"], "row 3, code = a: Row 2 has this code too"),
-        (["code,term", ",10"], "row 2, code: This field is required"),
+        (["code,interest", "A,6"], "row 2, Interest = 6: Plan A: Interest must be"),
+        (["code,term", "A,10", "a,ten"], "row 3, Term = ten"),
+        (["code,term", "A,10", " a ,12"], "row 3, Code = a: Row 2 has this code too"),
+        (["code,term", ",10"], "row 2, Code: This field is required"),
         (
             ["code,survival_benefits", "A,6: 10"],
-            "row 2, survival_benefits = 6: 10: Write each year with its percentage",
+            "row 2, Paid on survival to the end of a year = 6: 10: Write each year with its percentage",
         ),
         (
             ["code,product,loan_rate", "A,term,12%"],
-            "row 2, loan_rate = 0.12: Plan A: This applies only to: credit_life",
+            "row 2, Loan interest = 12%: Plan A: This applies only to: “Credit life”",
         ),
         (["code,intrest", "A,6%"], "Did you mean interest?"),
         (["code,term", "A,10,5"], "row 2: This row has a value under no column"),
-        (["code,term", "A,10", "Checked in March 2027"], "row 3, code = Checked in March 2027: This row looks like"),
+        (["code,term", "A,10", "Checked in March 2027"], "row 3, Code = Checked in March 2027: This row looks like"),
         (["code,term"], "no plans below it"),
         (["plan,term", "A,10"], "No row of column names"),
     ],
@@ -104,7 +104,7 @@ def test_a_bad_file_names_the_row_and_the_field(actuary, url, lines, refusal):
 @pytest.mark.parametrize("labels", ["Code,Name", "Code,Nama plan"])
 def test_labels_without_units_are_not_taken_for_the_column_names(actuary, url, labels):
     file = csv_file(labels, "code,name", "A,Berjangka", "B 2,")
-    confirm(actuary, url, actuary.post(f"{url}load/", {"file": file}))
+    confirm(actuary, url, actuary.post(f"{url}load/", {"file": file}), removes="on")
     assert stored().keys() == {"A", "B 2"}
 
 

@@ -92,7 +92,7 @@ def test_only_an_edit_of_the_same_plan_stands_in_the_way(actuary, url):
         ({"survival_benefits": "6: ten"}, "survival_benefits", "Year 6: “ten” is not a percentage"),
         ({"survival_benefits": "6: 1; 6: 2"}, "survival_benefits", "each policy year once"),
         ({"death_benefits": "2: 100"}, "death_benefits", "for year 1"),
-        ({"deferment": "5"}, "deferment", "Plan X: This applies only to: annuity"),
+        ({"deferment": "5"}, "deferment", "Plan X: This applies only to: “Annuity”"),
         ({"product": "credit_life", "term_months": "0"}, "term_months", "from 1 to 1200"),
         ({"interest": "700"}, "interest", "below 100%"),
         ({"female_mortality": "tmi-2011"}, "mortality", "male rates too"),
