@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 
 import django
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, Error, connection
 
 from actuarial.environment import SetupError
 
@@ -48,9 +48,19 @@ def prepare_database(*, always: bool = False) -> None:
         executor = MigrationExecutor(connection)
         if not always and not executor.migration_plan(executor.loader.graph.leaf_nodes()):
             return
-        if connection.vendor == "postgresql":
-            connection.cursor().execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
         try:
-            call_command("migrate", verbosity=0, skip_checks=True)
+            with _migration_lock() if connection.vendor == "postgresql" else nullcontext():
+                call_command("migrate", verbosity=0, skip_checks=True)
         finally:
-            connection.close()  # which releases the lock
+            connection.close()
+
+
+@contextmanager
+def _migration_lock() -> Iterator[None]:
+    """Closing the connection would not release it behind a pooler, which keeps the server's session open."""
+    connection.cursor().execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+    try:
+        yield
+    finally:
+        with suppress(Error):  # a session that has broken holds no lock, and the migration's own error says more
+            connection.cursor().execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])

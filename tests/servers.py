@@ -1,4 +1,4 @@
-"""PostgreSQL and Redis servers of the tests' own, on loopback, which they are free to stop.
+"""PostgreSQL, PgBouncer and Redis servers of the tests' own, on loopback, which they are free to stop.
 
 `python -m tests.servers COMMAND…` runs a command with the Django tests pointed at such a PostgreSQL.
 """
@@ -107,6 +107,27 @@ class Postgres:
 
     def url(self, name):
         return f"postgresql://cadangan@127.0.0.1:{self.port}/{name}"
+
+
+@contextmanager
+def pgbouncer(server, **settings):
+    """Gives a function from a database's address to its address through a PgBouncer that has its default settings."""
+    port, user = free_port(), server.options.get("user")
+    with tempfile.TemporaryDirectory() as folder:
+        own = {"listen_addr": "127.0.0.1", "listen_port": port, "unix_socket_dir": "", "auth_type": "any"}
+        lines = ["[databases]", f"* = host=127.0.0.1 port={server.port} user=cadangan", "[pgbouncer]"]
+        Path(folder, "pgbouncer.ini").write_text(
+            "\n".join([*lines, *(f"{k} = {v}" for k, v in (own | settings).items())])
+        )
+        if user:  # like PostgreSQL, it refuses to run as root
+            shutil.chown(folder, user)
+        process = subprocess.Popen([program("pgbouncer"), "--quiet", "pgbouncer.ini"], cwd=folder, user=user)
+        try:
+            wait_for(lambda: is_listening(port), "PgBouncer")
+            yield lambda url: url.replace(f":{server.port}/", f":{port}/")
+        finally:
+            process.kill()
+            process.wait()
 
 
 def send(signal_number, processes):

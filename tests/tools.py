@@ -12,6 +12,7 @@ def missing(what):
 
 
 def program(*names):
-    # Debian keeps PostgreSQL's programs off the PATH.
-    path = os.pathsep.join([os.environ.get("PATH", ""), *map(str, Path("/usr/lib/postgresql").glob("*/bin"))])
+    # Debian keeps PostgreSQL's programs off the PATH, and PgBouncer off an ordinary user's.
+    elsewhere = ["/usr/sbin", *map(str, Path("/usr/lib/postgresql").glob("*/bin"))]
+    path = os.pathsep.join([os.environ.get("PATH", ""), *elsewhere])
     return next(filter(None, (shutil.which(name, path=path) for name in names)), None) or missing(names[0])

@@ -14,6 +14,11 @@ from psycopg.errors import ConnectionTimeout
 
 _NO_ANSWER = "The database has stopped answering."
 _SILENT_SECONDS = 2
+_IS_IDLE = "SELECT 1 FROM pg_stat_activity WHERE pid = %s AND state LIKE 'idle%%'"
+# A pooler that is not set to pool by session may have handed the statement to any other process.
+_IS_IDLE_BEHIND_POOLER = f"""{_IS_IDLE} AND NOT EXISTS (
+    SELECT FROM pg_stat_activity WHERE usename = current_user AND state = 'active' AND pid <> pg_backend_pid()
+)"""
 
 # A single frozen process of the server's looks busy for ever, and so does whoever waits for its locks.
 _longest_statement_seconds = 300.0
@@ -48,8 +53,12 @@ def refuse_if_just_silent() -> None:
 
 
 def watch(connection: psycopg.Connection, parameters: dict[str, Any]) -> None:
-    process = connection.info.backend_pid
-    _give_up_unless(connection, lambda: _is_working(process, parameters))
+    """A pooler tells a client a process number of its own making, so the server is asked for the real one."""
+    process, is_pooled = connection.info.backend_pid, False
+    _give_up_unless(connection, lambda: _is_working(process, is_pooled, parameters))
+    connection.autocommit = True  # as Django is about to ask, and the question must leave no transaction open
+    ((process,),) = connection.execute("SELECT pg_backend_pid()")
+    is_pooled = process != connection.info.backend_pid
 
 
 def _give_up_unless(connection: Any, is_working: Callable[[], bool]) -> None:
@@ -86,14 +95,13 @@ def _watched(exchange: Any, is_working: Callable[[], bool]) -> Generator[Any, An
         return end.value
 
 
-def _is_working(process: int, parameters: dict[str, Any]) -> bool:
-    """A process that is not listed counts as working, because a connection pooler gives out numbers of its own."""
+def _is_working(process: int, is_pooled: bool, parameters: dict[str, Any]) -> bool:
+    """A process that is not listed counts as working, because it may be a number that a pooler made up."""
     refuse_if_just_silent()
-    is_idle = "SELECT 1 FROM pg_stat_activity WHERE pid = %s AND state LIKE 'idle%%'"
     try:
         with noting_silence(), psycopg.connect(**parameters, autocommit=True) as second:
             _give_up_unless(second, lambda: False)
-            return second.execute(is_idle, [process]).fetchone() is None
+            return second.execute(_IS_IDLE_BEHIND_POOLER if is_pooled else _IS_IDLE, [process]).fetchone() is None
     except ConnectionTimeout:
         raise ConnectionTimeout(_NO_ANSWER) from None
     except psycopg.Error:
