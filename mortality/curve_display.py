@@ -75,14 +75,11 @@ def curve_table(curve: Curve, other: Curve | None) -> FigureTable:
 
 def differences(before: Curve, after: Curve) -> list[list[str]]:
     old, new = _given(before), _given(after)
-    rows = [[_years(tenor), _exact(old.get(tenor)), _exact(new.get(tenor))] for tenor in sorted({*old, *new})]
+    rows = [
+        [_years(tenor), exact_per_cent(old.get(tenor)), exact_per_cent(new.get(tenor))]
+        for tenor in sorted({*old, *new})
+    ]
     return [row for row in rows if row[1] != row[2]]
-
-
-def as_text(curve: Curve) -> str:
-    """For editing. It reads back as the same tenors and rates."""
-    lines = [f"{_label(tenor)}; {_exact(rate, 15)}%" for tenor, rate in _given(curve).items()]
-    return "\n".join(["Tenor (years); %", *lines])
 
 
 def _given(curve: Curve) -> ByTenor:
@@ -111,13 +108,5 @@ def _years(tenor: float) -> str:
     return as_typed(round(tenor, 4), has_thousands=False)
 
 
-def _exact(rate: float | None, digits: int = 12) -> str:
+def exact_per_cent(rate: float | None, digits: int = 12) -> str:
     return NO_FIGURE if rate is None else as_typed(float(f"{rate:.{digits}g}"), exponent=-2, has_thousands=False)
-
-
-def _label(tenor: float) -> str:
-    if round(tenor, 4) != tenor:
-        for letter, in_a_year in (("M", 12), ("D", 365)):
-            if round(tenor * in_a_year) / in_a_year == tenor:
-                return f"{round(tenor * in_a_year)}{letter}"
-    return as_typed(tenor, has_thousands=False)

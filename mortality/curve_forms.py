@@ -92,6 +92,7 @@ class CurveEditForm(EditForm):
     kind = _kind_field()
     text = forms.CharField(
         label=_("Tenors and rates"),
+        strip=False,
         widget=_text_area(14),
         help_text=_("One line for each tenor: years or a label such as 6M, a semicolon, and the rate in per cent."),
     )

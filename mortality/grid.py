@@ -1,20 +1,23 @@
 """A table as a grid of cells, one row per age: for editing it, and for showing what differs between revisions."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from math import nan
+from math import isnan, nan
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from actuarial.web.numbers import as_typed
 from cadangan.engine.mortality import Rates, Table
-from cadangan.engine.rate_rules import checked_rates, table_warnings
+from cadangan.engine.rate_rules import OLDEST_AGE, checked_rates, table_warnings
 from cadangan.problems import InputError, Problem, refusal
 
 SIDES = {"male": gettext_noop("Male"), "female": gettext_noop("Female"), "unisex": gettext_noop("Both sexes")}
 UNIT_EXPONENTS = {"per_mille": -3, "qx": 0}
+_SIGN_EXPONENTS = {"%": -2, "‰": -3}
+_ONE_OR_A_THOUSAND, _GROUPED_THOUSAND = re.compile(r"1[.,]000(?: ?‰)?"), re.compile(r"1,000\.0+|1\.000,0+")
 
 
 @dataclass(frozen=True, order=True)
@@ -69,6 +72,8 @@ def typed_cells(cells: Cells, columns: Sequence[GridColumn], unit: str) -> dict[
 
 def read_grid(name: str, typed: Mapping[str, Sequence[str]], columns: Sequence[GridColumn], unit: str) -> Table:
     ages = [_number(text, 0) for text in typed["age"]]
+    if unreadable := _unreadable_cells(typed, columns, unit):
+        raise InputError(unreadable)
     sides: dict[str, Rates] = {}
     problems: list[Problem] = []
     for side in dict.fromkeys(column.side for column in columns):
@@ -121,9 +126,43 @@ def _rates(filled: Mapping[GridColumn, Sequence[tuple[float, float]]], unit: str
     return Rates(rates.first_age, rates.ultimate, {age: tuple(row) for age, row in select.items()})
 
 
+def _unreadable_cells(typed: Mapping[str, Sequence[str]], columns: Sequence[GridColumn], unit: str) -> list[Problem]:
+    problems = []
+    for column in columns:
+        filled = [
+            (age, text.strip()) for age, text in zip(typed["age"], typed[column.name], strict=False) if text.strip()
+        ]
+        marks = {
+            mark for _age, text in filled if not _ONE_OR_A_THOUSAND.fullmatch(text) for mark in _decimal_mark(text)
+        }
+        for age, text in filled:
+            if isnan(_number(age, 0)):
+                message = _("An age must be a whole number from 0 to %(oldest)s.") % {"oldest": OLDEST_AGE}
+                problems.append(Problem(_("Age"), message, value=age))
+            elif isnan(_number(text, 0)):
+                message = _("The rate at age %(age)s is not a number. Type it in digits.")
+                problems.append(Problem(column.label, message % {"age": age}, value=text))
+            elif (unit == "per_mille" or "‰" in text) and _ONE_OR_A_THOUSAND.fullmatch(text) and marks != {text[1]}:
+                message = _("The rate at age %(age)s can be read as 1 or as 1000 per mille. Type one of those.")
+                problems.append(Problem(column.label, message % {"age": age}, value=text))
+    return list(dict.fromkeys(problems))
+
+
+def _decimal_mark(text: str) -> list[str]:
+    return re.findall("[.,]", text)[-1:]
+
+
 def _number(text: str, exponent: int) -> float:
-    """Rates have no thousands, so either mark is a decimal mark. Decimal keeps untouched cells exactly as they were."""
+    """Reads either mark as a decimal mark, and lets a % or ‰ sign outrank the grid's unit.
+
+    The only rate with a mark for thousands is 1000 per mille. Decimal keeps untouched cells exactly as they were.
+    """
+    text = text.strip()
+    if text[-1:] in _SIGN_EXPONENTS:
+        text, exponent = text[:-1], _SIGN_EXPONENTS[text[-1]]
+    if _GROUPED_THOUSAND.fullmatch(text.strip()):
+        text = "1000"
     try:
-        return float(Decimal(text.strip().replace(",", ".")).scaleb(exponent))
+        return float(Decimal(text.replace(",", ".")).scaleb(exponent))
     except ArithmeticError:
         return nan

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from actuarial.web.forms import DECIMAL_MARKS, NOT_IN_FILE, CodeField, as_choices, labelled
 from cadangan.files.rates import TableOptions, TableReading
-from cadangan.files.rates.reading import FIELDS, WHERE
+from cadangan.files.rates.reading import FIELDS, RATE_FIELDS, WHERE
 from mortality.grid import SIDES
 
 UNITS = {"qx": _("Probabilities (qx)"), "per_mille": _("Per mille"), "percent": _("Percent"), "lx": _("Survivors (lx)")}
@@ -48,23 +48,25 @@ class ReadingForm(forms.Form):
 
     def answered_by(self, reading: TableReading) -> "ReadingForm":
         """A fresh form that offers what the file leaves to choose, with what was read selected."""
-        sheet, options = reading.sheet if len(reading.sheets) > 1 else None, self.options()
+        sheet, options = reading.sheet if len(reading.sheet_choices) > 1 else None, self.options()
         kept = {name: self.data.get(name) for name in ("sex", "unit", "decimal")}
         kept |= {name: getattr(options, name) for name in _RARE}
         kept |= {WHERE + header: value for header, value in options.where.items()}
         form = ReadingForm(initial={**kept, **reading.columns, "sheet": sheet, "shown_sheet": sheet})
-        form.fields["sheet"].widget.choices = [_CHOOSE, *as_choices(reading.sheets)]
-        for field in FIELDS:
-            form.fields[field].widget.choices = [("", NOT_IN_FILE), *as_choices(reading.headers)]
-        picks = [name for name in reading.offered if name.startswith(WHERE)]
+        form.fields["sheet"].widget.choices = [_CHOOSE, *as_choices(reading.sheet_choices)]
+        form.fields["age"].widget.choices = [_CHOOSE, *as_choices(reading.age_choices)]
+        for field in RATE_FIELDS:
+            form.fields[field].widget.choices = [("", NOT_IN_FILE), *as_choices(reading.rate_choices)]
+        picks = sorted(name for name in reading.offered if name.startswith(WHERE))
         form.fields |= {name: CodeField(name.removeprefix(WHERE)) for name in picks}
         asked = {question.field for question in reading.questions}
         for name, codes in reading.offered.items():
             blank = _CHOOSE if name in asked or name in picks else _AS_FOUND
             form.fields[name].widget.choices = [blank, *((code, _RARE.get(name, {}).get(code, code)) for code in codes)]
-        unused = [] if len(reading.sheets) > 1 else ["sheet"]
+        unused = [] if len(reading.sheet_choices) > 1 else ["sheet"]
         unused += [name for name in _RARE if name not in reading.offered]
-        unused += [] if reading.headers else [*FIELDS, "unit", "decimal"]
+        unused += [] if reading.headers or reading.age_choices else ["age"]
+        unused += [] if reading.headers else [*RATE_FIELDS, "unit", "decimal"]
         for name in unused:
             del form.fields[name]
         form.order_fields(["sheet", *picks])

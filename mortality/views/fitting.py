@@ -9,13 +9,14 @@ from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
 from accounts.access import open_to_strangers
-from actuarial.web.forms import CodeField, NumberField, percent_field, show_problems
+from actuarial.web.forms import CodeField, NumberField, percent_field
 from cadangan.engine.law_fit import FEWEST_AGES, fit_law
 from cadangan.engine.mortality import Rates
 from cadangan.engine.rate_rules import OLDEST_AGE
 from cadangan.problems import InputError, choices_hint
 from mortality.fitting import FittedSide, fit_charts, fit_table, sides_of
 from mortality.grid import SIDES
+from mortality.problems import show_in_words
 from mortality.visibility import table_or_404
 
 # Neither law has the deaths of infancy or of young adults, nor the slowing at the oldest ages.
@@ -84,5 +85,5 @@ def _result(side: FittedSide, specimen: dict[str, Any], form: FitForm) -> dict[s
     try:
         result["premiums"] = side.premiums(specimen)
     except InputError as error:
-        show_problems(form, error)
+        show_in_words(form, error)
     return result

@@ -1,5 +1,6 @@
 """The admin's pages for adding a table from a file or from the SOA library."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -12,7 +13,6 @@ from django.utils.translation import gettext as _
 
 from accounts.repeats import once_only
 from actuarial.web.downloads import on_disk
-from actuarial.web.forms import show_problems
 from cadangan.engine.mortality import Table
 from cadangan.files.limits import MAX_SMALL_FILE_BYTES, check_file_size
 from cadangan.files.rates import TableOptions, TableReading, read_table
@@ -22,6 +22,8 @@ from mortality import display, services
 from mortality.forms import FileForm, ImportForm
 from mortality.keeping import keep_for_preview
 from mortality.models import MortalityTable, TableUpload
+from mortality.previews import revision_to_follow, typed_before
+from mortality.problems import as_sentences, show_in_words
 from mortality.reading_form import ReadingForm
 
 _MOST_RESULTS = 100
@@ -36,7 +38,7 @@ def upload(request: HttpRequest) -> HttpResponse:
             waiting = TableUpload(file_name=file.name, content=file.read())
             _read(waiting, TableOptions())
         except InputError as error:
-            form.add_error("file", str(error))
+            form.add_error("file", " ".join(as_sentences(error.problems)))
         else:
             keep_for_preview(waiting)
             return redirect("admin:mortality_mortalitytable_preview", waiting.pk)
@@ -48,13 +50,11 @@ def upload(request: HttpRequest) -> HttpResponse:
 @once_only
 def preview(request: HttpRequest, pk: int) -> HttpResponse:
     waiting, answers = get_object_or_404(TableUpload, pk=pk, kind=TableUpload.TABLE), ReadingForm(request.GET)
-    try:
-        reading = _read(waiting, answers.options())
-    except InputError as error:
-        reading = replace(_read(waiting, TableOptions()), problems=error.problems, rates={})
+    reading, typed = _read_or_ask_again(waiting, answers.options()), typed_before(request)
     name = reading.name[:200] or PurePath(waiting.file_name).stem
-    form = ImportForm(request.POST or None, initial={"name": name, "source": reading.source})
+    form = ImportForm(request.POST or None, initial={"name": name, "source": reading.source} | typed)
     context: dict[str, Any] = {"upload": waiting, "reading": reading, "answers": answers.answered_by(reading)}
+    context |= {"problems": as_sentences(reading.problems), "typed": typed}
     questions = [question.message for question in reading.questions]
     if reading.rates:
         try:
@@ -74,8 +74,10 @@ def library(request: HttpRequest) -> HttpResponse:
         try:
             table_id = forms.IntegerField().clean(request.POST.get("id"))
             return redirect(services.add_from_library(table_id, request.user.get_username()))
-        except (InputError, forms.ValidationError) as error:
-            messages.error(request, str(error))
+        except InputError as error:
+            messages.error(request, " ".join(as_sentences(error.problems)))
+        except forms.ValidationError as error:
+            messages.error(request, " ".join(error.messages))
     words = request.GET.get("q", "").strip()
     entries = soa.search(words, _MOST_RESULTS) if words else []
     context = {"words": words, "entries": entries, "is_cut_short": len(entries) == _MOST_RESULTS}
@@ -87,22 +89,37 @@ def _read(waiting: TableUpload, options: TableOptions) -> TableReading:
         return read_table(path, options)
 
 
+def _read_or_ask_again(waiting: TableUpload, options: TableOptions) -> TableReading:
+    """If the answers are refused, reads with fewer of them, so that the page can still offer the same choices."""
+    try:
+        return _read(waiting, options)
+    except InputError as error:
+        refused = error.problems
+    ages_only = {field: header for field, header in options.columns.items() if field == "age"}
+    for fewer in (replace(options, columns=ages_only), replace(options, columns={}), TableOptions(options.sheet)):
+        with suppress(InputError):
+            reading = _read(waiting, fewer)
+            break
+    else:
+        reading = _read(waiting, TableOptions())
+    return replace(reading, columns=dict(options.columns), problems=refused, questions=(), warnings=(), rates={})
+
+
 def _store(form: ImportForm, rates: Table, username: str, file_name: str) -> MortalityTable | None:
     given, reason = form.cleaned_data, _("Imported from %(file)s") % {"file": file_name}
     try:
         if not given["replaces"]:
             rates = replace(rates, name=given["name"])
             return services.create_table(rates, username, slug=given["slug"], source=given["source"], reason=reason)
-        slug, _colon, seen = given["replaces"].partition(":")
-        table = get_object_or_404(MortalityTable, slug=slug)
+        table, seen = revision_to_follow(MortalityTable, given["replaces"])
         before = table.latest.rates
         merged = Table(table.name, rates.male or before.male, rates.female or before.female)
         # The earlier source still holds only for a sex whose rates are kept.
         sources = [table.source] * ((merged.male, merged.female) != (rates.male, rates.female)) + [
             given["source"] or reason
         ]
-        services.revise(table, merged, username, after=int(seen), reason=reason, source="\n".join(sources).strip())
+        services.revise(table, merged, username, after=seen, reason=reason, source="\n".join(sources).strip())
         return table
     except InputError as error:
-        show_problems(form, error)
+        show_in_words(form, error)
         return None

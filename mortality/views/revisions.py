@@ -7,6 +7,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from actuarial.web.forms import show_problems
@@ -14,6 +15,7 @@ from actuarial.web.pages import deletion_page
 from cadangan.problems import InputError
 from mortality.forms import RestoreForm
 from mortality.keeping import Kept
+from mortality.models import YieldCurve
 from mortality.models.revisions import BaseRevision
 
 
@@ -53,6 +55,9 @@ def restore_page(
         except InputError as error:
             show_problems(form, error)
     explanation = _("Its rates become a new revision. The history and existing valuations stay as they are.")
+    if isinstance(kept, YieldCurve) and (day := revision.rates.date) != kept.date:
+        change = _("The curve's date changes from %(now)s to %(then)s.")
+        explanation += " " + change % {"now": date_format(kept.date), "then": date_format(day)}
     page = {"title": title, "explanation": explanation, "action": _("Restore"), "back": kept.get_absolute_url()}
     return render(request, "form_page.html", {**page, "form": form})
 

@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 from accounts.access import open_to_strangers
 from accounts.roles import Role, has_role
 from actuarial.web.downloads import download, on_disk
-from actuarial.web.forms import show_problems
 from actuarial.web.tables import FigureTable
 from cadangan.engine.arrays import Floats
 from cadangan.engine.life_table import life_table
@@ -26,6 +25,7 @@ from mortality import display, grid
 from mortality.choices import table_choices
 from mortality.forms import ColumnsForm
 from mortality.models import MortalityTable
+from mortality.problems import show_in_words
 from mortality.views.revisions import compared, revision_headers
 from mortality.visibility import table_or_404, tables_for
 
@@ -108,5 +108,5 @@ def _columns(form: ColumnsForm, table: Table) -> dict[str, Floats] | None:
         parsed = parse_request(request, lambda _name: table)
         return life_table(parsed.policy, parsed.basis, years)
     except InputError as error:
-        show_problems(form, error)
+        show_in_words(form, error)
         return None

@@ -276,4 +276,4 @@ def test_wrong_answers(tmp_path, options):
 
 
 def test_an_answer_that_does_not_apply_is_not_passed_over(tmp_path):
-    assert "for ages does not apply" in read(tmp_path, "age,qx\n60,0.5\n61,1", ages="issue").warnings[0]
+    assert "for the kind of ages does not apply" in read(tmp_path, "age,qx\n60,0.5\n61,1", ages="issue").warnings[0]

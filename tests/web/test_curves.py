@@ -56,7 +56,8 @@ def test_a_pasted_page_asks_for_the_column_and_the_kind_and_is_stored_once(actua
 def test_an_upload_can_correct_a_stored_curve(editor):
     curve = store_curve()
     url = editor.post("/curves/new/", {"file": csv_file("1Y,2Y", "5.5,6", name="july.csv")}).url
-    editor.post(url, filled(editor, url, date="2025-07-31", kind="spot", replaces="bonds:1"))
+    form = filled(editor, url, date="2025-07-31", kind="spot", replaces="bonds:1")
+    editor.post(url, form | {"accepted": editor.post(url, form).context["date_warning"].code})
     curve.refresh_from_db()
     assert (curve.name, curve.date, curve.latest.rates.rates) == ("Bonds", datetime.date(2025, 7, 31), (0.055, 0.06))
     history = text_of(editor.get("/curves/bonds/history/"))

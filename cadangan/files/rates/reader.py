@@ -25,9 +25,9 @@ def read_table(path: Path, options: TableOptions) -> TableReading:
     given = {"ages": options.ages, "ultimate": options.ultimate, "male_code": options.male_code}
     unused = [name for name, answer in given.items() if answer and name not in reading.offered]
     message = _("The answer given for %(option)s does not apply to these rates, and was not used.")
-    return replace(
-        reading, warnings=(*(message % {"option": name} for name in unused if reading.rates), *reading.warnings)
-    )
+    labels = {"ages": _("the kind of ages"), "ultimate": _("the ultimate rates"), "male_code": _("the code for male")}
+    warnings = [message % {"option": labels[name]} for name in unused if reading.rates]
+    return replace(reading, warnings=(*warnings, *reading.warnings))
 
 
 def _check(options: TableOptions) -> None:
