@@ -10,6 +10,7 @@ A message names a field or a code by its key for programs and commands, and by i
 a page. A stored message holds both, in a second kind of pair.
 """
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -90,8 +91,8 @@ def uses_decimal_comma() -> bool:
 
 
 def format_numbers(values: Iterable[float | None], decimals: int = 2) -> list[str]:
-    """1,234.50 in English and 1.234,50 in Indonesian; never a negative zero."""
-    texts = [NO_FIGURE if value is None else f"{value:z,.{decimals}f}" for value in values]
+    """1,234.50 in English and 1.234,50 in Indonesian; never a negative zero or an infinity."""
+    texts = [NO_FIGURE if value is None or math.isinf(value) else f"{value:z,.{decimals}f}" for value in values]
     if _makes_pairs.get():
         return [_pair(text, text.translate(_SWAP_SEPARATORS)) for text in texts]
     return [text.translate(_SWAP_SEPARATORS) for text in texts] if uses_decimal_comma() else texts

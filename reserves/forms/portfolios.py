@@ -130,7 +130,7 @@ class ReadingForm(forms.Form):
         for field in dict.fromkeys([*asked, *self._options.amounts_per]):
             header = _header_of(field, self._found) or gettext(FIELD_LABELS[field])
             self.fields[f"amounts_per.{field}"] = CodeField(
-                gettext("“%(column)s” holds") % {"column": header},
+                gettext("Whose amount “%(column)s” is") % {"column": header},
                 [_CHOOSE, *labelled(AMOUNTS_PER)],
                 initial=self._options.amounts_per.get(field),
             )

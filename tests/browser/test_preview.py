@@ -14,7 +14,7 @@ def upload(page, *rows):
 
 def answer(page, product):
     page.get_by_label("Product for every row").select_option(label=product)
-    page.get_by_label("“JUP” holds").select_option(label="The total for the row")
+    page.get_by_label("Whose amount “JUP” is").select_option(label="The total for the row")
     press(page, "Read again")
     expect(page.locator("#control-totals")).to_contain_text("21,000,000,000.00")
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from cadangan.files.values.numbers import read_numbers
+from cadangan.i18n import format_numbers
 
 
 @pytest.mark.parametrize(
@@ -37,3 +38,7 @@ def test_what_is_no_number(cell):
 
 def test_a_cell_that_contradicts_its_column_is_unreadable():
     assert read_numbers(["1.5", "2.5", "3,5"]).unreadable.tolist() == [False, False, True]
+
+
+def test_an_infinite_figure_is_shown_as_none():
+    assert format_numbers([float("inf"), -float("inf"), None, 1234.5]) == ["–", "–", "–", "1,234.50"]

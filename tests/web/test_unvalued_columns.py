@@ -56,6 +56,7 @@ def test_the_reserve_is_that_of_the_file_without_the_column(actuary):
         ("Bonus", "50.000", "1000", "P0 “50.000”"),
         ("Bonus", "50.000", "1.000.000", "P0 50,000.00"),
         ("UP Reas (juta)", "5", "1000", "P0 5,000,000.00"),
+        ("Rider", "ADB 50 juta", "1000", "P0 “ADB 50 juta”"),
         ("Ceded", "30%", "1000", "P0 “30%”"),
     ],
 )
@@ -65,7 +66,7 @@ def test_an_amount_in_doubt_is_shown_as_written(actuary, header, cell, assured, 
 
 
 def test_a_column_without_amounts_is_not_named(actuary):
-    assert unvalued_check(value(import_portfolio(*lines("0", "", "tidak")))).findings == []
+    assert unvalued_check(value(import_portfolio(*lines("0", "", "tidak", "R01", "Rp 0,-", "0.00")))).findings == []
 
 
 def test_the_preview_and_the_api_name_it(actuary):

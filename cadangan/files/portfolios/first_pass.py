@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cadangan.files.portfolios.findings import Findings
+from cadangan.files.portfolios.kept_columns import dropped_warnings
 from cadangan.files.portfolios.layout import layout_of
 from cadangan.files.portfolios.options import ReadOptions
 from cadangan.files.portfolios.plan_codes import KnownPlans
@@ -17,7 +18,6 @@ from cadangan.files.portfolios.surveying import Survey, survey_sheets
 from cadangan.files.sheets import open_sheets
 from cadangan.files.sheets.blocks import Sheet
 from cadangan.files.sheets.frames import frame_sheet
-from cadangan.i18n import gettext as _
 from cadangan.problems import InputError
 
 if TYPE_CHECKING:
@@ -62,8 +62,7 @@ def _keeping_what_fits(
     found = look(sheets, options)
     if not found.unfit_to_keep:
         return found
-    message = _("This column is no longer kept: %(cause)s")
-    dropped = [message % {"cause": problem} for problem in found.unfit_to_keep.values()]
+    dropped = dropped_warnings(found.unfit_to_keep.values())
     found = look(sheets, replace(options, kept=tuple(one for one in found.kept if one not in found.unfit_to_keep)))
     return replace(found, warnings=(*dropped, *found.warnings))
 

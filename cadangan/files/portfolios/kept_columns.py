@@ -1,5 +1,8 @@
 """Columns that are no part of a policy, such as its branch, but that the user keeps to group and filter by."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -11,7 +14,7 @@ from cadangan.files.portfolios.layout import FileColumn
 from cadangan.files.values.text import clean
 from cadangan.i18n import format_number
 from cadangan.i18n import gettext as _
-from cadangan.problems import Problem
+from cadangan.problems import Problem, printable
 
 MOST_VALUES = 1_000
 LONGEST_VALUE = 100
@@ -51,6 +54,11 @@ class KeptWatch:
                 self.unfit[column.header] = Problem(
                     None, message % {"most": format_number(MOST_VALUES, 0)}, column=column.header
                 )
+
+
+def dropped_warnings(unfit: Iterable[Problem]) -> list[str]:
+    message = _("The column “%(column)s” is no longer kept. %(cause)s")
+    return [message % {"column": printable(one.column or ""), "cause": replace(one, column=None)} for one in unfit]
 
 
 def kept_values(data: DataRows, good: Bools | None) -> dict[str, pa.Array]:

@@ -12,6 +12,7 @@ from cadangan.files.portfolios.fields import FIELD_LABELS, family
 from cadangan.files.portfolios.findings import Question
 from cadangan.files.portfolios.header_matches import Rank
 from cadangan.files.portfolios.header_periods import alike_but_for_month, header_key, is_dated
+from cadangan.files.portfolios.kept_columns import dropped_warnings
 from cadangan.files.portfolios.layout import FileColumn, layout_of
 from cadangan.files.portfolios.mapping import in_another_month, quoted, which_column
 from cadangan.files.portfolios.options import ReadOptions, Remembered
@@ -23,7 +24,7 @@ from cadangan.files.sheets.encodings import encoding_of
 from cadangan.files.sheets.opening import is_text_file
 from cadangan.files.values.text import squashed
 from cadangan.i18n import gettext as _
-from cadangan.problems import printable
+from cadangan.problems import Problem, printable
 
 _BY_POSITION = re.compile(r"\[[A-Z]+\]$")
 _CHUNK_BYTES = 1 << 20
@@ -130,7 +131,7 @@ class Recall:
             if field:
                 self.questions.append(which_column(field, months, message))
             else:
-                self.warnings.append(_("This column is no longer kept: %(cause)s") % {"cause": message})
+                self.warnings += dropped_warnings([Problem(None, message, column=header)])
             return None
         found = [one for one in headers if one == header] or [
             one for one in headers if squashed(one) == squashed(header)
@@ -160,8 +161,7 @@ class Recall:
         if self.options.date_numbers == "serial" and self._changed("date_numbers", found):
             self._take("date_numbers", None)
         if found.unfit_to_keep and not self._own.kept:
-            message = _("This column is no longer kept: %(cause)s")
-            self.warnings += [message % {"cause": problem} for problem in found.unfit_to_keep.values()]
+            self.warnings += dropped_warnings(found.unfit_to_keep.values())
             self._take("kept", tuple(header for header in self.options.kept if header not in found.unfit_to_keep))
         return self.options != before
 

@@ -22,7 +22,7 @@ from cadangan.files.values.text import matching, words
 
 _MOST_STORED = 20  # any further ones are only named
 _LONGEST_HEADER = 200
-_LONGEST_AMOUNT = 40
+_LONGEST_AMOUNT = 200
 _SUM = r"(?:up|jup|sa|si|sum (?:as|in)sured|sum|benefits?|cover|amount|manfaat|santunan|pertanggungan|asuransi)"
 _SHORT_RIDERS = r"(?:pa|add|ad d|ad|wp|hi|hs|tambahan|tambah|additional|cacat|disability|sakit)"
 _KINDS = {
@@ -40,10 +40,8 @@ _NOT_AN_AMOUNT = frozenset(
     | {"umur", "age", "mulai", "start", "expiry", "option", "opsi", "class", "kelas", "agen", "agent", "komisi"}
     | {"commission", "sales", "keterangan", "ket", "description", "desc"}
 )
-_AMOUNT = (
-    r"(?i)^[-−(+]? *(?:rp|idr|usd|us\$|\$)?\.? *[-−]?[\d.,'’ ]*[1-9][\d.,'’ ]*(?:e[-+]?\d+)?"
-    r"(?:-+|%|juta|jt|ribu|rb|mil[iy]ar|million|m|k|rp|idr|usd|rupiah)?\)?$"
-)
+# A figure other than 0, even among words, as in "ADB 50 juta". A code such as R01 is no amount.
+_AMOUNT = r"(?i)(?:^|[^\pL\pN.,]|rp\.?|idr|usd)[0０.,]*[^\PN0０]"
 
 
 def unvalued_kind(header: str) -> str | None:
