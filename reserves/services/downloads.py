@@ -90,7 +90,8 @@ def _in_this_language(parts: Iterator[bytes]) -> Iterator[bytes]:
 def cash_flows_file(valuation: Valuation, flows: CashFlows, file_format: str) -> StreamingHttpResponse:
     with on_disk() as path:
         write_cash_flows(flows, path, file_format)
-        return download(f"valuation-{valuation.pk}-{valuation.date}-cash-flows.{file_format}", [path.read_bytes()])
+        suffix = "xlsx" if file_format == LABELLED else file_format
+        return download(f"valuation-{valuation.pk}-{valuation.date}-cash-flows.{suffix}", [path.read_bytes()])
 
 
 def problems_file(portfolio: Portfolio, username: str) -> StreamingHttpResponse:

@@ -66,7 +66,7 @@ def download_results(request: HttpRequest, pk: int, file_format: str) -> HttpRes
 
 def download_cash_flows(request: HttpRequest, pk: int, file_format: str) -> HttpResponseBase:
     valuation = finished(pk)
-    if file_format not in FORMATS or valuation.figures.cash_flows is None:
+    if file_format not in (*FORMATS, LABELLED) or valuation.figures.cash_flows is None:
         raise Http404
     return downloads.cash_flows_file(valuation, valuation.figures.cash_flows, file_format)
 

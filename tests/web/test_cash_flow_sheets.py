@@ -6,7 +6,7 @@ from tests import mixed
 from tests.stored import workbook_at
 
 
-@pytest.mark.parametrize("address", ["download/workbook/"])
+@pytest.mark.parametrize("address", ["download/workbook/", "cash-flows/workbook/"])
 def test_each_period_ends_with_its_outgo_less_income(viewer, address):
     book = workbook_at(viewer, mixed.valued(mixed.whole_basis()).get_absolute_url() + address)
     flows = mixed.expected_cash_flows().drop(columns="month")

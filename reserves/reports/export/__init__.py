@@ -57,8 +57,8 @@ def write_movement(movement: MovementReport, plan: str | None, path: Path, *, mo
 
 
 def write_cash_flows(flows: CashFlows, path: Path, file_format: str) -> None:
-    if file_format != "xlsx":
+    if file_format not in ("xlsx", LABELLED):
         write_tables([flows.table()], path, file_format, "cash_flows")
         return
     with Workbook(path) as workbook:
-        sheets.add_cash_flows(workbook, flows, is_labelled=False)
+        sheets.add_cash_flows(workbook, flows, is_labelled=file_format == LABELLED)
