@@ -53,10 +53,10 @@ def test_the_log_gives_a_basis_s_values_before_and_after(administrator):
     edited = BASIS | {"interest": 0.05, "plans": {"JW": {"policy": {"term": 15}, "name": "<b>Term</b>"}}}
     bases.save_basis(basis, "Ours", edited, "actuary")
     assert sorted(Event.objects.first().details.splitlines()) == [
-        "interest: 0.0575 → 0.05",
-        "name: Basis → Ours",
-        "plans.JW.name: – → <b>Term</b>",
-        "plans.JW.policy.term: 10 → 15",
+        "Interest: 5.75% a year → 5% a year",
+        "Name: Basis → Ours",
+        "Plan JW, Name: – → <b>Term</b>",
+        "Plan JW, Term: 10 years → 15 years",
     ]
     bases.delete_basis(basis, "actuary")
     page = administrator.get("/admin/accounts/event/")
