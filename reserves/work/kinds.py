@@ -6,7 +6,7 @@ from reserves.jobs import registry
 from reserves.models import Job
 from reserves.services import erasure, portfolios
 from reserves.services.locks import lock_owner
-from reserves.work import analyses, comparing, exporting, moving, reading, valuing
+from reserves.work import analyses, comparing, exporting, moving, reading, summing, valuing
 
 
 def register() -> None:
@@ -15,7 +15,7 @@ def register() -> None:
     registry.kinds |= {
         Job.Kind.READING: kind(reading.read_file, reading.conclude, priority=0),
         Job.Kind.VALUATION: kind(valuing.value_chunk, valuing.conclude, priority=3),
-        Job.Kind.SENSITIVITIES: kind(analyses.shock_block, analyses.add_results),
+        Job.Kind.SENSITIVITIES: kind(analyses.shock_block, analyses.add_results, gather=summing.as_one_result),
         Job.Kind.RERUN: kind(analyses.rerun_block, analyses.conclude_rerun),
         Job.Kind.COMPARISON: kind(comparing.compare, comparing.conclude),
         Job.Kind.MOVEMENT: kind(moving.analyse_movement, moving.conclude),

@@ -10,13 +10,14 @@ from cadangan.i18n import both_languages
 from cadangan.portfolio.groupings import groupings
 from cadangan.portfolio.listing import listing_of
 from cadangan.portfolio.results import value_policies
-from cadangan.portfolio.totals import add_up, breakdowns_json, totals_json
+from cadangan.portfolio.totals import breakdowns_json, totals_json
 from cadangan.problems import InputError
 from reserves import storage
 from reserves.jobs.lease import Lease
 from reserves.models import Chunk, Job
 from reserves.services import analyses, movements
 from reserves.stored_columns import store
+from reserves.work.summing import running_total
 
 _MOST_PROBLEMS_NAMED = 20
 
@@ -38,7 +39,7 @@ def value_chunk(lease: Lease) -> None:
 
 def conclude(job: Job, _results: list[Any]) -> None:
     valuation = job.valuation
-    valuation.store_totals(add_up(list(valuation.chunks.values_list("totals", flat=True))))
+    valuation.store_totals(running_total(valuation.chunks.values_list("totals", flat=True).iterator(chunk_size=1)))
     counted, expected = sum(valuation.figures.rows.values()), valuation.portfolio.as_read.good_rows
     if counted != expected:
         raise RuntimeError(f"The chunks hold {counted} rows, but the portfolio has {expected}.")

@@ -42,17 +42,17 @@ def analyse(old: Side, new: Side, keep: Callable[[int, pa.Table], object] | None
     The old side's method values every step but the last, so a change of method falls in `other_basis`.
     """
     path, parts = basis_path(old.assumed, new.assumed), part_count(old.rows, new.rows)
-    sums, doubts = [], Counter[str]()
+    summed: dict[str, Any] = {}
+    doubts = Counter[str]()
     old_tables = (old_rows(block, path, new.date, old.method) for block in old.blocks)
     new_tables = (new_rows(block, path, new.date, old.method, new.method) for block in new.blocks)
     with partitions.partitioned(old_tables, parts) as before, partitions.partitioned(new_tables, parts) as after:
         for part in range(parts):
             rows, doubtful = matched(before[part], after[part], old.date)
-            sums.append(lines_json(rows))
+            summed = add_up([summed, lines_json(rows)])
             doubts += doubtful
             if keep:
                 keep(part, rows)
-    summed = add_up(sums)
     added = (plan.code for plan in path.new.plans if plan_key(plan.code) not in path.old.tariff_of_code)
     return summed | {
         "top_ups": {"old": _top_ups(old.ledger(), path), "new": _top_ups(new.ledger(), path)},

@@ -13,6 +13,7 @@ from cadangan.requests.basis import parse_portfolio_basis
 from cadangan.requests.best_estimate import CurveFinder
 from cadangan.requests.mortality import TableFinder
 from cadangan.requests.plans import plan_basis
+from cadangan.requests.reading import ParsedValues
 
 # In the tariff and in the best estimate alike. `other_basis` takes all the rest.
 _GROUPS = {
@@ -67,6 +68,7 @@ class _Sources:
 
     def __init__(self) -> None:
         self.found: dict[str, Any] = {}
+        self._parsed = ParsedValues()
 
     def named(self, source: Table | Curve) -> str:
         same = (name for name, other in self.found.items() if _figures(other) == _figures(source))
@@ -87,7 +89,7 @@ class _Sources:
         return data
 
     def parse(self, data: Json) -> Basis:
-        return parse_portfolio_basis(data, self.found.__getitem__, self.found.__getitem__)
+        return parse_portfolio_basis(data, self.found.__getitem__, self.found.__getitem__, self._parsed)
 
     def parse_plan(self, plan: _OwnPlan) -> Plan:
         return self.parse(plan.tariff | {"plans": {plan.code: {"policy": plan.policy}}}).plans[0]
