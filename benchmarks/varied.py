@@ -1,5 +1,6 @@
 """Books whose rows all differ, at two sizes: by the command, through a month's jobs on the server, and in lists."""
 
+import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ import pandas as pd
 import requests
 
 from benchmarks.books import DATE, WORK
-from benchmarks.commands import compile_projection, peer_job, program_of, value_job
+from benchmarks.commands import Job, compile_projection, peer_job, program_of, value_job
 from benchmarks.measuring import peak_megabytes, processor_seconds, show
 from benchmarks.servers import running
 from benchmarks.varied_books import BOOKS, KEPT_COLUMNS, select_table
@@ -17,19 +18,25 @@ from tests.installation import Installation
 
 _GROWTH = 4  # from the smaller size to the larger
 _SMALLER_BY_COMMAND = {
-    "rated": 20_000,
+    "rated": 5_000,
     "rated-projected": 5_000,
     "rated-survivors": 5_000,
-    "rated-select": 2_500,
+    "rated-select": 1_250,
     "joint": 100_000,
     "loans": 100_000,
     "annuities": 100_000,
     "plans": 100_000,
     "plan-curves": 25_000,
 }
-_SMALLER_ON_THE_SERVER = {"rated-projected": 1_000, "joint": 25_000, "plans": 3_000}
+_SMALLER_ON_THE_SERVER = {"rated-projected": 500, "joint": 12_500, "plans": 3_000}
 _NEXT_DATE = "2026-01-31"
 _VALUATIONS_LISTED = 12
+
+
+def _show_run(what: str, job: Job) -> None:
+    before, run, after = os.times(), job.run(), os.times()
+    used = after.children_user + after.children_system - before.children_user - before.children_system
+    show(what, f"{run.seconds:.1f} s, {used:.1f} s of processor, {run.megabytes} MB")
 
 
 def _commands() -> None:
@@ -38,13 +45,11 @@ def _commands() -> None:
         show(f"cadangan value: {BOOKS[name].title}", "")
         for size in (smaller, _GROWTH * smaller):
             book, basis = BOOKS[name].written(size, WORK / "varied")
-            run = value_job(program, book, basis, "varied.parquet").run()
-            show(f"  {size:,}", f"{run.seconds:.1f} s, {run.megabytes} MB")
+            _show_run(f"  {size:,}", value_job(program, book, basis, "varied.parquet"))
             if name == "rated":
-                run = peer_job(book).run()
+                _show_run("    the peer", peer_job(book))
                 theirs, ours = (pd.read_parquet(WORK / f"{one}.parquet").net_premium for one in ("peer", "varied"))
                 assert (theirs - ours).abs().max() < 0.005, "The engine and the peer disagree."
-                show("    the peer", f"{run.seconds:.1f} s, {run.megabytes} MB")
 
 
 @contextmanager
@@ -101,7 +106,7 @@ def a_months_jobs(site: Installation, name: str, size: int) -> None:
 
 
 def _lists(site: Installation) -> None:
-    book, _basis_file = BOOKS["segments"].written(10_000, WORK / "varied")
+    book, _basis_file = BOOKS["segments"].written(10_000, site.folder / "book")
     portfolio = site.finished("portfolios", site.upload(book, kept=KEPT_COLUMNS))["id"]
     for number in range(_VALUATIONS_LISTED):
         pk = site.start_valuation(portfolio, BOOKS["segments"].basis | {"interest": 0.05 + number / 1000}, DATE)
@@ -128,14 +133,18 @@ def _strangers_calculation(site: Installation) -> None:
             ).raise_for_status()
 
 
-def measure() -> None:
-    compile_projection()
-    _commands()
+def _jobs_on_the_server() -> None:
     for name, smaller in _SMALLER_ON_THE_SERVER.items():
         for size in (smaller, _GROWTH * smaller):
             with running(None) as site:
                 show(f"On the server, {size:,}: {BOOKS[name].title}", "")
                 a_months_jobs(site, name, size)
+
+
+def measure() -> None:
+    compile_projection()
+    _commands()
+    _jobs_on_the_server()
     with running(None) as site:
         show("A stranger's calculation, with a select table in place", "")
         _strangers_calculation(site)

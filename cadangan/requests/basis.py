@@ -60,7 +60,7 @@ def _tariff(data: object, find_table: TableFinder, parsed: ParsedValues) -> Basi
         "zillmer_rate": charge(fields, "zillmer_rate"),
         "zillmer_term": _zillmer_term(fields),
         "surrender_charge": charge(fields, "surrender_charge"),
-        "expenses": _expenses(fields),
+        "expenses": parsed.of(fields, "expenses", _expenses),
     }
     if given["survival"] == "hyperbolic" and isinstance(given["mortality"], Law):
         fields.refuse("survival", _("Hyperbolic survival stretches the rates of a table. Choose a table, not a law."))

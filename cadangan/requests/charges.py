@@ -16,6 +16,8 @@ def multiplier(fields: Fields) -> float | None:
 
 
 def charge(fields: Fields, key: str) -> float | None:
+    if fields.data.get(key) is None:
+        return None
     if key.endswith("_per_policy"):
         return fields.checked(key, lambda amount: 0 <= amount < LARGEST_AMOUNT, _("Give an amount of 0 or more."))
     message = _("A charge must be 0 or more and below 100%. In a file or a program, write 2.5% as 0.025.")

@@ -8,7 +8,6 @@ from typing import Any
 
 from cadangan.engine.basis import Basis, Plan, plan_key
 from cadangan.engine.booking import unearned_premium_message
-from cadangan.engine.policies import LEVEL
 from cadangan.engine.products import PRODUCTS
 from cadangan.i18n import gettext as _
 from cadangan.problems import InputError, Problem, choices_hint, printable, refusal
@@ -77,6 +76,14 @@ def parse_plans(basis: Mapping[str, Any], parse_tariff: Callable[[Mapping[str, A
         raise refusal("plans", _("Give an object of at most %(most)s plans, by their codes.") % {"most": MOST_PLANS})
     plans: dict[str, Plan] = {}
     problems: list[Problem] = []
+    terms_by_text: dict[str, Terms] = {}
+
+    def parse_policy(policy: object) -> Terms:
+        """Many plans state the same terms, and checking them takes most of a plan's time."""
+        if (text := repr(policy)) not in terms_by_text:
+            terms_by_text[text] = parse_terms(policy, POLICY_KEYS, is_whole=False)
+        return terms_by_text[text]
+
     for code, data in given.items():
         try:
             check_code(code)
@@ -84,7 +91,7 @@ def parse_plans(basis: Mapping[str, Any], parse_tariff: Callable[[Mapping[str, A
                 message = _("This code differs from %(other)s only in case or spaces, so they would be one. Rename it.")
                 raise refusal("plans", message % {"other": printable(twin.code)}, code)
             with naming_the_plan(code.strip()):
-                plans[plan_key(code)] = _plan(code.strip(), data, basis, parse_tariff)
+                plans[plan_key(code)] = _plan(code.strip(), data, basis, parse_tariff, parse_policy)
         except InputError as error:
             problems += error.problems
     if problems:
@@ -98,7 +105,13 @@ def check_code(code: object, field: str = "plans") -> None:
         raise refusal(field, message, code)
 
 
-def _plan(code: str, data: Any, basis: Mapping[str, Any], parse_tariff: Callable[[Mapping[str, Any]], Basis]) -> Plan:
+def _plan(
+    code: str,
+    data: Any,
+    basis: Mapping[str, Any],
+    parse_tariff: Callable[[Mapping[str, Any]], Basis],
+    parse_policy: Callable[[object], Terms],
+) -> Plan:
     problems: list[Problem] = []
     fields = Fields(data, "plan", ("name", "policy", "basis"), problems)
     name, policy, own = (fields.data.get(key) for key in ("name", "policy", "basis"))
@@ -109,7 +122,7 @@ def _plan(code: str, data: Any, basis: Mapping[str, Any], parse_tariff: Callable
     if problems:
         raise InputError(problems)
     try:
-        terms = Terms({}, LEVEL) if policy in (None, {}) else parse_terms(policy, POLICY_KEYS, is_whole=False)
+        terms = parse_policy({} if policy is None else policy)
     except InputError as error:
         problems += error.problems
     try:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+import pyarrow as pa
 from django.utils.translation import gettext as _
 
 from actuarial.web.forms import in_words
@@ -20,6 +22,7 @@ from reserves.models import Basis, Portfolio
 from reserves.reports.record import describe_mortality
 
 _PROBLEMS_SHOWN = 5
+_MOST_RATINGS_TRIED = 200  # each takes lives and columns of its own, while the page waits
 _IN_THE_LIST = ("code", "name", "product", "mortality", "female_mortality", "soa_id", "female_soa_id", "interest")
 
 
@@ -118,8 +121,16 @@ class Trial(NamedTuple):
     problems: list[Problem]  # the first of each kind, but for unknown plans
 
 
+def _with_few_ratings(policies: pa.Table) -> pa.Table:
+    """The rows from the top, for as long as they have few different values of extra mortality."""
+    if "extra_mortality" not in policies.column_names:
+        return policies
+    first_rows = np.sort(np.unique(policies["extra_mortality"].to_numpy(), return_index=True)[1])
+    return policies.slice(0, first_rows[_MOST_RATINGS_TRIED]) if len(first_rows) > _MOST_RATINGS_TRIED else policies
+
+
 def trial_of(portfolio: Portfolio, basis: EngineBasis) -> Trial:
-    policies = storage.policies(portfolio, storage.block_indexes(portfolio)[0])
+    policies = _with_few_ratings(storage.policies(portfolio, storage.block_indexes(portfolio)[0]))
     valued = value_policies(policies, basis, portfolio.created_at.date())
     kinds = {problem.message: problem for problem in reversed(valued.problems(1000)) if problem.field != "plan"}
     return Trial(

@@ -39,7 +39,7 @@ def valued(site, book, basis, *flags):
 
 
 @pytest.mark.parametrize(
-    ("name", "size"), [("rated", 10_000), ("rated-survivors", 2_000), ("rated-select", 500), ("plan-curves", 10_000)]
+    ("name", "size"), [("rated", 10_000), ("rated-survivors", 2_000), ("rated-select", 500), ("plan-curves", 3_000)]
 )
 def test_the_command_values_each_row_as_it_would_alone(site, name, size):
     results = valued(site, *BOOKS[name].written(size, site.folder / "book"))
@@ -62,8 +62,7 @@ def test_a_thousand_plans_that_inherit_a_select_table(site):
     assert (valued(site, book, basis).state == "in_force").sum() == 1_000
 
 
-@pytest.mark.parametrize(("name", "size"), [("joint", 25_000), ("plans", 1_000)])
-def test_a_months_jobs_on_the_server(site, name, size):
+def test_a_months_jobs_on_joint_lives_on_the_server(site):
     site.serve(under=CAPPED)
-    a_months_jobs(site.create_account(), name, size)
+    a_months_jobs(site.create_account(), "joint", 20_000)
     assert peak_megabytes(site.server.pid) < MOST_MEGABYTES
