@@ -30,7 +30,7 @@ def test_storing_over_another_date_warns_in_view_and_keeps_the_form(page):
     page.get_by_label("Par or spot").select_option("spot")
     page.get_by_label("Store as").select_option("overwritten:1")
     press(page, "Import")
-    expect(page.get_by_text("is the curve of 31 Jan 1991")).to_be_in_viewport()
+    expect(page.get_by_role("alert").filter(has_text="is the curve of 31 Jan 1991")).to_be_in_viewport(ratio=0.9)
     press(page, "Import")
     follow(page, "Edit")
     page.get_by_label("Tenors and rates").fill("1; 4,5%\n10; 6,25")

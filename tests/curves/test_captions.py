@@ -51,6 +51,10 @@ def test_the_small_file_of_numbered_columns_has_no_tenors(capsys):
         "Note: all rates are one-year forward rates.",
         "Zero-coupon yield curves\n\nForwards",
         "Discount factors",
+        "Forward rates are shown below",
+        "Forward rates that are implied by bonds",
+        "Sheet 2: forward curve used for the valuation",
+        "1Y forward spot curve",
     ],
 )
 def test_a_title_of_forward_rates_is_refused(read, title, body):
@@ -71,6 +75,8 @@ def test_a_title_of_forward_rates_is_refused(read, title, body):
         "Risk-free rates\nUltimate forward rate: 3.3%",
         "Forward-looking yields, carried forward over holidays",
         "PT FWD Insurance Indonesia",
+        "Spot curve\nForwards after 30 years held at their last level",
+        "Spot curve\nExcludes forward rates",
     ],
 )
 def test_a_mention_of_forwards_refuses_nothing(read, title, body):
@@ -78,10 +84,19 @@ def test_a_mention_of_forwards_refuses_nothing(read, title, body):
     assert (reading.rates, reading.warnings) == (RATES, ())
 
 
-@pytest.mark.parametrize("title", ["Spot and forward rates", "Yields\nForward rates are in per cent"])
+@pytest.mark.parametrize(
+    "title", ["Spot and forward rates", "Yields\nForward rates are in per cent", "Yields and discount factors"]
+)
 def test_a_mention_that_leaves_a_doubt_is_a_warning(read, title):
     reading = read(f"{title}\n{DOWN}")
     assert reading.rates == RATES and "mentions forward rates" in reading.warnings[0]
+
+
+@pytest.mark.parametrize("body", [DOWN, ACROSS], ids=["down", "across"])
+def test_a_footnote_about_forwards_is_a_warning_unless_the_title_says_spot(read, body):
+    assert "mentions forward rates" in read(f"{body}Note: these are forward rates").warnings[0]
+    reading = read(f"Spot curve\n{body}Forward rates: none")
+    assert (reading.rates, reading.warnings) == (RATES, ())
 
 
 @pytest.mark.parametrize("name", ["Forward", "1. fwds, short end", "2. fwd curve", "FWDCURVE", "inst_fwd", "1yFrwd"])
@@ -139,6 +154,10 @@ def test_other_places_that_say_forward(read, text):
 )
 def test_a_unit_beside_the_title_is_used(read, text):
     assert read(text).rates == (0.003, 0.006)
+
+
+def test_low_rates_that_no_market_had_as_fractions_are_in_the_stated_unit(read):
+    assert read("Yields;;(Unit : %)\nDate;1Y;2Y\nJune;0.02;0.2").rates == (0.0002, 0.002)
 
 
 def test_low_rates_are_per_cent_if_the_file_and_the_user_both_say_so(read):

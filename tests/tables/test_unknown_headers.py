@@ -5,7 +5,9 @@ import csv
 import pytest
 
 from actuarial.commands.cli import main
+from cadangan.files.rates import TableOptions, read_table
 from cadangan.problems import InputError
+from tests.files.test_offered_names import TABLE, workbook
 from tests.reference import DATA
 from tests.tables.samples import FEMALE, MALE, asked, lines, read, ultimate
 
@@ -91,3 +93,16 @@ def test_a_fourth_row_of_headers_tells_like_columns_apart(tmp_path):
 def test_years_lived_are_not_offered_as_numbers_living(tmp_path):
     reading = read(tmp_path, "x,lx,Lx\n97,1000,800\n98,600,450\n99,300,150")
     assert ultimate(reading) == {"qx": (0.4, 0.5, 1)}
+
+
+def test_naming_the_ages_works_across_the_top_and_among_spaces(tmp_path):
+    across = "\n".join(",".join(map(str, row)) for row in (["Alter", *range(100)], ["M", *MALE], ["F", *FEMALE]))
+    assert ultimate(read(tmp_path, across, columns={"age": "Alter"})) == BOTH
+    spaced = listed("Jahr,Alter,Geschlecht,qx", (2021, 2022)).replace(",", " ")
+    assert ultimate(read(tmp_path, spaced, columns={"age": "Alter"}, where={"Jahr": "2021"})) == BOTH
+
+
+def test_a_sheet_of_policies_does_not_rival_a_table_once_the_ages_are_named(tmp_path):
+    policies = [["Age", "Premium"], *([20 + number % 40, 1.5 * number] for number in range(2_400))]
+    path = workbook(tmp_path / "book.xlsx", {"Policies": policies, "Table": TABLE})
+    assert read_table(path, TableOptions(columns={"age": "Age"})).sheet == "Table"

@@ -2,13 +2,13 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import isnan
 
 import pyarrow as pa
 
 from cadangan.files.curves.series import Series
-from cadangan.files.curves.subjects import Subject
+from cadangan.files.curves.subjects import Subject, deciding_caption
 from cadangan.files.rates.reading import Findings, quoted
 from cadangan.files.values.dates import date_readings
 from cadangan.files.values.text import words
@@ -47,10 +47,11 @@ def derived_refusal(series: Series) -> InputError:
     return refusal("rate", f"{message} {cause % {'caption': quoted([caption])}}")
 
 
-def note_conventions(series: Series, sheet: str, findings: Findings) -> None:
-    if series.subject[0] is Subject.DOUBTFUL:
+def note_conventions(series: Series, sheet: str, footnotes: Sequence[str], findings: Findings) -> None:
+    subject, caption = series.subject if series.subject[0] else deciding_caption([footnotes])
+    if subject in (Subject.DERIVED, Subject.DOUBTFUL):
         message = _("The file mentions forward rates or discount factors: %(caption)s. Check that these are neither.")
-        findings.warnings.append(message % {"caption": quoted([series.subject[1]])})
+        findings.warnings.append(message % {"caption": quoted([caption])})
     own = set(words(" ".join(series.headers)))
     around = own | set(words(" ".join([*series.titles, sheet])))
     said = own & {"spot", "zero", "par"} or around & {"spot", "zero", "par"}

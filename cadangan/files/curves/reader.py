@@ -10,6 +10,7 @@ from cadangan.files.curves.points import read_points
 from cadangan.files.curves.reading import FIELDS, TENOR_UNITS, UNITS, CurveOptions, CurveReading
 from cadangan.files.curves.series import Series, series_of
 from cadangan.files.curves.spaced import spaced_grid
+from cadangan.files.curves.surroundings import footnotes
 from cadangan.files.rates.reader import check_unit_and_mark
 from cadangan.files.rates.reading import Findings, names_meant, quoted
 from cadangan.files.rates.spreadsheet import sheet_named
@@ -106,7 +107,7 @@ def _read_sheet(
         return reading
     if findings.questions or findings.problems:
         return reading
-    note_conventions(series, sheet, findings)
+    note_conventions(series, sheet, footnotes(layout), findings)
     tenors, rates, rows = zip(*points, strict=True)
     date = date_of(series, sheet, is_alone=len(found) == 1)
     return replace(reading, tenors=tenors, rates=rates, rows=rows, title=next(iter(series.titles), ""), date=date)

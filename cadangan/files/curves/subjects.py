@@ -17,14 +17,18 @@ _OTHER_SENSES = re.compile(
 _CLAUSE_END = re.compile(r"[;()\[\]]|\.(?: |$)")
 # What follows one of these says where the figures came from, or what they are not.
 _ASIDE = re.compile(
-    r"\b(?:from|using|with|without|by|via|based|not|no|excluding|except|unlike|than"
-    r"|dari|dengan|menggunakan|berdasarkan|tanpa|bukan|tidak|kecuali)\b"
+    r"\b(?:from|using|with|without|by|via|based|not|no|exclud\w+|except|unlike|than|that|which"
+    r"|dari|dengan|menggunakan|berdasarkan|tanpa|bukan|tidak|kecuali|yang)\b"
 )
 _STATEMENT = re.compile(r"\b(?:are|is|shows?|gives?|contains?|adalah|merupakan|berisi)\b")
 _REMARK = re.compile(
-    r"^(?:notes?|nb|source|catatan|keterangan|sumber)\b"
-    r"|\b(?:see|lihat|sheets?|tabs?|lembar|can|may be|were|was|will|available|tersedia|dapat|used|converges?)\b"
+    r"^(?:notes?|nb|source|catatan|keterangan|sumber|used)\b"
+    r"|\b(?:see|lihat|sheets?|tabs?|lembar|can|may be|were|was|will|available|tersedia|dapat|separately|terpisah"
+    r"|elsewhere|beyond|converges?|extrapolat\w+)\b"
 )
+_OWN_NUMBER = re.compile(r"^(?:sheet|tab|lembar) \d+")
+_HERE = re.compile(r" (?:shown|given|listed|tabulated)(?: below| here)?$")
+_MOST_WORDS_AFTER = 3
 _PURPOSE = re.compile(r"\b(?:to|for|in|on|at|untuk|di|pada)\b")
 
 
@@ -33,6 +37,7 @@ class Subject(Enum):
 
     DERIVED = auto()  # forward rates or discount factors
     WANTED = auto()  # spot rates or par yields
+    WORDY = auto()  # as DERIVED, but with so many words after it that it may be a remark
     DOUBTFUL = auto()  # forward rates are mentioned, but not as these figures
 
 
@@ -44,6 +49,8 @@ def deciding_caption(captions: Sequence[Sequence[str]]) -> tuple[Subject | None,
         for subject in (Subject.DERIVED, Subject.WANTED):
             if subject in said:
                 return subject, said[subject]
+        if Subject.WORDY in said:
+            return Subject.DERIVED, said[Subject.WORDY]
         doubtful = doubtful or said.get(Subject.DOUBTFUL, "")
     return Subject.DOUBTFUL if doubtful else None, doubtful
 
@@ -57,13 +64,16 @@ def _subject_of(caption: str) -> Subject | None:
             return Subject.WANTED
         return Subject.DOUBTFUL if any(map(_DERIVED.search, clauses)) else None
     # “Spot and forward rates” names both, whereas “zero-coupon forward curve” names one thing.
-    names_both = "spot" in named.split() or (_WANTED.search(named) and re.search(r"\b(?:and|dan|vs)\b", named))
-    return Subject.DOUBTFUL if names_both else Subject.DERIVED
+    is_pair = re.search(r"\b(?:spot|zero|par|yields?)\b", named) and re.search(r"\b(?:and|dan|vs)\b", named)
+    if is_pair or re.search(r"(?<!forward )\bspot\b", named):
+        return Subject.DOUBTFUL
+    after = _DERIVED.split(named)[-1].partition(";")[0].split()
+    return Subject.WORDY if sum(word.isalpha() for word in after) > _MOST_WORDS_AFTER else Subject.DERIVED
 
 
 def _naming_part(clause: str) -> str:
     """Returns the words that say what the figures are: a title's head, or what a sentence says that they are."""
-    head = _ASIDE.split(clause)[0]
+    head = _ASIDE.split(_OWN_NUMBER.sub("", clause))[0]
     if len(parts := _STATEMENT.split(head, maxsplit=1)) > 1:
-        return _PURPOSE.split(parts[1])[0]
+        return parts[0] if _HERE.fullmatch(parts[1]) else _PURPOSE.split(parts[1])[0]
     return "" if _REMARK.search(head) else head

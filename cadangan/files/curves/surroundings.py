@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import islice, takewhile, zip_longest
 
 from cadangan.files.curves import cells as kinds
 from cadangan.files.curves.axes import Axis, Layout, Line
@@ -59,6 +59,14 @@ def surroundings_of(
     labels = [columns[axis.index][row] for row in header[-1:]]
     labels += [columns[index][rows[0]] for index in block if _is_constant(columns[index], rows)]
     return Surroundings(_titles(above), _words(labels), headings)
+
+
+def footnotes(layout: Layout) -> Captions:
+    """Returns the words below the sheet's last figures."""
+    columns = layout.columns
+    lines = reversed(columns) if layout.is_turned else zip(*map(reversed, columns), strict=True)
+    below = takewhile(lambda line: not any(map(kinds.is_rate, line)), islice(lines, _MOST_TITLE_LINES))
+    return tuple(cell for line in below for cell in _words(line))
 
 
 def filled_forward(cells: list[str]) -> list[str]:

@@ -80,15 +80,21 @@ def _by_size(values: list[float], stated: str | None) -> str | None:
     # One figure far above the rest is a slip, to be refused by its row.
     usual = sizes[:-1] if len(sizes) > 2 and sizes[-1] > 8 * sizes[-2] else sizes
     if usual[-1] < _FRACTIONS_BELOW:
+        if stated == "percent" and _cannot_be_fractions(values):
+            return stated
         # A header may name a unit that only the cells' format supplied.
-        if min(values) > LOWEST_RATE and usual[-1] - usual[0] < _WIDEST_RANGE:
-            return None if stated else "fraction"
-        return stated if stated == "percent" and min(values) <= LOWEST_RATE else None
+        is_narrow = min(values) > LOWEST_RATE and usual[-1] - usual[0] < _WIDEST_RANGE
+        return "fraction" if not stated and is_narrow else None
     if median(sizes) >= 100 * HIGHEST_ON_A_CURVE:
         return stated
     if stated:
         return stated if stated == "percent" else None
     return "percent" if median(sizes) > 1 else None
+
+
+def _cannot_be_fractions(values: list[float]) -> bool:
+    """No market has paid −2%, or had a curve that climbs by ten points from under 3%."""
+    return min(values) <= -0.02 or (min(values) < 0.03 and max(values) - min(values) >= _WIDEST_RANGE)
 
 
 def _refuse_wrong_unit(unit: str, values: list[float]) -> None:

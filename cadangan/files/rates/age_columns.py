@@ -15,6 +15,7 @@ from cadangan.problems import Problem
 
 Grid = list[list[str]]
 TITLE_ROWS = 30
+_MOST_DISTINCT_CELLS = 400  # twice as many as there are ages
 _FEWEST_LISTED_AGES, _FEWEST_CODED_AGES = 5, 3
 # The statistical offices' SDMX codes: Y_LT1 is under one year, Y40 is forty, and Y_GE85 is 85 and over.
 _CODED_AGE = re.compile(r"Y(?:_LT1|([0-9]{1,3})|_GE([0-9]{1,3}))")
@@ -37,6 +38,10 @@ def _decoded(cell: str) -> str | None:
     return f"{found[2]}+" if found[2] else found[1] or "0"
 
 
+def has_header(grid: Grid, header: str) -> bool:
+    return any(words_of(cell) == words_of(header) for row in grid[:TITLE_ROWS] for cell in row if cell)
+
+
 def index_of_named_ages(grid: Grid, age_header: str) -> int | None:
     """Returns the column of the grid that the user's header names, if there are ages in it."""
     indexes = [index for row, index in _age_headers(grid, age_header) if _is_named(grid[row][index], age_header)]
@@ -54,6 +59,8 @@ def index_of_listed_ages(grid: Grid) -> int | None:
 def repeats_ages(cells: Sequence[str]) -> bool:
     """Whether the cells hold a run of ages, most of them equally often, as a list of several tables does."""
     counts = Counter(cells)
+    if len(counts) > _MOST_DISTINCT_CELLS:
+        return False
     ages = {cell: count for cell, count in counts.items() if age_in(cell) is not None}
     if len(ages) < _FEWEST_LISTED_AGES or not counts_up(list(counts)):
         return False

@@ -134,12 +134,16 @@ def _phrases(line: str) -> list[re.Match[str]]:
     return [] if re.search(r"\d [-\d]", line) else list(_PHRASE.finditer(line))
 
 
+def _is_known_header(name: str) -> bool:
+    return name.lower() == "qx" or meaning_of(name, "").role == "age"
+
+
 def _header_cells(line: str, spans: Sequence[Span], width: int) -> list[str]:
     """A line that cannot be shared out among the columns is a title."""
     phrases, names = list(_PHRASE.finditer(line)), [name[0] for name in _HEADER.finditer(line)]
     if len(phrases) == width:
         return [phrase[0] for phrase in phrases]
-    if len(names) == width and any(meaning_of(name, "").role == "age" for name in names):
+    if len(names) == width and any(_is_known_header(name) for name in names):
         return names
     # R's write.table quotes its headers, and gives none to the column that numbers the rows.
     if len(quoted := re.findall(r'"([^"]*)"', line)) == width - 1 > 1:
