@@ -8,6 +8,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from cadangan.engine.basis import Basis
+from cadangan.problems import printable
 from cadangan.requests.charges import EXPENSE_KEYS
 from mortality.choices import table_choices
 from mortality.models import MortalityTable, YieldCurve
@@ -87,3 +88,13 @@ class BasisForm(AssumptionsForm):
     name = forms.CharField(label=_("Name"), max_length=200)
     seen = forms.DateTimeField(required=False, widget=forms.HiddenInput)
     survival = None  # type: ignore[assignment]
+
+    def clean(self) -> dict[str, Any]:
+        given = super().clean()
+        plans = self.stored.get("plans") or {}
+        own = {code: (plan.get("basis") or {}).get("best_estimate") for code, plan in plans.items()}
+        needing = [code for code, ahead in own.items() if ahead is not None and ahead.get("discount") is None]
+        if needing and given.get("discount") is None and given.get("discount_rate", 0) is None:
+            message = _("These plans build on this best estimate: %(plans)s. Keep it, or first empty theirs.")
+            self.add_error("discount", message % {"plans": printable(", ".join(needing))})
+        return given

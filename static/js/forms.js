@@ -2,6 +2,7 @@
 // The notices are in templates/forms/alerts.html.
 {
   const DRAFT = "cadangan.draft";
+  const SIGN_IN_FORM = "form:has([autocomplete=current-password])";
   const LONGEST_SENDING_MS = 30_000;
   const alerts = document.getElementById("alerts");
   const { user, isAnswerToPost } = alerts.dataset;
@@ -58,7 +59,12 @@
     if (event?.type === "submit") revealErrors(event.target);
     else if (!errorsIn(document).length) show("more-errors", false);
   });
-  alerts.addEventListener("click", ({ target }) => target.matches("button") && (target.parentElement.hidden = true));
+  // The browser cannot point at a field that it refuses itself while that field is folded away.
+  document.addEventListener("invalid", ({ target }) => unfold(target), true);
+  alerts.addEventListener("click", ({ target }) => {
+    if (target.matches("button")) target.parentElement.hidden = true;
+    if (target.matches("#draft-waits button")) storeDraft(null);
+  });
 
   // The draft is what a form held when it was sent. It waits in this tab until a page shows that the form was saved.
 
@@ -110,23 +116,32 @@
     form.dispatchEvent(new CustomEvent("draft:filled"));
   };
 
+  const offerWayBack = (draft) => {
+    document.querySelector("#draft-waits a").href = draft.page;
+    show("draft-waits");
+  };
+
   const useDraft = (draft) => {
-    if (!user || document.querySelector("[data-interrupts]")) {
+    if (!user) {
+      storeDraft({ ...draft, wasInterrupted: true, awaitsSignIn: true });
+      return show("sign-in-ended", Boolean(document.querySelector(SIGN_IN_FORM)));
+    }
+    if (draft.user !== user) return storeDraft(null);
+    // A page that only says why the form failed keeps the draft. So does any other page that signing in has led to.
+    if (document.querySelector("[data-interrupts]") || (draft.awaitsSignIn && draft.page !== here())) {
       storeDraft({ ...draft, wasInterrupted: true });
-      if (user) document.querySelector("#draft-waits a").href = draft.page;
-      if (user || document.querySelector("[type=password]")) show(user ? "draft-waits" : "sign-in-ended");
-      return;
+      return offerWayBack(draft);
     }
     const isItsPage = new URL(draft.page, location.href).pathname === location.pathname;
     const form = postingForms().find((one) => addressOf(one) === draft.action && draft.values.some(([name]) => one.elements[name]));
-    if (draft.user === user && form && isAnswerToPost && !draft.wasInterrupted) {
+    if (form && isAnswerToPost && !draft.wasInterrupted) {
       // The server shows again all that it was sent, but the fields of a hidden section were not sent.
       fill(form, draft, (name) => draft.unsent.includes(name));
       if (!draft.unsent.length) storeDraft(null);
       return;
     }
     storeDraft(null);
-    if (draft.user !== user || !form || !isItsPage) return;
+    if (!form || !isItsPage) return;
     if (document.querySelector("main > .notice.error")) {
       // It was refused with a message, on a fresh page whose hidden fields are the ones to send next.
       fill(form, draft, (name) => form.elements[name]?.type !== "hidden");
@@ -177,7 +192,7 @@
     if (event.defaultPrevented || !form.matches("[method=post]")) return;
     if (form === sending) return event.preventDefault();
     startSending(form);
-    if (user && !form.matches(".language")) storeDraft(draftOf(form));
+    if (user && !form.matches(`.language, ${SIGN_IN_FORM}`)) storeDraft(draftOf(form));
   });
   window.addEventListener("pageshow", endSending);
   window.navigation?.addEventListener("navigateerror", endSending); // The user pressed Stop.

@@ -209,6 +209,19 @@ def test_a_basis_comes_back_after_signing_in_again(own_page, server, basis, lost
     assert "7.25" not in json.dumps(page.evaluate("({ ...sessionStorage })"))
 
 
+def test_a_draft_is_offered_when_signing_in_leads_elsewhere(own_page, basis):
+    own_page.goto(f"/bases/{basis}/")
+    interest(own_page).fill("7")
+    own_page.context.clear_cookies(name="sessionid")
+    with own_page.expect_navigation():
+        press(own_page, "Save")
+    with own_page.expect_navigation():
+        follow(own_page, "Sign in")
+    sign_in(own_page)
+    follow(own_page, "Go back to what you typed")
+    expect(interest(own_page)).to_have_value("7")
+
+
 def test_a_draft_that_comes_back_does_not_undo_a_colleague_s_edit(own_page, server, basis):
     own_page.goto(f"/bases/{basis}/")
     interest(own_page).fill("7")

@@ -77,7 +77,7 @@ def test_a_basis_that_is_refused_for_a_plan_s_sake(reader):
     url = save_basis(BASIS | {"best_estimate": AHEAD, "plans": plans}).get_absolute_url()
     sent = form_values(reader.get(url).context["form"])
     page = reader.post(url, {key: sent[key] for key in ("name", "seen", "mortality", "interest")})
-    assert page.context["form"].errors
+    assert ": A. " in page.context["form"].errors["discount"][0]
     assert keys_in(page) == []
 
 
