@@ -1,8 +1,6 @@
 """Writing to the activity log. It outlives a portfolio, so nothing from a portfolio's rows may be given to it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import zip_longest
-from typing import Any
+from collections.abc import Callable, Iterable
 
 from django.db.models import Model
 from django.utils.functional import Promise, lazy
@@ -14,10 +12,9 @@ from accounts.activity.wording import Remark, numbered, word
 from accounts.models import Event
 from cadangan.i18n import NO_FIGURE
 
-__all__ = ["Action", "Remark", "changes", "differences", "record"]
+__all__ = ["Action", "Remark", "changes", "record"]
 
 Action = Event.Action
-_LONGEST_LIST_SHOWN_WHOLE = 12
 
 
 def record(
@@ -58,21 +55,3 @@ def _in_words(value: object) -> str:
     if isinstance(value, bool):
         return gettext("Yes") if value else gettext("No")
     return NO_FIGURE if value in (None, "") else str(value)
-
-
-def differences(before: Any, after: Any) -> str:
-    """Between two JSON values: a line for each, under its path."""
-    return "\n".join(_differences(before, after, ""))
-
-
-def _differences(before: Any, after: Any, path: str) -> Iterator[str]:
-    if before == after:
-        return
-    if all(isinstance(one, Mapping | None) for one in (before, after)):
-        for key in {**(before or {}), **(after or {})}:
-            yield from _differences((before or {}).get(key), (after or {}).get(key), f"{path}.{key}" if path else key)
-    elif isinstance(before, list) and isinstance(after, list) and len(before) > _LONGEST_LIST_SHOWN_WHOLE:
-        for index, (was, now) in enumerate(zip_longest(before, after)):
-            yield from _differences(was, now, f"{path}[{index}]")
-    else:
-        yield f"{path}: {NO_FIGURE if before is None else before} → {NO_FIGURE if after is None else after}"

@@ -1,18 +1,21 @@
 """What the activity log calls portfolios, valuations, bases and tables, and how it reads plain remarks about them."""
 
 from django.urls import reverse
+from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
+from accounts import audit
 from accounts.activity import kinds
 from accounts.activity.kinds import Kind
-from accounts.activity.plain_entries import register_remarks
+from accounts.activity.plain_entries import register_details, register_remarks
 from accounts.activity.wording import Mention, Remark
+from cadangan.engine.methods import METHODS_BY_NAME
 from cadangan.i18n import NO_FIGURE
-from cadangan.portfolio.movement.lines import LARGE_MOVES, VANISHED
-from cadangan.portfolio.movement.steps import STEP_LABELS
+from cadangan.portfolio.movement.lines import LISTS
 from mortality.models import MortalityTable, YieldCurve
 from reserves.models import Analysis, Basis, Company, Job, Portfolio, Series, Valuation
+from reserves.reports.lists.movers import list_title
 
 _ANALYSES = {
     Job.Kind.RUN_OFF.value: _("Run-off"),
@@ -33,15 +36,17 @@ _LISTS = {
     "policies": _("Policies"),
     "left-out": _("Left out"),
     "json": "JSON",
-    VANISHED: _("Policies that vanished"),
-    LARGE_MOVES: _("Large moves"),
-    **{step: _(label) for step, label in STEP_LABELS.items()},
+    "not-valued": _("Amounts not valued"),
+    **{step: lazy(list_title, str)(step) for step in LISTS},
 }
 
 
 def register() -> None:
     _register_kinds()
     _register_plain_remarks()
+    method = f"({'|'.join(METHODS_BY_NAME)})"
+    register_details(Valuation, {f"lead_method: {method} → {method}": _lead_changed})
+    register_details(Company, {r"(?:name: (.*) → (.*))?\n?(?:separate_approver: (\w+) → (\w+))?": _company_changed})
 
 
 def _register_kinds() -> None:
@@ -122,3 +127,13 @@ def _placed(old_series: str, new_series: str, old_date: str, new_date: str) -> R
     old_date, new_date = (NO_FIGURE if date == "none" else date for date in (old_date, new_date))
     message = gettext_noop("From %(was)s to %(now)s. Extract date: %(old_date)s → %(new_date)s")
     return Remark(message, was=was, now=now, old_date=old_date, new_date=new_date)
+
+
+def _lead_changed(*methods: str) -> str:
+    was, now = (_(METHODS_BY_NAME[method].label) for method in methods)
+    return audit.changes(lambda: [(_("Leading method"), was, now)])
+
+
+def _company_changed(old_name: str | None, new_name: str | None, old_rule: str | None, new_rule: str | None) -> str:
+    rule = Company._meta.get_field("separate_approver").verbose_name
+    return audit.changes(lambda: [(_("Name"), old_name, new_name), (rule, old_rule == "True", new_rule == "True")])

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 from django.db.models import Model
 
@@ -16,9 +17,11 @@ from accounts.activity.kinds import kind_called
 from accounts.activity.wording import Mention, Remark, word
 from accounts.models import Event
 
+_Reworded = TypeVar("_Reworded")
 _ENTRIES_AT_ONCE = 500
 _SUBJECT = re.compile(r"(\w+) (\d+) ?(.*)", re.DOTALL)
 _known_remarks: dict[str, dict[str, Callable[..., Remark | str]]] = defaultdict(dict)
+_known_details: dict[str, dict[str, Callable[..., str]]] = defaultdict(dict)
 
 
 def register_remarks(model: type[Model], remarks: Mapping[str, Callable[..., Remark | str]]) -> None:
@@ -26,12 +29,21 @@ def register_remarks(model: type[Model], remarks: Mapping[str, Callable[..., Rem
     _known_remarks[str(model._meta.model_name)].update(remarks)
 
 
+def register_details(model: type[Model], details: Mapping[str, Callable[..., str]]) -> None:
+    """The same for whole details that were stored with internal keys. Each function gives lazy text."""
+    _known_details[str(model._meta.model_name)].update(details)
+
+
 def recognise(model_name: str, remark: str) -> Remark | str:
     """A remark that nobody registered stays as it is."""
-    for pattern, reword in _known_remarks[model_name].items():
-        if found := re.fullmatch(pattern, remark):
+    return _reworded(_known_remarks[model_name], remark)
+
+
+def _reworded(known: Mapping[str, Callable[..., _Reworded]], text: str) -> _Reworded | str:
+    for pattern, reword in known.items():
+        if found := re.fullmatch(pattern, text):
             return reword(*found.groups())
-    return remark
+    return text
 
 
 def with_present_names(remark: Remark | str) -> Remark | str:
@@ -51,12 +63,11 @@ def word_old_entries() -> None:
         mentioned = Mentioned(mention for subject, remark in read for mention in _mentions(subject, remark))
         for event, (subject, remark) in zip(events, read, strict=True):
             find = partial(_as_it_was, mentioned, event)
-            word(
-                event,
-                find(subject) if isinstance(subject, Mention) else subject,
-                _with_objects(remark, find),
-                event.details,
-            )
+            if isinstance(subject, Mention):
+                details = _reworded(_known_details[subject.model_name], event.details)
+                word(event, find(subject), _with_objects(remark, find), details)
+            else:
+                word(event, subject, remark, event.details)
         Event.objects.bulk_update(events, ["wording", "search_text"])
 
 

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_noop
 
 from accounts import audit, keys
 from accounts.models import Event
-from reserves.models import Basis, Portfolio
+from reserves.models import Basis, Company, Portfolio
 from reserves.services import bases, portfolios, series, valuations
 from tests.reference import DATA
 from tests.stored import BASIS, HEADER, import_portfolio, save_basis, text_of, value
@@ -173,6 +173,7 @@ def test_entries_of_release_1_1_gain_names_and_lose_nothing(administrator, viewe
     series.join(portfolio, "Book")
     gone_pk = gone.pk
     valuations.delete_valuation(gone, "actuary")
+    Company.current().save()
     Event.objects.all().delete()
     stored = [
         ("edited", f"user {viewer.user.pk}", ""),
@@ -185,6 +186,8 @@ def test_entries_of_release_1_1_gain_names_and_lose_nothing(administrator, viewe
             f"portfolio {portfolio.pk} series none to {portfolio.series_id}, extract date none to 2024-12-31",
             "",
         ),
+        ("edited", f"valuation {kept.pk}", "lead_method: net_level → premium_sufficiency"),
+        ("edited", "company 1", "name:  → PT Jiwa\nseparate_approver: True → False"),
         ("edited", "basis 999", "interest: 0.0575 → 0.05"),
         ("edited", "mortalitytable 999 again revision 2", ""),
         ("ran", "unknown 1 some words", ""),
@@ -199,6 +202,8 @@ def test_entries_of_release_1_1_gain_names_and_lose_nothing(administrator, viewe
         "a deleted valuation #2 October, 2024-12-31, Old",
         f"a downloaded {named} Made paid-up. Rows: 12",
         "a edited portfolio policies From no series to series Book. Extract date: – → 2024-12-31",
+        f"a edited {named} Leading method: Net level → Premium sufficiency",
+        "a edited settings Company Name: – → PT Jiwa The approver must be another person than the preparer: Yes → No",
         "a edited basis 999 interest: 0.0575 → 0.05",
         "a edited mortality table 999 again, revision 2",
         "a ran unknown 1 some words",
@@ -220,6 +225,7 @@ def test_every_figure_in_a_released_log_is_still_shown(administrator, database):
     assert len(shown) == len(stored)
     for row, entry in zip(stored, shown, strict=True):
         assert entry.startswith(f"{row['username']} {row['action']} ")
-        assert " ".join(row.get("details", "").split()) in entry
+        if not row.get("details", "").startswith("lead_method"):  # which is put into words
+            assert " ".join(row.get("details", "").split()) in entry
         assert all(figure in entry for figure in re.findall(r"\d+", row["subject"])[1:])
     assert "search_text" not in text_of(administrator.get(f"{LOG}{stored[0]['id']}/change/")).replace(" ", "_")
