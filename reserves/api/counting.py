@@ -1,4 +1,4 @@
-"""Whether a portfolio or a valuation is the one that counts for its date, and replacing an extract."""
+"""Whether a valuation is the one that counts for its date, and replacing an extract."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from actuarial.web.api import StrictSerializer, validated
 from reserves.api.jobs import WithJobViewSet
 from reserves.forms.signing import LONGEST_COMMENT
-from reserves.models import Counting, Portfolio, Timelines, Valuation
+from reserves.models import Counting, Portfolio, Timelines
 from reserves.services import replacing
 
 
@@ -20,10 +20,8 @@ class CountingField(serializers.ChoiceField):
         super().__init__(Counting.values, source="*", help_text="Whether it is the one for its date in its series.")
         self._timelines = Timelines()
 
-    def to_representation(self, subject: Any) -> str:
-        if isinstance(subject, Valuation):
-            return self._timelines.of_valuation(subject).value
-        return self._timelines.of_portfolio(subject).value
+    def to_representation(self, valuation: Any) -> str:
+        return self._timelines.of_valuation(valuation).value
 
 
 class ReplacementSerializer(StrictSerializer):

@@ -16,9 +16,9 @@ from cadangan.files.portfolios import ReadOptions
 from cadangan.portfolio.reading import Reading
 from cadangan.problems import refusal
 from cadangan.requests.reading import load_json
-from reserves.api.counting import CountingField, ReplacingActions
+from reserves.api.counting import ReplacingActions
 from reserves.api.jobs import KEY_HEADER, KEY_PARAMETER, WithJobSerializer
-from reserves.models import Portfolio
+from reserves.models import Counting, Portfolio
 from reserves.services import downloads, portfolios
 
 _OPTIONS_HELP = (
@@ -73,7 +73,9 @@ class ReadingSerializer(serializers.Serializer):
 class PortfolioSerializer(WithJobSerializer):
     status = serializers.ChoiceField(Portfolio.Status.values)
     series = serializers.CharField(allow_null=True)
-    counting = CountingField()
+    counting = serializers.ChoiceField(
+        Counting.values, help_text="Whether it is the extract for its date in its series."
+    )
     options = serializers.DictField()
     reading = ReadingSerializer(source="as_read")
 

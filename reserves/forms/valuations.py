@@ -30,7 +30,11 @@ class ComparisonForm(forms.Form):
     def __init__(self, data: Any, valuation: Valuation, **kwargs: Any) -> None:
         super().__init__(data, **kwargs)
         field: Any = self.fields["baseline"]
-        named_by = ("date", "basis_name", "portfolio__name", "portfolio__series", "portfolio__currency")
+        named_by = (
+            "date",
+            "basis_name",
+            *(f"portfolio__{name}" for name in ("name", "series", "currency", "counting")),
+        )
         field.queryset = self.offered(valuation).select_related("portfolio").only(*named_by)
         field.label_from_instance = Timelines().marked_name
 

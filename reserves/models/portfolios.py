@@ -34,7 +34,7 @@ class Portfolio(models.Model):
     name = models.CharField(max_length=255)
     series = models.ForeignKey(Series, models.PROTECT, null=True, related_name="portfolios")
     extract_date = models.DateField(null=True)
-    counting = models.CharField(max_length=10, choices=Counting, default=Counting.COUNTS)  # ask `Timeline`, not this
+    counting = models.CharField(max_length=10, choices=Counting, default=Counting.COUNTS)
     currency = models.CharField(max_length=10, default="Rp")
     file_name = models.CharField(max_length=255)
     sha256 = models.CharField(max_length=64)

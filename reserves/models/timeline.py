@@ -21,7 +21,7 @@ class Extract(NamedTuple):
 
     id: int
     date: datetime.date | None
-    counting: str  # as stored
+    counting: str
 
 
 class Run(NamedTuple):
@@ -32,6 +32,7 @@ class Run(NamedTuple):
     date: datetime.date
     stage: str
     has_signed_successor: bool
+    touched_at: datetime.datetime  # when it was run, or last signed or reopened
 
     @property
     def is_signed(self) -> bool:
@@ -41,22 +42,19 @@ class Run(NamedTuple):
 class Timeline:
     """The extracts and valuations of one series in one currency, with the one of each that counts for each date.
 
-    An extract counts until it is superseded. One that was set aside counts only while its date has no other. Among the
-    valuations of the extracts that count, a signed one comes first, then one that a signed report is measured from,
-    and then the latest run of the latest extract.
+    Among the valuations of the extracts that count, a signed one comes first, and then one that a signed report is
+    measured from. After those comes the latest extract's, and of its runs the one that was last run or reopened.
     """
 
     def __init__(self, extracts: Iterable[Extract], runs: Iterable[Run]) -> None:
         self._extracts = {extract.id: extract for extract in extracts}
         self._runs = {run.id: run for run in runs if run.extract_id in self._extracts}
-        by_claim = sorted(self._extracts.values(), key=lambda one: (one.counting == Counting.COUNTS, -one.id))
-        self.extract_at = {one.date: one for one in by_claim if one.date and one.counting != Counting.SUPERSEDED}
         # A draft at another date is only a trial, once the extract has been valued at its own date or signed at any.
         settled = {run.extract_id for run in self._runs.values() if run.is_signed or self._is_at_extract_date(run)}
         self._candidates = [
             run
             for run in self._runs.values()
-            if self.counting_of_extract(run.extract_id) == Counting.COUNTS
+            if self._extracts[run.extract_id].counting == Counting.COUNTS
             and (run.extract_id not in settled or run.is_signed or self._is_at_extract_date(run))
         ]
         self.run_at = {run.date: run for run in sorted(self._candidates, key=self._claim)}
@@ -64,19 +62,13 @@ class Timeline:
     def _is_at_extract_date(self, run: Run) -> bool:
         return self._extracts[run.extract_id].date in (None, run.date)
 
-    def _claim(self, run: Run) -> tuple[int, ...]:
-        return _STAGES.index(run.stage), run.has_signed_successor, self._is_at_extract_date(run), run.extract_id, run.id
+    def _claim(self, run: Run) -> tuple[object, ...]:
+        standing = _STAGES.index(run.stage), run.has_signed_successor, self._is_at_extract_date(run)
+        return *standing, run.extract_id, run.touched_at, run.id
 
-    def counting_of_extract(self, portfolio_id: int) -> Counting:
-        """A draft, or a portfolio outside the series, has no rival, so it counts."""
-        extract = self._extracts.get(portfolio_id)
-        if extract is None or extract.date is None or self.extract_at.get(extract.date) == extract:
-            return Counting.COUNTS
-        return Counting.SUPERSEDED if extract.counting == Counting.SUPERSEDED else Counting.SET_ASIDE
-
-    def counting_of_run(self, valuation_id: int, portfolio_id: int) -> Counting:
-        """A valuation that has not finished takes after its extract."""
-        run, of_extract = self._runs.get(valuation_id), self.counting_of_extract(portfolio_id)
+    def counting_of(self, valuation_id: int, of_extract: Counting) -> Counting:
+        """A valuation that has not finished, or is in no series, takes after its extract."""
+        run = self._runs.get(valuation_id)
         if run is None or of_extract != Counting.COUNTS or (winner := self.run_at.get(run.date)) == run:
             return of_extract
         was_relied_on = run.is_signed or run.has_signed_successor
@@ -91,29 +83,25 @@ class Timeline:
     def run_after(self, date: datetime.date) -> Run | None:
         return min((run for day, run in self.run_at.items() if day > date), key=lambda run: run.date, default=None)
 
-    def passed_over(self, valuation_id: int) -> list[int]:
-        """The ids of the other extracts of this valuation's date that might have replaced its own, but have not."""
+    def passed_over(self, valuation_id: int) -> list[Run]:
+        """The valuations of this one's date that do not count though their extracts are later than its own.
+
+        That happens only where the extracts have no date or different dates, so that neither can replace the other.
+        """
         run = self._runs.get(valuation_id)
         if run is None or self.run_at.get(run.date) != run:
             return []
-        own_date = self._extracts[run.extract_id].date
-        waiting = {
-            one.id
-            for one in self._extracts.values()
-            if one.date == own_date and self.counting_of_extract(one.id) == Counting.SET_ASIDE
-        }
-        # Extracts without a date meet only through their valuations.
-        waiting |= {
-            one.extract_id for one in self._candidates if one.date == run.date and one.extract_id > run.extract_id
-        }
-        return sorted(waiting - {run.extract_id})
+        rivals = (one for one in self._candidates if one.date == run.date and one.extract_id > run.extract_id)
+        return list({one.extract_id: one for one in sorted(rivals, key=self._claim)}.values())
 
     def dates_between(
         self, start: datetime.date | None, end: datetime.date, *, besides: Container[int | None]
     ) -> dict[datetime.date, int]:
-        """The dates in between for which another extract counts, in order, each with that extract's id."""
-        valued = {run.extract_id for run in self.run_at.values()}
-        found = {date: extract.id for date, extract in self.extract_at.items() if extract.id not in valued}
+        """The dates in between that the series has an extract for, in order, each with that extract's id."""
+        valued = {run.extract_id for run in self._candidates}
+        settled = {self._extracts[pk].date for pk in valued}
+        by_claim = sorted(self._extracts.values(), key=lambda one: (one.counting == Counting.COUNTS, one.id))
+        found = {one.date: one.id for one in by_claim if one.date and one.date not in settled}
         found |= {date: run.extract_id for date, run in self.run_at.items()}
         inside = (date for date in sorted(found) if (start is None or start < date) and date < end)
         return {date: found[date] for date in inside if found[date] not in besides}

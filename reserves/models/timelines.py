@@ -4,7 +4,7 @@ from reserves.models.valuations import Valuation, timeline_of
 
 
 class Timelines:
-    """Tells what counts for many rows of a list, and reads each series only once."""
+    """Tells which valuations of a list count, and reads each series only once."""
 
     def __init__(self) -> None:
         self._read: dict[tuple[int | None, str], Timeline] = {}
@@ -14,11 +14,8 @@ class Timelines:
             self._read[key] = timeline_of(portfolio)
         return self._read[key]
 
-    def of_portfolio(self, portfolio: Portfolio) -> Counting:
-        return self._of(portfolio).counting_of_extract(portfolio.pk)
-
     def of_valuation(self, valuation: Valuation) -> Counting:
-        return self._of(valuation.portfolio).counting_of_run(valuation.pk, valuation.portfolio_id)
+        return self._of(valuation.portfolio).counting_of(valuation.pk, Counting(valuation.portfolio.counting))
 
     def marked_name(self, valuation: Valuation) -> str:
         counting = self.of_valuation(valuation)

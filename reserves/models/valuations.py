@@ -6,6 +6,7 @@ from itertools import starmap
 from typing import Any
 
 from django.db import models
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -120,8 +121,13 @@ class Valuation(WithAssumptions, models.Model):
     def earlier_in_series(self) -> "Valuation | None":
         return self.last_before(self.portfolio, self.date)
 
+    def is_sibling_of(self, other: "Valuation") -> bool:
+        """Whether the two are of different extracts of one series, so that only the series can make one a baseline."""
+        series = self.portfolio.series_id
+        return bool(series) and series == other.portfolio.series_id and self.portfolio_id != other.portfolio_id
+
     def counting(self) -> Counting:
-        return timeline_of(self.portfolio).counting_of_run(self.pk, self.portfolio_id)
+        return timeline_of(self.portfolio).counting_of(self.pk, Counting(self.portfolio.counting))
 
     def measured_from(self) -> "Valuation | None":
         """A signature fixes it. A draft follows its series, and is never measured from what has been superseded."""
@@ -156,12 +162,16 @@ class Valuation(WithAssumptions, models.Model):
 def timeline_of(portfolio: Portfolio) -> Timeline:
     """The timeline of its series, which is empty if it is in none. It reads no totals, so it is cheap."""
     extracts = portfolio.same_series()
+    last_signed = (
+        Valuation.objects.filter(pk=models.OuterRef("pk")).order_by("-signatures__at").values("signatures__at")[:1]
+    )
     runs = Valuation.objects.filter(portfolio__in=extracts, totals__isnull=False).annotate(
-        has_signed_successor=models.Exists(Valuation.signed().filter(baseline=models.OuterRef("pk")))
+        has_signed_successor=models.Exists(Valuation.signed().filter(baseline=models.OuterRef("pk"))),
+        touched_at=Coalesce(models.Subquery(last_signed), "created_at"),
     )
     return Timeline(
         starmap(Extract, extracts.values_list("pk", "extract_date", "counting")),
-        starmap(Run, runs.values_list("pk", "portfolio", "date", "stage", "has_signed_successor")),
+        starmap(Run, runs.values_list("pk", "portfolio", "date", "stage", "has_signed_successor", "touched_at")),
     )
 
 

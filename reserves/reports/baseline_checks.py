@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from reserves.models import Portfolio, Timeline, Valuation, timeline_of
+from reserves.models import Counting, Timeline, Valuation, timeline_of
 from reserves.reports.baseline import BaselineName
 from reserves.reports.checks import Check, Finding
 
@@ -21,14 +21,19 @@ _MOST_EXTRACTS_NAMED = 3
 
 def baseline_checks(valuation: Valuation, baseline: BaselineName | None) -> Iterator[Check]:
     """Those that apply to it, passed or not."""
-    timeline = timeline_of(valuation.portfolio)
-    skipped = _skipped(valuation, baseline.valuation if baseline else None, timeline)
     if baseline and baseline.valuation.portfolio.series_id:
         yield Check("superseded_baseline", _("Baseline superseded"), _superseded(baseline))
         if waiting := _unreplaced(baseline.valuation):
-            yield Check("unreplaced_baseline", _("Another extract of the baseline's date"), waiting)
-    if skipped or (baseline and valuation.portfolio.series_id):
-        yield Check("skipped_month", _("Month skipped"), skipped)
+            yield _about("unreplaced_baseline", _("Another extract of the baseline's date"), waiting)
+    if valuation.portfolio.series_id and (
+        (skipped := _skipped(valuation, baseline.valuation if baseline else None)) or baseline
+    ):
+        yield _about("skipped_month", _("Month skipped"), skipped)
+
+
+def _about(kind: str, title: str, findings: dict[str, Finding]) -> Check:
+    """The key names what was found, so that a signer's acknowledgement does not cover what is found later."""
+    return Check(":".join((kind, *findings)), title, list(findings.values()))
 
 
 def _superseded(baseline: BaselineName) -> list[Finding]:
@@ -40,31 +45,42 @@ def _superseded(baseline: BaselineName) -> list[Finding]:
     return [finding] * baseline.is_superseded
 
 
-def _unreplaced(baseline: Valuation) -> list[Finding]:
+def _unreplaced(baseline: Valuation) -> dict[str, Finding]:
+    timeline, found = timeline_of(baseline.portfolio), {}
+    if timeline.counting_of(baseline.pk, Counting(baseline.portfolio.counting)) != Counting.COUNTS:
+        return {}
     message = _(
         "“%(name)s” is another extract of %(date)s, and has not replaced the one that this report is measured from. If "
         "it is a correction, make it count. If not, delete it."
     )
-    waiting = Portfolio.objects.filter(pk__in=timeline_of(baseline.portfolio).passed_over(baseline.pk))
-    date = date_format(baseline.date)
-    return [Finding(message % {"name": one.name, "date": date}, one.get_absolute_url()) for one in waiting]
+    for one in baseline.portfolio.rivals():
+        text = message % {"name": one.name, "date": date_format(baseline.date)}
+        found[str(one.pk)] = Finding(text, one.get_absolute_url())
+    message = _(
+        "Valuation #%(other)s is of the same date as #%(number)s, from a later extract. If it is a correction, sign it "
+        "in place of #%(number)s. If not, delete it."
+    )
+    for run in timeline.passed_over(baseline.pk):
+        text = message % {"other": run.id, "number": baseline.pk}
+        found[str(run.extract_id)] = Finding(text, reverse("valuation", args=[run.id]))
+    return found
 
 
-def _skipped(valuation: Valuation, baseline: Valuation | None, timeline: Timeline) -> list[Finding]:
-    if not valuation.portfolio.series_id:
-        return []
-    own = {valuation.portfolio_id, baseline.portfolio_id if baseline else None}
-    between = timeline.dates_between(baseline.date if baseline else None, valuation.date, besides=own)
-    if between:
+def _skipped(valuation: Valuation, baseline: Valuation | None) -> dict[str, Finding]:
+    timeline, own = (
+        timeline_of(valuation.portfolio),
+        {valuation.portfolio_id, baseline.portfolio_id if baseline else None},
+    )
+    if between := timeline.dates_between(baseline.date if baseline else None, valuation.date, besides=own):
         message = _("The series has an extract for %(date)s, but this report is not measured from a valuation of it.")
-        return [
-            Finding(message % {"date": date_format(date)}, reverse("portfolio", args=[pk]))
+        return {
+            date.isoformat(): Finding(message % {"date": date_format(date)}, reverse("portfolio", args=[pk]))
             for date, pk in list(between.items())[-_MOST_EXTRACTS_NAMED:]
-        ]
+        }
     if baseline and (months := _months(baseline.date, valuation.date)) > _interval(timeline, baseline.date, months):
         message = _("The change covers %(months)s months since %(date)s: nothing counts for the months between.")
-        return [Finding(message % {"months": months, "date": date_format(baseline.date)})]
-    return []
+        return {"gap": Finding(message % {"months": months, "date": date_format(baseline.date)})}
+    return {}
 
 
 def _months(start: datetime.date, end: datetime.date) -> int:
@@ -72,8 +88,7 @@ def _months(start: datetime.date, end: datetime.date) -> int:
 
 
 def _interval(timeline: Timeline, start: datetime.date, months: int) -> int:
-    """How many months the series usually leaves between closings, judged by the intervals next to this one."""
-    intervals = {first: max(1, _months(first, second)) for first, second in pairwise(sorted(timeline.run_at))}
-    before = [length for first, length in intervals.items() if first < start][-2:]
-    after = [length for first, length in intervals.items() if first > start][:1]
-    return min(before or after or [months if months in _USUAL_INTERVALS else 1])
+    """How many months the series usually leaves between closings, judged by the two intervals before `start`."""
+    earlier = sorted(date for date in timeline.run_at if date <= start)[-3:]
+    intervals = [max(1, _months(first, second)) for first, second in pairwise(earlier)]
+    return min(intervals, default=months if months in _USUAL_INTERVALS else 1)

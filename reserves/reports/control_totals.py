@@ -27,7 +27,7 @@ def control_report(portfolio: Portfolio, date: datetime.date | None) -> dict[str
         for status in shown
         if status in now.statuses or (before and status in before.statuses)
     ]
-    baseline = Valuation.last_before(portfolio, date)
+    baseline = None if portfolio.imported_at else Valuation.last_before(portfolio, date)
     return {
         "baseline": BaselineName(baseline) if baseline else None,
         "previous": previous if before else None,
@@ -58,7 +58,7 @@ def _cautions(draft: Portfolio, date: datetime.date | None, before: Reading | No
     found, others = [], extracts(draft.series)
     if same := others.filter(sha256=draft.sha256).first():
         found.append(_("This very file is already in the series, as “%(name)s”.") % {"name": same.name})
-    elif date and (same := others.filter(extract_date=date, counting=Counting.COUNTS).first()):
+    elif date and (same := others.filter(extract_date=date, currency=draft.currency, counting=Counting.COUNTS).first()):
         message = _(
             "The series already has an extract of this date: “%(name)s”. Once this one is imported, you are asked "
             "whether it replaces that one."

@@ -33,10 +33,10 @@ class ValuationCounting(NamedTuple):
 
 def counting_of(valuation: Valuation) -> ValuationCounting:
     timeline = timeline_of(valuation.portfolio)
-    winner = timeline.run_at.get(valuation.date)
+    winner, of_extract = timeline.run_at.get(valuation.date), Counting(valuation.portfolio.counting)
     return ValuationCounting(
-        timeline.counting_of_run(valuation.pk, valuation.portfolio_id),
-        timeline.counting_of_extract(valuation.portfolio_id),
+        timeline.counting_of(valuation.pk, of_extract),
+        of_extract,
         winner.id if winner and winner.id != valuation.pk else None,
     )
 
@@ -65,7 +65,6 @@ def why_it_cannot_be_signed(valuation: Valuation) -> str:
 class Replacement(NamedTuple):
     """What it takes for an extract that does not count to become the one that does."""
 
-    counting: Counting
     incumbent: Portfolio | None  # the extract that counts for its date, unless that has been deleted
     signed: list[Valuation]  # which must be reopened
     resting: list[Valuation]  # signed reports that are measured from the incumbent, and stay so
@@ -77,10 +76,9 @@ class Replacement(NamedTuple):
 
 def replacement_by(portfolio: Portfolio) -> Replacement | None:
     """None if it counts already."""
-    timeline = timeline_of(portfolio)
-    if (counting := timeline.counting_of_extract(portfolio.pk)) == Counting.COUNTS:
+    if portfolio.counting == Counting.COUNTS:
         return None
     rivals, signed = portfolio.rivals(), Valuation.signed().select_related("portfolio").defer("totals", "tables")
-    incumbent = next((one for one in rivals if timeline.counting_of_extract(one.pk) == Counting.COUNTS), None)
+    incumbent = rivals.filter(counting=Counting.COUNTS).first()
     resting = signed.filter(baseline__portfolio__in=rivals).exclude(portfolio__in=rivals)
-    return Replacement(counting, incumbent, list(signed.filter(portfolio__in=rivals)), list(resting))
+    return Replacement(incumbent, list(signed.filter(portfolio__in=rivals)), list(resting))

@@ -10,6 +10,7 @@ from django.db.models import OuterRef, Subquery
 
 from mortality.models import YieldCurve
 from reserves.models import Basis, Counting, Job, Portfolio, Signature, Valuation
+from reserves.reports.essentials import are_the_same
 
 _MOST_CURVES_OFFERED = 3
 
@@ -88,8 +89,8 @@ def _edited_basis(earlier: Valuation) -> Basis | None:
 
     def is_as_it_was(basis: Basis) -> bool:
         if basis.updated_at > earlier.created_at:
-            return bool(basis.assumptions == earlier.assumptions)
+            return are_the_same(basis.assumptions, earlier.assumptions)
         ours, theirs = (next(iter(_named_curves(one.assumptions)), None) for one in (earlier, basis))
-        return on_curve(basis.assumptions, theirs, ours or "") == earlier.assumptions
+        return are_the_same(on_curve(basis.assumptions, theirs, ours or ""), earlier.assumptions)
 
     return None if any(map(is_as_it_was, stored)) else next(iter(stored), None)

@@ -81,8 +81,10 @@ class Report:
         if self.valuation.stage != Valuation.Stage.APPROVED:
             return found
         # An approved report stays as it was signed: a check that a later release added does not open on it.
-        shown = {*LATE_CHECKS, *(key for one in self.signatures for key in one.acknowledged)}
-        return [check for check in found if check.key in shown or not check.findings]
+        seen = {key for one in self.signatures for key in one.acknowledged}
+        return [
+            check for check in found if check.key in seen or check.key.startswith(LATE_CHECKS) or not check.findings
+        ]
 
     @property
     def open_checks(self) -> list[Check]:

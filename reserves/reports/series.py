@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from cadangan.files.portfolios.fields import family
 from cadangan.files.portfolios.header_matches import match_of
 from cadangan.files.portfolios.remembered import likeness
 from cadangan.portfolio.extract_dates import following, split_name
-from reserves.models import Counting, Portfolio, Series, Timelines
+from reserves.models import Counting, Portfolio, Series
 
 _LEAST_LIKENESS = 0.8  # a column or two may come or go
 
@@ -35,10 +34,13 @@ def last_imported(series: Series | None) -> Portfolio | None:
 
 def extract_before(portfolio: Portfolio, date: datetime.date | None) -> Portfolio | None:
     """The latest earlier extract of its series that counts. One without a date goes by the order of uploads."""
-    others, timelines = extracts(portfolio.series).exclude(pk=portfolio.pk), Timelines()
+    others = extracts(portfolio.series).filter(counting=Counting.COUNTS).exclude(pk=portfolio.pk)
+    if portfolio.currency:  # an upload from the page has none until it has been read
+        others = others.filter(currency=portfolio.currency)
     undated = others.filter(pk__lt=portfolio.pk)
-    earlier = chain(others.filter(extract_date__lt=date), undated.filter(extract_date=None)) if date else undated
-    return next((one for one in earlier if timelines.of_portfolio(one) == Counting.COUNTS), None)
+    if date is None:
+        return undated.first()
+    return others.filter(extract_date__lt=date).first() or undated.filter(extract_date=None).first()
 
 
 def answers_of(portfolio: Portfolio) -> Remembered:

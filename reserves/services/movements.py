@@ -28,7 +28,7 @@ def start(valuation: Valuation, baseline: Valuation, username: str | None, metho
     valuation.refresh_from_db(fields=["stage", "baseline", "lead_method"])
     if reason := why_not(valuation, baseline):
         raise refusal("baseline", reason)
-    is_free_to_choose = valuation.is_draft and not valuation.earlier_in_series()
+    is_free_to_choose = valuation.is_draft and not (valuation.earlier_in_series() or baseline.is_sibling_of(valuation))
     if username and is_free_to_choose and baseline.counting() != Counting.SUPERSEDED:
         valuation.baseline = baseline
         valuation.save(update_fields=["baseline"])

@@ -22,7 +22,7 @@ from reserves.reports.belonging import stranger_warning, without_answers
 from reserves.reports.series import currency_of, memory_of
 from reserves.services import bases, series
 from reserves.services.erasure import erase_on_commit
-from reserves.services.locks import lock_portfolio, require_unsigned
+from reserves.services.locks import lock_portfolio, lock_with_rivals, require_unsigned
 from reserves.stored_columns import store
 from reserves.submissions import fingerprint, new_key
 
@@ -146,7 +146,9 @@ def read_again(portfolio: Portfolio, options: ReadOptions, *, series_name: str |
 
 
 @transaction.atomic
-def confirm(portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: int | None = None) -> Portfolio:
+def confirm(
+    portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: int | None = None, may_replace: bool = True
+) -> Portfolio:
     """Turn a draft into a portfolio. `job_id` names the reading that the user saw, in case there is a newer one."""
     portfolio = lock_portfolio(portfolio)
     if portfolio.status == Portfolio.Status.READY:
@@ -161,8 +163,7 @@ def confirm(portfolio: Portfolio, username: str, *, skip_invalid: bool, job_id: 
     portfolio.save(update_fields=["imported_at"])
     portfolio.parts.all().delete()
     audit.record(username, audit.Action.IMPORTED, portfolio, f"{portfolio.as_read.bad_rows} rows left out")
-    # On the page someone is there to be asked whether it replaces an earlier extract of its date.
-    series.admit(portfolio, username, may_replace=not portfolio.is_from_page)
+    series.admit(portfolio, username, may_replace=may_replace)
     return portfolio
 
 
@@ -191,7 +192,8 @@ def confirm_extract(
             return read_again(portfolio, replace(portfolio.read_options, extract_date=date))
         if is_moved and _warn_anew(portfolio):
             return portfolio
-    return confirm(portfolio, username, skip_invalid=skip_invalid, job_id=job_id)
+    # On the page someone is there to be asked whether it replaces an earlier extract of its date.
+    return confirm(portfolio, username, skip_invalid=skip_invalid, job_id=job_id, may_replace=False)
 
 
 def _has_other_currency(draft: Portfolio) -> bool:
@@ -209,11 +211,12 @@ def _warn_anew(draft: Portfolio) -> bool:
 @transaction.atomic
 def delete_portfolio(portfolio: Portfolio, username: str) -> None:
     """With its file, policies, valuations, downloads, and every comparison that one of them is part of."""
-    portfolio = lock_portfolio(portfolio)
+    portfolio = lock_with_rivals(portfolio)
     require_unsigned(portfolio.valuations.all())
     audit.record(username, audit.Action.DELETED, portfolio)
     owners = ("portfolio", "valuation__portfolio", "analysis__valuation__portfolio", "analysis__baseline__portfolio")
     queue.discard(Job.objects.filter(Q(*((owner, portfolio) for owner in owners), _connector=Q.OR)))
+    series.vacate(portfolio)
     series.join(portfolio, "")
     portfolio.delete()
     erase_on_commit()

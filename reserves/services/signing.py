@@ -78,6 +78,8 @@ def return_to_draft(valuation: Valuation, username: str, reason: str, *, is_admi
     if not reason.strip():
         raise refusal("comment", _("Give the reason. It stays in the valuation's record."))
     valuation.stage = Stage.DRAFT
+    if valuation.baseline and valuation.baseline.is_sibling_of(valuation):
+        valuation.baseline = None  # the signature fixed it, and a draft follows its series again
     _record(valuation, audit.Action.REOPENED, username, reason)
     movements.follow_up(valuation.portfolio)
 

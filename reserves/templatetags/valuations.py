@@ -4,7 +4,7 @@ from typing import NamedTuple
 from django import template
 
 from reserves.forms.series import ReplacementForm
-from reserves.models import Counting, Portfolio, Timelines, Valuation
+from reserves.models import Counting, Timelines, Valuation
 from reserves.reports.amounts import reserve_label, total_of
 from reserves.reports.baseline import BaselineName
 from reserves.reports.counting import replacement_by
@@ -36,12 +36,6 @@ def told_apart(valuations: Iterable[Valuation]) -> list[ListedValuation]:
         differences = in_brief(earlier, one) if earlier else []
         found.append(ListedValuation(one, lead, earlier, differences, timelines.of_valuation(one)))
     return found
-
-
-@register.filter
-def with_counting(portfolios: Iterable[Portfolio]) -> list[tuple[Portfolio, Counting]]:
-    timelines = Timelines()
-    return [(one, timelines.of_portfolio(one)) for one in portfolios]
 
 
 @register.filter

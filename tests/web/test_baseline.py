@@ -66,7 +66,7 @@ def test_a_gap_longer_than_the_series_usual_one_is_a_check(viewer, dates, is_ski
 def test_a_month_that_was_imported_but_not_valued_is_a_check_that_opens_it(viewer):
     month(book(100), "2026-06-30")
     between = series.place(import_portfolio(*book(100)), "Book", datetime.date(2026, 8, 31), "actuary")
-    (check,) = (one for one in report_of(viewer, month(book(100), SEPTEMBER)).open_checks if one.key == "skipped_month")
+    (check,) = (one for one in report_of(viewer, month(book(100), SEPTEMBER)).open_checks if "skipped_month" in one.key)
     assert [finding.url for finding in check.findings] == [between.get_absolute_url()]
 
 

@@ -1,5 +1,7 @@
 """One extract and one valuation count for each date of a series."""
 
+import datetime
+
 import pandas as pd
 import pytest
 from django.test import TestCase
@@ -7,6 +9,7 @@ from django.test import TestCase
 import cadangan
 from accounts.models import Event
 from reserves.models import Portfolio, Series, Valuation
+from reserves.services import series
 from tests.stored import BASIS, HEADER, csv_file, import_portfolio, month, text_of, value, work, workbook_at
 from tests.web.signing_steps import approve, by_api, signed
 from tests.web.test_upload import confirm, preview
@@ -31,7 +34,7 @@ def report_of(client, valuation):
 
 
 def open_keys(client, valuation):
-    return {check.key for check in report_of(client, valuation).open_checks} - {"large_moves"}
+    return {check.key.partition(":")[0] for check in report_of(client, valuation).open_checks} - {"large_moves"}
 
 
 def replace(client, portfolio, **fields):
@@ -202,3 +205,85 @@ def test_names_that_differ_in_case_are_one_series_in_any_alphabet(db):
     for name in ("Élan", "élan", "ÉLAN"):
         month(book(100), OCTOBER, series=name)
     assert [series.name for series in Series.objects.all()] == ["Élan"]
+
+
+def test_a_month_whose_only_extract_is_superseded_is_a_skipped_month(actuary):
+    month(book(100), "2026-06-30")
+    month(book(100), SEPTEMBER)
+    misdated = series.place(sent_by_api(actuary, book(200), SEPTEMBER), "Book", datetime.date(2026, 12, 31), "actuary")
+    assert open_keys(actuary, value(misdated, date="2026-12-31")) == {"skipped_month"}
+
+
+def test_a_reopened_valuation_keeps_its_place_until_its_extract_is_run_again(actuary, administrator, october):
+    value(october.portfolio, BASIS | {"interest": 0.01}, OCTOBER)
+    november = month(book(100), NOVEMBER)
+    signed(administrator, october, "reopen", comment="The basis was wrong")
+    assert november.measured_from() == october
+    assert value(october.portfolio, BASIS | {"interest": 0.05}, OCTOBER) == november.measured_from()
+
+
+def test_a_reopened_report_follows_its_series_again(actuary):
+    september = month(book(100), SEPTEMBER)
+    signed(actuary, october := month(book(100), OCTOBER))
+    signed(actuary, october, "reopen", comment="September is another book")
+    series.place(september.portfolio, "Another", september.date, "actuary")
+    assert october.measured_from() is None
+
+
+def test_an_extract_that_took_over_is_not_displaced_by_an_older_portfolio(actuary):
+    older = import_portfolio(*book(300))
+    first, second = month(book(100), OCTOBER), month(book(200), OCTOBER)
+    actuary.post(f"/portfolios/{first.portfolio_id}/delete/")
+    series.place(older, "Book", first.date, "actuary")
+    assert counting(actuary, second, older) == ["counts", "set_aside"]
+
+
+def test_a_file_that_was_replaced_never_comes_back_by_itself_but_one_sent_again_and_again_does(actuary):
+    *_earlier, again = (sent_by_api(actuary, book(100), OCTOBER) for _time in range(3))
+    assert counting(actuary, again) == ["counts"]
+    correction, once_more = (sent_by_api(actuary, book(millions), OCTOBER) for millions in (200, 100))
+    actuary.post(f"/portfolios/{correction.pk}/delete/")
+    assert counting(actuary, again, once_more) == ["superseded", "set_aside"]
+
+
+def test_an_acknowledgement_does_not_cover_an_extract_that_comes_later(actuary):
+    month(book(100), SEPTEMBER)
+    junk = month(book(1), SEPTEMBER)
+    approve(actuary, october := month(book(100), OCTOBER))
+    actuary.post(f"/portfolios/{junk.portfolio_id}/delete/")
+    assert report_of(actuary, october).unacknowledged == []
+    month(book(200), SEPTEMBER)
+    assert [check.title for check in report_of(actuary, october).unacknowledged] == [
+        "Another extract of the baseline's date"
+    ]
+
+
+def test_extracts_dated_after_the_close_meet_through_their_valuations(actuary):
+    first, second = (value(sent_by_api(actuary, book(100), day), date=OCTOBER) for day in ("2026-11-02", "2026-11-05"))
+    signed(actuary, first)
+    report = report_of(actuary, november := month(book(100), NOVEMBER))
+    assert open_keys(actuary, november) == {"unreplaced_baseline"}
+    assert [finding.url for finding in report.open_checks[0].findings] == [second.get_absolute_url()]
+
+
+def test_a_draft_from_the_api_that_is_imported_on_the_page_is_asked_about(actuary):
+    first = month(book(100), OCTOBER)
+    draft = sent_by_api(actuary, [*book(200), "2,,term,999,M,1,1,2020-01-31"], OCTOBER)
+    second = confirm(actuary, actuary.get(draft.get_absolute_url()), skip_invalid="")
+    assert (second.status, counting(actuary, first, second)) == ("ready", ["counts", "set_aside"])
+
+
+def test_looking_at_what_a_correction_changed_gives_it_no_baseline(actuary):
+    first, corrected = month(book(100), OCTOBER), month(book(200), OCTOBER)
+    url = actuary.post(f"{corrected.get_absolute_url()}movement/", {"baseline": first.pk}).url
+    work()
+    assert "not the report's own movement" in text_of(actuary.get(url))
+    signed(actuary, corrected)
+    assert (corrected.baseline, open_keys(actuary, corrected)) == (None, set())
+
+
+def test_closing_monthly_from_now_on_opens_no_check_on_a_signed_year(actuary):
+    month(book(100), "2024-12-31")
+    approve(actuary, year := month(book(100), "2025-12-31"))
+    month(book(100), "2026-01-31")
+    assert open_keys(actuary, year) == set()

@@ -30,11 +30,11 @@ def test_it_takes_the_valuation_that_counts_for_the_month_before(actuary):
     signed = value(september, BASIS | {"interest": 0.04}, "2024-09-30", skip_invalid=True)
     latest = value(september, date="2024-09-30")
     value(september, BASIS | {"interest": 0.01}, "2024-10-31")
-    assert f"from, is: #{latest.pk} policies, 30 Sep 2024 (not approved)" in text_of(
+    assert f"valuation is: #{latest.pk} policies, 30 Sep 2024 (not approved)" in text_of(
         actuary.get(october.get_absolute_url())
     )
     Valuation.objects.filter(pk=signed.pk).update(stage=Valuation.Stage.APPROVED, lead_method="zillmer")
-    assert f"from, is: #{signed.pk} policies, 30 Sep 2024 ." in text_of(actuary.get(october.get_absolute_url()))
+    assert f"valuation is: #{signed.pk} policies, 30 Sep 2024 ." in text_of(actuary.get(october.get_absolute_url()))
     stale = actuary.post(f"/portfolios/{october.pk}/as-before/", {"earlier": latest.pk}, follow=True)
     assert ("has changed" in text_of(stale), october.valuations.count()) == (True, 0)
 
