@@ -41,10 +41,15 @@ def write_curve(book: Any, central: Scenario, margined: Scenario) -> None:
         factor, factors = f"{scenario.prefix}factor", curve.discount(tenors, scenario.assumptions.spread)
         growth = f"(1+{{spot}}+{scenario.prefix}spread)"
         forces = np.append(-np.diff(np.log(factors)) / np.diff(tenors), -np.log(factors[-1]) / tenors[-1])
+        # Not from the discount factors, which round to 1 if the first tenor is very short.
+        first = f"LN(1+{{spot_below}}+{scenario.prefix}spread)"
+        forces[0] = np.log1p(curve.spot[1][0] + scenario.assumptions.spread)
         forward = f"LN({{{factor}}}/{{{factor}_below}})/({{tenor_below}}-{{tenor}})"
         columns += [
             FormulaColumn(factor, of_factor, FACTOR, growth + "^(-{tenor})", factors.tolist(), first=1),
-            FormulaColumn(f"{scenario.prefix}force", of_force, FACTOR, forward, forces.tolist(), last=f"LN{growth}"),
+            FormulaColumn(
+                f"{scenario.prefix}force", of_force, FACTOR, forward, forces.tolist(), first, last=f"LN{growth}"
+            ),
         ]
     Sheet(book, _(CURVE_KINDS["spot"])).table(columns, len(tenors), names=[column.key for column in columns])
 
