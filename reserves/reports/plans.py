@@ -1,4 +1,4 @@
-"""A basis's plans in words: their list, what a spreadsheet would change, and how they meet a portfolio's codes."""
+"""A basis's plans in words: their list, and how they meet a portfolio's codes."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -63,28 +63,6 @@ def _in_words(code: str, plan: Mapping[str, Any], currency: str = "Rp") -> dict[
         for name, field in PlanForm.base_fields.items()
         if values.get(name) not in (None, "", {})
     }
-
-
-class PlanChange(NamedTuple):
-    code: str
-    is_new: bool
-    fields: list[tuple[str, str, str]]  # a label, what it was and what it becomes
-
-
-def plan_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[PlanChange]:
-    """Of the plans in `after` that differ."""
-    earlier = {plan_key(code): _in_words(code, plan) for code, plan in before.items()}
-    changes = []
-    for code, plan in after.items():
-        was, now = earlier.get(plan_key(code), {"code": code}), _in_words(code, plan)
-        differing = [
-            (str(field.label), was.get(name, NO_FIGURE), now.get(name, NO_FIGURE))
-            for name, field in PlanForm.base_fields.items()
-            if was.get(name) != now.get(name)
-        ]
-        if differing or plan_key(code) not in earlier:
-            changes.append(PlanChange(code, plan_key(code) not in earlier, differing))
-    return changes
 
 
 class CodeRow(NamedTuple):
