@@ -38,7 +38,7 @@ def database() -> dict[str, Any]:
         config = environ.Env.db_url_config(url)
     except ValueError:
         raise SetupError("DATABASE_URL cannot be read. Percent-encode any special characters in it.") from None
-    options: dict[str, Any] = {"connect_timeout": 5}
+    options = {"connect_timeout": 5}
     # Parquet blocks then travel as they are, not as twice their size in hexadecimal.
     options["server_side_binding"] = True
     # A host that has vanished closes no socket.
