@@ -12,6 +12,7 @@ PERIODS = [
     *("{} as at 31 December 2023", "{}_DES23", "{} Desember", "Des 2023 {}", "{}Dec2023", "{} Q4 2023", "{} 2023"),
     *("{} TW IV 2023", "{} s.d. Des", "{} posisi 31/12/2023", "{} Dec 31, 2023", "{} 122023", "{} - Des'23"),
     *("{} per 1 Jan 2024", "{} Akhir Des 2023", "{} 2023 Dec", "{} 20231231", "{} 12-23"),
+    *("{} FY23", "{} YE2023", "{} 4Q23", "{} H2 2023", "{} M12", "{} 1 Jan 2024", "{} 2023-12-31 00:00:00"),
 ]
 
 
@@ -80,6 +81,23 @@ def test_the_word_for_month_is_a_doubt_only_where_it_could_be_a_unit(reading):
     found = reading({"Status Bulan Ini": ["lapse"], "Cara Bayar bulan Des 2023": ["12"]})
     assert (found.column("status"), found.column("premium_frequency")) == ([1], [12])
     assert reading({"Masa bulan Des 2023": ["24"]}, ["term"]).asked == [("columns", "term")]
+
+
+def test_a_month_may_be_given_by_its_number(reading):
+    assert reading({"Status Bulan 12": ["lapse"]}).column("status") == [1]
+
+
+def test_the_word_for_month_before_a_bare_year_is_a_unit(reading):
+    assert reading({"Masa Bulan 2023": ["120"]}, ["term"], columns={"term": "Masa Bulan 2023"}).column("term") == [10]
+
+
+def test_a_mapped_term_that_may_be_in_months_says_that_it_is_read_in_years(reading):
+    found = reading({"Masa bulan Des 2023": ["24"]}, ["term"], columns={"term": "Masa bulan Des 2023"})
+    assert (found.column("term"), "is read in years" in found.survey.warnings[0]) == ([24], True)
+
+
+def test_two_months_of_names_do_not_hold_up_the_file(reading):
+    assert reading({"Peserta 2022": ["3"], "Peserta 2023": ["4"]}).survey.ready
 
 
 def test_a_marital_status_is_no_month(reading):

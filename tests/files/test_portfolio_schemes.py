@@ -31,6 +31,10 @@ def scheme(tmp_path):
         ("Total Sum Assured", "count"),
         ("Sum of SA", "Policy Count"),
         ("Jumlah UP", "Jumlah Polis"),
+        ("Total UP Tiap Kelompok", "Jumlah Peserta"),
+        ("SA for each scheme", "count"),
+        ("UP Setiap Polis", "Jumlah Peserta"),
+        ("Total Individual SA", "Members"),
     ],
 )
 def test_a_program_is_warned_with_both_columns_and_may_answer(scheme, amount, count):
@@ -49,6 +53,8 @@ def test_a_program_is_warned_with_both_columns_and_may_answer(scheme, amount, co
         ("sum_assured", "count", "4"),
         ("SumAssured", "PolicyCount", "4"),
         ("UP per Peserta", "Jumlah Peserta", "4"),
+        ("Total UP Masing-masing Peserta", "Jumlah Peserta", "4"),
+        ("Average SA", "Members", "4"),
         ("UP/orang", "Jumlah Peserta", "4"),
         ("Sum Assured per Policy", "Number of Policies", "4"),
         ("Total UP", "Jumlah Peserta", "1"),

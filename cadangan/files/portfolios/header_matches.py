@@ -51,12 +51,16 @@ def match_of(header: str) -> HeaderMatch | None:
         return None
     bare = undated(header)
     if bare != header and not whole_match(header) and (match := _undated_match(bare)):
-        # In "Masa bulan Des 2023", the word for month may be the unit or a part of the date.
-        lost_words = set(units.header_words(header)) - set(units.header_words(bare))
-        may_be_months = match.field in ("term", "premium_term", "deferment") and bool(lost_words & units.MONTH_WORDS)
-        doubtful = match.doubtful or may_be_months or _changes_with_time(match, bare)
+        doubtful = match.doubtful or may_be_months(match.field, header) or _changes_with_time(match, bare)
         return replace(match, is_dated=True, doubtful=doubtful)
     return _undated_match(header)
+
+
+def may_be_months(field: str, header: str) -> bool:
+    """In "Masa bulan Des 2023", the word for month may be the unit or a part of the date."""
+    lost_words = set(units.header_words(header)) - set(units.header_words(undated(header)))
+    lacks_unit = field in ("term", "premium_term", "deferment") and not units.months_in_unit(header)
+    return lacks_unit and bool(lost_words & units.MONTH_WORDS)
 
 
 def _changes_with_time(match: HeaderMatch, header: str) -> bool:
@@ -100,6 +104,8 @@ def whole_match(header: str) -> HeaderMatch | None:
 def resembled_field(header: str) -> str | None:
     """The field that an unrecognised header may have been meant for."""
     key = squashed(undated(header[:_LONGEST_HEADER]))
+    if key in known.MEMBER_COUNT_HEADERS:
+        return "count"
     names = known.USUAL_HEADERS | {squashed(field): field for field in FIELD_LABELS}
     # "Premium" or "surrender" is a part of too many other headers.
     telling = [name for name, field in names.items() if field not in OPTION_FIELDS or field == "extra_mortality"]

@@ -15,19 +15,24 @@ _ANY_YEAR = rf"(?:{_YEAR}|\d\d)"
 _MONTH, _DAY = r"(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
 _NAME = f"(?:{'|'.join(sorted(MONTHS, key=len, reverse=True))})"
 _FULL_NAME = f"(?:{'|'.join(name for name in MONTHS if len(name) > 3)})"
-_QUARTER = rf"(?:q|tw|triwulan|kuartal|quarter|semester|smt){_GAP}(?:[1-4]|iv|i{{1,3}})"
+_QUARTER = rf"(?:(?:q|tw|triwulan|kuartal|quarter|semester|smt){_GAP}(?:[1-4]|iv|i{{1,3}})|[1-4]q)"
+_TIME = r"(?:[ t]\d\d:\d\d(?::\d\d)?)?"
 _LEAD_WORDS = (
-    "per|pada|posisi|periode|period|akhir|bulan|bln|tahun|thn|tanggal|tgl|sampai|hingga|dengan|s[./]?d|untuk"
-    "|as|at|of|on|for|in|end|month|ytd|fy"
+    "per|pada|posisi|periode|period|akhir|tahun|thn|tanggal|tgl|sampai|hingga|dengan|s[./]?d|untuk"
+    "|as|at|of|on|for|in|end|ytd|fy"
+    # Before a bare year, as in "Masa Bulan 2023", the word for month is a unit.
+    rf"|(?:bulan|bln|month)(?!{_GAP}{_YEAR}$)"
 )
 _LEAD = rf"{_START}(?:(?:{_LEAD_WORDS})[-_.: ]{{1,3}}){{1,4}}"
-# A bare 1 or 2 before a month is more often the first or second life than a day.
-_NAMED_DAY = rf"(?:(?:{_DAY}|[3-9]|[12](?=st|nd))(?:st|nd|rd|th)?{_GAP})"
+# A bare 2 before a month is more often the second life than a day.
+_NAMED_DAY = rf"(?:(?:{_DAY}|[13-9]|2(?=nd))(?:st|nd|rd|th)?{_GAP})"
 _FORMS = (
     rf"{_START}{_NAMED_DAY}?{_NAME}{_GAP}(?:\d\d?(?:st|nd|rd|th)?[-_./, ]{{1,2}})?{_ANY_YEAR}{_END}",
     rf"{_NAME}{_ANY_YEAR}{_END}",
     rf"{_START}{_YEAR}{_GAP}(?:{_NAME}|{_QUARTER}|m\d\d?)(?:{_MARK}{_DAY})?{_END}",
     rf"{_START}{_QUARTER}(?:{_GAP}{_ANY_YEAR})?{_END}",
+    rf"{_START}(?:fy|ye|h[12]|[12]h){_GAP}{_ANY_YEAR}{_END}",
+    rf"{_START}(?:(?:bulan|bln|month){_GAP}(?:{_MONTH}|[1-9])|m{_MONTH})(?:{_MARK}{_ANY_YEAR})?$",
     rf"(?<!\d)\d\d?{_MARK}\d\d?{_MARK}{_ANY_YEAR}(?!\d)",
     rf"(?<!\d){_YEAR}(?:{_MARK}\d\d?(?:{_MARK}\d\d?)?|{_MONTH}{_DAY}?)(?!\d)",
     rf"(?<!\d)(?:{_DAY}?{_MONTH}{_MARK}?|[1-9][-/.]){_YEAR}(?!\d)",
@@ -37,7 +42,7 @@ _FORMS = (
     rf"{_START}{_NAMED_DAY}?(?:{_FULL_NAME}|(?<=.){_NAME}){_END}",
     rf"{_START}(?:bulan[_ ]ini|saat[_ ]ini|akhir[_ ]bulan|this[_ ]month|month[-_ ]end|end[_ ]of[_ ]month|eom){_END}",
 )
-_PERIOD = re.compile(rf"(?:{_LEAD}(?:[12]{_MARK}(?={_NAME}))?)?(?:{'|'.join(_FORMS)})", re.IGNORECASE)
+_PERIOD = re.compile(rf"(?:{_LEAD}(?:2{_MARK}(?={_NAME}))?)?(?:{'|'.join(_FORMS)}){_TIME}", re.IGNORECASE)
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _EMPTY_BRACKETS = re.compile(r"[(\[][\W_]*[)\]]")
 

@@ -170,6 +170,17 @@ DOUBTFUL_HEADERS = _listed(
     }
 )
 
+# These are named in a warning but not read, since the amounts beside them are often the row's totals.
+MEMBER_COUNT_HEADERS = _listed(
+    {
+        "count": _phrases("jumlah, jml, banyak, banyaknya, total", "peserta, anggota, karyawan, jiwa, orang, debitur")
+        + ","
+        + _phrases(", no of, number of, num, total", "members, lives, employees, participants, insureds")
+        + ","
+        + _phrases("member, life, lives, employee, participant, head", "count")
+    }
+)
+
 PRODUCT_CODE_HEADERS = ("kodeproduk", "productcode", "plancode")
 CURRENCY_WORDS = ("matauang", "currency", "valuta", "ccy")
 

@@ -181,7 +181,8 @@ def _winner(field: str, rivals: list[FileColumn], findings: Findings) -> FileCol
             findings.warnings.append(message % names)
         return best[0]
     question = which_column(field, best, message % {"field": field_name(field), "columns": quoted(best)})
-    can_wait = field in (*OPTION_FIELDS, "plan") or (field in TEXT_FIELDS and top == Rank.LOAN)
+    is_weak_match = top == Rank.LOAN or all(matches[column].is_dated for column in best)
+    can_wait = field in (*OPTION_FIELDS, "plan") or (field in TEXT_FIELDS and is_weak_match)
     findings.questions.append(replace(question, blocking=not can_wait))
     return None
 

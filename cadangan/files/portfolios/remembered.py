@@ -31,7 +31,7 @@ _CHUNK_BYTES = 1 << 20
 
 
 def likeness(headers: Iterable[str], others: Iterable[str]) -> float:
-    """The share of two files' headers that both have, in any month. Unnamed ones must be as many."""
+    """The share of two files' headers that both have, in any month. Without headers, the widths must match."""
     ours, theirs = ({header_key(header) for header in one} for one in (headers, others))
     if any(len(key) > 2 for key in ours):
         return len(ours & theirs) / len(ours | theirs)

@@ -26,7 +26,8 @@ _TOTAL_WORDS = frozenset(
     {"total", "tot", "ttl", "jumlah", "jml", "jup", "jua", "akumulasi", "kumulatif", "seluruh", "keseluruhan"}
     | {"agregat", "aggregate", "kumpulan", "kelompok", "grup", "group", "scheme", "overall", "all", "semua"}
 )
-_EACH_WORDS = frozenset({"each", "tiap", "setiap", "masing", "individual", "average", "avg", "rata", "rerata"})
+_PER_WORDS = frozenset({"per", "each", "tiap", "setiap", "masing"})
+_SINGLE_WORDS = frozenset({"each", "masing", "individual", "average", "avg", "rata", "rerata"})
 _MEMBER_WORDS = frozenset(
     {"peserta", "orang", "org", "jiwa", "anggota", "tertanggung", "karyawan", "kepala", "debitur"}
     | {"member", "life", "person", "head", "insured", "employee", "participant", "capita", "pax"}
@@ -92,17 +93,21 @@ class RowTotalsWatch:
 
 
 def _says_total(column: FileColumn) -> bool:
-    """A pivot table heads its totals "Sum of"."""
+    """Whether the header has a word for a total, or starts with "Sum of" as a pivot table's does."""
     found = words(column.text)
     return bool(_TOTAL_WORDS.intersection(found)) or found[:2] == ["sum", "of"]
 
 
 def _says_each(column: FileColumn, counter: FileColumn | None) -> bool:
-    """An amount "per polis" is each one's only where policies are counted: a scheme is one policy of many members."""
+    """Whether the header says that its amount is one member's.
+
+    "Per polis" says so only where policies are counted, since a scheme is one policy of many members.
+    """
     found = words(column.text.replace("/", " per "))
     counted = {"polis", "policy"} if counter and "pol" in header_key(counter.text) else set()
-    after_per = {word for before, word in pairwise(found) if before == "per"}
-    return bool(_EACH_WORDS.intersection(found) or after_per & (_MEMBER_WORDS | counted))
+    if after_per := {word for before, word in pairwise(found) if before in _PER_WORDS} - _PER_WORDS:
+        return bool(after_per & (_MEMBER_WORDS | counted))
+    return bool(_SINGLE_WORDS.intersection(found)) and not _says_total(column)
 
 
 def for_each_member(given: dict[str, Floats], amounts_per: Mapping[str, str]) -> list[Fault]:

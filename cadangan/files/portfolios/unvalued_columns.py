@@ -24,13 +24,15 @@ _MOST_STORED = 20  # any further ones are only named
 _LONGEST_HEADER = 200
 _LONGEST_AMOUNT = 200
 _SUM = r"(?:up|jup|sa|si|sum (?:as|in)sured|sum|benefits?|cover|amount|manfaat|santunan|pertanggungan|asuransi)"
-_SHORT_RIDERS = r"(?:pa|add|ad d|ad|wp|hi|hs|tambahan|tambah|additional|cacat|disability|sakit)"
+_SHORT_RIDERS = r"(?:pa|add|ad d|ad|wp|hi|hs|tambahan|tambah|additional|cacat|disability|sakit|harian|hospital)"
 _KINDS = {
-    "ceded": r"ceded|\b(?:cedes?|cessions?|[cs]es+i|disesikan|reas|reass|reins|retro[cs]es\w*|quota share)\b"
-    rf"|(?<!t)reas+ur|reinsur|\b{_SUM} (?:ri|re)\b|\b(?:ri|re) (?:{_SUM}|share|sar)\b",
-    "bonus": r"bonus|reversion|dividen|\bpaid up additions?\b|\bpua\b",
-    "rider": r"rider|\b(?:adb|addb|adbr|tpd|ptd|ci|hcp|wop|waiver|payor|supplementary)\b|^(?:add|ad d)$|accident"
-    r"|kecelakaan|critical ill|kritis|dread disease|cacat tetap|rawat inap|hospital"
+    "ceded": r"ceded|\b(?:cedes?|ceding|cessions?|[cs]es+i|disesikan|(?:up|sa)?reass?|reins|retro[cs]es\w*)\b"
+    rf"|(?<!t)reas+ur|reinsur|\b{_SUM} (?:ri|re)\b|\b(?:ri|re) (?:{_SUM}|share|sar)\b"
+    r"|quota share|retensi sendiri|own retention",
+    "bonus": r"bonus|reversion|dividen|\bpaid up additions?\b|\b(?:pua|(?:vested|accrued|attaching|declared) rb)\b",
+    "rider": r"(?<!over)rider|\b(?:(?:up|sa)?adb|addb|adbr|tpd|ptd|ci|hcp|wop|waiver|payor|supplementary)\b"
+    r"|^(?:add|ad d)$|accident|kecelakaan|critical ill|kritis|dread disease|cacat tetap|rawat inap"
+    r"|hospital ?(?:cash|income|is|iz)"
     rf"|\b{_SUM} {_SHORT_RIDERS}\b|\b{_SHORT_RIDERS} {_SUM}\b",
 }
 # With one of these words, a column says something about the rider, the bonus or the treaty, and is not an amount.
@@ -38,8 +40,10 @@ _NOT_AN_AMOUNT = frozenset(
     {"kode", "kd", "code", "nama", "name", "jenis", "tipe", "type", "plan", "produk", "product", "status", "flag"}
     | {"no", "nomor", "number", "id", "count", "tanggal", "tgl", "date", "masa", "term", "period", "periode", "usia"}
     | {"umur", "age", "mulai", "start", "expiry", "option", "opsi", "class", "kelas", "agen", "agent", "komisi"}
-    | {"commission", "sales", "keterangan", "ket", "description", "desc"}
+    | {"commission", "sales", "keterangan", "ket", "description", "desc", "treaty"}
 )
+# Here those words say no such thing: a term rider is a kind of rider, while a rider term is its length.
+_HARMLESS_PHRASES = re.compile(r"\b(?:term (?=rider|cover)|to date)")
 # A figure other than 0, even among words, as in "ADB 50 juta". A code such as R01 is no amount.
 _AMOUNT = r"(?i)(?:^|[^\pL\pN.,]|rp\.?|idr|usd)[0０.,]*[^\PN0０]"
 
@@ -50,9 +54,8 @@ def unvalued_kind(header: str) -> str | None:
     >>> unvalued_kind("UP Rider ADB"), unvalued_kind("ceded_sum_assured"), unvalued_kind("Kode Rider")
     ('rider', 'ceded', None)
     """
-    found = words(undated(header[:_LONGEST_HEADER]))
-    text = " ".join(found)
-    if _NOT_AN_AMOUNT.intersection(found) and not re.search(r"\b(?:up|sa|sum|amount)\b(?<!paid up)", text):
+    text = _HARMLESS_PHRASES.sub("", " ".join(words(undated(header[:_LONGEST_HEADER]))))
+    if _NOT_AN_AMOUNT.intersection(text.split()) and not re.search(r"\b(?:up|sa|sum|amount)\b(?<!paid up)", text):
         return None
     return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, text)), None)
 
@@ -83,7 +86,7 @@ class UnvaluedColumns:
                 self._unclear.add(name)
 
     def read(self, data: DataRows) -> dict[str, pa.Array]:
-        """By their names in the policy table."""
+        """Returns each column's texts and amounts, under their names in the policy table."""
         found = {}
         for name, reader in self._readers.items():
             cells = data.cells[name]
