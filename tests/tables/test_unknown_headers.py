@@ -106,3 +106,8 @@ def test_a_sheet_of_policies_does_not_rival_a_table_once_the_ages_are_named(tmp_
     policies = [["Age", "Premium"], *([20 + number % 40, 1.5 * number] for number in range(2_400))]
     path = workbook(tmp_path / "book.xlsx", {"Policies": policies, "Table": TABLE})
     assert read_table(path, TableOptions(columns={"age": "Age"})).sheet == "Table"
+
+
+def test_a_footnote_under_a_column_of_periods_is_not_taken_for_a_duration(tmp_path):
+    text = listed("Periode,Alter,Geschlecht,qx", ["2023-2025"]) + "\nSource: the statistics office"
+    assert ultimate(read(tmp_path, text, columns={"age": "Alter"})) == BOTH

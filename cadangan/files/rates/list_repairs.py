@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cadangan.files.rates.columns import RateColumn
 from cadangan.files.rates.headers import Meaning
-from cadangan.files.rates.stages import names_durations
+from cadangan.files.rates.stages import names_durations, stage_of
 from cadangan.i18n import gettext as _
 
 
@@ -27,6 +27,8 @@ def with_merged_ages(columns: list[RateColumn], ages: RateColumn) -> list[RateCo
     for marker in columns:
         codes = {marker.cells.get(at) for at in ages.ages}
         if marker is ages or not names_durations(marker.name) or len(codes) != 1 or not all(codes):
+            continue
+        if not stage_of([codes.pop() or ""]):  # a period such as 2023-2025 is no duration
             continue
         cells, current = dict(ages.cells), ""
         seen: set[str] = set()

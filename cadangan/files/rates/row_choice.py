@@ -12,7 +12,8 @@ _MOST_YEARS_LISTED = 12
 
 def rows_wanted(columns: Sequence[RateColumn], where: Mapping[str, str]) -> tuple[dict[str, str], list[str]]:
     """Returns the user's answers under their columns' own names, and the headers that name no column."""
-    wanted, unknown = {}, []
+    wanted: dict[str, str] = {}
+    unknown = []
     for header, value in where.items():
         if found := _by_name(columns, header, value) or _by_name_with_equals_sign(columns, f"{header}={value}"):
             wanted |= found
