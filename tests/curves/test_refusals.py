@@ -30,6 +30,7 @@ def file(*rates, header="Rate"):
         ("Tenor,Rate\n1,5,51\n2,5,62\n3,6,1", None, "Decimal commas"),
         ("Tenor,Rate\nn/a,5.5\n2,5.6\n3,5.7", 2, "tenor cannot be read"),
         ("Tenor,Rate\nabout 0.25,5.5\n2,5.6\n3,5.7", 2, "tenor cannot be read"),
+        ("Tenor,Rate\n1,about 5.4\n2,5.6\n3,5.7", 2, "not a number"),
         ("Tenor,Rate\n1,#N/A", 2, "not a number"),
         ("Tenor,Rate\n0,5.5", None, "no rate at a tenor above 0"),
     ],

@@ -7,6 +7,7 @@ from cadangan.files.curves.cells import is_error, is_figure, is_gap, is_unit, te
 from cadangan.files.sheets.spaced import spaced_lines
 
 _DAY_IN_WORDS = re.compile(r"\b([0-9]{1,2}) ([A-Za-z]{3,9}) ([0-9]{4})\b")
+_SEPARATOR = re.compile(r",(?![0-9])")  # a comma that cannot be a decimal mark
 _MOST_CHARACTERS = 1_000_000
 
 
@@ -15,7 +16,7 @@ def spaced_grid(path: Path) -> list[list[str]] | None:
     lines = [line.strip() for line in spaced_lines(path, _MOST_CHARACTERS)]
     rows = [_cells(line) for line in lines]
     figured = [row for row in rows if row and is_figure(row[-1]) and len(row) > 1]
-    whole = [row for row in figured if all(_is_value(cell) for cell in row[1:]) and not row[0].endswith(",")]
+    whole = [row for row in figured if all(_is_value(cell) for cell in row[1:]) and not _SEPARATOR.search(row[0])]
     if not whole or len(whole) < sum(bool(re.search(r"[0-9%]$", line)) for line in lines) / 2 - 1:
         return None
     width = max(map(len, whole))
