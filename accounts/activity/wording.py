@@ -101,8 +101,9 @@ def word(event: Event, subject: Model | Mention | str, remark: Remark | str, det
         with translation.override(language):
             what = tuple(_parts_of(subject))
             said = tuple(remark.parts()) if isinstance(remark, Remark) else (remark,)
-            repeats_the_name = any(isinstance(part, Mention) and part.name == str(details) for part in what)
-            wording = Wording(what, said, "" if repeats_the_name else str(details))
+            lines = str(details)
+            repeats_the_name = any(isinstance(part, Mention) and part.name == lines for part in what)
+            wording = Wording(what, said, "" if repeats_the_name else lines)
             event.wording[language] = asdict(wording)
             searched += [str(event.get_action_display()), as_text(what), as_text(said), wording.details]
     event.search_text = "\n".join(dict.fromkeys(searched)).casefold()
