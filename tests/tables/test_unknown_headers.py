@@ -111,3 +111,11 @@ def test_a_sheet_of_policies_does_not_rival_a_table_once_the_ages_are_named(tmp_
 def test_a_footnote_under_a_column_of_periods_is_not_taken_for_a_duration(tmp_path):
     text = listed("Periode,Alter,Geschlecht,qx", ["2023-2025"]) + "\nSource: the statistics office"
     assert ultimate(read(tmp_path, text, columns={"age": "Alter"})) == BOTH
+
+
+def test_under_a_deep_header_a_column_still_answers_to_its_lowest_three_rows(tmp_path, capsys):
+    header = [",Men,,Women,", ",Deaths,Lives,Deaths,Lives", ",per,at,per,at", ",head,start,head,start", "x,qx,lx,qx,lx"]
+    rows = ["60,0.01,100000,0.005,100000", "61,0.02,99000,0.006,99500", "62,1,97020,1,98903"]
+    (path := tmp_path / "deep.csv").write_text("\n".join(header + rows))
+    assert main(["read-table", str(path), "--map", "male=per head qx", "--map", "female=per head qx (2)"]) == 0
+    assert capsys.readouterr().out.splitlines()[1] == "60,0.01,0.005"

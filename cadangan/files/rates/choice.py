@@ -117,6 +117,7 @@ def _named(columns: list[RateColumn], field: str, header: str) -> RateColumn:
     for matches in (
         [column for column in columns if column.name == header.strip()],
         [column for column in columns if as_shown(column.name) == header.strip()],
+        [column for column in columns if column.short_name and column.short_name == header.strip()],
         [column for column in columns if column.label == header.strip()],
         [column for column in columns if typed and words_of(column.name) in (typed, words_of(header))],
         [column for column in columns if typed and words_of(column.label) == typed],

@@ -33,6 +33,7 @@ class RateColumn:
     failed: Mapping[Place, str] = field(default_factory=dict)  # NaN, N/A and the like, which `cells` has as blank
     tier: int = 0  # counts the tables stacked on one sheet
     file_rows: tuple[int, ...] = ()  # of each block, where ages run across the top and this “column” is a row
+    short_name: str = ""  # under a deep header, its name by the lowest three rows alone, which scripts may still give
 
     @cached_property
     def ages(self) -> dict[Place, int]:

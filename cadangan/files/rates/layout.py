@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cadangan.files.rates.cells import age_in, is_not_available, is_number, tidy
-from cadangan.files.rates.columns import Place, RateColumn, counts_up
+from cadangan.files.rates.columns import Place, RateColumn, counts_up, named_apart
 from cadangan.files.rates.headers import meaning_of
 from cadangan.files.rates.reading import shortened
 from cadangan.files.rates.stages import names_ultimate, stage_of
@@ -64,11 +64,21 @@ def find_layout(
         failed = {at: row[index] for at, row in zip(places, grid[start:], strict=True) if is_not_available(row[index])}
         stage = stage_of([*heading, label])
         columns.append(RateColumn(index, name, label, meaning_of(label, group), cells, stage, failed))
+    if len(header) > _USUAL_HEADER_ROWS:
+        columns = _with_short_names(columns, header[-_USUAL_HEADER_ROWS:])
     if sum(bool(column.ages) or any(map(is_number, column.cells.values())) for column in columns) < 2:
         return None
     end = max(at for at, cell in enumerate(by_column[age_index]) if age_in(cell) is not None) + 1
     titles = _text(row for row in above if row not in own)
     return Layout(titles, columns, _text(rows[end:]), header, start, age_index)
+
+
+def _with_short_names(columns: list[RateColumn], header: Sequence[Row]) -> list[RateColumn]:
+    rows = [*_groups(header), header[-1]]
+    short = named_apart(
+        [replace(one, name=" ".join(filter(None, (row[one.index] for row in rows)))) for one in columns]
+    )
+    return [replace(column, short_name=other.name) for column, other in zip(columns, short, strict=True)]
 
 
 def _text(rows: Iterable[Row]) -> str:
