@@ -86,7 +86,7 @@ class Lives:
     def survival_at(self, cells: Ints, times: Floats) -> Floats:
         """p(s) as [cell, time]."""
         shapes, survival = self._shapes.take(cells), np.empty((len(cells), len(times)))
-        for shape in np.flatnonzero(np.bincount(shapes)):
+        for shape in np.flatnonzero(np.bincount(shapes)).tolist():
             chosen = np.flatnonzero(shapes == shape)
             survival[chosen] = self._survival(shape, cells[chosen, None], times)
         return survival
@@ -167,7 +167,7 @@ def _layout(table: Table, below_one: int) -> _Layout:
     """The layout when only so many of the table's lowest rates stay below 1. A life ends at its first rate of 1."""
     _rates, ranks, years = _ranked_rates(table)
     is_certain = ranks >= below_one
-    closed = is_certain.any(axis=1)
+    closed = np.asarray(is_certain.any(axis=1))
     years = np.where(closed, is_certain.argmax(axis=1) + 1, years)
     cells = np.where(np.arange(ranks.shape[1]) < years[:, None], np.minimum(ranks, below_one), below_one + 1)
     return _Layout(cells, years, closed)
