@@ -51,14 +51,14 @@ def benefits_of(policies: Policies, row: int) -> Benefits:
     return Benefits(schedule, product.on_death, years, int(policies.payment_frequency[row]))
 
 
-@bounded_cache(4 * MEGABYTE)
+@bounded_cache(2 * MEGABYTE)
 def by_duration(benefits: Benefits, durations: int) -> Floats:
     """Three rows: on death in the year that starts at t, on survival to t, and whether that year has an annuity."""
     on_death, on_survival = schedule_tables((benefits.schedule,), durations)
     return np.array([benefits.on_death * on_death[0], on_survival[0], np.arange(durations) < benefits.annuity_years])
 
 
-@bounded_cache(10 * MEGABYTE)
+@bounded_cache(6 * MEGABYTE)
 def schedule_tables(schedules: tuple[Schedule, ...], durations: int) -> tuple[Floats, Floats]:
     """The first two of those rows, each as [schedule, duration]."""
     on_death = np.array([np.take(schedule.on_death, np.arange(durations), mode="clip") for schedule in schedules])

@@ -23,7 +23,7 @@ from cadangan.engine.variants import Formula, Variant, Variants, cohort_keys
 from cadangan.i18n import gettext as _
 
 _POLICIES_PER_BLOCK = 25_000  # small enough for the processor's cache
-_BYTES_OF_LIVES_AT_ONCE = 32 * MEGABYTE
+_BYTES_OF_LIVES_AT_ONCE = 16 * MEGABYTE
 
 
 def price(policies: Policies, basis: Basis, faults: list[Fault]) -> Iterator[tuple[Ints, Pricing]]:

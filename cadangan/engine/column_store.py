@@ -70,6 +70,6 @@ class ColumnStore:
 
 
 # One store serves every basis, so that the many bases of a sensitivity or a movement need no more memory than one.
-FOR_BOOKS = ColumnStore(160 * MEGABYTE)
+FOR_BOOKS = ColumnStore(80 * MEGABYTE)
 # The calculator has its own, so that it never waits for a job.
 FOR_SINGLE_POLICIES = ColumnStore(MEGABYTE // 4)

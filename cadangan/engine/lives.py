@@ -121,7 +121,7 @@ def life_index(age: Ints, sex: Ints) -> Ints:
     return np.where(sex == NO_LIFE, NOBODY, index) if (sex == NO_LIFE).any() else index
 
 
-@bounded_cache(40 * MEGABYTE)
+@bounded_cache(12 * MEGABYTE)
 def lives_of(*mortalities: RatedMortality) -> Lives:
     """The lives of each mortality in turn. A life of the k-th has its own index plus k × LIFE_COUNT."""
     parts = [
@@ -153,7 +153,7 @@ def _table_lives(table: Table, multiplier: float, fractional_age: str) -> Lives:
     return Lives(*_layout(table, below_one), patterns, fractional_age == "udd")
 
 
-@bounded_cache(16 * MEGABYTE)
+@bounded_cache(8 * MEGABYTE)
 def _ranked_rates(table: Table) -> tuple[Floats, Ints, Ints]:
     """A table's distinct rates in order up to 1, the rank of each life's rate in each year, and each life's years."""
     sexes = (table.male, table.female)
@@ -162,7 +162,7 @@ def _ranked_rates(table: Table) -> tuple[Floats, Ints, Ints]:
     return rates, np.searchsorted(rates, grid).astype(np.int32), years
 
 
-@bounded_cache(16 * MEGABYTE)
+@bounded_cache(8 * MEGABYTE)
 def _layout(table: Table, below_one: int) -> _Layout:
     """The layout when only so many of the table's lowest rates stay below 1. A life ends at its first rate of 1."""
     _rates, ranks, years = _ranked_rates(table)

@@ -1,6 +1,6 @@
 """The steps of further work on a finished valuation."""
 
-from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -39,16 +39,20 @@ def run_off_block(lease: Lease) -> None:
 
 def shock_block(lease: Lease) -> None:
     valuation = lease.job.analysis.valuation
-    policies, basis, bases = _policies_valued(valuation, lease.index), valuation.basis(), {}
-    for name, assumptions in shocked(valuation.assumptions).items():
-        # A shock that leaves the allowed range is absent from the result, and the report says so.
-        with suppress(InputError):
-            bases[name] = valuation.basis(assumptions)
+    policies, basis = _policies_valued(valuation, lease.index), valuation.basis()
+    # Each basis is made only when its turn comes, since one with many plans takes megabytes.
+    makers = {name: partial(valuation.basis, own) for name, own in shocked(valuation.assumptions).items()}
     if basis.projects:
-        bases |= {name: with_best_estimate_moved(basis, by) for name, (_label, by) in BEST_ESTIMATE_SCENARIOS.items()}
+        makers |= {
+            name: partial(with_best_estimate_moved, basis, by) for name, (_label, by) in BEST_ESTIMATE_SCENARIOS.items()
+        }
     scenarios = {}
-    for name in lease.tracker(len(bases))(list(bases)):
-        scenarios[name] = totals_json(value_policies(policies, bases.pop(name), valuation.date))
+    for name in lease.tracker(len(makers))(list(makers)):
+        try:
+            moved = makers[name]()
+        except InputError:
+            continue  # A shock that leaves the allowed range is absent from the result, and the report says so.
+        scenarios[name] = totals_json(value_policies(policies, moved, valuation.date))
         scenarios[name].pop("cash_flows", None)
     lease.finish(scenarios)
 

@@ -133,14 +133,14 @@ def scenario_of(
     )
 
 
-@bounded_cache(24 * MEGABYTE)
+@bounded_cache(12 * MEGABYTE)
 def _discount(curve: Curve, shift: float, month_fractions: tuple[float, ...], months: int) -> Floats:
     """[the start of a month or its middle, fraction gone, month]. The first month is only what is left of it."""
     edges = np.maximum(np.arange(-PAST, months + 2) - np.array(month_fractions)[:, None], 0.0)
     return curve.discount(np.array([edges[:, :-1], (edges[:, :-1] + edges[:, 1:]) / 2]) / 12, shift)
 
 
-@bounded_cache(24 * MEGABYTE, most_entries=16)
+@bounded_cache(12 * MEGABYTE, most_entries=16)
 def _by_tariff(assumptions: tuple[BestEstimate, ...]) -> dict[str, Any]:
     """The fields of a scenario that no policy changes."""
     is_yearly = np.array([one.timing == "yearly" for one in assumptions])

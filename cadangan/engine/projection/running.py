@@ -23,7 +23,7 @@ from cadangan.engine.projection.layout import PAST, Output, Scenario, Tariff, Te
 from cadangan.i18n import gettext as _
 
 KINDS = len(FLOW_KINDS)
-_DISCOUNT_ROWS_AT_ONCE = 400  # of at most 31 kB each
+_DISCOUNT_ROWS_AT_ONCE = 250  # of at most 31 kB each
 
 
 @dataclass(frozen=True)
