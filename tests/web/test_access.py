@@ -62,12 +62,13 @@ ROUTES = {
     "/portfolios/{portfolio}/bad-rows/": (TEAM, TEAM),
     "/portfolios/{portfolio}/answers/": (TEAM, TEAM),
     "/portfolios/{portfolio}/series/": (ACTUARY, ACTUARY),
+    "/portfolios/{portfolio}/replace/": (ACTUARY, ACTUARY),
     "/portfolios/{portfolio}/as-before/": (ACTUARY, ACTUARY),
     "/portfolios/{portfolio}/delete/": (ACTUARY, ACTUARY),
     "/valuations/": (TEAM, TEAM),
     **{
         f"/valuations/{{valuation}}/{tab}": (TEAM, TEAM)
-        for tab in ("", "methods/", "cash-flows/", "record/", "left-out/", "movement/death/")
+        for tab in ("", "methods/", "cash-flows/", "record/", "left-out/", "movement/death/", "not-valued/1/")
     },
     **{f"/valuations/{{valuation}}/{tab}/": (TEAM, ACTUARY) for tab in ("movement", "sensitivities")},
     "/valuations/{valuation}/download/csv/": (TEAM, TEAM),
@@ -92,7 +93,7 @@ ROUTES = {
     **{f"/api/v1/{kind}s/": (TEAM, ACTUARY) for kind in ("portfolio", "valuation")},
     **{
         f"/api/v1/portfolios/{{portfolio}}/{path}": (TEAM, ACTUARY)
-        for path in ("", "read/", "confirm/", "bad-rows/", "answers/", "cancel/", "retry/")
+        for path in ("", "read/", "confirm/", "replace/", "bad-rows/", "answers/", "cancel/", "retry/")
     },
     **{
         f"/api/v1/valuations/{{valuation}}/{path}": (TEAM, ACTUARY)

@@ -154,7 +154,7 @@ def test_a_policy_outside_the_table_fails_the_valuation_until_it_is_left_out(act
     portfolio = import_portfolio(HEADER, "1,,term,30,M,1000,10,2020-01-01", "2,,term,115,F,1000,10,2020-01-01")
     failed = value(portfolio)
     page = actuary.get(failed.get_absolute_url())
-    assert "row 3, age = 115: TMI 2019 covers issue ages 0 to 111" in text_of(page)
+    assert "row 3, Age at issue = 115: TMI 2019 covers issue ages 0 to 111" in text_of(page)
     assert actuary.get(f"/valuations/{failed.pk}/download/csv/").status_code == 404
     actuary.post(f"/valuations/{failed.pk}/new-date/", form_values(page.context["form"]))
     work()

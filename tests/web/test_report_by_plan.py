@@ -126,9 +126,9 @@ def test_codes_are_checked_against_the_chosen_basis(actuary):
         ("SH", 1, "SH"),
         ("dwi", 1, "DWI"),
     ]
-    assert "cannot value: 3. row 2, term: Plan DWI: Give the term" in text_of(page)
+    assert "cannot value: 3. row 2, Term: Plan DWI: Give the term" in text_of(page)
     failed = text_of(actuary.get(value(portfolio, basis.assumptions).get_absolute_url()))
-    assert "row 3, plan = JW: The basis has no plan of this code" in failed
+    assert "row 3, Plan = JW: The basis has no plan of this code" in failed
 
     making = f"/bases/{basis.pk}/plans/new/?new_code=JW&portfolio={portfolio.pk}&date=2024-12-31"
     assert making.replace("&", "&amp;") in page.content.decode()
