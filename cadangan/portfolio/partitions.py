@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from cadangan.files.portfolios.repeats import text_hashes
 
-ROWS_PER_PART = 125_000
+ROWS_PER_PART = 80_000
 
 
 class Partitions:

@@ -10,6 +10,7 @@ from cadangan.files.writing import parquet_bytes
 from cadangan.portfolio.movement import Side, ValuedBlock, analyse
 from cadangan.portfolio.movement.analysis import part_count
 from reserves import storage
+from reserves.jobs import memory
 from reserves.jobs.lease import Lease
 from reserves.models import Analysis, Job, MovementPart, Valuation
 from reserves.stored_columns import store
@@ -28,6 +29,7 @@ def analyse_movement(lease: Lease) -> None:
         (content,) = tracked([parquet_bytes(rows)])
         with lease.saving():
             store(MovementPart(analysis=analysis, index=index, rows=content))
+        memory.release_unused()
 
     old, new = (_side(one, analysis.movement_method, tracked) for one in both)
     lease.finish(analyse(old, new, keep))
@@ -42,6 +44,8 @@ def _side(valuation: Valuation, method: str, tracked: Callable[[Iterable[Any]], 
             problems = storage.stored_problems(portfolio, index) if bad else PROBLEM_SCHEMA.empty_table()
             policies = storage.policies(portfolio, index)
             yield ValuedBlock(index, policies, storage.results(valuation, index) if good else policies, problems)
+            # Valuing and matching use memory of different sizes, so what one has freed would add to the other's peak.
+            memory.release_unused()
 
     rows = portfolio.as_read.rows
     return Side(valuation.assumed, valuation.date, rows, blocks(), lambda: valuation.figures.ledger, method)

@@ -53,6 +53,7 @@ def analyse(old: Side, new: Side, keep: Callable[[int, pa.Table], object] | None
             doubts += doubtful
             if keep:
                 keep(part, rows)
+            del rows  # or two parts would be in memory while the next is matched
     added = (plan.code for plan in path.new.plans if plan_key(plan.code) not in path.old.tariff_of_code)
     return summed | {
         "top_ups": {"old": _top_ups(old.ledger(), path), "new": _top_ups(new.ledger(), path)},
