@@ -49,7 +49,6 @@ class EventAdmin(admin.ModelAdmin):
     empty_value_display = ""
     list_filter = ("action",)
     search_fields = ("search_text",)
-    search_help_text = _("Search by any name or word in the log, such as a user, a portfolio or a role.")
 
     @admin.display(description=_("what"), ordering="subject")
     def what(self, event: Any) -> str:
