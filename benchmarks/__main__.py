@@ -13,6 +13,7 @@ PARTS = {
     "workbooks": lambda: commands.measure_workbooks([size for size in sizes if size <= main_size], runs),
     "comparing": lambda: comparing.measure([main_size, 4 * main_size]),
     "varied": varied.measure,
+    "varied-month": lambda: varied.measure_a_large_month(main_size),
     "closing": lambda: closing.measure(main_size),
     "servers": lambda: servers.measure(sizes, main_size, runs),
 }

@@ -141,6 +141,13 @@ def _jobs_on_the_server() -> None:
                 a_months_jobs(site, name, size)
 
 
+def measure_a_large_month(size: int) -> None:
+    compile_projection()
+    with running(None) as site:
+        show(f"On the server, {size:,}: {BOOKS['plans'].title}", "")
+        a_months_jobs(site, "plans", size)
+
+
 def measure() -> None:
     compile_projection()
     _commands()
