@@ -1,3 +1,4 @@
+from reserves.models.analyses import DEFAULT_METHOD, Analysis, ExportPart, MovementPart
 from reserves.models.bases import Basis, BasisCurve, BasisTable
 from reserves.models.jobs import Job, Step, Worker
 from reserves.models.portfolios import Block, Portfolio, UploadPart
@@ -6,12 +7,8 @@ from reserves.models.signing import Company, Signature
 from reserves.models.timeline import Counting, Timeline
 from reserves.models.timelines import Timelines
 from reserves.models.valuations import (
-    DEFAULT_METHOD,
-    Analysis,
     Chunk,
-    ExportPart,
     KeptTotals,
-    MovementPart,
     Valuation,
     ValuationCurve,
     ValuationRevision,

@@ -14,20 +14,16 @@ from cadangan.engine.basis import Basis
 from cadangan.engine.curves import Curve
 from cadangan.engine.mortality import Table
 from cadangan.files.policy_table import KEPT
-from cadangan.portfolio.comparison import Comparison
-from cadangan.portfolio.movement import Assumed, Movement
-from cadangan.portfolio.outcomes import Rerun, RunOff, Sensitivities
+from cadangan.portfolio.movement import Assumed
 from cadangan.portfolio.totals import GroupTotal, Totals
 from cadangan.requests.basis import parse_portfolio_basis
 from mortality.models import CurveRevision, Revision
+from reserves.models.analyses import DEFAULT_METHOD, Analysis
 from reserves.models.jobs import Job
 from reserves.models.parsed import Parsed
-from reserves.models.parts import FilePart
 from reserves.models.portfolios import Portfolio
 from reserves.models.timeline import Counting, Extract, Run, Timeline
 from reserves.models.with_assumptions import WithAssumptions
-
-DEFAULT_METHOD = "net_level"
 
 
 @lru_cache(maxsize=2)
@@ -142,11 +138,11 @@ class Valuation(WithAssumptions, models.Model):
         leading = next((one.lead for one in (self, baseline) if one.lead != "booked"), DEFAULT_METHOD)
         return leading if leading in baseline.figures.methods else DEFAULT_METHOD
 
-    def movement_from(self, baseline: "Valuation", method: str) -> "Analysis | None":
-        found = self.analyses.filter(kind=Job.Kind.MOVEMENT, variant=Analysis.movement_variant(baseline, method))
+    def movement_from(self, baseline: "Valuation", method: str) -> Analysis | None:
+        found = self.analyses.filter(kind=Job.Kind.MOVEMENT, variant=Analysis.movement_variant(baseline.pk, method))
         return found.select_related("job").first()
 
-    def shown_movement(self, baseline: "Valuation") -> "Analysis | None":
+    def shown_movement(self, baseline: "Valuation") -> Analysis | None:
         """The movement of the method that leads. A report signed in release 1.1 keeps its net level movement."""
         found = self.movement_from(baseline, self.method_against(baseline))
         is_as_signed = not self.is_draft and self.baseline_id == baseline.pk
@@ -224,59 +220,3 @@ class Chunk(models.Model):
 
     def __str__(self) -> str:
         return f"chunk {self.index} of valuation {self.valuation_id}"
-
-
-class Analysis(models.Model):
-    """Further work on a finished valuation: its run-off, sensitivities, a movement, a large download and the like."""
-
-    valuation = models.ForeignKey(Valuation, models.CASCADE, related_name="analyses")
-    kind = models.CharField(max_length=20, choices=Job.Kind)
-    variant = models.CharField(max_length=30, blank=True)  # tells apart several of one kind
-    baseline = models.ForeignKey(Valuation, models.CASCADE, null=True, related_name="+")
-    job = models.OneToOneField(Job, models.CASCADE)
-    result = models.JSONField(null=True)
-
-    # The result, once it is finished. Only the one of the analysis's own kind can be read.
-    run_off = Parsed("result", RunOff.from_json)
-    sensitivities = Parsed("result", Sensitivities.from_json)
-    rerun = Parsed("result", Rerun.from_json)
-    comparison = Parsed("result", Comparison.from_json)
-    movement = Parsed("result", Movement.from_json)
-    file_size = Parsed("result", lambda export: int(export["bytes"]))
-
-    class Meta:
-        verbose_name_plural = "analyses"
-        constraints = [
-            models.UniqueConstraint(fields=["valuation", "kind", "variant"], name="one_analysis_per_variant")
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.kind} of valuation {self.valuation_id}"
-
-    @property
-    def is_finished(self) -> bool:
-        return self.result is not None
-
-    @staticmethod
-    def movement_variant(baseline: Valuation, method: str) -> str:
-        return str(baseline.pk) if method == DEFAULT_METHOD else f"{baseline.pk}:{method}"
-
-    @property
-    def movement_method(self) -> str:
-        """The method that a movement follows on whichever side books nothing."""
-        return self.variant.partition(":")[2] or DEFAULT_METHOD
-
-
-class ExportPart(FilePart):
-    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="parts")
-
-
-class MovementPart(models.Model):
-    """Some of a movement analysis's policies, each with its amount on every line."""
-
-    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="movement_parts")
-    index = models.PositiveIntegerField()
-    rows = models.BinaryField()  # Parquet
-
-    def __str__(self) -> str:
-        return f"part {self.index} of analysis {self.analysis_id}"

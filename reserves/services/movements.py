@@ -39,7 +39,7 @@ def start(valuation: Valuation, baseline: Valuation, username: str | None, metho
     if username:
         remark = audit.Remark(gettext_noop("Movement from %(valuation)s"), valuation=baseline)
         audit.record(username, audit.Action.RAN, valuation, remark)
-    variant = Analysis.movement_variant(baseline, method or valuation.method_against(baseline))
+    variant = Analysis.movement_variant(baseline.pk, method or valuation.method_against(baseline))
     return find_or_start(valuation, Job.Kind.MOVEMENT, variant, baseline=baseline, steps=1)
 
 

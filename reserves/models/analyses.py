@@ -1,0 +1,66 @@
+from django.db import models
+
+from cadangan.portfolio.comparison import Comparison
+from cadangan.portfolio.movement import Movement
+from cadangan.portfolio.outcomes import Rerun, RunOff, Sensitivities
+from reserves.models.jobs import Job
+from reserves.models.parsed import Parsed
+from reserves.models.parts import FilePart
+
+DEFAULT_METHOD = "net_level"
+
+
+class Analysis(models.Model):
+    """Further work on a finished valuation: its run-off, sensitivities, a movement, a large download and the like."""
+
+    valuation = models.ForeignKey("Valuation", models.CASCADE, related_name="analyses")
+    kind = models.CharField(max_length=20, choices=Job.Kind)
+    variant = models.CharField(max_length=30, blank=True)  # tells apart several of one kind
+    baseline = models.ForeignKey("Valuation", models.CASCADE, null=True, related_name="+")
+    job = models.OneToOneField(Job, models.CASCADE)
+    result = models.JSONField(null=True)
+
+    # The result, once it is finished. Only the one of the analysis's own kind can be read.
+    run_off = Parsed("result", RunOff.from_json)
+    sensitivities = Parsed("result", Sensitivities.from_json)
+    rerun = Parsed("result", Rerun.from_json)
+    comparison = Parsed("result", Comparison.from_json)
+    movement = Parsed("result", Movement.from_json)
+    file_size = Parsed("result", lambda export: int(export["bytes"]))
+
+    class Meta:
+        verbose_name_plural = "analyses"
+        constraints = [
+            models.UniqueConstraint(fields=["valuation", "kind", "variant"], name="one_analysis_per_variant")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} of valuation {self.valuation_id}"
+
+    @property
+    def is_finished(self) -> bool:
+        return self.result is not None
+
+    @staticmethod
+    def movement_variant(baseline_id: int, method: str) -> str:
+        return str(baseline_id) if method == DEFAULT_METHOD else f"{baseline_id}:{method}"
+
+    @property
+    def movement_method(self) -> str:
+        """The method that a movement follows on whichever side books nothing."""
+        return self.variant.partition(":")[2] or DEFAULT_METHOD
+
+
+class ExportPart(FilePart):
+    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="parts")
+
+
+class MovementPart(models.Model):
+    """Some of a movement analysis's policies, each with its amount on every line."""
+
+    analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="movement_parts")
+    index = models.PositiveIntegerField()
+    rows = models.BinaryField()  # Parquet
+
+    def __str__(self) -> str:
+        return f"part {self.index} of analysis {self.analysis_id}"
