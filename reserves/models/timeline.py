@@ -1,4 +1,4 @@
-"""Which extract and which valuation count for each date of a series."""
+"""Which valuation counts for each date of a series. A portfolio stores whether it counts itself."""
 
 import datetime
 from collections.abc import Container, Iterable
@@ -40,7 +40,7 @@ class Run(NamedTuple):
 
 
 class Timeline:
-    """The extracts and valuations of one series in one currency, with the one of each that counts for each date.
+    """The extracts and valuations of one series in one currency, with the valuation that counts for each date.
 
     Among the valuations of the extracts that count, a signed one comes first, and then one that a signed report is
     measured from. After those comes the latest extract's, and of its runs the one that was last run or reopened.
@@ -95,7 +95,7 @@ class Timeline:
         return list({one.extract_id: one for one in sorted(rivals, key=self._claim)}.values())
 
     def dates_between(
-        self, start: datetime.date | None, end: datetime.date, *, besides: Container[int | None]
+        self, start: datetime.date | None, end: datetime.date, *, besides: Container[int]
     ) -> dict[datetime.date, int]:
         """The dates in between that the series has an extract for, in order, each with that extract's id."""
         valued = {run.extract_id for run in self._candidates}

@@ -25,10 +25,10 @@ def baseline_checks(valuation: Valuation, baseline: BaselineName | None) -> Iter
         yield Check("superseded_baseline", _("Baseline superseded"), _superseded(baseline))
         if waiting := _unreplaced(baseline.valuation):
             yield _about("unreplaced_baseline", _("Another extract of the baseline's date"), waiting)
-    if valuation.portfolio.series_id and (
-        (skipped := _skipped(valuation, baseline.valuation if baseline else None)) or baseline
-    ):
-        yield _about("skipped_month", _("Month skipped"), skipped)
+    if valuation.portfolio.series_id:
+        skipped = _skipped(valuation, baseline.valuation if baseline else None)
+        if skipped or baseline:  # a series' first month has nothing to pass
+            yield _about("skipped_month", _("Month skipped"), skipped)
 
 
 def _about(kind: str, title: str, findings: dict[str, Finding]) -> Check:
@@ -67,10 +67,8 @@ def _unreplaced(baseline: Valuation) -> dict[str, Finding]:
 
 
 def _skipped(valuation: Valuation, baseline: Valuation | None) -> dict[str, Finding]:
-    timeline, own = (
-        timeline_of(valuation.portfolio),
-        {valuation.portfolio_id, baseline.portfolio_id if baseline else None},
-    )
+    timeline = timeline_of(valuation.portfolio)
+    own = {one.portfolio_id for one in (valuation, baseline) if one}
     if between := timeline.dates_between(baseline.date if baseline else None, valuation.date, besides=own):
         message = _("The series has an extract for %(date)s, but this report is not measured from a valuation of it.")
         return {
