@@ -11,7 +11,7 @@ from reserves.bases.forms.treaty import has_treaty, without_treaty
 
 
 class CalculatorForm(AssumptionsForm, PolicyForm):
-    booked = floor = expenses_date = psak117_portfolio = None  # type: ignore[assignment]
+    booked = floor = expenses_date = psak117_portfolio = psak117_model = None  # type: ignore[assignment]
     ceded_sum_assured = amount_field(_("Ceded sum assured"))
     ceded_sum_assured.widget.attrs["placeholder"] = _("as the treaty")
 

@@ -43,6 +43,31 @@ def test_the_spreadsheet_carries_both_and_keeps_the_model(actuary):
     }
 
 
+def test_the_forms_set_the_model_and_refuse_two_in_one_portfolio(actuary):
+    together = {"basis": {"psak117": {"portfolio": "Group"}}}
+    basis = save_basis(INFLATED | {"plans": {"A": {}, "B": together, "C": together}})
+    url = basis.get_absolute_url()
+    edit(actuary, url, psak117_model="premium_allocation")
+    assert "PSAK 117 model: – → Premium allocation" in Event.objects.first().details
+    assert "Inherited: Premium allocation" in text_of(actuary.get(f"{url}plans/edit/?plan=A"))
+    edit(actuary, f"{url}plans/edit/?plan=A", psak117_model="general")
+    refused = edit(actuary, f"{url}plans/edit/?plan=B", psak117_model="general")
+    assert "must share a model" in refused.context["form"].errors["psak117_model"][0]
+    basis.refresh_from_db()
+    assert basis.assumptions["psak117"] == MODEL
+    assert basis.plans_json == {"A": {"basis": {"psak117": {"model": "general"}}}, "B": together, "C": together}
+
+
+def test_the_spreadsheet_sets_the_model_of_a_whole_portfolio(actuary):
+    assert_loads_back(actuary, {"A": {"basis": {"psak117": MODEL}}})
+    basis, header = save_basis(INFLATED), "code,psak117_portfolio,psak117_model"
+    assert "must share a model" in text_of(load(actuary, basis, csv_file(header, "A,G,Premium allocation", "B,G,")))
+    preview = load(actuary, basis, csv_file(header, "A,G,Premium allocation", "B,G,premium_allocation"))
+    assert [plan["basis"]["psak117"] for plan in confirm(actuary, basis, preview).values()] == [
+        MODEL | {"portfolio": "G"}
+    ] * 2
+
+
 @pytest.mark.parametrize(("cell", "cause"), [("01/02/2026", "day first or month first"), ("soon", "not a date")])
 def test_a_doubtful_date_in_the_spreadsheet_is_refused(actuary, cell, cause):
     assert cause in text_of(load(actuary, save_basis(INFLATED), csv_file("code,expenses_date", f"A,{cell}")))

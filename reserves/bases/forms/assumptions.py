@@ -7,8 +7,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from actuarial.web.forms import message_for
+from actuarial.web.forms import CodeField, labelled, message_for
 from cadangan.engine.assumptions.basis import Basis
+from cadangan.engine.assumptions.psak117 import MODELS, Psak117
 from cadangan.problems import Problem, printable
 from cadangan.requests.charges import EXPENSE_KEYS
 from mortality.choices import table_choices
@@ -33,6 +34,11 @@ class AssumptionsForm(TreatyForm, BestEstimateForm, TariffForm):
         required=False,
         empty_value=None,
         help_text=_("The ledger gives its totals by portfolio. Plans that name the same one share it."),
+    )
+    psak117_model = CodeField(
+        _("PSAK 117 model"),
+        [("", _("General model, by default")), *labelled(MODELS)],
+        help_text=_("Premium allocation is for level cover of a year or less. A portfolio's plans share one model."),
     )
 
     # The placeholders say what an empty field means.
@@ -70,14 +76,13 @@ class AssumptionsForm(TreatyForm, BestEstimateForm, TariffForm):
 
     def assumptions(self) -> dict[str, Any]:
         extras = {"best_estimate": self.best_estimate(), "booked": self.booking(), "plans": self.stored.get("plans")}
-        # The form has no field for the rest of `psak117`, which a program may have given.
-        psak117 = (self.stored.get("psak117") or {}) | {"portfolio": self.cleaned_data.get("psak117_portfolio")}
+        psak117 = {key: self.cleaned_data.get(f"psak117_{key}") for key in Psak117._fields}
         extras |= {"psak117": stated(psak117), "reinsurance": self.treaty()}
         return json_from_fields(self.cleaned_data, self.stored) | stated(extras)
 
     def field_of(self, problem: Problem) -> str | None:
-        if problem.field in ("portfolio", "model"):
-            return "psak117_portfolio"
+        if problem.field in Psak117._fields:
+            return f"psak117_{problem.field}"
         return treaty_field_of(problem) or super().field_of(problem)
 
     def labelled(self, problem: Problem) -> str:
@@ -91,8 +96,8 @@ class AssumptionsForm(TreatyForm, BestEstimateForm, TariffForm):
 
 def assumption_fields(basis: Mapping[str, Any]) -> dict[str, Any]:
     """Returns the form's values for a valid `basis` object, or for a plan's part of one."""
-    portfolio = {"psak117_portfolio": (basis.get("psak117") or {}).get("portfolio")}
-    return fields_from_json(basis) | best_estimate_fields(basis) | treaty_fields(basis) | stated(portfolio)
+    psak117 = {f"psak117_{key}": value for key, value in (basis.get("psak117") or {}).items()}
+    return fields_from_json(basis) | best_estimate_fields(basis) | treaty_fields(basis) | stated(psak117)
 
 
 def with_default_settings(values: Mapping[str, Any]) -> dict[str, Any]:

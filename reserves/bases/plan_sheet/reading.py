@@ -21,6 +21,7 @@ from cadangan.formats.sheets import is_text_file
 from cadangan.formats.values.dates import date_readings
 from cadangan.formats.values.text import squashed
 from cadangan.problems import InputError, Problem, refusal
+from cadangan.requests.psak117 import require_one_model_each
 from mortality.finder import Finder
 from reserves.bases.forms.plan import PlanForm, plan_fields
 from reserves.bases.forms.policy import unused_terms
@@ -62,6 +63,10 @@ def read_plans(path: Path, basis: Mapping[str, Any], finder: Finder) -> LoadedPl
         problems += row.problems
     if problems:
         raise InputError(problems)
+    try:
+        require_one_model_each(loaded.parsed)
+    except InputError as error:
+        raise refusal(str(PlanForm.base_fields["psak117_model"].label), error.problems[0].message) from None
     return loaded
 
 

@@ -21,9 +21,9 @@ from reserves.bases.plan_sheet.layout import COLUMNS
 
 _KNOWN = {squashed(name): name for name in COLUMNS}
 _TITLE_ROWS = 20
-# Downloads from earlier releases lack the columns of the female law, the prices' date, the portfolio,
+# Downloads from earlier releases lack the columns of the female law, the prices' date, the portfolio and its model,
 # the rider's mark and the treaty.
-_ADDED_LATER = (*FEMALE_LAW_FIELDS, "expenses_date", "psak117_portfolio")
+_ADDED_LATER = (*FEMALE_LAW_FIELDS, "expenses_date", "psak117_portfolio", "psak117_model")
 _IN_EVERY_DOWNLOAD = {name for name in COLUMNS if not name.endswith(_ADDED_LATER)} - {"rider", *TREATY_FIELDS}
 
 
