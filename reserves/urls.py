@@ -10,6 +10,7 @@ _FEATURES = (
     "report",
     "movement",
     "experience",
+    "psak117",
     "signoff",
     "jobs",
 )

@@ -3,6 +3,7 @@
 from reserves.models.analyses import DEFAULT_METHOD, MOVEMENT, Analysis, ExportPart, MovementPart
 from reserves.models.balances import Balance
 from reserves.models.bases import Basis, BasisCurve, BasisTable
+from reserves.models.closes import Close, CloseFile, CloseGroup, ClosePart, CloseSignature, Opening
 from reserves.models.digests import BookSums, Digest, Sums
 from reserves.models.jobs import Job, Step, Worker
 from reserves.models.ledgers import BroughtForward, Ledger

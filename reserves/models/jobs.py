@@ -33,8 +33,8 @@ class Job(models.Model):
 
     @property
     def subject(self) -> models.Model:
-        """The portfolio, valuation, analysis or study that this job works on."""
-        names = ("portfolio", "valuation", "analysis", "study")
+        """The portfolio, valuation, analysis, study or close that this job works on."""
+        names = ("portfolio", "valuation", "analysis", "study", "close")
         return next(getattr(self, name) for name in names if hasattr(self, name))
 
     @property

@@ -25,10 +25,9 @@ class Company(models.Model):
         return cls.objects.filter(pk=1).first() or cls(pk=1)
 
 
-class Signature(models.Model):
-    """A record of a valuation's move to another stage. A move back to draft cancels the signatures before it."""
+class Signed(models.Model):
+    """A record of a move to another stage. A move back to draft cancels the signatures before it."""
 
-    valuation = models.ForeignKey(Valuation, models.CASCADE, related_name="signatures")
     stage = models.CharField(max_length=10, choices=Valuation.Stage)
     username = models.CharField(max_length=150)
     at = models.DateTimeField(auto_now_add=True)
@@ -37,11 +36,16 @@ class Signature(models.Model):
     company = models.CharField(max_length=200, blank=True)  # its name then
 
     class Meta:
+        abstract = True
         ordering = ["id"]
-
-    def __str__(self) -> str:
-        return f"valuation {self.valuation_id} {self.stage} by {self.username}"
 
     @property
     def action(self) -> str:
         return str(_("Reopened") if self.stage == Valuation.Stage.DRAFT else self.get_stage_display())
+
+
+class Signature(Signed):
+    valuation = models.ForeignKey(Valuation, models.CASCADE, related_name="signatures")
+
+    def __str__(self) -> str:
+        return f"valuation {self.valuation_id} {self.stage} by {self.username}"
