@@ -1,10 +1,10 @@
 """What money did between two valuations, beside what was expected.
 
-`extracts` splits both portfolios by policy number, `roles` decides what each policy was in the period, and `rows` works
+`pairs` splits both portfolios by policy number, `roles` decides what each policy was in the period, and `rows` works
 out its lines. `sums` adds those up. The ledger and the investment income are applied to the sums, in a `Statement`.
 """
 
-from cadangan.movement.roll_forward.analysis import Rolling, roll_share, share_count, why_no_roll_forward
+from cadangan.movement.roll_forward.analysis import Rolling, roll_share, why_no_roll_forward
 from cadangan.movement.roll_forward.ledger import LEDGER_LABELS, Difference, carried_on, parse_ledger, portfolio_label
 from cadangan.movement.roll_forward.lines import (
     FLOWS,
@@ -18,6 +18,7 @@ from cadangan.movement.roll_forward.lines import (
     added_periods,
 )
 from cadangan.movement.roll_forward.outcome import RollForward
+from cadangan.movement.roll_forward.pairs import share_count
 from cadangan.movement.roll_forward.roles import CAUSE_LABELS, CAUSES, ROLE_LABELS, ROLES
 from cadangan.movement.roll_forward.statement import Statement, columns_for
 from cadangan.movement.roll_forward.sums import (

@@ -1,28 +1,26 @@
 """Works out what each policy of a period adds to each line."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from cadangan.engine import period as engine
-from cadangan.engine.arrays import Bools, Floats, Ints
+from cadangan.engine.arrays import Bools, Floats
 from cadangan.engine.assumptions.basis import Basis
 from cadangan.engine.period import Amounts, Exits, Period, PeriodValues
-from cadangan.engine.policies import IN_FORCE, PAID_UP, Book
+from cadangan.engine.policies import IN_FORCE
 from cadangan.importing.policy_table import terms_of
 from cadangan.movement.bases import BasisPath
 from cadangan.movement.matching import differ
 from cadangan.movement.roll_forward.extracts import Extract
 from cadangan.movement.roll_forward.lines import SIGNS
+from cadangan.movement.roll_forward.records import as_in_force, with_premiums_paid
 from cadangan.movement.roll_forward.roles import EXISTING, NEW, Roles
 from cadangan.movement.roll_forward.sums import COVERAGE_UNITS, actual_of
 from cadangan.movement.steps import CEDED, TREATY
-from cadangan.movement.treaties import CEDED_SUM, own_ceded_sums, resolved_in_spite_of_treaties
+from cadangan.movement.treaties import CEDED_SUM, own_ceded_sums
 from cadangan.portfolio.pairing import texts_at
-from cadangan.portfolio.terms import Resolved
 
 _ROUNDING = 1e-12  # as a share of the sum assured
 
@@ -46,7 +44,7 @@ def figures_of(old: Extract, new: Extract, roles: Roles, path: BasisPath, period
         """Gives the gross and ceded best estimates of some policies' new records, and NaN for the others."""
         found = np.full((2, len(chosen)), np.nan)
         if chosen.any():
-            terms = _as_in_force(new, roles.new_at[chosen], basis)
+            terms = as_in_force(new, roles.new_at[chosen], basis)
             found[:, chosen] = engine.best_estimates(terms.book, basis, period, terms.faults)
         return found
 
@@ -134,37 +132,14 @@ def _period_values(old: Extract, new: Extract, roles: Roles, path: BasisPath, pe
     found = PeriodValues(len(roles.role), cedes=path.cedes)
     for role, extract, at, basis in ((EXISTING, old, roles.old_at, path.old), (NEW, new, roles.new_at, path.new)):
         if len(chosen := np.flatnonzero(roles.role == role)):
-            terms, exits = _as_in_force(extract, at[chosen], basis), roles.exits.take(chosen)
-            book = _with_premiums_paid(terms.book, extract, at[chosen], basis) if role == NEW else terms.book
+            terms, exits = as_in_force(extract, at[chosen], basis), roles.exits.take(chosen)
+            book = with_premiums_paid(terms.book, extract, at[chosen], basis) if role == NEW else terms.book
             found.put(chosen, engine.roll_book(book, basis, period, exits, terms.faults, is_new=role == NEW))
-    is_made_paid_up = (roles.role == EXISTING) & (roles.now("status") == PAID_UP) & (roles.was("status") != PAID_UP)
-    if len(chosen := np.flatnonzero(is_made_paid_up)):
-        terms = _as_in_force(new, roles.new_at[chosen], path.start)
+    if len(chosen := np.flatnonzero(roles.is_made_paid_up)):
+        terms = as_in_force(new, roles.new_at[chosen], path.start)
         paid_up = engine.roll_book(terms.book, path.start, period, Exits.none(len(chosen)), terms.faults, is_new=False)
         found.put_actual(chosen, paid_up)
     return found
-
-
-def _as_in_force(extract: Extract, rows: Ints, basis: Basis) -> Resolved:
-    """Completes some rows from the basis. One that has left was in force in the period, so it needs all its terms."""
-    records = extract.records(rows)
-    status = np.where(records["status"].to_numpy() == PAID_UP, PAID_UP, IN_FORCE)
-    return resolved_in_spite_of_treaties(_with_status(records, status), basis)
-
-
-def _with_premiums_paid(book: Book, extract: Extract, rows: Ints, basis: Basis) -> Book:
-    """Gives back to paid-up rows the premium that they state. A valuation drops it, but it is what came in at issue."""
-    if not len(paid_up := np.flatnonzero(book.status == PAID_UP)):
-        return book
-    records = _with_status(extract.records(rows[paid_up]), np.full(len(paid_up), IN_FORCE))
-    paying = resolved_in_spite_of_treaties(records, basis)
-    stated, premiums = paying.book.policies.annual_premium, np.array(book.policies.annual_premium)
-    premiums[paid_up] = np.where(stated > 0, stated, premiums[paid_up])
-    return replace(book, policies=replace(book.policies, annual_premium=premiums))
-
-
-def _with_status(records: pa.Table, status: Ints) -> pa.Table:
-    return records.set_column(records.column_names.index("status"), "status", pa.array(status, pa.int8()))
 
 
 def _ceded_sums_differ(old: Extract, new: Extract, roles: Roles) -> Bools:

@@ -11,7 +11,7 @@ from cadangan.engine import period as engine
 from cadangan.engine.arrays import Bools, Ints, sorted_distinct
 from cadangan.engine.contracts.dates import add_months
 from cadangan.engine.period import CAUSES, Exits, Period
-from cadangan.engine.policies import IN_FORCE, NOT_VALUED, STATUS_LABELS, STATUSES
+from cadangan.engine.policies import IN_FORCE, NOT_VALUED, PAID_UP, STATUS_LABELS, STATUSES
 from cadangan.i18n import gettext_noop
 from cadangan.importing.portfolios.repeats import text_hashes
 from cadangan.movement.matching import Column, aligned, identities
@@ -53,6 +53,10 @@ class Roles:
     role: Ints  # index into ROLES
     is_unlisted: Bools  # issued by the old date and in force now, though no earlier extract had it
     exits: Exits  # as the new extract reports them
+
+    @property
+    def is_made_paid_up(self) -> Bools:
+        return (self.role == EXISTING) & (self.now("status") == PAID_UP) & (self.was("status") != PAID_UP)
 
 
 def roles_of(old: Extract, new: Extract, period: Period, listed_earlier: Hashes) -> Roles:
