@@ -21,6 +21,7 @@ SHEET_ROWS = 1_048_576
 LONGEST_LINK = 2_079  # Excel's limit
 MONEY_FORMAT = "#,##0.00"
 HEADING_STYLE = {"bold": True, "bg_color": "#E8F2F5", "bottom": 1, "text_wrap": True, "valign": "top"}
+_LAST_COLUMN = 16_383
 _ROWS_AT_ONCE = 5_000
 _LARGEST_PLAIN_ZIP_PART = 2_000 * MEGABYTE
 
@@ -85,7 +86,7 @@ class Workbook:
         """Adds a sheet of labels and figures. With `is_table`, its first row is a header that gets filters."""
         sheet = self._book.add_worksheet(title)
         sheet.set_column(0, 0, 40)
-        sheet.set_column(1, 20, 22)
+        sheet.set_column(1, _LAST_COLUMN, 22)
         for index, cells in enumerate(rows):
             self._write_row(sheet, index, cells)
         if is_table:

@@ -1,4 +1,4 @@
-"""The chart that leads from an opening reserve to a closing one."""
+"""The chart that leads from an opening balance to a closing one."""
 
 from collections.abc import Mapping
 
@@ -11,8 +11,13 @@ ENDS = ("opening", "closing")
 _COLOURS = {"total": "#55646b", "up": "#0072b2", "down": "#d55e00"}
 
 
-def waterfall(name: str, title: str, lines: Mapping[str, float], labels: Mapping[str, str], unit: Unit) -> Chart:
-    """Charts the lines. The axis starts near the lowest point, or a month's steps would be too small to see."""
+def waterfall(
+    name: str, title: str, lines: Mapping[str, float], labels: Mapping[str, str], unit: Unit, balance: str = ""
+) -> Chart:
+    """Charts the lines of the named `balance`, which is by default the reserve.
+
+    The axis starts near the lowest point, or a month's steps would be too small to see.
+    """
     spans, level = {}, unit.scaled(lines["opening"])
     for step, amount in lines.items():
         if amount and step not in ENDS:
@@ -22,7 +27,7 @@ def waterfall(name: str, title: str, lines: Mapping[str, float], labels: Mapping
     floor = max(least, 0.0) if min(levels) > 0 else 0.0
     steps = ["opening", *spans, "closing"]
     bars: dict[str, tuple[str, dict[str, tuple[float, float]]]] = {
-        "total": (_("Reserve"), {step: (0, unit.scaled(lines[step])) for step in ENDS}),
+        "total": (balance or _("Reserve"), {step: (0, unit.scaled(lines[step])) for step in ENDS}),
         "up": (_("Increase"), {step: span for step, span in spans.items() if lines[step] > 0}),
         "down": (_("Decrease"), {step: span for step, span in spans.items() if lines[step] < 0}),
     }

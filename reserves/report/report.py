@@ -3,24 +3,25 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import takewhile
 from pathlib import Path
 
 from django.http import HttpResponseBase
 from django.urls import URLPattern
 
 from reserves.jobs.registry import JobKind
-from reserves.models import Analysis, Company, Job, Signature, Valuation
+from reserves.models import Analysis, Company, Job, Valuation
+from reserves.models.signing import Signed
 from reserves.report import groups
 from reserves.report.baseline import BaselineName, Change, change_since
 from reserves.report.checks import Check
 from reserves.report.counting import ValuationCounting, counting_of
+from reserves.report.review import Review
 from reserves.report.tables import ReportTable, Unit
 from reserves.report.workbook import ReportWorkbook
 from reserves.submissions import fingerprint
 
 
-class Report:
+class Report(Review):
     """A valuation with its baseline, checks and signatures, each of which is read when it is first wanted."""
 
     def __init__(self, valuation: Valuation) -> None:
@@ -77,33 +78,9 @@ class Report:
         seen = {key for one in self.signatures for key in one.acknowledged}
         return [check for check in found if check.key in seen or check.may_open_late or not check.findings]
 
-    @property
-    def open_checks(self) -> list[Check]:
-        return [check for check in self.checks if check.findings]
-
-    @property
-    def passed_checks(self) -> list[Check]:
-        return [check for check in self.checks if not check.findings]
-
-    @property
-    def reviewed(self) -> list[tuple[Check, Signature | None, str]]:
-        """Each open check, with whoever acknowledged it and their note."""
-        by = {key: one for one in self.signatures for key in one.acknowledged}
-        notes = {key: one.acknowledged[key] for key, one in by.items()}
-        return [(check, by.get(check.key), notes.get(check.key, "")) for check in self.open_checks]
-
-    @property
-    def unacknowledged(self) -> list[Check]:
-        return [check for check, signature, _note in self.reviewed if not signature]
-
     @cached_property
-    def history(self) -> list[Signature]:
+    def history(self) -> list[Signed]:
         return list(self.valuation.signatures.all())
-
-    @property
-    def signatures(self) -> list[Signature]:
-        """The signatures since the report was last reopened: the preparer's, and then the approver's."""
-        return [*takewhile(lambda one: one.stage != Valuation.Stage.DRAFT, reversed(self.history))][::-1]
 
     @cached_property
     def company(self) -> str:

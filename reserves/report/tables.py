@@ -75,7 +75,8 @@ class Row(NamedTuple):
     label: str | datetime.date
     cells: Sequence[Cell]
     url: str = ""
-    style: Literal["", "part", "total"] = ""  # a part belongs to the row above it, or to the total below
+    # A part belongs to the row above it, or to the total below. A subhead names the rows below it, and has no figures.
+    style: Literal["", "part", "total", "subhead"] = ""
 
 
 @dataclass(frozen=True)
@@ -84,10 +85,12 @@ class ReportTable:
     title: str
     headers: Sequence[str]
     rows: Sequence[Row]
+    note: str = ""  # says how to read it
 
     def html(self, unit: Unit, *, is_tall: bool = False) -> SafeString:
         """A tall table scrolls within the page."""
-        is_text = [False, *(cell.kind == "text" for cell in self.rows[0].cells)] if self.rows else []
+        first = next((row.cells for row in self.rows if row.style != "subhead"), ())
+        is_text = [False, *(cell.kind == "text" for cell in first)]
         head = "".join(
             f'<th scope="col"{_style("text" * any(is_text[index : index + 1]))}>{escape(str(header))}</th>'
             for index, header in enumerate(self.headers)
@@ -107,7 +110,7 @@ class ReportTable:
         yield Heading(self.headers)
         for row in self.rows:
             cells = (row.label, *(cell.in_workbook() for cell in row.cells))
-            yield Heading(cells) if row.style == "total" else cells
+            yield Heading(cells) if row.style in ("total", "subhead") else cells
 
 
 def _style(name: str) -> str:

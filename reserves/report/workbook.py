@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 
 from cadangan.formats.xlsx_writer import Heading, Workbook
 from reserves.models import Valuation
 from reserves.report.counting import counting_of
+from reserves.report.review import Review
 from reserves.report.tables import ReportTable
 
 Rows = Iterator[Sequence[Any]]
@@ -26,10 +28,22 @@ def stacked(tables: Iterable[ReportTable | None]) -> Rows:
     """Yields the rows of these tables, one table below the other."""
     for table in filter(None, tables):
         yield from [Heading((table.title,))] * (table.title != table.headers[0])
-        yield from (*table.workbook_rows(), ())
+        yield from (*table.workbook_rows(), *[(table.note,)] * bool(table.note), ())
 
 
 def stage_rows(valuation: Valuation) -> Rows:
     yield _("Stage"), valuation.get_stage_display()
     if (counting := counting_of(valuation)).mark:
         yield Heading((counting.mark, counting.explanation))
+
+
+def review_rows(report: Review) -> Rows:
+    """Yields the checks with their acknowledgements, and then every signature."""
+    yield Heading((_("Checks"), _("Acknowledged by"), _("Note"), _("Finding")))
+    for check, signature, note in report.reviewed:
+        yield from ((check.title, signature and signature.username, note, one.text) for one in check.findings)
+    yield from ((check.title, None, None, _("Nothing found")) for check in report.passed_checks)
+    if report.history:
+        yield from ((), Heading((_("Signatures"), _("Who"), _("When"), _("Comment"))))
+    for one in report.history:
+        yield one.action, one.username, formats.date_format(timezone.localtime(one.at), "j M Y H:i T"), one.comment

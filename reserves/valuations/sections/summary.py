@@ -2,7 +2,6 @@
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils import formats, timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -16,7 +15,7 @@ from reserves.report.frame import Frame
 from reserves.report.links import PolicyListLinks
 from reserves.report.report import Report, Section
 from reserves.report.tables import count_cell
-from reserves.report.workbook import ReportWorkbook, Rows, stacked, stage_rows
+from reserves.report.workbook import ReportWorkbook, Rows, review_rows, stacked, stage_rows
 from reserves.valuations import record
 from reserves.valuations.checks import checks_of
 from reserves.valuations.forms import NewDateForm
@@ -96,14 +95,7 @@ def _summary_rows(report: Report) -> Rows:
         yield from stacked([liability_table(liability)])
     first, *others = (summary.summary_table(valuation, one) for one in report.groupings.values())
     yield from stacked([first, methods.method_table(valuation), methods.reconciliation(valuation), *others])
-    yield Heading((_("Checks"), _("Acknowledged by"), _("Note"), _("Finding")))
-    for check, signature, note in report.reviewed:
-        yield from ((check.title, signature and signature.username, note, one.text) for one in check.findings)
-    yield from ((check.title, None, None, _("Nothing found")) for check in report.passed_checks)
-    if report.history:
-        yield from ((), Heading((_("Signatures"), _("Who"), _("When"), _("Comment"))))
-    for one in report.history:
-        yield one.action, one.username, formats.date_format(timezone.localtime(one.at), "j M Y H:i T"), one.comment
+    yield from review_rows(report)
 
 
 SUMMARY = Section("valuation", gettext_lazy("Summary"), checks=checks_of, page=summary_tab, sheets=_sheets)
