@@ -16,11 +16,10 @@ NEGATIVE_RISK = "negative_risk"
 NETTED_LOSSES = "netted_losses"
 NEGATIVE_REVENUE = "negative_revenue"
 LEDGER_WITHOUT_POLICIES = "ledger_without_policies"
-# Measuring counts these three.
+# Measuring counts these.
+NOT_VALUED, MOVED = "not_valued", "moved"
 REINSTATED, LEFT_OUT, UNDATED_PRICES = "reinstated", "left_out", "undated_prices"
 
-TRANSITION_YEAR = 2024
-LARGE_SHARE_OF_CSM = 0.2
 _MOST_NAMED = 5
 
 
@@ -49,10 +48,10 @@ _WORDINGS = {
     ),
     EMPTY_OPENING_GROUPS: _Wording(
         gettext_noop("Opening groups with no policies"),
-        gettext_noop("Liability for remaining coverage"),
+        gettext_noop("CSM less loss component"),
         gettext_noop(
-            "Some opening groups have no policy in force, so the first close releases all that they open with. Check "
-            "their plans and years of issue."
+            "Some opening groups have balances but no policy in force, or none that is ceded, so the first close "
+            "releases those balances. Check their plans and years of issue."
         ),
     ),
     BECAME_ONEROUS: _Wording(
@@ -91,8 +90,24 @@ _WORDINGS = {
         gettext_noop("Ledger amounts with no policies"),
         gettext_noop("Difference"),
         gettext_noop(
-            "The ledger gives amounts for portfolios that had no such flows and no cover in the period. Each has gone "
-            "whole to one group. Check that they are under the right portfolio."
+            "The ledger gives amounts for portfolios that had no such flows and no cover in the period. They have gone "
+            "to this year's group of other contracts. Check that they are under the right portfolio."
+        ),
+    ),
+    NOT_VALUED: _Wording(
+        gettext_noop("Rows that were not valued"),
+        "",
+        gettext_noop(
+            "Rows that the valuation could not value: %(count)s. They are in no closing figure, so a policy that was "
+            "in force is released as if it had left. Correct them and value again."
+        ),
+    ),
+    MOVED: _Wording(
+        gettext_noop("Policies that were corrected"),
+        "",
+        gettext_noop(
+            "Policies whose plan, date of issue or age has changed, so that they may be in another group: %(count)s. "
+            "Their flows stay with the old group, and their closing value goes to the new one."
         ),
     ),
     REINSTATED: _Wording(

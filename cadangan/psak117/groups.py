@@ -33,6 +33,11 @@ class Group(NamedTuple):
         return self._replace(name=self.name + TWIN_ENDING, is_ceded=True)
 
     @property
+    def issued(self) -> "Group":
+        """A twin's group, or else the group itself."""
+        return self._replace(name=self.issued_name, is_ceded=False)
+
+    @property
     def issued_name(self) -> str:
         """The name of a twin's group, or else its own."""
         return self.name.removesuffix(TWIN_ENDING) if self.is_ceded else self.name

@@ -34,6 +34,7 @@ class GroupPeriod:
     units_by_band: tuple[float, ...] = ()  # the coverage units remaining, as in UNITS_BY_BAND
     policies: float = 0.0  # in force on the new date; a twin has its group's
     new_policies: float = 0.0
+    booked: float = 0.0  # the valuation's booked reserve without top-ups, or a twin's reinsurance asset
 
     @cached_property
     def lines(self) -> dict[str, float]:
@@ -51,7 +52,7 @@ class GroupPeriod:
             "group": self.group._asdict(),
             "opening": figures_json(self.opening),
             "closing": figures_json(self.closing),
-            "movements": {line: amount for line, amount in self.movements.items() if amount},
+            "movements": dict(self.movements),
             "inputs": figures_json(self.inputs),
             "steps": figures_json(self.steps),
             "from_ledger": self.from_ledger,
@@ -60,6 +61,7 @@ class GroupPeriod:
             "units_by_band": self.units_by_band,
             "policies": self.policies,
             "new_policies": self.new_policies,
+            "booked": self.booked,
         }
 
     @classmethod
@@ -77,6 +79,7 @@ class GroupPeriod:
             tuple(data["units_by_band"]),
             data["policies"],
             data["new_policies"],
+            data["booked"],
         )
 
 
@@ -88,6 +91,7 @@ class PortfolioBalances(NamedTuple):
     others: tuple[Line, ...] = ()  # receivables, payables and other reserves, with the signs of the whole liability
     booked: float = 0.0  # the valuation's booked reserve with its top-ups, from which the bridge starts
     ceded_booked: float = 0.0  # the valuation's reinsurance asset
+    top_ups: float = 0.0  # the part of `booked` that is in no group
 
     def to_json(self) -> dict[str, Any]:
         return self._asdict()

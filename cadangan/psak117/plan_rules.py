@@ -31,7 +31,7 @@ def changed_plans(grouped: Plans, plans: Plans) -> list[Problem]:
 
 
 def mixed_models(plans: Plans) -> list[Problem]:
-    """Finds the portfolios in which these plans have two models. A basis alone cannot show those that it has dropped."""
+    """Finds the portfolios in which these plans have two models, even where no one basis holds both plans."""
     message = _(
         "Plans %(first)s and %(second)s are both in the portfolio %(portfolio)s, so they must share a model. "
         "Change the model or the portfolio of one."

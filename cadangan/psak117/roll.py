@@ -19,14 +19,14 @@ class Balances(NamedTuple):
 
 
 class Inputs(NamedTuple):
-    """What a group's period is made of. Values are at the new date on the locked curves, but for `new` and `current`."""
+    """What a group's period is made of. Values are at the new date on the locked curves, unless noted."""
 
     new: Parts = NOTHING  # at issue
     expected: Parts = NOTHING  # the period's flows; its risk is the risk released
     actual: Parts = NOTHING  # with the group's share of the ledger's differences
     expected_closing: Parts = NOTHING
     closing: Parts = NOTHING
-    current: Parts = NOTHING
+    current: Parts = NOTHING  # the closing on the new valuation's own curve
     growth: float = 1.0
     new_growth: float = 1.0
     units_provided: float = 0.0

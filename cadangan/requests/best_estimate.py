@@ -36,7 +36,7 @@ def parse_best_estimate(
     fields = Fields(data, "best_estimate", BEST_ESTIMATE_KEYS, problems)
     fields.require("discount")
     given: dict[str, Any] = {
-        "discount": parsed.of(fields, "discount", _discount, find_curve),
+        "discount": parsed.of(fields, "discount", parse_discount, find_curve),
         "spread": _shift(fields, "spread"),
         "mortality": parsed.of(fields, "mortality", parse_mortality, find_table) or tariff.mortality,
         "mortality_multiplier": multiplier(fields) or tariff.mortality_multiplier,
@@ -81,7 +81,7 @@ def parse_booked(data: object, has_best_estimate: bool) -> Booking:
     return Booking(method, frozenset(floors))
 
 
-def _discount(fields: Fields, find_curve: CurveFinder) -> Curve | None:
+def parse_discount(fields: Fields, find_curve: CurveFinder) -> Curve | None:
     data = fields.data.get("discount")
     try:
         if isinstance(data, str):
