@@ -1,4 +1,4 @@
-"""Answering a request whose portfolio, valuation, analysis, study or job is deleted while it is being read.
+"""Answering a request whose portfolio, valuation, analysis, study, close or job is deleted while it is being read.
 
 Reading takes no lock, so such a request may fail at any query or, worse, find no rows and carry on. The rows that it
 loaded are therefore looked for again at its end. A deletion is one transaction, so if they are still there, they were
@@ -21,7 +21,7 @@ from actuarial.web.errors import error_response, is_for_api
 from actuarial.web.outages import UNAVAILABLE
 from actuarial.web.pages import message_page
 from cadangan.problems import InputError
-from reserves.models import Analysis, Job, Portfolio, Study, Valuation
+from reserves.models import Analysis, Close, Job, Portfolio, Study, Valuation
 
 logger = logging.getLogger(__name__)
 
@@ -52,7 +52,7 @@ class DeletedMeanwhileMiddleware:
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self._get_response = get_response
-        for model in (Portfolio, Valuation, Analysis, Study, Job):
+        for model in (Portfolio, Valuation, Analysis, Study, Close, Job):
             post_init.connect(_note, sender=model)
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:

@@ -17,7 +17,7 @@ from cadangan.movement import roll_forward
 from cadangan.movement.lines import NET_LISTS
 from mortality.models import MortalityTable, YieldCurve
 from reserves.jobs import registry
-from reserves.models import Analysis, Basis, Company, Portfolio, Series, Study, Valuation
+from reserves.models import Analysis, Basis, Close, Company, Opening, Portfolio, Series, Study, Valuation
 from reserves.movement.movers import list_title
 from reserves.movement.roll_forward import policies as rolled
 
@@ -73,6 +73,8 @@ def _register_kinds() -> None:
         Kind(Basis, _("basis"), large_fields=("assumptions",)),
         Kind(Study, _("study"), created_field="created_at", large_fields=("assumptions", "tables", "curves", "facts")),
         Kind(Series, _("series")),
+        Kind(Opening, _("PSAK 117 opening"), large_fields=("groups", "curves", "account_codes")),
+        Kind(Close, _("PSAK 117 close"), large_fields=("summary", "account_codes")),
         # The remark gives the slug, which tells two of one name apart.
         Kind(MortalityTable, _("mortality table"), name=lambda table: table.name),
         Kind(YieldCurve, _("yield curve"), name=lambda curve: f"{curve.name}, {curve.date.isoformat()}"),
@@ -90,6 +92,7 @@ def _register_plain_remarks() -> None:
     again = {"again": lambda: Remark(gettext_noop("Tried again"))}
     register_remarks(Analysis, again)
     register_remarks(Study, again)
+    register_remarks(Close, again)
     register_remarks(
         Portfolio,
         {

@@ -11,7 +11,7 @@ _CURVES = RevisionStore(
     default_slug="curve",
     reserved_slugs=("new",),
     slug_taken=gettext_noop("Another curve has this slug. Choose a different one."),
-    in_use=gettext_noop("A basis or a valuation uses this curve, so it cannot be deleted."),
+    in_use=gettext_noop("A basis, a valuation or a PSAK 117 opening uses this curve, so it cannot be deleted."),
     edit_conflict=gettext_noop(
         "%(author)s saved revision %(number)s while you were working, so yours was not saved. "
         "Open the curve again in another tab, and repeat your changes there."

@@ -1,146 +1,42 @@
-import django.db.models.deletion
+from typing import Any
+
 from django.db import migrations, models
+
+_STAGES = [("draft", "Draft"), ("prepared", "Prepared"), ("approved", "Approved")]
+
+
+def _id() -> tuple[str, models.Field]:
+    return "id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")
+
+
+def _part_of(model: str, related_name: str = "+", **options: Any) -> models.Field:
+    return models.ForeignKey(f"reserves.{model}", models.CASCADE, related_name=related_name, **options)
+
+
+def _outliving(model: str) -> models.Field:
+    return models.ForeignKey(f"reserves.{model}", models.SET_NULL, null=True, related_name="+")
+
+
+def _unique(name: str, *fields: str) -> dict[str, Any]:
+    return {"constraints": [models.UniqueConstraint(fields=fields, name=name)]}
+
+
+def store_uncompressed(apps: Any, schema_editor: Any) -> None:
+    """Keeps PostgreSQL from compressing Parquet, which is compressed already."""
+    if schema_editor.connection.vendor == "postgresql":
+        for table, column in (("reserves_closepart", "rows"), ("reserves_closefile", "content")):
+            schema_editor.execute(f'ALTER TABLE {table} ALTER COLUMN "{column}" SET STORAGE EXTERNAL')
 
 
 class Migration(migrations.Migration):
-    dependencies = [
-        ("mortality", "0003_upload_kind"),
-        ("reserves", "0011_balances"),
-    ]
+    dependencies = [("mortality", "0003_upload_kind"), ("reserves", "0011_balances")]
 
     operations = [
         migrations.CreateModel(
-            name="Close",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("date", models.DateField()),
-                ("is_due", models.BooleanField(default=False)),
-                ("measured_on", models.CharField(blank=True, max_length=64)),
-                ("rests_on", models.JSONField(null=True)),
-                ("since", models.DateField(null=True)),
-                ("summary", models.JSONField(null=True)),
-                ("software_version", models.CharField(blank=True, max_length=40)),
-                (
-                    "stage",
-                    models.CharField(
-                        choices=[("draft", "Draft"), ("prepared", "Prepared"), ("approved", "Approved")],
-                        default="draft",
-                        max_length=10,
-                    ),
-                ),
-                ("author", models.CharField(max_length=150)),
-                ("closed_at", models.DateTimeField(null=True)),
-                (
-                    "baseline",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to="reserves.valuation",
-                    ),
-                ),
-                (
-                    "job",
-                    models.OneToOneField(null=True, on_delete=django.db.models.deletion.SET_NULL, to="reserves.job"),
-                ),
-                (
-                    "valuation",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to="reserves.valuation",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["date"],
-            },
-        ),
-        migrations.CreateModel(
-            name="CloseMonth",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "close",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="reserves.close"
-                    ),
-                ),
-                (
-                    "valuation",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="reserves.valuation"
-                    ),
-                ),
-            ],
-        ),
-        migrations.AddField(
-            model_name="close",
-            name="months",
-            field=models.ManyToManyField(related_name="closes", through="reserves.CloseMonth", to="reserves.valuation"),
-        ),
-        migrations.CreateModel(
-            name="ClosePart",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("step", models.PositiveIntegerField()),
-                ("index", models.PositiveIntegerField()),
-                ("rows", models.BinaryField()),
-                (
-                    "baseline",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="+",
-                        to="reserves.valuation",
-                    ),
-                ),
-                (
-                    "close",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="parts", to="reserves.close"
-                    ),
-                ),
-                (
-                    "valuation",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="reserves.valuation"
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="CloseSignature",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "stage",
-                    models.CharField(
-                        choices=[("draft", "Draft"), ("prepared", "Prepared"), ("approved", "Approved")], max_length=10
-                    ),
-                ),
-                ("username", models.CharField(max_length=150)),
-                ("at", models.DateTimeField(auto_now_add=True)),
-                ("comment", models.TextField(blank=True)),
-                ("acknowledged", models.JSONField(default=dict)),
-                ("company", models.CharField(blank=True, max_length=200)),
-                (
-                    "close",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="signatures", to="reserves.close"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["id"],
-                "abstract": False,
-            },
-        ),
-        migrations.CreateModel(
-            name="Opening",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+            "Opening",
+            [
+                _id(),
+                ("series", _part_of("series", "openings")),
                 ("currency", models.CharField(max_length=10)),
                 ("date", models.DateField()),
                 ("groups", models.JSONField(default=list)),
@@ -152,91 +48,102 @@ class Migration(migrations.Migration):
                 ("account_codes", models.JSONField(default=dict)),
                 ("author", models.CharField(max_length=150)),
                 ("saved_at", models.DateTimeField(auto_now=True)),
-                (
-                    "series",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="openings", to="reserves.series"
-                    ),
-                ),
             ],
-            options={
-                "ordering": ["id"],
-            },
-        ),
-        migrations.AddField(
-            model_name="close",
-            name="opening",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.CASCADE, related_name="closes", to="reserves.opening"
-            ),
+            options={"ordering": ["id"], **_unique("one_opening_per_currency", "series", "currency")},
         ),
         migrations.CreateModel(
-            name="OpeningCurve",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "opening",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="reserves.opening"
-                    ),
-                ),
-                (
-                    "revision",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="mortality.curverevision"
-                    ),
-                ),
+            "OpeningCurve",
+            [
+                _id(),
+                ("opening", _part_of("opening")),
+                ("revision", models.ForeignKey("mortality.curverevision", models.PROTECT, related_name="+")),
             ],
         ),
         migrations.AddField(
-            model_name="opening",
-            name="curve_revisions",
-            field=models.ManyToManyField(
-                related_name="+", through="reserves.OpeningCurve", to="mortality.curverevision"
-            ),
+            "opening",
+            "curve_revisions",
+            models.ManyToManyField("mortality.curverevision", through="reserves.OpeningCurve", related_name="+"),
         ),
         migrations.CreateModel(
-            name="CloseFile",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+            "Close",
+            [
+                _id(),
+                ("opening", _part_of("opening", "closes")),
+                ("date", models.DateField()),
+                ("valuation", _outliving("valuation")),
+                ("baseline", _outliving("valuation")),
+                ("job", models.OneToOneField("reserves.job", models.SET_NULL, null=True)),
+                ("is_due", models.BooleanField(default=False)),
+                ("earlier", models.JSONField(default=list)),
+                ("measured_on", models.CharField(blank=True, max_length=64)),
+                ("rests_on", models.JSONField(null=True)),
+                ("edition", models.CharField(blank=True, max_length=32)),
+                ("since", models.DateField(null=True)),
+                ("summary", models.JSONField(null=True)),
+                ("account_codes", models.JSONField(null=True)),
+                ("software_version", models.CharField(blank=True, max_length=40)),
+                ("stage", models.CharField(choices=_STAGES, default="draft", max_length=10)),
+                ("author", models.CharField(max_length=150)),
+                ("closed_at", models.DateTimeField(null=True)),
+            ],
+            options={"ordering": ["date"], **_unique("one_close_per_date", "opening", "date")},
+        ),
+        migrations.CreateModel(
+            "CloseMonth", [_id(), ("close", _part_of("close")), ("valuation", _part_of("valuation"))]
+        ),
+        migrations.AddField(
+            "close",
+            "months",
+            models.ManyToManyField("reserves.valuation", through="reserves.CloseMonth", related_name="closes"),
+        ),
+        migrations.CreateModel(
+            "CloseFile",
+            [
+                _id(),
+                ("close", _part_of("close", "files")),
                 ("name", models.CharField(max_length=20)),
                 ("content", models.BinaryField()),
-                (
-                    "close",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="files", to="reserves.close"
-                    ),
-                ),
+                ("measured_on", models.CharField(blank=True, max_length=64)),
             ],
-            options={
-                "constraints": [models.UniqueConstraint(fields=("close", "name"), name="one_close_file_per_name")],
-            },
+            options=_unique("one_close_file_per_name", "close", "name"),
         ),
         migrations.CreateModel(
-            name="CloseGroup",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+            "CloseGroup",
+            [
+                _id(),
+                ("close", _part_of("close", "groups")),
                 ("name", models.TextField()),
                 ("portfolio", models.TextField()),
                 ("figures", models.JSONField()),
-                (
-                    "close",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE, related_name="groups", to="reserves.close"
-                    ),
-                ),
+                ("cells", models.JSONField()),
             ],
-            options={
-                "ordering": ["id"],
-                "constraints": [models.UniqueConstraint(fields=("close", "name"), name="one_group_per_name")],
-            },
+            options={"ordering": ["id"], **_unique("one_group_per_name", "close", "name")},
         ),
-        migrations.AddConstraint(
-            model_name="close",
-            constraint=models.UniqueConstraint(fields=("opening", "date"), name="one_close_per_date"),
+        migrations.CreateModel(
+            "ClosePart",
+            [
+                _id(),
+                ("close", _part_of("close", "parts")),
+                ("valuation", _part_of("valuation")),
+                ("baseline", _part_of("valuation", null=True)),
+                ("step", models.PositiveIntegerField()),
+                ("index", models.PositiveIntegerField()),
+                ("rows", models.BinaryField()),
+            ],
         ),
-        migrations.AddConstraint(
-            model_name="opening",
-            constraint=models.UniqueConstraint(fields=("series", "currency"), name="one_opening_per_currency"),
+        migrations.CreateModel(
+            "CloseSignature",
+            [
+                _id(),
+                ("close", _part_of("close", "signatures")),
+                ("stage", models.CharField(choices=_STAGES, max_length=10)),
+                ("username", models.CharField(max_length=150)),
+                ("at", models.DateTimeField(auto_now_add=True)),
+                ("comment", models.TextField(blank=True)),
+                ("acknowledged", models.JSONField(default=dict)),
+                ("company", models.CharField(blank=True, max_length=200)),
+            ],
+            options={"ordering": ["id"], "abstract": False},
         ),
+        migrations.RunPython(store_uncompressed, migrations.RunPython.noop),
     ]

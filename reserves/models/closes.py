@@ -31,7 +31,7 @@ class Opening(models.Model):
     cushion = models.FloatField(default=2.0)
     oci = models.JSONField(default=list)  # the portfolios whose rate changes go to other comprehensive income
     confidence = models.FloatField(null=True)  # the level that the actuary gives for the margins, as a fraction
-    account_codes = models.JSONField(default=dict)  # only the journal reads these, so no signature fixes them
+    account_codes = models.JSONField(default=dict)  # of the journal; a signed close keeps a copy
     author = models.CharField(max_length=150)
     saved_at = models.DateTimeField(auto_now=True)
 
@@ -77,10 +77,13 @@ class Close(models.Model):
     months = models.ManyToManyField(Valuation, through="CloseMonth", related_name="closes")
     job = models.OneToOneField(Job, models.SET_NULL, null=True)
     is_due = models.BooleanField(default=False)  # it was asked for, and is closed as soon as those before it are
+    earlier = models.JSONField(default=list)  # the ids of the extracts before the baseline's
     measured_on = models.CharField(max_length=64, blank=True)  # a fingerprint of what its measurement rests on
     rests_on = models.JSONField(null=True)  # fingerprints by cause; null while it has no figures
+    edition = models.CharField(max_length=32, blank=True)  # new each time that it is closed
     since = models.DateField(null=True)  # the period's start; null for the opening
     summary = models.JSONField(null=True)
+    account_codes = models.JSONField(null=True)  # the opening's, as they were when it was signed
     software_version = models.CharField(max_length=40, blank=True)
     stage = models.CharField(max_length=10, choices=Stage, default=Stage.DRAFT)
     author = models.CharField(max_length=150)
@@ -105,12 +108,6 @@ class Close(models.Model):
     def is_draft(self) -> bool:
         return self.stage == Stage.DRAFT
 
-    @classmethod
-    def fixed(cls) -> "models.QuerySet[Close]":
-        """Finds the closes that are signed, or that a signed one follows."""
-        later = cls.objects.filter(opening=models.OuterRef("opening"), date__gte=models.OuterRef("date"))
-        return cls.objects.filter(models.Exists(later.exclude(stage=Stage.DRAFT)))
-
 
 class CloseMonth(models.Model):
     """A valuation whose results, ledger or balances a close took. While the close is fixed, so is the valuation."""
@@ -128,6 +125,7 @@ class CloseFile(models.Model):
     close = models.ForeignKey(Close, models.CASCADE, related_name="files")
     name = models.CharField(max_length=20)
     content = models.BinaryField()
+    measured_on = models.CharField(max_length=64, blank=True)  # the close's, once a step has stored all its policies
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["close", "name"], name="one_close_file_per_name")]
@@ -143,6 +141,7 @@ class CloseGroup(models.Model):
     name = models.TextField()
     portfolio = models.TextField()
     figures = models.JSONField()
+    cells = models.JSONField()  # a twin has none of its own
 
     class Meta:
         ordering = ["id"]

@@ -33,6 +33,7 @@ class Run(NamedTuple):
     stage: str
     has_signed_successor: bool
     touched_at: datetime.datetime  # when it was run, or last signed or reopened
+    is_fixed: bool = False  # a signed PSAK 117 close rests on it
 
     @property
     def is_signed(self) -> bool:
@@ -44,20 +45,30 @@ class Timeline:
 
     Among the valuations of the extracts that count, a signed one comes first, and then one that a signed report is
     measured from. After those comes the latest extract's, and of its runs the one that was last run or reopened.
+
+    Over the dates that signed PSAK 117 closes cover, only the valuations that they rest on count.
     """
 
     def __init__(self, extracts: Iterable[Extract], runs: Iterable[Run]) -> None:
         self._extracts = {extract.id: extract for extract in extracts}
         self._runs = {run.id: run for run in runs if run.extract_id in self._extracts}
+        fixed = sorted(run.date for run in self._runs.values() if run.is_fixed)
+        self._fixed_span = (fixed[0], fixed[-1]) if fixed else None
         # A draft at another date is only a trial, once the extract has been valued at its own date or signed at any.
         settled = {run.extract_id for run in self._runs.values() if run.is_signed or self._is_at_extract_date(run)}
         self._candidates = [
             run
             for run in self._runs.values()
             if self._extracts[run.extract_id].counting == Counting.COUNTS
-            and (run.extract_id not in settled or run.is_signed or self._is_at_extract_date(run))
+            and (run.extract_id not in settled or run.is_signed or run.is_fixed or self._is_at_extract_date(run))
+            and not self.is_shut_out(run.id)
         ]
         self.run_at = {run.date: run for run in sorted(self._candidates, key=self._precedence)}
+
+    def is_shut_out(self, valuation_id: int) -> bool:
+        """Whether signed PSAK 117 closes cover the valuation's date, and do not rest on it."""
+        run, span = self._runs.get(valuation_id), self._fixed_span
+        return bool(run and span and span[0] <= run.date <= span[1] and not run.is_fixed)
 
     def _is_at_extract_date(self, run: Run) -> bool:
         return self._extracts[run.extract_id].date in (None, run.date)

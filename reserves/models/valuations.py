@@ -97,6 +97,14 @@ class Valuation(WithOwnBasis, models.Model):
         return cls.objects.exclude(stage=cls.Stage.DRAFT)
 
     @classmethod
+    def fixed_by_closes(cls) -> "models.QuerySet[Valuation]":
+        """Finds those that a signed PSAK 117 close rests on, itself or through an earlier close. Some come twice."""
+        return cls.objects.filter(
+            closes__opening__closes__stage__in=(cls.Stage.PREPARED, cls.Stage.APPROVED),
+            closes__opening__closes__date__gte=models.F("closes__date"),
+        )
+
+    @classmethod
     def last_before(cls, portfolio: Portfolio, date: datetime.date | None) -> "Valuation | None":
         """Returns the valuation, signed or not, that counts for the latest earlier date of the portfolio's series."""
         run = timeline_of(portfolio).run_before(date, portfolio.pk) if date else None
@@ -148,9 +156,11 @@ def timeline_of(portfolio: Portfolio) -> Timeline:
     runs = Valuation.objects.filter(portfolio__in=[one.id for one in extracts], totals__isnull=False)
     baselines = set(Valuation.signed().filter(baseline__isnull=False).values_list("baseline", flat=True))
     touched_at = Coalesce(models.Max("signatures__at"), "created_at")
-    found = runs.values_list("pk", "portfolio", "date", "stage").annotate(touched_at=touched_at).order_by("-pk")
+    is_fixed = models.Q(pk__in=Valuation.fixed_by_closes().values("pk"))
+    found = runs.values_list("pk", "portfolio", "date", "stage").annotate(touched_at=touched_at, is_fixed=is_fixed)
+    in_order = found.order_by("-pk")
     return Timeline(
-        extracts, (Run(pk, extract, day, stage, pk in baselines, at) for pk, extract, day, stage, at in found)
+        extracts, (Run(pk, extract, day, stage, pk in baselines, *rest) for pk, extract, day, stage, *rest in in_order)
     )
 
 

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import pyarrow as pa
@@ -28,7 +28,7 @@ class StoredPair:
         both = self.analysis.baseline, self.analysis.valuation
         own_parts = range(lease.index, part_count(*(one.portfolio.as_read.rows for one in both)), steps)
         self._tracked = lease.tracker(len(own_parts) + sum(one.portfolio.blocks.count() for one in both))
-        self.old, self.new = (_side(one, self.analysis.movement_method, self._tracked) for one in both)
+        self.old, self.new = (stored_side(one, self.analysis.movement_method, self._tracked) for one in both)
         with lease.saving():  # an attempt that was cut short may have stored some
             self.analysis.movement_parts.alias(step=F("index") % steps).filter(step=lease.index).delete()
 
@@ -48,9 +48,11 @@ def conclude(job: Job, results: list[Any]) -> None:
     keep_result(job, results[0])
 
 
-def _side(valuation: Valuation, method: str, tracked: Callable[[Iterable[Any]], Iterator[Any]]) -> Side:
+def stored_side(
+    valuation: Valuation, method: str, tracked: Callable[[Iterable[Any]], Iterator[Any]], more: Sequence[str] = ()
+) -> Side:
     """Builds one side of the movement from stored results, so that opening and closing agree with the two reports."""
-    portfolio, needed = valuation.portfolio, ("state", "best_estimate", "booked", method, *CEDED_RESULTS_READ)
+    portfolio, needed = valuation.portfolio, ("state", "best_estimate", "booked", method, *CEDED_RESULTS_READ, *more)
 
     def blocks() -> Iterator[ValuedBlock]:
         for index, good, bad in tracked(list(portfolio.blocks.values_list("index", "good_rows", "bad_rows"))):

@@ -203,7 +203,8 @@ def delete_portfolio(portfolio: Portfolio, username: str) -> None:
     portfolio = lock_with_rivals(portfolio)
     require_unsigned(portfolio.valuations.all())
     audit.record(username, audit.Action.DELETED, portfolio)
-    owners = ("portfolio", "valuation__portfolio", "analysis__valuation__portfolio", "analysis__baseline__portfolio")
+    valuations = ("valuation", "analysis__valuation", "analysis__baseline", "close__valuation", "close__baseline")
+    owners = ("portfolio", *(f"{valuation}__portfolio" for valuation in valuations))
     queue.discard(Job.objects.filter(Q(*((owner, portfolio) for owner in owners), _connector=Q.OR)))
     for study in Study.objects.filter(extracts__portfolio=portfolio):
         audit.record(username, audit.Action.DELETED, study)

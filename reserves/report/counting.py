@@ -12,6 +12,7 @@ class ValuationCounting(NamedTuple):
     of_valuation: Counting
     of_extract: Counting
     instead: int | None  # the id of the other valuation that counts for its date, if there is one
+    is_shut_out: bool = False  # signed PSAK 117 closes cover its date, and do not rest on it
 
     @property
     def mark(self) -> str:
@@ -27,8 +28,13 @@ class ValuationCounting(NamedTuple):
             Counting.SET_ASIDE: _("Its extract has not replaced the series' other one of the same date."),
         }
         trial = "" if self.instead else _("It is a trial at another date than its extract's.")
+        trial = _closed_without_it() if self.is_shut_out else trial
         instead = _("Valuation #%(number)s counts for this date.") % {"number": self.instead} if self.instead else ""
         return f"{causes.get(self.of_extract, trial)} {instead}".strip()
+
+
+def _closed_without_it() -> str:
+    return _("A signed PSAK 117 close covers its date without it, so it cannot count until that close is reopened.")
 
 
 def counting_of(valuation: Valuation) -> ValuationCounting:
@@ -38,6 +44,7 @@ def counting_of(valuation: Valuation) -> ValuationCounting:
         timeline.counting_of(valuation.pk, of_extract),
         of_extract,
         winner.id if winner and winner.id != valuation.pk else None,
+        timeline.is_shut_out(valuation.pk),
     )
 
 
@@ -48,6 +55,8 @@ def why_it_cannot_be_signed(valuation: Valuation) -> str:
         return _(
             "This extract is superseded. Sign a valuation of the one that replaced it, or make this one count again."
         )
+    if timeline_of(portfolio).is_shut_out(valuation.pk):
+        return _closed_without_it()
     others = Valuation.signed().exclude(pk=valuation.pk)
     standing = portfolio.same_series().exclude(counting=Counting.SUPERSEDED)
     rivals = others.filter(portfolio__in=standing, date=valuation.date) | others.filter(

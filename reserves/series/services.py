@@ -18,10 +18,11 @@ from cadangan.importing.portfolios import ReadOptions
 from cadangan.portfolio.exit_dates import OddDates, with_odd_dates
 from cadangan.portfolio.reading import StatusTotal, exit_dates_json, with_statuses
 from reserves import storage
-from reserves.models import Counting, Digest, Portfolio, Series, Valuation
+from reserves.jobs import queue
+from reserves.models import Counting, Digest, Job, Portfolio, Series, Valuation
 from reserves.report.services import follow_up
 from reserves.series.digests import Valued, book_sums
-from reserves.storage.locks import lock_series, lock_with_rivals, require_unsigned
+from reserves.storage.locks import lock_series, lock_with_rivals, require_unclosed, require_unsigned
 
 
 def check_date(date: datetime.date | None) -> None:
@@ -54,6 +55,7 @@ def join(portfolio: Portfolio, name: str) -> None:
     portfolio.save(update_fields=["series"])
     for series in concerned:
         if not series.portfolios.exists():
+            queue.discard(Job.objects.filter(close__opening__series=series))
             series.delete()
 
 
@@ -61,7 +63,7 @@ def admit(portfolio: Portfolio, username: str, *, may_replace: bool) -> None:
     """Settles whether a portfolio that has just been imported or placed counts. The caller holds its lock.
 
     A second extract of a date is set aside until someone chooses. With `may_replace` it takes the first's place at
-    once, unless that one is signed. A file that was replaced before never comes back by itself.
+    once, unless that one is signed or in a signed close. A file that was replaced before never comes back by itself.
     """
     if may_replace:
         lock_with_rivals(portfolio)
@@ -70,7 +72,8 @@ def admit(portfolio: Portfolio, username: str, *, may_replace: bool) -> None:
     is_taken = rivals.filter(counting=Counting.COUNTS).exists()
     portfolio.counting = Counting.SET_ASIDE if is_taken or is_discarded else Counting.COUNTS
     portfolio.save(update_fields=["counting"])
-    if may_replace and is_taken and not (is_discarded or Valuation.signed().filter(portfolio__in=rivals).exists()):
+    relied_on = (one.filter(portfolio__in=rivals).exists() for one in (Valuation.signed(), Valuation.fixed_by_closes()))
+    if may_replace and is_taken and not (is_discarded or any(relied_on)):
         supersede_rivals(portfolio, username)
 
 
@@ -93,6 +96,7 @@ def vacate(portfolio: Portfolio) -> None:
 
 def supersede_rivals(portfolio: Portfolio, username: str) -> None:
     """Makes this the extract that counts for its date. The caller holds its lock, its rivals' and the series'."""
+    require_unclosed(Valuation.objects.filter(portfolio__in=portfolio.rivals()))
     for rival in portfolio.rivals():
         rival.counting = Counting.SUPERSEDED
         rival.save(update_fields=["counting"])

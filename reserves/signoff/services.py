@@ -15,7 +15,7 @@ from reserves.report.counting import why_it_cannot_be_signed
 from reserves.report.report import Report, sections
 from reserves.report.services import follow_up, require_finished
 from reserves.series import services as series
-from reserves.storage.locks import lock_series, lock_valuations, lock_with_rivals, require_unsigned
+from reserves.storage.locks import lock_series, lock_valuations, lock_with_rivals, require_unclosed, require_unsigned
 
 Stage = Valuation.Stage
 
@@ -64,6 +64,7 @@ def return_to_draft(valuation: Valuation, username: str, reason: str, *, is_admi
     """Reopens a signed valuation. The caller holds its lock, and has read it since taking that."""
     if valuation.is_draft:
         raise conflict(_("This valuation is a draft already."))
+    require_unclosed(Valuation.objects.filter(pk=valuation.pk))
     if valuation.stage == Stage.APPROVED and not is_administrator:
         raise conflict(_("Only an administrator can reopen an approved valuation."))
     if not reason.strip():

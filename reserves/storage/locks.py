@@ -1,10 +1,11 @@
 """A portfolio's row is the one lock on all that belongs to it. Taking it first keeps transactions from deadlocking."""
 
 from django.db.models import Q, QuerySet
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from cadangan.problems import conflict
-from reserves.models import Job, Portfolio, Series, Valuation
+from reserves.models import Close, Job, Opening, Portfolio, Series, Valuation
 
 
 def _lock(*ids: int) -> list[Portfolio]:
@@ -43,18 +44,40 @@ def lock_valuations(*valuations: Valuation) -> None:
         raise conflict(_("Someone has just deleted this."))
 
 
+def lock_book(series_id: int | None, currency: str) -> None:
+    """Locks all that a chain of PSAK 117 closes may rest on: the series' extracts, and then the series."""
+    extracts = Portfolio.objects.filter(series=series_id, currency=currency, imported_at__isnull=False)
+    _lock(*extracts.values_list("pk", flat=True))
+    list(Series.objects.select_for_update().filter(pk=series_id))
+
+
 def lock_owner(job: Job) -> None:
-    """Locks the portfolios that a job belongs to, whether directly or through a valuation, an analysis or a study."""
+    """Locks the portfolios that a job belongs to: directly, or through a valuation, an analysis, a study or a close."""
+    if book := Opening.objects.filter(closes__job=job).values_list("series", "currency").first():
+        lock_book(*book)
+        return
     owners = Portfolio.objects.filter(Q(job=job) | Q(valuations__job=job) | Q(valuations__analyses__job=job))
     studied = Portfolio.objects.filter(studied__study__job=job)
     _lock(*owners.values_list("pk", flat=True), *studied.values_list("pk", flat=True))
 
 
+def require_unclosed(valuations: QuerySet[Valuation]) -> None:
+    """Refuses to let valuations change, or stop counting, if a signed PSAK 117 close rests on one."""
+    if number := Valuation.fixed_by_closes().filter(pk__in=valuations).values_list("pk", flat=True).first():
+        signed = Close.objects.filter(opening__closes__months=number).exclude(stage=Close.Stage.DRAFT)
+        message = _(
+            "The PSAK 117 close of %(date)s is signed, and rests on valuation #%(number)s. Until that close is "
+            "reopened, the valuation and its extract cannot be reopened, changed, replaced or deleted."
+        )
+        raise conflict(message % {"number": number, "date": date_format(signed.latest("date").date)})
+
+
 def require_unsigned(valuations: QuerySet[Valuation]) -> None:
-    """Refuses to let valuations change if one is signed, or is a signed report's baseline.
+    """Refuses to let valuations change if one is signed, is a signed report's baseline, or is in a signed close.
 
     Call it before changing or deleting them or their portfolio, while holding their lock as a signer does.
     """
+    require_unclosed(valuations)
     signed = Valuation.signed().values_list("pk", flat=True)
     if number := signed.filter(pk__in=valuations, stage=Valuation.Stage.APPROVED).first():
         message = _(

@@ -92,9 +92,8 @@ def delete_valuation(valuation: Valuation, username: str) -> None:
     require_unsigned(Valuation.objects.filter(pk=valuation.pk))
     audit.record(username, audit.Action.DELETED, valuation)
     follow_up(valuation.portfolio)
-    queue.discard(
-        Job.objects.filter(Q(valuation=valuation) | Q(analysis__valuation=valuation) | Q(analysis__baseline=valuation))
-    )
+    owners = ("valuation", "analysis__valuation", "analysis__baseline", "close__valuation", "close__baseline")
+    queue.discard(Job.objects.filter(Q(*((owner, valuation) for owner in owners), _connector=Q.OR)))
     erase_on_commit()
 
 

@@ -25,11 +25,11 @@ def step_count(valuation: Valuation, baseline: Valuation) -> int:
 
 def _roll(lease: Lease) -> None:
     analysis, steps = lease.job.analysis, lease.job.steps.count()
-    pair, earlier = StoredPair(lease, steps), _policy_numbers(analysis.given["earlier"])
+    pair, earlier = StoredPair(lease, steps), policy_numbers(analysis.given["earlier"])
     lease.finish(roll_share(pair.old, pair.new, lease.index, steps, pair.keep, earlier))
 
 
-def _policy_numbers(extract_ids: Sequence[int]) -> Iterator[pa.ChunkedArray]:
+def policy_numbers(extract_ids: Sequence[int]) -> Iterator[pa.ChunkedArray]:
     """Yields the numbers that these extracts had, a block at a time, those of their bad rows included."""
     for extract in Portfolio.objects.filter(pk__in=extract_ids).order_by("-extract_date"):
         if "policy_id" not in extract.as_read.columns:
