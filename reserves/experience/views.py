@@ -11,12 +11,9 @@ from django.utils.translation import gettext as _
 
 from accounts.access import only_for
 from accounts.roles import Role
-from actuarial.web.downloads import download, download_tables, in_this_language
 from actuarial.web.pages import deletion_page
 from cadangan.experience import DECREMENT_LABELS, group_label
-from cadangan.formats.writing import csv_parts
 from cadangan.problems import InputError
-from reserves.deleted_meanwhile import broken_off_if_deleted
 from reserves.experience import services, tables
 from reserves.experience.charts import study_charts
 from reserves.experience.exits import KIND_LABELS, ExitList
@@ -26,7 +23,7 @@ from reserves.experience.results import Results, results_of
 from reserves.experience.workbook import workbook_file
 from reserves.models import Counting, Portfolio, Study
 from reserves.report.frame import chosen_unit
-from reserves.report.lists.responses import MOST_LISTED_IN_EXCEL, PAGE_SIZE
+from reserves.report.lists.responses import MOST_LISTED_IN_EXCEL, page_of, tables_file
 from reserves.report.tables import UNITS, Unit
 from reserves.series.months import History
 from reserves.series.views import next_step_for
@@ -121,17 +118,12 @@ def exit_list(request: HttpRequest, pk: int, kind: str) -> HttpResponseBase:
         raise Http404
     results, query = results_of(pk), request.GET.dict()
     sort, number, file_format = (query.pop(name, "") for name in ("sort", "page", "download"))
-    rows: Any = ExitList(results, kind, query, sort)
+    rows = ExitList(results, kind, query, sort)
     fits_excel = len(rows) <= MOST_LISTED_IN_EXCEL
     if len(rows) and (file_format == "csv" or (file_format == "xlsx" and fits_excel)):
         rows.log_download(request.user.get_username(), len(rows))
-        name = f"study-{pk}-{kind}.{file_format}"
-        if file_format == "csv":
-            return download(name, broken_off_if_deleted(in_this_language(csv_parts(rows.tables()))))
-        return download_tables(name, rows.tables(), _("Policies"))
-    page = Paginator(rows, PAGE_SIZE).get_page(number)
-    lines = [*map(rows.shown, page)]
-    return render_study(request, results.study, "exits", rows=rows, page=page, lines=lines, fits_excel=fits_excel)
+        return tables_file(f"study-{pk}-{kind}.{file_format}", rows.tables(), _("Policies"))
+    return render_study(request, results.study, "exits", **page_of(rows, number))
 
 
 def workbook(request: HttpRequest, pk: int) -> HttpResponseBase:

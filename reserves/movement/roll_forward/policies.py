@@ -106,9 +106,7 @@ class LineList(Listed):
         return self.with_sort_key(with_columns(rows.select(_SHOWN), amounts | more).filter(chosen))
 
     def in_words(self, table: pa.Table) -> pa.Table:
-        examples, places = groups(table["role"].to_numpy(), table["cause"].to_numpy())
-        reasons = [_reason(**row) for row in table.select(["role", "cause"]).take(examples).to_pylist()]
-        return with_columns(table, {"reason": worded(places, reasons)})
+        return with_reasons(table)
 
     def url_of(self, row: Mapping[str, Any]) -> str:
         period = self._periods[row["period"]]
@@ -141,6 +139,13 @@ class LineList(Listed):
 def _amounts_of(found: Contribution) -> dict[str, Floats]:
     amounts = {"amount": found.amount, "actual": found.actual, "extracts": found.extracts}
     return {name: np.zeros(len(found.rows)) if one is None else one for name, one in amounts.items()}
+
+
+def with_reasons(table: pa.Table) -> pa.Table:
+    """Adds `reason`, which says in words what each row's `role` and `cause` do."""
+    examples, places = groups(table["role"].to_numpy(), table["cause"].to_numpy())
+    reasons = [_reason(**row) for row in table.select(["role", "cause"]).take(examples).to_pylist()]
+    return with_columns(table, {"reason": worded(places, reasons)})
 
 
 def _reason(role: int, cause: int) -> str:

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pyarrow as pa
 from django.utils import formats
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from actuarial.web.tables import money, quantity
 from reserves.report.lists.sorted_rows import KEY, SortedRows
@@ -49,6 +49,8 @@ class ListedRow(NamedTuple):
 class Listed(ABC):
     """A sortable list of policies that a paginator can take. Its columns are the policy number and `headings`."""
 
+    first_label: Any = gettext_lazy("Policy number")  # a list of anything else has its rows' names in `policy_id`
+    longest_first = 40  # more letters are cut from the first column of a page
     headings: Sequence[Heading]
     rows: SortedRows
     sort = ""  # the name of a heading or `policy_id`; empty for the list's own order
@@ -93,7 +95,7 @@ class Listed(ABC):
     def headers(self) -> list[Header]:
         """The columns' headers. A first click sorts text from A and the rest from the largest; a second reverses."""
         found = []
-        for name, label, kind in (Heading("policy_id", _("Policy number"), "text"), *self.headings):
+        for name, label, kind in (Heading("policy_id", str(self.first_label), "text"), *self.headings):
             if name == self.sort:
                 direction: Literal["ascending", "descending"] = "descending" if self.is_descending else "ascending"
                 found.append(Header(label, kind == "text", direction, "-" * (not self.is_descending) + name))
@@ -113,7 +115,7 @@ class Listed(ABC):
         """Yields every row under labelled headers, for a download."""
         names, labels = ["policy_id", *(one.name for one in self.headings)], [one.label for one in self.headings]
         for table in self.rows.batches():
-            yield pa.table(self.in_words(table).select(names).columns, names=[_("Policy number"), *labels])
+            yield pa.table(self.in_words(table).select(names).columns, names=[str(self.first_label), *labels])
 
 
 def worded(codes: pa.ChunkedArray | np.ndarray, words: Sequence[str]) -> pa.Array:

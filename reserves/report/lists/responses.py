@@ -27,15 +27,31 @@ def list_file(
     valuation: Valuation, name: str, tables: Iterable[pa.Table], rows: int, file_format: str, username: str
 ) -> StreamingHttpResponse:
     """Sends a list of a valuation's policies as a file. `name` goes untranslated into the file's name and the log."""
+    require_fits(rows, file_format)
+    audit.record(username, audit.Action.DOWNLOADED, valuation, f"{rows} rows of {name}")
+    return tables_file(f"valuation-{valuation.pk}-{valuation.date}-{name}.{file_format}", tables, _("Policies"))
+
+
+def require_fits(rows: int, file_format: str) -> None:
     if not rows:
         raise conflict(_("This list has no rows to download."))
     if file_format == "xlsx" and rows > MOST_LISTED_IN_EXCEL:
         raise conflict(_("This list is too long to make into a workbook at once. Download it as CSV, or narrow it."))
-    audit.record(username, audit.Action.DOWNLOADED, valuation, f"{rows} rows of {name}")
-    file_name = f"valuation-{valuation.pk}-{valuation.date}-{name}.{file_format}"
-    if file_format == "csv":
+
+
+def tables_file(file_name: str, tables: Iterable[pa.Table], sheet: str) -> StreamingHttpResponse:
+    """Sends the tables in the format that the name ends with. A CSV file is made as it is read."""
+    if file_name.endswith(".csv"):
         return download(file_name, broken_off_if_deleted(in_this_language(csv_parts(tables))))
-    return download_tables(file_name, tables, _("Policies"))
+    return download_tables(file_name, tables, sheet)
+
+
+def page_of(rows: Listed, number: str | None) -> dict[str, Any]:
+    """Gives what `parts/list.html` and its downloads need to show one page of the rows."""
+    pages: Any = rows
+    page = Paginator(pages, PAGE_SIZE).get_page(number)
+    lines = [*map(rows.shown, page)]
+    return {"rows": rows, "page": page, "lines": lines, "fits_excel": len(rows) <= MOST_LISTED_IN_EXCEL}
 
 
 def list_response(frame: Frame, rows: Listed, name: str, template: str, **context: Any) -> HttpResponseBase:
@@ -43,10 +59,5 @@ def list_response(frame: Frame, rows: Listed, name: str, template: str, **contex
     request = frame.request
     if (file_format := request.GET.get("download", "")) in LIST_FORMATS:
         return list_file(frame.valuation, name, rows.tables(), len(rows), file_format, request.user.get_username())
-    pages: Any = rows
-    fits_excel = len(rows) <= MOST_LISTED_IN_EXCEL
-    shown = Paginator(pages, PAGE_SIZE).get_page(request.GET.get("page"))
     context |= {"top_ups": rows.top_ups, "whole_currency": Unit(frame.valuation.portfolio.currency)}
-    return frame.render(
-        template, rows=rows, page=shown, lines=[*map(rows.shown, shown)], fits_excel=fits_excel, **context
-    )
+    return frame.render(template, **page_of(rows, request.GET.get("page")), **context)
