@@ -5,6 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from cadangan.engine.assumptions.basis import Basis
 from cadangan.i18n import gettext as _
 from cadangan.movement.analysis import Side, top_ups_json
 from cadangan.movement.roll_forward.extracts import Extract
@@ -37,15 +38,25 @@ def why_no_roll_forward(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
             "with monthly timing."
         ),
     }
-    for side, basis in {"new": new, "old": old}.items():
-        plans = {"": {}, **(basis.get("plans") or {})}
-        best_estimates = {code: plan_basis(basis, plan).get("best_estimate") for code, plan in plans.items()}
-        if not any(best_estimates.values()):
-            return lacking[side]
-        for code, one in best_estimates.items():
-            if one and one.get("timing") == "yearly":
-                return about_plan(code.strip(), yearly[side]) if code else yearly[side]
+    return why_not_monthly(new, lacking["new"], yearly["new"]) or why_not_monthly(old, lacking["old"], yearly["old"])
+
+
+def why_not_monthly(basis: Mapping[str, Any], lacking: str, yearly: str) -> str:
+    """Gives one message if a valid `basis` object has no best estimate, the other if any is yearly, or else nothing."""
+    plans = {"": {}, **(basis.get("plans") or {})}
+    best_estimates = {code: plan_basis(basis, plan).get("best_estimate") for code, plan in plans.items()}
+    if not any(best_estimates.values()):
+        return lacking
+    for code, one in best_estimates.items():
+        if one and one.get("timing") == "yearly":
+            return about_plan(code.strip(), yearly) if code else yearly
     return ""
+
+
+def has_undated_prices(basis: Basis) -> bool:
+    """Says whether any plan's prices rise, but start again at every valuation."""
+    assumptions = [tariff.best_estimate for tariff in basis.tariffs if tariff.best_estimate]
+    return any(one.inflation and one.expenses.maintenance_per_policy and not one.expenses_date for one in assumptions)
 
 
 def roll_share(
@@ -86,12 +97,8 @@ class Rolling(PairedExtracts):
 
     def _about_the_bases(self) -> dict[str, Any]:
         """What belongs to no policy, and so to the first share alone."""
-        assumptions = [tariff.best_estimate for tariff in self.path.new.tariffs if tariff.best_estimate]
-        undated = (
-            one.inflation and one.expenses.maintenance_per_policy and not one.expenses_date for one in assumptions
-        )
         return {
             "plans": {code: {portfolio: {}} for code, portfolio in self._portfolios.of_new_plans.items()},
             "top_ups": top_ups_json(*self.sides, self.path),
-            "undated_prices": int(any(undated)),
+            "undated_prices": int(has_undated_prices(self.path.new)),
         } | ({"cedes": 1} if self.path.cedes else {})

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
+from contextvars import copy_context
 from functools import partial
 from typing import Self, TypeVar
 
@@ -74,8 +75,13 @@ class PairedExtracts:
             wanted = [newly_listed(self._old[part], self._new[part], self.period) for part in self._parts]
             listed = listed_in(earlier, np.concatenate([listed, *wanted]))
 
-        def work_on(part: int) -> tuple[int, _Result]:
+        def work_on(part: int) -> _Result:
             old, new = (Extract.from_stored(side[part], self.path) for side in (self._old, self._new))
-            return part, work(old, new, roles_of(old, new, self.period, listed))
+            return work(old, new, roles_of(old, new, self.period, listed))
 
-        return in_order((partial(work_on, part) for part in self._parts), ahead=1)
+        return part_by_part(work_on, self._parts)
+
+
+def part_by_part(work: Callable[[int], _Result], parts: Iterable[int]) -> Iterator[tuple[int, _Result]]:
+    """Works on two parts at a time. The other threads get this one's context, so they word a refusal as it would."""
+    return in_order((partial(copy_context().run, lambda one: (one, work(one)), part) for part in parts), ahead=1)
