@@ -101,10 +101,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     experience.add_argument("--vanished-as-lapses", action="store_true", help="count a policy that vanishes as a lapse")
 
+    psak117 = command("psak117", "Close PSAK 117 periods, and print every group's lines. Nothing is stored.")
+    psak117.add_argument("file", metavar="CLOSES.json", help="the periods, the opening groups and the choices")
+
     for valuing in (value, movement):
         valuing.add_argument("--date", required=True, metavar="YYYY-MM-DD", help="the valuation date")
     for valuing in (value, movement, experience):
         valuing.add_argument("--basis", required=True, metavar="BASIS.json", help="the assumptions")
+    for valuing in (value, movement, experience, psak117):
         pairs(valuing, "--set", "FIELD=VALUE", "fill a column that the file lacks")
         pairs(valuing, "--code", "FIELD:CODE=VALUE", "say what an unknown code means")
         pairs(valuing, "--rider", "PLAN:FIELD=HEADER", "name the column of a rider's sum_assured or annual_premium")
@@ -132,7 +136,7 @@ def _parser() -> argparse.ArgumentParser:
     read_curve.add_argument("--unit", metavar="UNIT", help="percent, fraction or basis_points")
     read_curve.add_argument("--tenor-unit", metavar="UNIT", help="years, months or days, for tenors that name none")
     read_curve.add_argument("--kind", metavar="KIND", help="par or spot: also check the curve as that kind")
-    for reader in (value, movement, experience, read_table, read_curve):
+    for reader in (value, movement, experience, psak117, read_table, read_curve):
         pairs(reader, "--map", "FIELD=HEADER", "name a column")
         reader.add_argument("--sheet", help="of a workbook")
         reader.add_argument("--decimal", metavar="MARK", help=". or , for numbers that fit both")

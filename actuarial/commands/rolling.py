@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -10,7 +10,14 @@ from actuarial.commands.outputs import checked_outputs, write_draft
 from actuarial.commands.shared import read_json, warn
 from cadangan.formats.replacing import replacing
 from cadangan.movement import Assumed, Side
-from cadangan.movement.roll_forward import RollForward, Rolling, Statement, parse_ledger, why_no_roll_forward
+from cadangan.movement.roll_forward import (
+    Difference,
+    RollForward,
+    Rolling,
+    Statement,
+    parse_ledger,
+    why_no_roll_forward,
+)
 from cadangan.movement.roll_forward.ledger import checked_income
 from cadangan.movement.roll_forward.tables import lines_table, profit_table
 from cadangan.problems import printable, refusal
@@ -48,7 +55,7 @@ class RollForwardRequest:
             statement = found.statement(parse_ledger(self._ledger, found.portfolios), income=self._income)
             self._write(statement, drafts)
         warn(found.warnings())
-        _tell_differences(statement)
+        tell_differences(statement.differences)
 
     def _write(self, statement: Statement, drafts: dict[Path, Path]) -> None:
         if path := self._outputs.get("--roll-forward"):
@@ -57,8 +64,8 @@ class RollForwardRequest:
             write_draft([profit_table(statement, self._net)], path, drafts, "profit")
 
 
-def _tell_differences(statement: Statement) -> None:
-    for one in statement.differences:
+def tell_differences(differences: Iterable[Difference], prefix: str = "") -> None:
+    for one in differences:
         rise = f" (with a change of {one.rise:z,.2f} in those outstanding)" * bool(one.rise)
         figures = f"extracts {one.extracts:z,.2f}; ledger {one.ledger:z,.2f}{rise}; difference {one.difference:z,.2f}"
-        print(f"{printable(one.portfolio)}, {one.kind}: {figures}", file=sys.stderr)
+        print(f"{prefix}{printable(one.portfolio)}, {one.kind}: {figures}", file=sys.stderr)

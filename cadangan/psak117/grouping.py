@@ -96,7 +96,9 @@ def _added_by(keys: Iterable[_Key], figures: Mapping[str, Floats]) -> tuple[list
     """Adds up the rows that have the same key. Gives the distinct keys, and each figure's sums in their order."""
     places: dict[_Key, int] = {}
     place = np.array([places.setdefault(key, len(places)) for key in keys], np.intp)
-    return list(places), {name: np.bincount(place, column, len(places)).astype(float) for name, column in figures.items()}
+    return list(places), {
+        name: np.bincount(place, column, len(places)).astype(float) for name, column in figures.items()
+    }
 
 
 def _carried_plans(state: State, plans: Plans) -> dict[str, PlanTerms]:

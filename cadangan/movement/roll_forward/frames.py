@@ -43,14 +43,14 @@ def roll_frames(
     parse_ledger(ledger, None)
     income = checked_income(income, "investment_income")
     told: list[str] = []
-    old, new = (_side(*one, told) for one in zip(("old", "new"), frames, bases, dates, strict=True))
+    old, new = (frame_side(*one, told) for one in zip(("old", "new"), frames, bases, dates, strict=True))
     found = RollForward.from_json(roll_share(old, new))
     statement = found.statement(parse_ledger(ledger, found.portfolios), income=income)
     tables = {"lines": lines_table(statement, net), "profit": profit_table(statement, net)}
     return tables | {"differences": differences_table(statement)}, told + found.warnings()
 
 
-def _side(name: str, frame: "pd.DataFrame", assumed: Assumed, date: datetime.date, told: list[str]) -> Side:
+def frame_side(name: str, frame: "pd.DataFrame", assumed: Assumed, date: datetime.date, told: list[str]) -> Side:
     """Values the frame as its blocks are read, and then adds its warnings to `told`. Every message has its name."""
     basis = parse_portfolio_basis(*assumed)
     with naming(name):

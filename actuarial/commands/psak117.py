@@ -1,0 +1,63 @@
+import csv
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from tqdm import tqdm
+
+from actuarial.commands.portfolio_file import read_options
+from actuarial.commands.rolling import tell_differences
+from actuarial.commands.shared import find_curve, find_table, read_json, warn
+from actuarial.commands.tuning import tune_for_one_valuation
+from actuarial.commands.valued_file import valued_side
+from cadangan.formats.writing import defused
+from cadangan.movement import Assumed, Side
+from cadangan.problems import refusal
+from cadangan.psak117.chain.request import PeriodRequest, parse_chain
+from cadangan.psak117.chain.running import settled_periods, warnings_of
+from cadangan.psak117.period import SettledPeriod
+
+
+def run(options: Namespace) -> None:
+    tune_for_one_valuation()
+    folder = Path(options.file).parent
+    request = parse_chain(
+        read_json(options.file),
+        lambda name: _file(folder, "portfolio", name),
+        lambda name: Assumed(read_json(str(_file(folder, "basis", name))), find_table, find_curve),
+        find_curve,
+    )
+    answers = read_options(options, request.opening.date)  # once, since they may come from standard input
+    with tqdm(
+        total=len(request.periods), bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False
+    ) as bar:
+
+        def side_of(period: PeriodRequest) -> Side:
+            return valued_side(period.portfolio, period.assumed, period.date, answers, options.skip_invalid, bar.update)
+
+        # Nothing is printed until the last period has closed, so that a refusal leaves no part of a result.
+        periods = list(settled_periods(request, side_of))
+    warn(warnings_of(periods[1:] or periods))
+    print("date,group,line,amount")
+    for period in periods[1:]:
+        tell_differences(period.differences, f"{period.date}: ")
+        _print(period)
+
+
+def _file(folder: Path, key: str, name: Any) -> Path:
+    if not isinstance(name, str) or not name.isprintable():
+        raise refusal(key, "Give the file's name, relative to the JSON file.")
+    path = folder.absolute() / os.path.expanduser(name)
+    if not os.path.isfile(path):  # unlike Path's, this never raises
+        raise refusal(key, f"There is no such file. Names are relative to {folder.absolute()}.", name)
+    return path
+
+
+def _print(period: SettledPeriod) -> None:
+    names = [one.group.name for one in period.groups]
+    as_text = dict(zip(names, defused(pa.chunked_array([names], pa.string())).to_pylist(), strict=True))
+    rows = ((date, as_text[group], line, f"{amount:z.2f}") for date, group, line, amount in period.rows())
+    csv.writer(sys.stdout, lineterminator="\n").writerows(rows)

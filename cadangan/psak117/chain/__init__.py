@@ -1,0 +1,1 @@
+"""An opening and all its closes in one run, for the command and for Python. Nothing is stored."""
