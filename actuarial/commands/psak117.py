@@ -1,5 +1,4 @@
 import csv
-import os
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -50,9 +49,12 @@ def run(options: Namespace) -> None:
 def _file(folder: Path, key: str, name: Any) -> Path:
     if not isinstance(name, str) or not name.isprintable():
         raise refusal(key, "Give the file's name, relative to the JSON file.")
-    path = folder.absolute() / os.path.expanduser(name)
-    if not os.path.isfile(path):  # unlike Path's, this never raises
-        raise refusal(key, f"There is no such file. Names are relative to {folder.absolute()}.", name)
+    path = folder.absolute() / name
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        message = f"This cannot be read: {error.strerror}. Names are relative to {folder.absolute()}."
+        raise refusal(key, message, name) from None
     return path
 
 
