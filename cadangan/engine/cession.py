@@ -56,6 +56,11 @@ def coinsured_shares(policies: Policies, tariffs: Sequence[Basis]) -> Floats:
     return ceded_shares(policies, tariffs) * under(["original_terms"], tariffs, policies.tariff_index)
 
 
+def default_shares(tariffs: Sequence[Basis], tariff_index: Ints) -> Floats:
+    """The share of each policy's recoveries that is expected never to be paid."""
+    return spread([one.reinsurance.default if one.reinsurance else 0.0 for one in tariffs], tariff_index)
+
+
 def lives_on_treaties(policies: Policies, tariffs: Sequence[Basis]) -> Insured | None:
     """The lives on the rates of their risk premiums, or None if no treaty has one. Other rows' lives are not used."""
     rates = [one.reinsurance if one.reinsurance and one.reinsurance.is_risk_premium else one for one in tariffs]

@@ -1,7 +1,7 @@
 """A book between two dates: its expected and actual flows, and its best estimate rolled to the later date."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from cadangan.engine.arrays import Bools, Dates, Floats, Ints, Rows, spread
 from cadangan.engine.assumptions.basis import Basis
-from cadangan.engine.cession import ceded_shares, coinsured_shares
+from cadangan.engine.cession import ceded_shares, coinsured_shares, default_shares
 from cadangan.engine.contracts.dates import Elapsed, add_months, elapsed
 from cadangan.engine.contracts.fitted import months_of_cover
 from cadangan.engine.faults import Fault
@@ -100,18 +100,18 @@ class PeriodValues:
 
 
 @dataclass(frozen=True)
-class _Block:
+class Block:
     """Priced policies, with their rows in the book."""
 
     rows: Ints
     pricing: Pricing
     count: Floats
 
-    def take(self, chosen: Ints) -> "_Block":
+    def take(self, chosen: Ints) -> "Block":
         if len(chosen) == len(self.rows):
             return self
         pricing = replace(self.pricing, contracts=self.pricing.contracts.take(chosen))
-        return _Block(self.rows[chosen], pricing, self.count[chosen])
+        return Block(self.rows[chosen], pricing, self.count[chosen])
 
     @property
     def plan(self) -> Ints:
@@ -121,6 +121,60 @@ class _Block:
         return (since.years >= 0) & (since.all_months < months_of_cover(self.pricing.contracts))
 
 
+class Stretch(NamedTuple):
+    """A block of the policies that can be taken through a period, and where each starts and stops."""
+
+    block: Block
+    since: Elapsed  # on the old date, or at issue
+    until: Elapsed  # on the new date
+    stop: Elapsed  # when it leaves, or else on the new date
+    exits: Exits  # as the actual flows take them
+    inflated_since: Floats  # the years for which prices have risen at `since`
+    inflated_until: Floats
+
+    def acquisition(self, tariffs: Sequence[Basis]) -> Floats:
+        """The expenses at one policy's issue."""
+        expenses, plan = [one.expenses for one in central_assumptions(tariffs)], self.block.plan
+        by_sum = spread([one.acquisition for one in expenses], plan) * self.block.pricing.contracts.sum_assured
+        return by_sum + spread([one.acquisition_per_policy for one in expenses], plan)
+
+    def surrender_values(self) -> Floats:
+        """What one policy takes if it has lapsed or been surrendered."""
+        found = np.zeros(len(self.block.rows))
+        if len(chosen := np.flatnonzero(np.isin(self.exits.cause, (LAPSED, SURRENDERED)))):
+            pricing = self.block.take(chosen).pricing
+            standing = Standing(pricing, self.stop.take(chosen))
+            (reserve,) = standing.reserves([zillmer(pricing)])
+            found[chosen] = standing.surrender_values(reserve, pricing.charged_premium)
+        return found
+
+
+def stretches(
+    book: Book, basis: Basis, period: Period, exits: Exits, refused: Sequence[Fault], *, is_new: bool
+) -> Iterator[Stretch]:
+    """Prices a book a block at a time, and leaves out the rows that have no period to project."""
+    tariffs, valued_on = basis.tariffs, period.date if is_new else period.old_date
+    start = _at_issue(len(book)) if is_new else elapsed(book.issue_date, np.datetime64(period.old_date, "D"))
+    end = elapsed(book.issue_date, np.datetime64(period.date, "D"))
+    for rows, pricing in price(book.policies, basis, list(refused)):
+        block, since = Block(rows, pricing, book.count[rows]), start.take(rows)
+        is_sound = block.is_running(since) & _has_best_estimate(tariffs, block.plan)
+        if is_new:  # one that has left again was never valued, so its rates may not cover it
+            for fault in Projector(pricing, tariffs, since, block.count, margins=False).faults:
+                is_sound &= ~fault.rows
+        if not len(chosen := np.flatnonzero(is_sound)):
+            continue
+        block = block.take(chosen)
+        until, issue_date = end.take(block.rows), book.issue_date[block.rows]
+        settled = _settled(exits.take(block.rows), block, issue_date, until, period)
+        # A new policy's flows are seen from the new date, so at its issue prices were lower.
+        years_before = (until.all_months + until.month_fraction) / 12 * is_new
+        inflated_since = years_of_inflation(tariffs, block.plan, valued_on) - years_before
+        inflated_until = years_of_inflation(tariffs, block.plan, period.date, valued_on)
+        stop = _at_exits(until, issue_date, settled)
+        yield Stretch(block, since.take(chosen), until, stop, settled, inflated_since, inflated_until)
+
+
 def roll_book(
     book: Book, basis: Basis, period: Period, exits: Exits, refused: Sequence[Fault] = (), *, is_new: bool
 ) -> PeriodValues:
@@ -128,32 +182,18 @@ def roll_book(
 
     `exits` are as the extracts report them. The statuses in `book` are not read.
     """
-    found, valued_on = PeriodValues(len(book), cedes=basis.cedes), period.date if is_new else period.old_date
-    old_day, tariffs = np.datetime64(period.old_date, "D"), basis.tariffs
+    found, tariffs = PeriodValues(len(book), cedes=basis.cedes), basis.tariffs
     both = [found.gross, *filter(None, [found.ceded])]
-    start = _at_issue(len(book)) if is_new else elapsed(book.issue_date, old_day)
-    end = elapsed(book.issue_date, np.datetime64(period.date, "D"))
-    # A new policy's flows are seen from the new date, so at its issue prices were lower.
-    years_before = (end.all_months + end.month_fraction) / 12 * is_new
-    for rows, pricing in price(book.policies, basis, list(refused)):
-        block = _Block(rows, pricing, book.count[rows])
-        inflated_for = years_of_inflation(tariffs, block.plan, valued_on) - years_before[rows]
-        is_sound = block.is_running(start.take(rows)) & _has_best_estimate(tariffs, block.plan)
+    for stretch in stretches(book, basis, period, exits, refused, is_new=is_new):
+        block = stretch.block
         if is_new:
-            at_issue = _best_estimates(block, tariffs, start.take(rows), inflated_for, from_issue=True)
-            is_sound &= ~np.isnan(at_issue[GROSS])
+            at_issue = _best_estimates(block, tariffs, stretch.since, stretch.inflated_since, from_issue=True)
             for amounts, values in zip(both, at_issue, strict=False):
-                amounts.at_issue[rows] = np.where(is_sound, values, 0.0)
-        if not len(chosen := np.flatnonzero(is_sound)):
-            continue
-        block = block.take(chosen)
-        rows, since, until = block.rows, start.take(block.rows), end.take(block.rows)
-        settled = _settled(exits.take(rows), block, book.issue_date[rows], until, period)
-        stop = _at_exits(until, book.issue_date[rows], settled)
-        _add_flows(found, block, tariffs, since, (until, stop), inflated_for[chosen], settled, is_new)
-        rolled = _best_estimates(block, tariffs, until, years_of_inflation(tariffs, block.plan, period.date, valued_on))
+                amounts.at_issue[block.rows] = values
+        _add_flows(found, stretch, tariffs, is_new)
+        rolled = _best_estimates(block, tariffs, stretch.until, stretch.inflated_until)
         for amounts, values in zip(both, rolled, strict=False):
-            amounts.rolled[rows] = np.nan_to_num(values)  # on these rates, nobody is left to hold a reserve for
+            amounts.rolled[block.rows] = np.nan_to_num(values)  # on these rates, nobody is left to hold a reserve for
     return found
 
 
@@ -164,7 +204,7 @@ def best_estimates(book: Book, basis: Basis, period: Period, refused: Sequence[F
     """
     found, since = np.full((2, len(book)), np.nan), elapsed(book.issue_date, np.datetime64(period.date, "D"))
     for rows, pricing in price(book.policies, basis, list(refused)):
-        block = _Block(rows, pricing, book.count[rows])
+        block = Block(rows, pricing, book.count[rows])
         inflated_for = years_of_inflation(basis.tariffs, block.plan, period.date, period.old_date)
         found[:, rows] = _best_estimates(block, basis.tariffs, since.take(rows), inflated_for)
     return found
@@ -179,7 +219,7 @@ def _has_best_estimate(tariffs: Sequence[Basis], plan: Ints) -> Bools:
 
 
 def _best_estimates(
-    block: _Block, tariffs: Sequence[Basis], since: Elapsed, inflated_for: Floats, *, from_issue: bool = False
+    block: Block, tariffs: Sequence[Basis], since: Elapsed, inflated_for: Floats, *, from_issue: bool = False
 ) -> Floats:
     """Gives 0 for a policy that is not running, and NaN for one that cannot be projected."""
     is_running = block.is_running(since)
@@ -199,7 +239,7 @@ def _best_estimates(
     return found
 
 
-def _settled(reported: Exits, block: _Block, issue_date: Dates, until: Elapsed, period: Period) -> Exits:
+def _settled(reported: Exits, block: Block, issue_date: Dates, until: Elapsed, period: Period) -> Exits:
     """Dates every exit within the period and the policy's term. Without a cause, a term's end is not an exit."""
     cause = np.where((reported.cause == OTHER) & ~block.is_running(until), STAYED, reported.cause)
     leaving, dates = np.flatnonzero(cause != STAYED), Exits.none(len(cause)).date
@@ -221,23 +261,12 @@ def _at_exits(until: Elapsed, issue_date: Dates, exits: Exits) -> Elapsed:
     return Elapsed(**stop)
 
 
-def _add_flows(
-    found: PeriodValues,
-    block: _Block,
-    tariffs: Sequence[Basis],
-    since: Elapsed,
-    stops: tuple[Elapsed, Elapsed],
-    inflated_for: Floats,
-    exits: Exits,
-    is_new: bool,
-) -> None:
+def _add_flows(found: PeriodValues, stretch: Stretch, tariffs: Sequence[Basis], is_new: bool) -> None:
+    block, exits, stops = stretch.block, stretch.exits, (stretch.until, stretch.stop)
     rows, count, gross = block.rows, block.count, found.gross
-    expected, actual = walks(block.pricing, tariffs, since, stops, inflated_for, from_issue=is_new)
-    at_issue = {ACQUISITION: _acquisition(block, tariffs)} if is_new else {}
-    on_exit = {
-        "claims": actual.death_benefit * (exits.cause == DIED),
-        "surrenders": _surrender_values(block, stops[1], np.isin(exits.cause, (LAPSED, SURRENDERED))),
-    }
+    expected, actual = walks(block.pricing, tariffs, stretch.since, stops, stretch.inflated_since, from_issue=is_new)
+    at_issue = {ACQUISITION: stretch.acquisition(tariffs)} if is_new else {}
+    on_exit = {"claims": actual.death_benefit * (exits.cause == DIED), "surrenders": stretch.surrender_values()}
     for columns, flows in ((gross.expected, expected.flows), (gross.actual, actual.flows | on_exit)):
         for name, flow in (flows | at_issue).items():
             columns[name][rows] = count * flow
@@ -248,11 +277,11 @@ def _add_flows(
     if found.ceded and expected.ceded:
         on_death = actual.death_recovery * (exits.cause == DIED)
         _add_ceded_flows(found.ceded, gross, block, tariffs, (expected, actual), on_death)
-        found.default[rows] = spread([one.reinsurance.default if one.reinsurance else 0 for one in tariffs], block.plan)
+        found.default[rows] = default_shares(tariffs, block.plan)
 
 
 def _add_ceded_flows(
-    ceded: Amounts, gross: Amounts, block: _Block, tariffs: Sequence[Basis], both: tuple[Walk, Walk], on_death: Floats
+    ceded: Amounts, gross: Amounts, block: Block, tariffs: Sequence[Basis], both: tuple[Walk, Walk], on_death: Floats
 ) -> None:
     """On original terms a share of every benefit comes back. Under a risk premium only deaths bring a recovery."""
     rows, policies, (expected, actual) = block.rows, block.pricing.contracts.policies, both
@@ -266,19 +295,3 @@ def _add_ceded_flows(
             own[name][rows] = coinsured * whole[name][rows]
         own["claims"][rows] += block.count * of_deaths * (coinsured == 0)
     ceded.coverage_units[rows] = ceded_shares(policies, tariffs) * gross.coverage_units[rows]
-
-
-def _acquisition(block: _Block, tariffs: Sequence[Basis]) -> Floats:
-    expenses = [one.expenses for one in central_assumptions(tariffs)]
-    by_sum = spread([one.acquisition for one in expenses], block.plan) * block.pricing.contracts.sum_assured
-    return by_sum + spread([one.acquisition_per_policy for one in expenses], block.plan)
-
-
-def _surrender_values(block: _Block, since: Elapsed, is_surrendered: Bools) -> Floats:
-    found = np.zeros(len(block.rows))
-    if len(chosen := np.flatnonzero(is_surrendered)):
-        pricing = block.take(chosen).pricing
-        standing = Standing(pricing, since.take(chosen))
-        (reserve,) = standing.reserves([zillmer(pricing)])
-        found[chosen] = standing.surrender_values(reserve, pricing.charged_premium)
-    return found

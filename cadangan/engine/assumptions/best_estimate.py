@@ -70,7 +70,7 @@ class BestEstimate:
     def years_of_inflation(self, date: datetime.date, valued_on: datetime.date | None = None) -> float:
         """The years from the day of the prices to `date`. `valued_on` is the valuation's own date, if that differs."""
         prices_of = self.expenses_date or valued_on
-        return _in_years(date) - _in_years(prices_of) if prices_of else 0.0
+        return in_years(date) - in_years(prices_of) if prices_of else 0.0
 
     def rated(self, extra_mortality: float) -> RatedMortality:
         return RatedMortality(self.mortality, self.mortality_multiplier * (1 + extra_mortality), self.fractional_age)
@@ -91,5 +91,5 @@ class BestEstimate:
         return self.moved(self.margins)
 
 
-def _in_years(date: datetime.date) -> float:
+def in_years(date: datetime.date) -> float:
     return date.year + (date.month - 1 + date.day / calendar.monthrange(date.year, date.month)[1]) / 12

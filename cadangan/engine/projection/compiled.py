@@ -8,12 +8,13 @@ import logging
 import os
 import threading
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from cadangan.engine.projection import loop
 
+Loop = Callable[..., None]
 _MOST_MONTHS_INTERPRETED = 20_000
 
 logger = logging.getLogger(__name__)
@@ -27,16 +28,16 @@ def sources_digest(package: Path) -> str:
 # This is read now, or a process that outlived an upgrade would cache its old loop under the new sources' key.
 _SOURCES_DIGEST = sources_digest(Path(__file__).parents[2])
 _lock = threading.Lock()
-_compiled: Callable[..., None] | None = None
+_compiled: dict[Loop, Loop] = {}  # by the plain loop; each is compiled only when a job needs it
 
 
-def loop_for(policy_months: float) -> Callable[..., None]:
-    """The loop to use for a job of this size. Both give the same figures."""
-    is_worth_it = _compiled or policy_months > _MOST_MONTHS_INTERPRETED
+def loop_for(policy_months: float, plain: Loop = loop.project) -> Loop:
+    """The form of the plain loop to use for a job of this size. Both forms give the same figures."""
+    is_worth_it = plain in _compiled or policy_months > _MOST_MONTHS_INTERPRETED
     if not is_worth_it or os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
-        return loop.project
+        return plain
     with _lock:  # so that threads give one warning between them
-        return _run_compiled if _may_run_machine_code() else loop.project
+        return partial(_run_compiled, plain) if _may_run_machine_code() else plain
 
 
 @cache
@@ -56,11 +57,10 @@ def _may_run_machine_code() -> bool:
     return True
 
 
-def _run_compiled(*arguments: Any) -> None:
-    global _compiled
+def _run_compiled(plain: Loop, *arguments: Any) -> None:
     with _lock:
-        if _compiled is None:
+        if plain not in _compiled:
             from cadangan.engine.projection import compiling  # slow to import
 
-            _compiled = compiling.compiled_loop(_SOURCES_DIGEST, arguments)
-    _compiled(*arguments)
+            _compiled[plain] = compiling.compiled_loop(plain, _SOURCES_DIGEST, arguments)
+    _compiled[plain](*arguments)

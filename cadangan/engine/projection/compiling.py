@@ -10,13 +10,13 @@ import llvmlite
 import numba
 from numba.extending import register_jitable
 
-from cadangan.engine.projection import ceding, decrements, flows, loop, payments, stopping
+from cadangan.engine.projection import ceding, decrements, discounting, flows, loop, parts_loop, payments, stopping
 from cadangan.engine.projection import vectors as vectors  # it extends Numba
 
 # The loop makes no arrays, and counting the references to those that it is given would cost more than its sums.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
-for _module in (ceding, decrements, flows, loop, payments, stopping):
+for _module in (ceding, decrements, discounting, flows, loop, parts_loop, payments, stopping):
     for _name, _function in inspect.getmembers(_module, inspect.isfunction):
         if _function.__module__ == _module.__name__:
             register_jitable(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(_function)
@@ -26,14 +26,14 @@ def cache_key(sources_digest: str) -> str:
     return hashlib.sha256(f"{sources_digest} {numba.__version__} {llvmlite.__version__}".encode()).hexdigest()[:24]
 
 
-def compiled_loop(sources_digest: str, example: tuple[Any, ...]) -> Callable[..., None]:
-    """The loop as machine code, for arguments like `example`. Other threads can run while it does."""
+def compiled_loop(plain: Callable[..., None], sources_digest: str, example: tuple[Any, ...]) -> Callable[..., None]:
+    """A loop as machine code, for arguments like `example`. Other threads can run while it does."""
 
     def project(policies: Any, tables: Any, treaties: Any, central: Any, margined: Any, out: Any) -> None:
-        loop.project(policies, tables, treaties, central, margined, out)
+        plain(policies, tables, treaties, central, margined, out)
 
     # Numba notices a change in this file only. It names its cache files after the function, so the key goes there.
-    project.__qualname__ = f"loop_{cache_key(sources_digest)}"
+    project.__qualname__ = f"{plain.__name__}_{cache_key(sources_digest)}"
     try:
         return _through_the_cache(project, tuple(map(numba.typeof, example)))
     except (RuntimeError, OSError):  # Numba found no folder that it can write to, or the disk is full

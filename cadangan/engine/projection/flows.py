@@ -33,9 +33,10 @@ class Case(NamedTuple):
     start: Start
     costs: Costs
     scenario: Scenario
+    curve: int  # its row of the scenario's discount factors
     scratch: Floats
     totals: Floats
-    is_central: bool  # False in the scenario with margins, which needs only the present values
+    is_central: bool  # False where only the present values are needed, as in the scenario with margins
 
 
 class Worth(NamedTuple):
@@ -77,7 +78,7 @@ def discounted(case: Case, kind: int, t: int, flows: MonthArray) -> MonthArray:
     month = PAST + 12 * t - case.policy.months_done + IS_AT_MONTH_END[kind]
     if case.is_central:
         add_to(case.totals, kind, month, flows)
-    return flows * read(case.scenario.discount, case.start.curve, month)
+    return flows * read(case.scenario.discount, case.curve, month)
 
 
 def at_year_end(case: Case, kind: int, t: int, amount: float, so_far: Worth) -> Worth:
@@ -85,13 +86,14 @@ def at_year_end(case: Case, kind: int, t: int, amount: float, so_far: Worth) -> 
     month = min(12 * t + 12, case.policy.months) - case.policy.months_done
     if case.is_central:
         case.totals[kind, PAST + month] += amount
-    value = amount * entry(case.scenario.discount, case.start.curve, PAST + month)
+    value = amount * entry(case.scenario.discount, case.curve, PAST + month)
     return Worth(so_far.value + value, so_far.timed + (month - case.policy.month_fraction) * value)
 
 
-def premiums_and_commissions(case: Case) -> tuple[Worth, Worth]:
+def premiums_and_commissions(case: Case, end_year: int) -> tuple[Worth, Worth]:
+    """Those of the years before `end_year`."""
     policy, premiums, commissions = case.policy, no_sums(), no_sums()
-    due, end = policy.premium * instalments(policy.frequency), min(policy.premium_term, policy.end_year)
+    due, end = policy.premium * instalments(policy.frequency), min(policy.premium_term, end_year)
     for t in range(policy.first_year, end):
         paid, rate = read(case.scratch, IN_FORCE, 12 * t) * due, entry(case.scenario.commissions, policy.plan, t)
         premiums = added(premiums, discounted(case, ROW.premiums, t, paid))
@@ -138,7 +140,7 @@ def claims_of_month(case: Case, month: int, benefit: int) -> float:
 
 def monthly_claims(case: Case, kind: int, benefit: int, share: float) -> Worth:
     """Claims are paid mid-month. The first month's are paid in the middle of what is left of it, φ/2 later."""
-    policy, discount, curve, sums = case.policy, case.scenario.mid_discount, case.start.curve, no_sums()
+    policy, discount, curve, sums = case.policy, case.scenario.mid_discount, case.curve, no_sums()
     for t in range(policy.first_year, policy.end_year):
         month, flows = PAST + 12 * t - policy.months_done, claims_in(case, t, benefit, share)
         if case.is_central:

@@ -157,6 +157,15 @@ class Treaties(NamedTuple):
     commissions: Floats  # [plan, policy year]
 
 
+class LoopInputs(NamedTuple):
+    """All that a loop reads of a block, in one scenario or two."""
+
+    terms: Terms
+    tables: PricingTables
+    treaties: Treaties
+    scenarios: list[Scenario]
+
+
 class Output(NamedTuple):
     """The arrays that the loop fills."""
 

@@ -28,9 +28,10 @@ def project_one(
     start, costs = record(scenario.starts, p), record(scenario.costs, policy.plan)
     decrements.write_counts(policy, start, scenario, out.scratch)
     if len(out.at_stop):
-        stopping.write_stop(policy, start, record(scenario.stops, p), scenario, out, 0 if is_central else 1, p)
-    case = Case(policy, start, costs, scenario, out.scratch, out.flows, is_central)
-    premiums, commissions = flows.premiums_and_commissions(case)
+        stop, at_stop = record(scenario.stops, p), out.at_stop[0 if is_central else 1]
+        stopping.write_stop(policy, start, stop, scenario, out.scratch, at_stop, p)
+    case = Case(policy, start, costs, scenario, start.curve, out.scratch, out.flows, is_central)
+    premiums, commissions = flows.premiums_and_commissions(case, policy.end_year)
     worths = ByKind(
         premiums=premiums,
         claims=flows.claims(case, ROW.claims, ON_DEATH, 1.0),

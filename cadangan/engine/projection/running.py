@@ -18,17 +18,14 @@ from cadangan.engine.premiums.pricing import Pricing
 from cadangan.engine.projection import inputs
 from cadangan.engine.projection.compiled import loop_for
 from cadangan.engine.projection.detail import ceded_detail_of, detail_of
-from cadangan.engine.projection.inputs import LivesOnDate
+from cadangan.engine.projection.inputs import Discounts, LivesOnDate
 from cadangan.engine.projection.layout import (
     ANNUITY_ROW,
     CEDED_ROW,
     PAST,
     ROW,
     TIMING_OF_ROW,
-    PricingTables,
-    Scenario,
-    Terms,
-    Treaties,
+    LoopInputs,
     empty_output,
 )
 from cadangan.engine.projection.treaty_inputs import NO_TREATIES, ceding_of
@@ -114,28 +111,30 @@ class Projector:
 
         `months_before` counts the policy months of earlier blocks, which together may be worth compiling for.
         """
-        pricing, since = self._pricing, self._since
-        scenarios = []
-        for assumptions, lives in zip(self._assumptions, self._lives, strict=True):
-            discounts = inputs.discounts_of(assumptions, pricing, since, from_issue)
-            scenarios.append(inputs.scenario_of(assumptions, pricing, lives, since, self._inflated_for, discounts))
-        terms, tables = inputs.terms_of(pricing, since, self._count), inputs.pricing_tables(pricing)
+        given = self.inputs(lambda one: inputs.discounts_of(one, self._pricing, self._since, from_issue))
         size, workload = len(self._count), months_before + self.policy_months
-        given = terms, tables, self._treaties, scenarios
-        return partial(_projected, self._kinds, size, workload, *given, from_issue, detailed)
+        return partial(_projected, self._kinds, size, workload, given, from_issue, detailed)
+
+    def inputs(self, discounts_for: Callable[[Sequence[BestEstimate]], Discounts]) -> LoopInputs:
+        """What a loop reads. The central scenario comes first, and then the one with margins, if there are any."""
+        pricing, since = self._pricing, self._since
+        scenarios = [
+            inputs.scenario_of(assumptions, pricing, lives, since, self._inflated_for, discounts_for(assumptions))
+            for assumptions, lives in zip(self._assumptions, self._lives, strict=True)
+        ]
+        terms = inputs.terms_of(pricing, since, self._count)
+        return LoopInputs(terms, inputs.pricing_tables(pricing), self._treaties, scenarios)
 
 
 def _projected(
     kinds: list[FlowKind],
     size: int,
     workload: int,
-    terms: Terms,
-    tables: PricingTables,
-    treaties: Treaties,
-    scenarios: list[Scenario],
+    given: LoopInputs,
     from_issue: bool,
     detailed: bool,
 ) -> Projected:
+    terms, tables, treaties, scenarios = given
     end, cedes = PAST + np.max(terms.months - terms.months_done) + 1, treaties is not NO_TREATIES
     out = empty_output(len(scenarios), size, end + 12, cedes=cedes)
     loop_for(workload)(terms, tables, treaties, scenarios[0], scenarios[-1], out)

@@ -10,9 +10,11 @@ def use_loop(monkeypatch):
     """The engine would choose by the size of the job, and by whether an earlier test had it compiled."""
 
     def use(which):
-        project = compiled.loop_for(math.inf) if which == "compiled" else loop.project
-        for module in ("running", "walks"):
-            monkeypatch.setattr(f"cadangan.engine.projection.{module}.loop_for", lambda _months: project)
+        def loop_for(_months, plain=loop.project):
+            return compiled.loop_for(math.inf, plain) if which == "compiled" else plain
+
+        for module in ("projection.running", "projection.walks", "parts.projecting"):
+            monkeypatch.setattr(f"cadangan.engine.{module}.loop_for", loop_for)
 
     return use
 

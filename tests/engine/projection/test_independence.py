@@ -63,7 +63,9 @@ def test_both_loops_give_the_same(use_loop):
             (amounts.tolist(), flows.tolist(), [cadangan.calculate(**projected_request(n)) for n in range(36)])
         )
     assert found[0] == found[1]
-    assert len(compiled._compiled.signatures) == 1, "An array whose type varies has the loop compiled again."
+    assert len(compiled._compiled[loop.project].signatures) == 1, (
+        "An array whose type varies has the loop compiled again."
+    )
 
 
 @pytest.mark.usefixtures("either_loop")
@@ -80,7 +82,8 @@ from cadangan.engine.projection import compiled
 compiled._MOST_MONTHS_INTERPRETED = 0
 with ThreadPoolExecutor(4) as threads:
     responses = list(threads.map(lambda request: cadangan.calculate(**request), json.load(sys.stdin)))
-print(json.dumps([responses, len(compiled._compiled.signatures), bool(compiled._compiled.stats.cache_hits)]))
+(machine_code,) = compiled._compiled.values()
+print(json.dumps([responses, len(machine_code.signatures), bool(machine_code.stats.cache_hits)]))
 """
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import cadangan
-from cadangan.engine.projection import compiled
+from cadangan.engine.projection import compiled, loop
 from cadangan.movement.roll_forward.sums import FIGURES
 from tests import company
 from tests.engine.projection.conftest import use_loop  # noqa: F401 - a fixture
@@ -53,7 +53,9 @@ def test_both_loops_give_the_same(use_loop):  # noqa: F811
         use_loop(which)
         found.append(rolled(*sides)[1])
     assert found[0].equals(found[1])
-    assert len(compiled._compiled.signatures) == 1, "An array whose type varies has the loop compiled again."
+    assert len(compiled._compiled[loop.project].signatures) == 1, (
+        "An array whose type varies has the loop compiled again."
+    )
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -1,0 +1,1 @@
+from tests.engine.projection.conftest import use_loop  # noqa: F401 - a fixture
