@@ -1,6 +1,6 @@
 """The financial statements, as pure functions of settled periods. Every figure is a sum over groups."""
 
-from cadangan.psak117.statements.accounts import Accounts, Share
+from cadangan.psak117.statements.accounts import Accounts
 from cadangan.psak117.statements.amounts import group_amounts
 from cadangan.psak117.statements.catalogue import FIGURES, HEADLINES, STATEMENTS
 from cadangan.psak117.statements.layout import Figure, Layout
@@ -16,7 +16,6 @@ __all__ = [
     "Figure",
     "Layout",
     "Line",
-    "Share",
     "Summary",
     "Table",
     "group_amounts",

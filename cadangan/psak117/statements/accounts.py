@@ -1,17 +1,15 @@
-"""The statements of one period, or of several in a row, and the groups behind each of their figures."""
+"""The statements of one period, or of several in a row, and how each of their figures is made from its groups."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from cadangan.engine.assumptions.basis import plan_key
 from cadangan.i18n import gettext as _
 from cadangan.movement.roll_forward import portfolio_label
-from cadangan.psak117.period import GroupPeriod
-from cadangan.psak117.statements.amounts import group_amounts, is_own, scope_of
+from cadangan.psak117.statements.amounts import is_own
 from cadangan.psak117.statements.catalogue import FIGURES, STATEMENTS
 from cadangan.psak117.statements.summary import Summary, added
 from cadangan.psak117.statements.tables import Cell, Column, Table, table_of
@@ -34,14 +32,6 @@ _Number = TypeVar("_Number", int, float)
 _OWED = {(CONTRACTS.side, end): CONTRACTS.whole(end) for end in ENDS} | {
     (HELD, end): -REINSURANCE.whole(end) for end in ENDS
 }
-
-
-class Share(NamedTuple):
-    """What one group adds to a figure."""
-
-    portfolio: str
-    group: str | None  # None for the portfolio's own balances
-    amount: float
 
 
 class Accounts:
@@ -83,32 +73,21 @@ class Accounts:
         found = (Cell(key, one, self.value(key, one)) for one in (*self.portfolios, None) for key in FIGURES)
         return [cell for cell in found if cell.amount]
 
-    def terms_of(self, key: str, portfolio: str) -> dict[str, int]:
-        """Gives the weight of each of a group's amounts in a figure, which may depend on its portfolio's standing."""
-        standings, weights = _standings(self._amounts(portfolio)), defaultdict[str, int](int)
-        for term, weight in FIGURES[key].terms.weights.items():
-            name, _colon, standing = term.partition(":")
-            if standing in ("", standings.get(_side_and_end(name))):
-                weights[name] += weight
-        return dict(weights)
+    def weights(self, key: str, portfolio: str, index: int) -> dict[str, int]:
+        """Gives the weight in a figure of each of `group_amounts`, for a portfolio's groups in one of the periods."""
+        weights = self._counted(index, self._weights(key, portfolio))
+        return {name: weight for name, weight in weights.items() if not is_own(name)}
 
-    def shares(self, key: str, groups: Sequence[Iterable[GroupPeriod]], portfolio: str | None = None) -> list[Share]:
-        """Opens a figure into its groups and the portfolios' own balances. `groups` has each period's."""
-        wanted = [name for name in self.portfolios if portfolio is None or plan_key(name) == plan_key(portfolio)]
-        weights = {plan_key(name): self.terms_of(key, name) for name in wanted}
-        found: dict[tuple[str, str | None], list[float]] = defaultdict(list)
-        for index, (summary, members) in enumerate(zip(self.summaries, groups, strict=True)):
-            terms = {name: Terms(self._counted(index, own)) for name, own in weights.items()}
-            scopes = {".".join(name.split(".")[:2]) + "." for own in terms.values() for name in own.weights}
-            for one in members:
-                if scope_of(one) in scopes and (place := plan_key(one.group.portfolio)) in terms:
-                    amounts = group_amounts(one, one.group.portfolio in summary.oci)
-                    found[place, one.group.name].append(terms[place].of(amounts))
-        for place, own in weights.items():
-            of_portfolio = Terms({name: weight for name, weight in own.items() if is_own(name)})
-            found[place, None].append(of_portfolio.of(self._by_portfolio[place]))
-        shares = (Share(self._spellings[place], group, math.fsum(parts)) for (place, group), parts in found.items())
-        return [share for share in shares if share.amount]
+    def own_share(self, key: str, portfolio: str) -> float:
+        """Gives what a portfolio's own balances add to a figure. Its groups give the rest."""
+        own = {name: weight for name, weight in self._weights(key, portfolio).items() if is_own(name)}
+        return Terms(own).of(self._amounts(portfolio))
+
+    def _weights(self, key: str, portfolio: str) -> dict[str, int]:
+        """Keeps the terms that count in this portfolio, which may depend on whether it is an asset."""
+        standings = _standings(self._amounts(portfolio))
+        terms = ((*term.partition(":")[::2], weight) for term, weight in FIGURES[key].terms.weights.items())
+        return {name: weight for name, only, weight in terms if not only or only == standings[_side_and_end(name)]}
 
     def _counted(self, index: int, by_name: Mapping[str, _Number]) -> dict[str, _Number]:
         """Leaves out a period's balances, unless they are at the start or the end of the whole span."""

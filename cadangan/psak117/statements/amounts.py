@@ -11,11 +11,6 @@ from cadangan.psak117.statements.terms import CLOSING, ENDS, GENERAL, HELD, ISSU
 OWN = ("outstanding", "receivable", "payable", "other_reserves", "top_ups")
 
 
-def scope_of(one: GroupPeriod) -> str:
-    """Gives the start of the names of all a group's amounts."""
-    return f"{HELD if one.group.is_ceded else ISSUED}.{one.group.model}."
-
-
 def group_amounts(one: GroupPeriod, to_oci: bool) -> dict[str, float]:
     """Gives a group's or a twin's amounts. With `to_oci`, its rate changes go to other comprehensive income."""
     found = {**one.movements, f"booked.{CLOSING}": one.booked}
@@ -29,7 +24,7 @@ def group_amounts(one: GroupPeriod, to_oci: bool) -> dict[str, float]:
         found |= _by_component(one) | _new_business(one) | _expected_release(one)
         if to_oci:
             found["oci"], found["risk_oci"] = found.pop("rate_changes", 0.0), found.pop("risk_rate_changes")
-    scope = scope_of(one)
+    scope = f"{HELD if one.group.is_ceded else ISSUED}.{one.group.model}."
     return {scope + name: amount for name, amount in found.items()}
 
 
