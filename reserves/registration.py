@@ -13,6 +13,7 @@ from reserves.policies import section as policies
 from reserves.policies.unvalued import UNVALUED
 from reserves.portfolios.job import READING
 from reserves.portfolios.services import discard_abandoned_uploads
+from reserves.psak117.chain.job import CLOSE
 from reserves.reinsurance import section as reinsurance
 from reserves.report import report
 from reserves.sensitivities import section as sensitivities
@@ -46,7 +47,7 @@ SECTIONS = (
 
 def register(sections: Sequence[report.Section] = SECTIONS) -> None:
     report.sections[:] = sections
-    kinds = (READING, VALUATION, EXPORT, *(kind for section in sections for kind in section.jobs))
+    kinds = (READING, VALUATION, EXPORT, CLOSE, *(kind for section in sections for kind in section.jobs))
     registry.kinds |= {kind.name: kind for kind in kinds}
     log_wording.register()
     registry.chores[:] = [discard_abandoned_uploads, empty_write_ahead_log]

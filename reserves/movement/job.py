@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import pyarrow as pa
@@ -48,11 +48,9 @@ def conclude(job: Job, results: list[Any]) -> None:
     keep_result(job, results[0])
 
 
-def stored_side(
-    valuation: Valuation, method: str, tracked: Callable[[Iterable[Any]], Iterator[Any]], more: Sequence[str] = ()
-) -> Side:
+def stored_side(valuation: Valuation, method: str, tracked: Callable[[Iterable[Any]], Iterator[Any]]) -> Side:
     """Builds one side of the movement from stored results, so that opening and closing agree with the two reports."""
-    portfolio, needed = valuation.portfolio, ("state", "best_estimate", "booked", method, *CEDED_RESULTS_READ, *more)
+    portfolio, needed = valuation.portfolio, ("state", "best_estimate", "booked", method, *CEDED_RESULTS_READ)
 
     def blocks() -> Iterator[ValuedBlock]:
         for index, good, bad in tracked(list(portfolio.blocks.values_list("index", "good_rows", "bad_rows"))):

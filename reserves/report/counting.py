@@ -6,6 +6,7 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from reserves.models import Counting, Portfolio, Valuation, timeline_of
+from reserves.storage.locks import why_fixed_by_close
 
 
 class ValuationCounting(NamedTuple):
@@ -77,6 +78,7 @@ class Replacement(NamedTuple):
     incumbent: Portfolio | None  # the extract that counts for its date, unless that has been deleted
     signed: list[Valuation]  # the other extracts' signed valuations, which must be reopened
     resting: list[Valuation]  # signed reports that are measured from the incumbent, and stay so
+    obstacle: str  # why it cannot be done at all, if so
 
     @property
     def needs_administrator(self) -> bool:
@@ -90,4 +92,5 @@ def replacement_by(portfolio: Portfolio) -> Replacement | None:
     rivals, signed = portfolio.rivals(), Valuation.signed().select_related("portfolio").defer("totals", "tables")
     incumbent = rivals.filter(counting=Counting.COUNTS).first()
     resting = signed.filter(baseline__portfolio__in=rivals).exclude(portfolio__in=rivals)
-    return Replacement(incumbent, list(signed.filter(portfolio__in=rivals)), list(resting))
+    obstacle = why_fixed_by_close(Valuation.objects.filter(portfolio__in=rivals))
+    return Replacement(incumbent, list(signed.filter(portfolio__in=rivals)), list(resting), obstacle)

@@ -1,6 +1,7 @@
-"""Putting portfolios into series, where one counts for each date. A series lasts while it has a portfolio.
+"""Putting portfolios into series, where one counts for each date.
 
-It also stores the digests that a series' page reads.
+A series lasts while it has a portfolio or a PSAK 117 opening.
+This module also stores the digests that a series' page reads.
 """
 
 import datetime
@@ -18,8 +19,7 @@ from cadangan.importing.portfolios import ReadOptions
 from cadangan.portfolio.exit_dates import OddDates, with_odd_dates
 from cadangan.portfolio.reading import StatusTotal, exit_dates_json, with_statuses
 from reserves import storage
-from reserves.jobs import queue
-from reserves.models import Counting, Digest, Job, Portfolio, Series, Valuation
+from reserves.models import Counting, Digest, Portfolio, Series, Valuation
 from reserves.report.services import follow_up
 from reserves.series.digests import Valued, book_sums
 from reserves.storage.locks import lock_series, lock_with_rivals, require_unclosed, require_unsigned
@@ -54,8 +54,7 @@ def join(portfolio: Portfolio, name: str) -> None:
     portfolio.series = locked.get_or_create(folded_name=name.casefold(), defaults={"name": name})[0] if name else None
     portfolio.save(update_fields=["series"])
     for series in concerned:
-        if not series.portfolios.exists():
-            queue.discard(Job.objects.filter(close__opening__series=series))
+        if not (series.portfolios.exists() or series.openings.exists()):
             series.delete()
 
 

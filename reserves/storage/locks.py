@@ -61,15 +61,21 @@ def lock_owner(job: Job) -> None:
     _lock(*owners.values_list("pk", flat=True), *studied.values_list("pk", flat=True))
 
 
-def require_unclosed(valuations: QuerySet[Valuation]) -> None:
-    """Refuses to let valuations change, or stop counting, if a signed PSAK 117 close rests on one."""
+def why_fixed_by_close(valuations: QuerySet[Valuation]) -> str:
+    """Says which signed PSAK 117 close rests on one of the valuations, or returns "" if none does."""
     if number := Valuation.fixed_by_closes().filter(pk__in=valuations).values_list("pk", flat=True).first():
         signed = Close.objects.filter(opening__closes__months=number).exclude(stage=Close.Stage.DRAFT)
         message = _(
             "The PSAK 117 close of %(date)s is signed, and rests on valuation #%(number)s. Until that close is "
             "reopened, the valuation and its extract cannot be reopened, changed, replaced or deleted."
         )
-        raise conflict(message % {"number": number, "date": date_format(signed.latest("date").date)})
+        return message % {"number": number, "date": date_format(signed.latest("date").date)}
+    return ""
+
+
+def require_unclosed(valuations: QuerySet[Valuation]) -> None:
+    if why := why_fixed_by_close(valuations):
+        raise conflict(why)
 
 
 def require_unsigned(valuations: QuerySet[Valuation]) -> None:

@@ -10,8 +10,9 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from cadangan.problems import conflict
+from cadangan.problems import Problem, conflict
 from reserves.models import Close, Job, Opening, Series
+from reserves.portfolios.labelled_problems import labelled_problem
 from reserves.psak117.chain.grounds import Grounds, changes
 from reserves.storage.locks import lock_book
 from reserves.submissions import fingerprint
@@ -73,7 +74,7 @@ class Chain:
         if close.job and close.job.is_active:
             return Status.RUNNING, []
         if close.job and not close.job.is_done:
-            return Status.FAILED, [one.message for one in close.job.problems] or [_("It was cancelled.")]
+            return Status.FAILED, [*map(_in_words, close.job.problems)] or [_("It was cancelled.")]
         if not (why := self._why_stale(close, before)):
             return Status.CURRENT, []
         is_new_opening = not before and not close.edition and close.date in self.grounds.runs
@@ -113,6 +114,11 @@ class Chain:
     @property
     def needs_closing_again(self) -> bool:
         return not self.job and any(one.status in (Status.STALE, Status.FAILED) for one in self.links)
+
+
+def _in_words(problem: Problem) -> str:
+    """A problem of a policy needs its row and its field. The field of any other means nothing to the reader."""
+    return problem.message if problem.row is None else str(labelled_problem(problem))
 
 
 def why_no_valuation(close: Close) -> str:

@@ -1,0 +1,174 @@
+"""Opening a series, and changing or removing its opening until a close is signed."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from django.db import transaction
+from django.utils.formats import date_format
+from django.utils.translation import gettext as _
+
+from accounts import audit
+from actuarial.web.tables import money
+from cadangan.engine.assumptions.curves import Curve
+from cadangan.i18n import format_number
+from cadangan.movement.roll_forward import portfolio_label
+from cadangan.problems import conflict, refusal
+from cadangan.psak117 import opening as library
+from cadangan.psak117.cells import plans_of
+from cadangan.psak117.measuring import no_numbers_message, why_no_close
+from cadangan.psak117.opening_request import parse_opening
+from mortality.finder import Finder
+from reserves.jobs import queue
+from reserves.models import Job, Opening, Series, Valuation
+from reserves.psak117.chain import running
+from reserves.psak117.chain.grounds import CHOICES, version_of
+from reserves.psak117.chain.links import Chain, why_no_valuation
+from reserves.psak117.chain.signing import require_unfixed
+from reserves.storage.erasure import erase_on_commit
+from reserves.storage.locks import lock_book
+
+__all__ = ["definition_of", "open_series", "remove_opening", "save_opening", "version_of", "why_cannot_open"]
+
+
+def why_cannot_open(valuation: Valuation) -> str:
+    """Returns why a series can neither open nor close on this valuation, or "" if it can."""
+    if not valuation.portfolio.series_id:
+        return _("Its extract is in no series. Put it in one first.")
+    if "policy_id" not in valuation.portfolio.as_read.columns:
+        return no_numbers_message()
+    return why_no_close(valuation.assumptions)
+
+
+def definition_of(
+    opening: Opening, valuation: Valuation, find_curve: Callable[[str], Curve] | None = None
+) -> library.Opening:
+    """Checks the groups and choices against the plans of the valuation that the series opens on."""
+    data = {
+        "opening": opening.groups,
+        "discount_units": opening.discount_units,
+        "cushion": opening.cushion,
+        "other_comprehensive_income": opening.oci,
+        "confidence_level": opening.confidence,
+    }
+    plans = plans_of(valuation.basis(), opening.date)
+    return parse_opening(data, opening.date, plans, find_curve or opening.yield_curves.__getitem__)
+
+
+@transaction.atomic
+def open_series(valuation: Valuation, username: str) -> Opening:
+    """Opens the series at a valuation's date, or moves its opening there, which deletes the closes up to that date."""
+    if why := why_cannot_open(valuation):
+        raise refusal("valuation", why)
+    book = {"series_id": valuation.portfolio.series_id, "currency": valuation.portfolio.currency}
+    lock_book(*book.values())
+    if not Valuation.objects.filter(pk=valuation.pk, portfolio__series=book["series_id"]).exists():
+        raise conflict(_("Someone has just deleted this."))
+    opening, is_new = Opening.objects.get_or_create(**book, defaults={"date": valuation.date, "author": username})
+    if is_new:
+        audit.record(username, audit.Action.CREATED, opening)
+    elif opening.date != valuation.date:
+        _move(Chain(opening), valuation, username)
+    opening.closes.get_or_create(date=opening.date, defaults={"author": username})
+    return opening
+
+
+def _move(chain: Chain, valuation: Valuation, username: str) -> None:
+    require_unfixed(chain, chain.start)
+    running.stop(chain)
+    opening, was = chain.opening, chain.opening.date
+    passed = [one.close for one in chain.closes if one.close.date <= valuation.date]
+    for close in passed:
+        audit.record(username, audit.Action.DELETED, close)
+    for close in (chain.start.close, *passed):
+        queue.discard(Job.objects.filter(close=close))
+        close.delete()
+    opening.date, opening.author = valuation.date, username
+    opening.save()
+    details = audit.changes(lambda: [(_("Opening date"), date_format(was), date_format(opening.date))])
+    audit.record(username, audit.Action.EDITED, opening, details=details)
+    erase_on_commit()
+
+
+@transaction.atomic
+def save_opening(opening: Opening, username: str, *, seen: str | None = None, **changes: Any) -> Opening:
+    """Changes any of CHOICES, which makes every close stale. `seen` is the `version_of` the opening that was read."""
+    assert changes.keys() <= {*CHOICES}
+    finder = Finder.with_locks()
+    list(finder.curves)  # the curves are locked before the portfolios, as when a valuation starts
+    chain = Chain.locked(opening)
+    before, after = chain.opening, Opening.objects.get(pk=opening.pk)
+    for name, value in changes.items():
+        setattr(after, name, value)
+    if version_of(after) == version_of(before):
+        return before  # whatever was seen, so that a request which is sent again does no harm
+    require_unfixed(chain, chain.start)
+    if seen not in (None, version_of(before)):
+        raise conflict(_("The opening has changed since you opened this page. Open it again."))
+    keeps_curves = "groups" not in changes
+    checked = definition_of(after, _valuation_of(chain), None if keeps_curves else finder.curve)
+    after.discount_units, after.cushion = checked.discount_units, checked.cushion
+    after.oci, after.confidence = list(checked.other_comprehensive_income), checked.confidence_level
+    after.groups, after.author = after.groups or [], username
+    if not keeps_curves:
+        after.curves = finder.copies()["curves"]
+        after.curve_revisions.set(finder.curve_revisions)
+    running.stop(chain)
+    after.save(update_fields=[*CHOICES, "curves", "author", "saved_at"])
+    audit.record(username, audit.Action.EDITED, after, details=audit.changes(lambda: _changed(before, after)))
+    return after
+
+
+def _valuation_of(chain: Chain) -> Valuation:
+    """Finds the valuation that counts for the opening date, or else the latest that is still running."""
+    opening = chain.opening
+    of_date = Valuation.objects.filter(
+        portfolio__series=opening.series_id, portfolio__currency=opening.currency, date=opening.date
+    )
+    pk = chain.grounds.valuation_at(opening.date)
+    if not (found := (of_date.filter(pk=pk) if pk else of_date.filter(job__status__in=Job.ACTIVE)).first()):
+        raise conflict(why_no_valuation(chain.start.close))
+    return found
+
+
+def _changed(before: Opening, after: Opening) -> Iterator[tuple[object, object, object]]:
+    old, new = _in_words(before), _in_words(after)
+    return ((label, old.get(label), new.get(label)) for label in old | new)
+
+
+def _in_words(opening: Opening) -> dict[str, object]:
+    return {
+        _("Discount the coverage units"): opening.discount_units,
+        _("Cushion"): format_number(opening.cushion),
+        _("Other comprehensive income"): ", ".join(map(portfolio_label, opening.oci)),
+        _("Confidence level"): opening.confidence and f"{format_number(100 * opening.confidence)}%",
+        **{f"“{one['group']}”": _group_in_words(one) for one in opening.groups},
+    }
+
+
+def _group_in_words(group: dict[str, Any]) -> str:
+    ceded = group.get("ceded") or {}
+    amounts = {
+        _("CSM"): group.get("csm"),
+        _("Loss component"): group.get("loss"),
+        _("Fair value"): group.get("fair_value"),
+        _("Unamortised acquisition"): group.get("acquisition"),
+        _("CSM of reinsurance held"): ceded.get("csm"),
+        _("Loss-recovery component"): ceded.get("loss"),
+    }
+    given = (f"{label} {money(amount)}" for label, amount in amounts.items() if amount)
+    curve = group.get("discount")
+    locked = f"{_('Locked curve')} {curve if isinstance(curve, str | float) else ''} {group.get('discount_date')}"
+    scope = ", ".join(map(str, group["plans"])), "–".join(map(str, group["issued"]))
+    return "; ".join([*scope, *given, *[locked] * (curve is not None)])
+
+
+@transaction.atomic
+def remove_opening(opening: Opening, username: str) -> None:
+    """Deletes the opening with all its closes, and its series too if that has nothing else."""
+    chain = Chain.locked(opening)
+    require_unfixed(chain, chain.start)
+    audit.record(username, audit.Action.DELETED, chain.opening)
+    queue.discard(Job.objects.filter(close__opening=opening))
+    chain.opening.delete()
+    Series.objects.filter(pk=opening.series_id, portfolios=None, openings=None).delete()
+    erase_on_commit()

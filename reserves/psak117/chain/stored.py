@@ -1,0 +1,175 @@
+"""How the figures of a close are stored and read. Ask its link whether they are current before showing any."""
+
+import datetime
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+from cadangan.psak117.settling import Settlement
+from cadangan.psak117.statements import Summary, group_amounts
+
+from cadangan.formats.writing import parquet_bytes
+from cadangan.psak117 import opening as library
+from cadangan.psak117.cells import Cell, Lock, LockList
+from cadangan.psak117.lines import LINES
+from cadangan.psak117.period import GroupPeriod, SettledPeriod
+from cadangan.psak117.state import PlacedSet, State
+from cadangan.psak117.sums import Measured
+from reserves.models import Close, CloseFile, CloseGroup
+from reserves.psak117.chain.links import Chain
+from reserves.psak117.chain.running import step_count
+from reserves.storage.columns import read_columns, read_whole, store
+
+_SHARE = "share "  # and the step's number, names a file of the measurement
+
+
+class GroupCell(NamedTuple):
+    cell: Cell
+    code: str  # of its plan, as the basis spells it
+    lock: Lock
+    placed: PlacedSet | None  # None for policies issued by the opening date
+
+
+def _json(close: Close, name: str) -> Any:
+    return json.loads(bytes(read_whole(close.files.filter(name=name), "content")))
+
+
+def summary_of(close: Close) -> Summary:
+    return Summary.from_json(close.summary)
+
+
+def period_of(close: Close) -> SettledPeriod:
+    """Reads the findings, the ledger's differences and the portfolios' balances. `groups_of` has the groups."""
+    return SettledPeriod.from_json(_json(close, "period"))
+
+
+def ledger_dates(close: Close) -> list[datetime.date]:
+    """Lists the dates of the reports whose ledgers the close added up. `close.months` has every report in it."""
+    return [datetime.date.fromisoformat(one) for one in _json(close, "period")["ledgers"]]
+
+
+def definition_of(close: Close) -> library.Opening:
+    """Reads the opening groups and the choices, with their curves, as the close was settled on them."""
+    return library.Opening.from_json(_json(close, "definition"))
+
+
+def state_of(close: Close) -> State:
+    """Reads what the next close starts from. It holds every set, so it is not for a page."""
+    return State.from_json(_json(close, "state"))
+
+
+def groups_of(close: Close) -> tuple[GroupPeriod, ...]:
+    return tuple(map(GroupPeriod.from_json, close.groups.values_list("figures", flat=True)))
+
+
+def group_of(close: Close, name: str) -> GroupPeriod | None:
+    figures = close.groups.filter(name=name).values_list("figures", flat=True).first()
+    return figures and GroupPeriod.from_json(figures)
+
+
+def amounts_of(close: Close, columns: Sequence[str] | None = None) -> pa.Table:
+    """Reads a row for each group and twin: its `Group`, `policies`, `line.` and each line, and its `group_amounts`."""
+    return read_columns(close.files.filter(name="amounts"), "content", columns)
+
+
+def cells_of(close: Close, issued_name: str) -> list[GroupCell]:
+    rows = close.groups.filter(name=issued_name).values_list("cells", flat=True).first() or []
+    stored = _json(close, "locks")
+    locks = {number: Lock.from_json(stored[number]) for number in {row[2] for row in rows}}
+    return [
+        GroupCell(Cell(*cell), code, locks[lock], placed and PlacedSet(placed[0], locks[lock], *placed[1:]))
+        for cell, code, lock, placed in rows
+    ]
+
+
+def history(chain: Chain, name: str) -> list[tuple[Close, GroupPeriod]]:
+    """Lists a group's periods in the closes that are current, oldest first. The first may be the opening date's."""
+    current = {one.close.pk: one.close for one in chain.links if one.is_current}
+    found = dict(CloseGroup.objects.filter(close__in=list(current), name=name).values_list("close", "figures"))
+    return [(close, GroupPeriod.from_json(found[pk])) for pk, close in current.items() if pk in found]
+
+
+def measured_of(close: Close) -> Measured:
+    names = close.files.filter(name__startswith=_SHARE).order_by("name").values_list("name", flat=True)
+    contents = (read_whole(close.files.filter(name=name), "content") for name in list(names))
+    return Measured.added([Measured.from_bytes(bytes(content)) for content in contents])
+
+
+def opening_values(chain: Chain) -> Measured | None:
+    """Returns the opening's sums by plan and year of issue, or None until its valuation has been measured.
+
+    They are there while the groups are edited. Only those on a locked curve may then be of earlier groups.
+    """
+    close = chain.start.close
+    if not close.valuation or close.valuation_id != chain.grounds.valuation_at(close.date):
+        return None
+    is_whole = close.files.filter(name__startswith=_SHARE).count() == step_count(close.valuation)
+    return measured_of(close) if is_whole else None
+
+
+def share_name(step: int) -> str:
+    return f"{_SHARE}{step}"
+
+
+def replace_file(close: Close, name: str, content: bytes, measured_on: str = "") -> None:
+    close.files.filter(name=name).delete()
+    store(CloseFile(close=close, name=name, content=content, measured_on=measured_on))
+
+
+def keep_settlement(
+    close: Close, opening: library.Opening, measured: Measured, settled: Settlement, ledgers: Sequence[datetime.date]
+) -> None:
+    period, state, locks = settled.period, settled.state, LockList()
+
+    def cell_json(cell: Cell) -> list[Any]:
+        placed, lock = state.sets.get(cell), state.lock_of(cell, opening, measured.plans)
+        return [
+            cell,
+            state.plans[cell.plan].code,
+            locks.number(lock),
+            placed and (placed.kind, placed.total, placed.risk),
+        ]
+
+    close.groups.all().delete()
+    CloseGroup.objects.bulk_create(
+        (
+            CloseGroup(
+                close=close,
+                name=one.group.name,
+                portfolio=one.group.portfolio,
+                figures=one.to_json(),
+                cells=[] if one.group.is_ceded else [*map(cell_json, settled.cells.get(one.group.name, ()))],
+            )
+            for one in period.groups
+        ),
+        batch_size=500,
+    )
+    files = {
+        "period": replace(period, groups=()).to_json() | {"ledgers": [one.isoformat() for one in ledgers]},
+        "definition": opening.to_json(),
+        "state": state.to_json(),
+        "locks": locks.to_json(),
+    }
+    for name, data in files.items():
+        replace_file(close, name, json.dumps(data, allow_nan=False).encode())
+    replace_file(close, "amounts", parquet_bytes(_amounts(period, opening)))
+
+
+def _amounts(period: SettledPeriod, opening: library.Opening) -> pa.Table:
+    """Puts the groups' figures in columns, since a page cannot parse a year's groups one by one in good time."""
+    groups = period.groups
+    apart = {name for name in period.portfolios if opening.keeps_rates_out_of_profit(name)}
+    amounts = [group_amounts(one, one.group.portfolio in apart) for one in groups]
+    figures = {
+        "policies": [one.policies for one in groups],
+        **{f"line.{line}": [one.lines[line] for one in groups] for line in LINES},
+        **{name: [own.get(name, 0.0) for own in amounts] for name in sorted(set().union(*amounts))},
+    }
+    names = {name: [getattr(one.group, name) for one in groups] for name in ("name", "portfolio", "model", "kind")}
+    return pa.table(
+        {name: pa.array(column, pa.string()) for name, column in names.items()}
+        | {"is_ceded": pa.array([one.group.is_ceded for one in groups], pa.bool_())}
+        | {name: pa.array(column, pa.float64()) for name, column in figures.items()}
+    )
