@@ -75,8 +75,7 @@ class Row(NamedTuple):
     label: str | datetime.date
     cells: Sequence[Cell]
     url: str = ""
-    # A part belongs to the row above it, or to the total below. A subhead names the rows below it, and has no figures.
-    style: Literal["", "part", "total", "subhead"] = ""
+    style: Literal["", "part", "total"] = ""  # a part belongs to the row above it, or to the total below
 
 
 @dataclass(frozen=True)
@@ -89,8 +88,7 @@ class ReportTable:
 
     def html(self, unit: Unit, *, is_tall: bool = False) -> SafeString:
         """A tall table scrolls within the page."""
-        first = next((row.cells for row in self.rows if row.style != "subhead"), ())
-        is_text = [False, *(cell.kind == "text" for cell in first)]
+        is_text = [False, *(cell.kind == "text" for cell in self.rows[0].cells)] if self.rows else []
         head = "".join(
             f'<th scope="col"{_style("text" * any(is_text[index : index + 1]))}>{escape(str(header))}</th>'
             for index, header in enumerate(self.headers)
@@ -110,7 +108,7 @@ class ReportTable:
         yield Heading(self.headers)
         for row in self.rows:
             cells = (row.label, *(cell.in_workbook() for cell in row.cells))
-            yield Heading(cells) if row.style in ("total", "subhead") else cells
+            yield Heading(cells) if row.style == "total" else cells
 
 
 def _style(name: str) -> str:

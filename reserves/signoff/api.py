@@ -13,8 +13,8 @@ from reserves.liability.figures import Liability
 from reserves.models import Portfolio, Signature, Valuation
 from reserves.report.report import Report
 from reserves.report.services import start_due_analyses
+from reserves.report.signing_forms import LONGEST_COMMENT
 from reserves.signoff import services
-from reserves.signoff.forms import LONGEST_COMMENT
 from reserves.signoff.waiting import wait_for_checks
 
 

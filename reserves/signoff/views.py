@@ -15,9 +15,10 @@ from reserves.portfolios.placing import imported
 from reserves.report.amounts import reserve_label, total_of
 from reserves.report.counting import why_it_cannot_be_signed
 from reserves.report.frame import Frame, finished
+from reserves.report.signing_forms import ReopeningForm, SigningForm
 from reserves.report.tables import Unit
 from reserves.signoff import services
-from reserves.signoff.forms import ReopeningForm, ReplacementForm, SigningForm
+from reserves.signoff.forms import ReplacementForm
 
 _NEXT_STAGE = {"draft": Valuation.Stage.PREPARED, "prepared": Valuation.Stage.APPROVED}
 

@@ -7,15 +7,15 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import pyarrow as pa
-from cadangan.psak117.settling import Settlement
-from cadangan.psak117.statements import Summary, group_amounts
 
 from cadangan.formats.writing import parquet_bytes
 from cadangan.psak117 import opening as library
 from cadangan.psak117.cells import Cell, Lock, LockList
 from cadangan.psak117.lines import LINES
 from cadangan.psak117.period import GroupPeriod, SettledPeriod
+from cadangan.psak117.settling import Settlement
 from cadangan.psak117.state import PlacedSet, State
+from cadangan.psak117.statements import Summary, group_amounts
 from cadangan.psak117.sums import Measured
 from reserves.models import Close, CloseFile, CloseGroup
 from reserves.psak117.chain.links import Chain

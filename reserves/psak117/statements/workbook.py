@@ -1,0 +1,69 @@
+"""A close as a workbook: every statement for the period and the year so far, in total and by portfolio."""
+
+from django.http import StreamingHttpResponse
+from django.utils.translation import gettext as _
+
+from accounts import audit
+from actuarial.web.downloads import download, on_disk
+from cadangan.formats.xlsx_writer import Heading, Workbook
+from cadangan.problems import conflict
+from cadangan.psak117.statements import STATEMENTS
+from reserves.models import Close
+from reserves.psak117.statements import record
+from reserves.psak117.statements.figures import Statements, as_report_table
+from reserves.psak117.statements.report import CloseReport
+from reserves.psak117.statements.sections import SECTIONS
+from reserves.report.workbook import Rows, review_rows, stacked
+
+
+def workbook_file(close: Close, username: str) -> StreamingHttpResponse:
+    """Sends the workbook, in the reader's language and in whole currency. It refuses a close that is not current."""
+    report = CloseReport(close)
+    if not report.is_current:
+        raise conflict(" ".join([_("This close is not up to date, so it has no workbook."), *report.link.why]))
+    period, year = Statements(report), Statements(report, is_year=True)
+    with on_disk() as path:
+        with Workbook(path) as workbook:
+            workbook.add_rows(_("Summary"), _summary(period, year))
+            workbook.add_rows(_("Period"), _in_total(period))
+            workbook.add_rows(_("Period by portfolio"), _by_portfolio(period))
+            workbook.add_rows(_("Year so far"), _in_total(year))
+            workbook.add_rows(_("Year so far by portfolio"), _by_portfolio(year))
+        audit.record(username, audit.Action.DOWNLOADED, report.close)
+        return download(f"psak-117-{close.pk}-{report.close.date}.xlsx", [path.read_bytes()])
+
+
+def _head(statements: Statements) -> Rows:
+    """Says whose figures a sheet has and how far they are signed, since a sheet may be passed on alone."""
+    report = statements.report
+    yield Heading((report.company,))
+    yield from (("PSAK 117", statements.span), (_("Stage"), report.mark))
+    yield from ((_("Currency label"), report.chain.opening.currency), ())
+
+
+def _summary(period: Statements, year: Statements) -> Rows:
+    report = period.report
+    yield from _head(period)
+    yield Heading((_("Line"), period.span, year.span))
+    for own, so_far in zip(period.headlines(), year.headlines(), strict=True):
+        yield own.label, own.amount, so_far.amount
+    yield from ((), *record.choices(report), *record.run_facts(report), ())
+    yield from (*review_rows(report), ())
+    yield (_("These statements follow the text of IFRS 17, and claim no regulatory compliance."),)
+
+
+def _in_total(statements: Statements) -> Rows:
+    yield from _head(statements)
+    yield from stacked(table for section in SECTIONS for table in statements.tables(*section.statements))
+    yield from stacked(record.ledger_tables(statements))
+
+
+def _by_portfolio(statements: Statements) -> Rows:
+    """Gives each column of each statement a table of its own, with a column for each portfolio."""
+    yield from _head(statements)
+    for name in (name for section in SECTIONS for name in section.statements):
+        columns = STATEMENTS[name].columns
+        for column, label in columns.items():
+            if (table := statements.accounts.by_portfolio(name, column)).lines:
+                title = f"{table.title}: {_(label)}" if len(columns) > 1 else table.title
+                yield from stacked([as_report_table(table._replace(title=title, note=""), name)])
