@@ -30,6 +30,7 @@ __all__ = [
     "__version__",
     "calculate",
     "cash_flows",
+    "close_periods",
     "experience_study",
     "roll_forward",
     "value",
@@ -133,6 +134,28 @@ def roll_forward(
     for warning in told:
         warnings.warn(warning, stacklevel=2)
     return {name: table.to_pandas() for name, table in tables.items()}
+
+
+def close_periods(
+    periods: Sequence[Mapping[str, Any]],
+    opening: Sequence[Mapping[str, Any]] = (),
+    *,
+    discount_units: bool = False,
+    cushion: float = 2,
+    other_comprehensive_income: Sequence[str] = (),
+) -> dict[str, "pd.DataFrame"]:
+    """Closes PSAK 117 periods, as `cadangan psak117` does. The first period is the opening.
+
+    Each has its `date`, its `portfolio` as a DataFrame, its `basis`, and perhaps a `ledger`. Returns four tables: the
+    groups' `lines`, the `statements`, the `journal`, and the `differences` of the ledgers from the extracts.
+    """
+    from cadangan.psak117.chain.frames import close_frames  # as in `_valued`
+
+    given = {"periods": periods, "opening": opening, "discount_units": discount_units, "cushion": cushion}
+    tables, told = close_frames(given | {"other_comprehensive_income": other_comprehensive_income})
+    for warning in told:
+        warnings.warn(warning, stacklevel=2)
+    return tables
 
 
 def _valued(

@@ -17,6 +17,7 @@ from cadangan.movement import Assumed, Side
 from cadangan.problems import refusal
 from cadangan.psak117.chain.request import PeriodRequest, parse_chain
 from cadangan.psak117.chain.running import settled_periods, warnings_of
+from cadangan.psak117.measuring import no_numbers_message
 from cadangan.psak117.period import SettledPeriod
 
 
@@ -35,11 +36,12 @@ def run(options: Namespace) -> None:
     ) as bar:
 
         def side_of(period: PeriodRequest) -> Side:
-            return valued_side(period.portfolio, period.assumed, period.date, answers, options.skip_invalid, bar.update)
+            file = period.portfolio, period.assumed, period.date
+            return valued_side(*file, answers, options.skip_invalid, bar.update, no_numbers_message)
 
         # Nothing is printed until the last period has closed, so that a refusal leaves no part of a result.
         periods = list(settled_periods(request, side_of))
-    warn(warnings_of(periods[1:] or periods))
+    warn(warnings_of(periods))
     print("date,group,line,amount")
     for period in periods[1:]:
         tell_differences(period.differences, f"{period.date}: ")

@@ -22,6 +22,7 @@ def valued_side(
     answers: ReadOptions,
     skip_invalid: bool,
     advance: Callable[[float], object],
+    no_numbers: Callable[[], str] = no_numbers_message,
 ) -> Side:
     """Values the file as its blocks are read, and then prints its warnings. Every message has the file's name."""
     basis = parse_portfolio_basis(*assumed)
@@ -31,7 +32,7 @@ def valued_side(
         found = survey(path, replace(answers, extract_date=day), keep=keep, plans=known_plans(basis))
         refuse_open_questions(found, HINTS)
         if "policy_id" not in found.columns:
-            raise refusal("policy_id", f"{no_numbers_message()} Use --map policy_id=HEADER.")
+            raise refusal("policy_id", f"{no_numbers()} Use --map policy_id=HEADER.")
 
     def name_and_list(problem: Problem) -> None:
         list_bad_row(named(path.name, problem))

@@ -1,7 +1,7 @@
 """Rolls one data frame of policies forward to another, and stores nothing."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
@@ -50,14 +50,21 @@ def roll_frames(
     return tables | {"differences": differences_table(statement)}, told + found.warnings()
 
 
-def frame_side(name: str, frame: "pd.DataFrame", assumed: Assumed, date: datetime.date, told: list[str]) -> Side:
+def frame_side(
+    name: str,
+    frame: "pd.DataFrame",
+    assumed: Assumed,
+    date: datetime.date,
+    told: list[str],
+    no_numbers: Callable[[], str] = no_numbers_message,
+) -> Side:
     """Values the frame as its blocks are read, and then adds its warnings to `told`. Every message has its name."""
     basis = parse_portfolio_basis(*assumed)
     with naming(name):
         found = survey(frame, ReadOptions(extract_date=date), plans=known_plans(basis))
         refuse_open_questions(found, {})
         if "policy_id" not in found.columns:
-            raise refusal("policy_id", no_numbers_message())
+            raise refusal("policy_id", no_numbers())
     valuation = OnePass(found, basis, date)
 
     def blocks() -> Iterator[ValuedBlock]:

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from cadangan.engine.assumptions.basis import plan_key
 from cadangan.i18n import format_date
 from cadangan.i18n import gettext as _
 from cadangan.movement import Assumed
@@ -12,12 +13,13 @@ from cadangan.problems import InputError, Problem, named, naming, printable, ref
 from cadangan.psak117.cells import Plans, plans_of
 from cadangan.psak117.measuring import why_no_close
 from cadangan.psak117.opening import Opening
-from cadangan.psak117.opening_request import OPENING_KEYS, parse_opening
+from cadangan.psak117.opening_request import parse_opening
 from cadangan.requests.basis import parse_portfolio_basis
 from cadangan.requests.best_estimate import CurveFinder
 from cadangan.requests.reading import Fields
 
 _PERIOD_KEYS = ("date", "portfolio", "basis", "ledger")
+_CHOICES = ("opening", "discount_units", "cushion", "other_comprehensive_income")
 MOST_PERIODS = 1_200
 
 
@@ -38,7 +40,7 @@ def parse_chain(
     data: object, find_portfolio: Callable[[Any], Any], find_basis: Callable[[Any], Assumed], find_curve: CurveFinder
 ) -> ChainRequest:
     """The first two finders take a period's `portfolio` and `basis` as they were given, and may raise InputError."""
-    fields = Fields(data, "closes", ("periods", *OPENING_KEYS), [])
+    fields = Fields(data, "closes", ("periods", *_CHOICES), [])
     listed = fields.data.get("periods")
     if fields.is_object and not (isinstance(listed, list | tuple) and 0 < len(listed) <= MOST_PERIODS):
         message = _("Give a list of 1 to %(most)s periods, with the opening first.") % {"most": MOST_PERIODS}
@@ -49,11 +51,16 @@ def parse_chain(
     for number, given in enumerate(fields.data["periods"], 1):
         with naming(_("Period %(number)s") % {"number": number}):
             periods.append(_period(given, periods[-1].date if periods else None, find_portfolio, find_basis))
-    choices = {key: fields.data.get(key) for key in OPENING_KEYS}
+    choices = {key: fields.data.get(key) for key in _CHOICES}
     try:
-        return ChainRequest(parse_opening(choices, periods[0].date, periods[0].plans, find_curve), periods)
+        opening = parse_opening(choices, periods[0].date, periods[0].plans, find_curve)
     except InputError as error:
         raise InputError(_under_its_group(problem, choices["opening"]) for problem in error.problems) from None
+    portfolios = {plan_key(plan.portfolio) for period in periods for plan in period.plans.values()}
+    for name in opening.other_comprehensive_income:
+        if plan_key(name) not in portfolios:
+            raise refusal("other_comprehensive_income", _("No plan or policy is in a portfolio of this name."), name)
+    return ChainRequest(opening, periods)
 
 
 def _period(

@@ -11,12 +11,12 @@ from cadangan.i18n import format_date
 from cadangan.movement import Side, ValuedBlock
 from cadangan.problems import naming
 from cadangan.psak117.chain.request import ChainRequest, PeriodRequest
-from cadangan.psak117.findings import SPANS_YEARS, UNDATED_PRICES, UNLISTED_GROUPS
+from cadangan.psak117.findings import EMPTY_OPENING_GROUPS, SPANS_YEARS, UNDATED_PRICES, UNLISTED_GROUPS
 from cadangan.psak117.measuring import measure_close, measure_opening
 from cadangan.psak117.period import SettledPeriod
 from cadangan.psak117.settling import settle_close, settle_opening
 
-_TOLD_ONCE = (UNLISTED_GROUPS, SPANS_YEARS, UNDATED_PRICES)  # every period would repeat these
+_TOLD_ONCE = (UNLISTED_GROUPS, SPANS_YEARS, EMPTY_OPENING_GROUPS, UNDATED_PRICES)  # the next period repeats these
 
 
 def settled_periods(request: ChainRequest, side_of: Callable[[PeriodRequest], Side]) -> Iterator[SettledPeriod]:
@@ -40,7 +40,7 @@ def settled_periods(request: ChainRequest, side_of: Callable[[PeriodRequest], Si
 
 
 def warnings_of(periods: Iterable[SettledPeriod]) -> Iterator[str]:
-    """Words each period's findings, with its date."""
+    """Words the findings of the opening and of each close, with their dates."""
     told: set[str] = set()
     for period in periods:
         for finding in period.findings:
