@@ -83,6 +83,13 @@ ROUTES = {
     "/portfolios/{portfolio}/experience/": (TEAM, ACTUARY),
     **{f"/studies/{{study}}/{path}": (TEAM, TEAM) for path in ("", "exits/death/", "workbook/")},
     **{f"/studies/{{study}}/{action}/": (ACTUARY, ACTUARY) for action in ("adopt", "delete")},
+    "/series/{series}/psak117/": (TEAM, TEAM),
+    **{f"/psak117/openings/{{opening}}/{action}/": (ACTUARY, ACTUARY) for action in ("close", "close-again")},
+    **{
+        f"/psak117/closes/{{close}}/{path}": (TEAM, TEAM)
+        for path in ("", "balance/", "reconciliations/", "csm/", "held/", "record/", "workbook/")
+    },
+    **{f"/psak117/closes/{{close}}/{action}/": (ACTUARY, ACTUARY) for action in ("sign-off", "reopen", "delete")},
     "/api/v1/studies/": (TEAM, ACTUARY),
     **{
         f"/api/v1/studies/{{study}}/{path}": (TEAM, ACTUARY)
@@ -197,7 +204,11 @@ def test_each_role_gets_exactly_its_routes(request, role, is_public, settings, s
     compare(valuation, valuation, "actuary")
     work()
     curve = store_curve()
+    opening = Series.objects.create(name="Opened").openings.create(currency="Rp", date="2026-09-30")
+    *_start, close = (opening.closes.create(date=date) for date in ("2026-09-30", "2026-10-31"))
     ids = {
+        "opening": opening.pk,
+        "close": close.pk,
         "curve": curve.slug,
         "curve_id": curve.pk,
         "table": table.slug,
