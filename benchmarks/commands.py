@@ -39,13 +39,16 @@ class Job(NamedTuple):
 
     def run(self) -> Run:
         started, peak = time.perf_counter(), 0
-        options = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True, "env": self.environment}
-        with subprocess.Popen(list(map(str, self.command)), **options) as process:
-            while process.poll() is None:
-                peak = max(peak, peak_megabytes(process.pid))
-                time.sleep(0.01)
+        options = {"stderr": subprocess.DEVNULL, "env": self.environment}
+        with tempfile.TemporaryFile("w+") as output:  # a pipe would fill, and stop a command that prints much
+            with subprocess.Popen(list(map(str, self.command)), stdout=output, **options) as process:
+                while process.poll() is None:
+                    peak = max(peak, peak_megabytes(process.pid))
+                    time.sleep(0.01)
+            taken = time.perf_counter() - started
             assert process.returncode == 0, self.command
-            return Run(time.perf_counter() - started, peak, process.stdout.read())
+            output.seek(0)
+            return Run(taken, peak, output.read())
 
     def with_arguments(self, *arguments: object) -> "Job":
         return self._replace(command=[*self.command, *arguments])
