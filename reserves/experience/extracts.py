@@ -8,9 +8,9 @@ import numpy as np
 
 from cadangan.experience import Block, Extract
 from cadangan.importing.portfolios import PROBLEM_SCHEMA
+from cadangan.portfolio import memory
 from cadangan.portfolio.exit_dates import usable_exit_days
 from reserves import storage
-from reserves.jobs import memory
 from reserves.jobs.lease import Lease
 from reserves.models import Counting, Portfolio, Series
 from reserves.series.extracts import currency_of, extracts

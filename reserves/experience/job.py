@@ -7,8 +7,8 @@ import pyarrow as pa
 from cadangan.experience import add_facts, add_tables, design_study, study_share
 from cadangan.formats.writing import from_parquet_bytes, parquet_bytes
 from cadangan.i18n import both_languages
+from cadangan.portfolio import memory
 from reserves.experience.extracts import listed_since, tracked_extracts
-from reserves.jobs import memory
 from reserves.jobs.lease import Lease
 from reserves.jobs.registry import JobKind
 from reserves.models import Job, StudyExits, StudySums

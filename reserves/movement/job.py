@@ -9,9 +9,9 @@ from cadangan.formats.writing import parquet_bytes
 from cadangan.importing.portfolios import PROBLEM_SCHEMA
 from cadangan.movement import Side, ValuedBlock, analyse
 from cadangan.movement.treaties import CEDED_RESULTS_READ
+from cadangan.portfolio import memory
 from cadangan.portfolio.partitions import part_count
 from reserves import storage
-from reserves.jobs import memory
 from reserves.jobs.lease import Lease
 from reserves.jobs.registry import JobKind
 from reserves.models import MOVEMENT, Job, MovementPart, Valuation

@@ -1,7 +1,7 @@
 """Measures an opening or a close in time linear in the number of rows, with two parts of them in memory at a time."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import pyarrow as pa
@@ -14,7 +14,8 @@ from cadangan.movement.bases import BasisPath, basis_path
 from cadangan.movement.roll_forward.analysis import has_undated_prices
 from cadangan.movement.roll_forward.extracts import Extract, stored_tables
 from cadangan.movement.roll_forward.pairs import Keep, Numbers, PairedExtracts, part_by_part
-from cadangan.portfolio import partitions
+from cadangan.movement.sides import ValuedBlock
+from cadangan.portfolio import memory, partitions
 from cadangan.portfolio.booked_totals import OUTER
 from cadangan.psak117.cells import Plans, plans_of
 from cadangan.psak117.findings import UNDATED_PRICES
@@ -41,7 +42,7 @@ def measure_opening(
     projection = _projection(path, Period(side.date, side.date), opening, State(opening.date), plans)
     parts = partitions.part_count(side.rows)
     with partitions.empty_partitions(parts, own := range(share, parts, shares)) as stored:
-        for block in side.blocks:
+        for block in _releasing(side).blocks:
             for table in stored_tables(block, path, path.new, side.method):
                 stored.add(table)
 
@@ -69,12 +70,23 @@ def measure_close(
     require_measurable(new)
     require_measurable(old, state.date)
     state.refuse_changed_plans(plans := _plans(new))
-    with PairedExtracts(old, new, share, shares) as paired:
+    with PairedExtracts(_releasing(old), _releasing(new), share, shares) as paired:
         projection = _projection(paired.path, paired.period, opening, state, plans)
         paired.read_sides()
         parts = paired.each_part(partial(closing_part, projection, bool(keep)), earlier)
         counts = Counter({UNDATED_PRICES: int(share == 0 and has_undated_prices(paired.path.new))})
         return _gathered(parts, new, plans, projection.placer, keep, counts, share == 0)
+
+
+def _releasing(side: Side) -> Side:
+    """Valuing and projecting use memory of different sizes, so what one has freed would add to the other's peak."""
+
+    def blocks() -> Iterator[ValuedBlock]:
+        for block in side.blocks:
+            yield block
+            memory.release_unused()
+
+    return side._replace(blocks=blocks())
 
 
 def _plans(side: Side) -> Plans:
@@ -100,6 +112,7 @@ def _gathered(
         if keep:
             keep(number, part.rows)
         del part  # otherwise three parts would be in memory while the next is measured
+        memory.release_unused()
     cells = placer.fields_of(sums.cells)
     table = pa.table(cells | {"plan": pa.array(cells["plan"], pa.string())} | dict(sorted(sums.figures.items())))
     top_ups = _top_ups(side, set(cells["plan"])) if is_first_share else {}

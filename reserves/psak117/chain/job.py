@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from cadangan.formats.writing import parquet_bytes
 from cadangan.i18n import both_languages
+from cadangan.portfolio import memory
 from cadangan.portfolio.partitions import part_count
 from cadangan.problems import InputError, conflict
 from cadangan.psak117 import opening as library
@@ -20,7 +21,6 @@ from cadangan.psak117.settling import settle_close, settle_opening
 from cadangan.psak117.statements import summarise
 from cadangan.psak117.sums import Measured
 from cadangan.version import __version__
-from reserves.jobs import memory
 from reserves.jobs.lease import Lease
 from reserves.jobs.registry import JobKind
 from reserves.models import Close, ClosePart, Job
