@@ -90,6 +90,8 @@ ROUTES = {
         for path in ("", "balance/", "reconciliations/", "csm/", "held/", "record/", "workbook/")
     },
     **{f"/psak117/closes/{{close}}/{action}/": (ACTUARY, ACTUARY) for action in ("sign-off", "reopen", "delete")},
+    **{f"/psak117/closes/{{close}}/journal{end}": (TEAM, TEAM) for end in ("/", ".csv", ".xlsx")},
+    "/psak117/openings/{opening}/accounts/": (ACTUARY, ACTUARY),
     "/api/v1/studies/": (TEAM, ACTUARY),
     **{
         f"/api/v1/studies/{{study}}/{path}": (TEAM, ACTUARY)

@@ -1,0 +1,1 @@
+"""A close's journal, and the account codes that it is posted to."""

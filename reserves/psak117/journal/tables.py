@@ -1,0 +1,74 @@
+"""The journal's tables. Their amounts are exact decimals, so a page shows every sen of the largest."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import groupby
+from operator import attrgetter
+
+from django.utils.translation import gettext as _
+
+from cadangan.movement.roll_forward import portfolio_label
+from cadangan.psak117.journal import ACCOUNTS, ENTRY_LABELS, from_sen
+from cadangan.psak117.journal.posting import Balance
+from reserves.psak117.journal.coded import CodedJournal, account_label
+from reserves.report.tables import BLANK, Cell, ReportTable, Row
+
+_NO_AMOUNT = Cell(None)
+
+
+def code_or_warning(coded: CodedJournal, portfolio: str, account: str) -> str:
+    return coded.code(portfolio, account) or _("NO CODE")
+
+
+def _text(text: str) -> Cell:
+    return Cell(text, kind="text")
+
+
+def _amounts(*sen: int) -> list[Cell]:
+    return [Cell(from_sen(one)) if one else _NO_AMOUNT for one in sen]
+
+
+def entry_table(coded: CodedJournal, portfolio: str | None) -> ReportTable:
+    lines = [line for line in coded.journal.lines if portfolio in (None, line.portfolio)]
+    rows = []
+    for name, own in groupby(lines, attrgetter("portfolio")):
+        rows.append(Row(portfolio_label(name), [BLANK] * 4, style="subhead"))
+        for line in own:
+            label = f"{line.number}. {_(ENTRY_LABELS[line.entry])}" if line.debit else ""
+            account = _text(code_or_warning(coded, name, line.account)), _text(account_label(line.account))
+            rows.append(Row(label, [*account, *_amounts(line.debit, line.credit)]))
+    totals = _amounts(sum(line.debit for line in lines), sum(line.credit for line in lines))
+    rows.append(Row(_("Total"), [BLANK, BLANK, *totals], style="total"))
+    headers = _("Entry"), _("Account code"), _("Account"), _("Debit"), _("Credit")
+    return ReportTable("journal-entries", _("Journal entries"), headers, rows)
+
+
+def balance_table(coded: CodedJournal, portfolio: str | None) -> ReportTable:
+    """Adds up each account over the portfolios that post it to the same code."""
+    by_code: dict[str, dict[str, list[Balance]]] = {account: defaultdict(list) for account in ACCOUNTS}
+    shown = [one for one in coded.journal.balances if portfolio in (None, one.portfolio)]
+    for one in shown:
+        by_code[one.account][code_or_warning(coded, one.portfolio, one.account)].append(one)
+    rows = []
+    for in_balance_sheet, title in ((True, _("Balance sheet")), (False, _("Income, expenses and cash"))):
+        rows.append(Row(title, [BLANK] * 5, style="subhead"))
+        rows += (
+            Row(account_label(account), [_text(code), *_added(found)])
+            for account, codes in by_code.items()
+            if bool(ACCOUNTS[account].balance) == in_balance_sheet
+            for code, found in sorted(codes.items())
+        )
+    rows.append(Row(_("Total"), [BLANK, *_added(shown)], style="total"))
+    note = _(
+        "A credit balance is negative. Income, expenses and cash open at 0, so they close on the period's amounts."
+    )
+    return ReportTable("journal-balances", _("Balances of the accounts"), balance_headers(), rows, note)
+
+
+def balance_headers() -> list[str]:
+    return [_("Account"), _("Account code"), _("Opening balance"), _("Debit"), _("Credit"), _("Closing balance")]
+
+
+def _added(balances: Iterable[Balance]) -> list[Cell]:
+    columns = [(0, 0, 0, 0), *((one.opening, one.debits, one.credits, one.closing) for one in balances)]
+    return _amounts(*map(sum, zip(*columns, strict=True)))
