@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from cadangan.engine.arrays import Floats, Ints, distinct
 from cadangan.engine.assumptions.best_estimate import in_years
 from cadangan.engine.assumptions.curves import Curve
+from cadangan.engine.caches import MEGABYTE, bounded_cache
 from cadangan.engine.contracts.benefits import LONGEST_COVER
 from cadangan.engine.projection.discounting import Curves
 
@@ -31,6 +33,7 @@ class LockedCurve(NamedTuple):
         before, after = self.curve.discount(np.array([self.age_on(old_date), self.age_on(date)]), self.spread)
         return float(before / after)
 
+    @bounded_cache(8 * MEGABYTE, most_entries=2048)  # a close asks for the same ones in each part of its book
     def pieces(self, seen_on: datetime.date) -> Floats:
         """The stretches between tenors that are still ahead, as the rows of `Curves.pieces`."""
         ahead = self.curve.spot[0] - self.age_on(seen_on)
@@ -43,11 +46,12 @@ class LockedCurve(NamedTuple):
         return np.column_stack([12 * years[:-1], 12 * years[1:], logs[:-1], forces, decay])
 
 
-class Locks(NamedTuple):
+@dataclass(frozen=True)
+class Locks:
     """The locked curve of each row of a book."""
 
     curves: Sequence[LockedCurve]
-    index: Ints  # type: ignore[assignment]  # each row's place in `curves`
+    index: Ints  # each row's place in `curves`
 
     def in_use(self) -> "Locks":
         """The same without the curves that no row has."""

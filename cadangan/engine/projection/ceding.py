@@ -20,14 +20,10 @@ from cadangan.engine.projection.month_arrays import MonthArray, entry, positive,
 from cadangan.engine.projection.payments import instalments, month_numbers
 
 
-def has_saved_part(policy: Terms) -> bool:
-    return policy.loan_months <= 0 and policy.kept_on_surrender > 0
-
-
 def sums_at_risk(policy: Terms, scratch: Floats, t: int) -> MonthArray:
     """The death benefits of year t, less the saved part, which is the surrender value at each month's end."""
     benefit, j = read(scratch, ON_DEATH, 12 * t), month_numbers()
-    if not has_saved_part(policy):
+    if policy.loan_months > 0 or policy.kept_on_surrender <= 0:
         return benefit
     if payments.can_surrender(policy):
         saved, lapsing_months = read(scratch, ON_SURRENDER, 12 * t), payments.lapses_until(policy) - 12 * t

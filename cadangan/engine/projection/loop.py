@@ -28,8 +28,8 @@ def project_one(
     start, costs = record(scenario.starts, p), record(scenario.costs, policy.plan)
     decrements.write_counts(policy, start, scenario, out.scratch)
     if len(out.at_stop):
-        stop, at_stop = record(scenario.stops, p), out.at_stop[0 if is_central else 1]
-        stopping.write_stop(policy, start, stop, scenario, out.scratch, at_stop, p)
+        stop = record(scenario.stops, p)
+        stopping.write_stop(policy, start, stop, scenario, out.scratch, out.at_stop, 0 if is_central else 1, p)
     case = Case(policy, start, costs, scenario, start.curve, out.scratch, out.flows, is_central)
     premiums, commissions = flows.premiums_and_commissions(case, policy.end_year)
     worths = ByKind(

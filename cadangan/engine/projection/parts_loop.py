@@ -56,7 +56,7 @@ def write_values(case: Case, cession: Cession, tables: PricingTables, values: Fl
     )
     for row, worth in enumerate(worths):
         values[row, p] = worth.value
-    at_risk = flows.claims(case, ROW.claims, AT_RISK, 1.0) if ceding.has_saved_part(policy) else claims
+    at_risk = flows.claims(case, ROW.claims, AT_RISK, 1.0) if policy.kept_on_surrender > 0 else claims
     values[CLAIMS_AT_RISK, p] = at_risk.value
     values[FIRST_COMMISSIONS, p] = flows.premiums_and_commissions(case, 1)[1].value
     values[CEDED_PREMIUMS, p] = ceding.ceded_premiums(case, cession) if cession.share > 0 else 0.0
@@ -69,7 +69,7 @@ def write_units(policy: Terms, scenario: Scenario, out: PartsOutput, p: int) -> 
     units = repeated(0.0)
     for t in range(policy.first_year, policy.end_year):
         year = t - policy.first_year
-        if stopping.covers_death(policy):
+        if policy.loan_months > 0:  # no other cover changes within a policy year
             own = read(out.scratch, ON_DEATH, 12 * t)
         else:
             own = repeated(stopping.cover_in(policy, out.scratch, 12 * t))
@@ -87,7 +87,7 @@ def write_units(policy: Terms, scenario: Scenario, out: PartsOutput, p: int) -> 
 
 def write_stop(policy: Terms, scenario: Scenario, out: PartsOutput, number: int, p: int) -> None:
     stop = record(scenario.stops, p)
-    stopping.write_stop(policy, record(scenario.starts, p), stop, scenario, out.scratch, out.at_stop[number], p)
+    stopping.write_stop(policy, record(scenario.starts, p), stop, scenario, out.scratch, out.at_stop, number, p)
     if stop.months_done < policy.months:
         out.at_stop[number, SUM_AT_RISK, p] = entry(out.scratch, AT_RISK, stop.months_done)
 

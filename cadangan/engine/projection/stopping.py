@@ -38,24 +38,19 @@ def cut_deaths(policy: Terms, start: Start, stop: Stop, scenario: Scenario, scra
     scratch[DEATHS, month] = entry(scratch, IN_FORCE, month) * (1 - then / before) if before > 0 else 0.0
 
 
-def covers_death(policy: Terms) -> bool:
-    """Whether its coverage units are its death benefits. Those of the other products are level within a year."""
-    return not policy.pays_annuity and (policy.death_benefit > 0 or policy.loan_months > 0)
-
-
 def cover_in(policy: Terms, scratch: Floats, month: int) -> float:
     """The coverage units of one whole month in force: the death benefit, for a product that is bought for one."""
     if policy.pays_annuity:
         if month >= 12 * policy.deferment:
             return payments.annuity(policy, month // 12)
         return policy.sum_assured if policy.kept_on_surrender > 0 else 0.0
-    return entry(scratch, ON_DEATH, month) if covers_death(policy) else policy.sum_assured
+    return entry(scratch, ON_DEATH, month) if policy.death_benefit > 0 or policy.loan_months > 0 else policy.sum_assured
 
 
 def write_stop(
-    policy: Terms, start: Start, stop: Stop, scenario: Scenario, scratch: Floats, at_stop: Floats, p: int
+    policy: Terms, start: Start, stop: Stop, scenario: Scenario, scratch: Floats, at_stop: Floats, number: int, p: int
 ) -> None:
-    """Cuts a scenario's counts at the stop, and writes what has happened by then to its rows of `Output.at_stop`."""
+    """Cuts the counts of the scenario with this number at the stop, and writes what has happened by then."""
     is_running = stop.months_done < policy.months
     if is_running:
         cut_deaths(policy, start, stop, scenario, scratch)
@@ -66,10 +61,10 @@ def write_stop(
         lapsed += 0.0 if is_last else entry(scratch, LAPSES, month)
         gone = policy.month_fraction if month == policy.months_done else 0.0
         units += ((stop.month_fraction if is_last else 1.0) - gone) * cover_in(policy, scratch, month)
-    at_stop[DIED, p] = died
-    at_stop[LAPSED, p] = lapsed
-    at_stop[COVERAGE_UNITS, p] = units
-    at_stop[DEATH_BENEFIT, p] = entry(scratch, ON_DEATH, stop.months_done) if is_running else 0.0
+    at_stop[number, DIED, p] = died
+    at_stop[number, LAPSED, p] = lapsed
+    at_stop[number, COVERAGE_UNITS, p] = units
+    at_stop[number, DEATH_BENEFIT, p] = entry(scratch, ON_DEATH, stop.months_done) if is_running else 0.0
 
 
 def write_ceded_stop(policy: Terms, cession: Cession, stop: Stop, out: Output, number: int, p: int) -> None:
