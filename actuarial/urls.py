@@ -9,7 +9,7 @@ from actuarial import views
 from actuarial.web import errors
 from mortality.curves.api import CurveViewSet
 from mortality.tables.api import TableViewSet
-from reserves.api import PortfolioViewSet, ValuationViewSet
+from reserves.api import OpeningViewSet, PortfolioViewSet, ValuationViewSet
 from reserves.bases.api import BasisViewSet
 from reserves.calculator.api import CalculationViewSet
 from reserves.experience.api import StudyViewSet
@@ -22,6 +22,7 @@ api.register("bases", BasisViewSet, "api-basis")
 api.register("portfolios", PortfolioViewSet, "api-portfolio")
 api.register("valuations", ValuationViewSet, "api-valuation")
 api.register("studies", StudyViewSet, "api-study")
+api.register("psak117/openings", OpeningViewSet, "api-opening")
 api.register("tokens", TokenViewSet, "api-token")
 
 urlpatterns = [

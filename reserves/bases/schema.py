@@ -31,7 +31,7 @@ _MULTIPLE = _SHARE | {"maximum": MULTIPLE.at_most}
 _LIMITS = {"minimum": "at_least", "exclusiveMinimum": "above", "maximum": "at_most", "exclusiveMaximum": "below"}
 
 
-def _object(required: Schema, optional: Schema | None = None) -> Schema:
+def object_of(required: Schema, optional: Schema | None = None) -> Schema:
     """A null in an optional key is the same as leaving it out."""
     nullable = {key: {"anyOf": [schema, {"type": "null"}]} for key, schema in (optional or {}).items()}
     schema = {"type": "object", "properties": required | nullable, "additionalProperties": False}
@@ -66,20 +66,22 @@ _RATES = _list_of(_SHARE | {"maximum": 1})
 _TABLE = {
     "anyOf": [
         _TEXT | {"description": "A table's slug, or soa:<id>.", "examples": ["tmi-2019", "soa:3287"]},
-        _object({"first_age": _YEARS | {"minimum": 0}, "qx": _RATES}, {"select": _map_of(_RATES, "By age at issue.")}),
+        object_of(
+            {"first_age": _YEARS | {"minimum": 0}, "qx": _RATES}, {"select": _map_of(_RATES, "By age at issue.")}
+        ),
     ]
 }
-_LAW = {"anyOf": [_object({"law": _one_of([law]), **dict.fromkeys(keys, _NUMBER)}) for law, keys in LAW_KEYS.items()]}
+_LAW = {"anyOf": [object_of({"law": _one_of([law]), **dict.fromkeys(keys, _NUMBER)}) for law, keys in LAW_KEYS.items()]}
 _MORTALITY = {
     "anyOf": [
         *_TABLE["anyOf"],
-        _object({"male": _TABLE, "female": _TABLE}),
+        object_of({"male": _TABLE, "female": _TABLE}),
         *_LAW["anyOf"],
-        _object({"male": _LAW, "female": _LAW}),
+        object_of({"male": _LAW, "female": _LAW}),
     ]
 }
 _INTEREST = _NUMBER | {"exclusiveMinimum": -0.05, "exclusiveMaximum": 1, "description": "0.06 is 6%."}
-_EXPENSES = _object({}, {key: _SHARE if key.endswith("_per_policy") else _CHARGE for key in EXPENSE_KEYS})
+_EXPENSES = object_of({}, {key: _SHARE if key.endswith("_per_policy") else _CHARGE for key in EXPENSE_KEYS})
 _REQUIRED = {"mortality": _MORTALITY, "interest": _INTEREST}
 _SETTINGS = {
     "mortality_multiplier": _AMOUNT,
@@ -91,15 +93,13 @@ _SETTINGS = {
     "surrender_charge": _CHARGE,
     "expenses": _EXPENSES,
 }
-_CURVE = _object(
+_CURVE = object_of(
     {"kind": _one_of(CURVE_KINDS)}
     | {key: _list_of(item) | {"maxItems": MOST_TENORS} for key, item in (("tenors", _AMOUNT), ("rates", _INTEREST))}
 )
+DISCOUNT: Schema = {"anyOf": [_INTEREST, _CURVE, _TEXT | {"description": "A stored curve's slug."}]}
 _BEST_ESTIMATE = {
-    "discount": {
-        "anyOf": [_INTEREST, _CURVE, _TEXT | {"description": "A stored curve's slug."}],
-        "description": "Required, unless a plan inherits it.",
-    },
+    "discount": DISCOUNT | {"description": "Required, unless a plan inherits it."},
     "spread": _NUMBER,
     "mortality": _MORTALITY,
     **{key: _SETTINGS[key] for key in ("mortality_multiplier", "fractional_age", "expenses")},
@@ -108,8 +108,8 @@ _BEST_ESTIMATE = {
     | {"format": "date", "description": "The day of the expenses' prices. By default, each valuation's own date."},
     **dict.fromkeys(("commissions", "lapses"), _RATES | {"description": "By policy year; the last repeats."}),
     "timing": _one_of(TIMINGS),
-    "margins": _object({}, dict.fromkeys(Margins._fields, _NUMBER)),
-    "profit_test": _object(
+    "margins": object_of({}, dict.fromkeys(Margins._fields, _NUMBER)),
+    "profit_test": object_of(
         {},
         dict.fromkeys(("earned_rate", "hurdle_rate"), _INTEREST)
         | {"reserve": _one_of(PROFIT_RESERVES), "target_margin": _NUMBER},
@@ -127,16 +127,16 @@ _TREATY = {
     "default": _SHARE | {"maximum": 1, "description": "The share of recoveries that is expected never to be paid."},
 }
 _SETTINGS |= {
-    "best_estimate": _object({}, _BEST_ESTIMATE),
-    "booked": _object({}, {"method": _one_of(BOOKED_METHODS), "floor": _FLOOR}),
-    "psak117": _object(
+    "best_estimate": object_of({}, _BEST_ESTIMATE),
+    "booked": object_of({}, {"method": _one_of(BOOKED_METHODS), "floor": _FLOOR}),
+    "psak117": object_of(
         {},
         {
             "portfolio": _TEXT | {"description": "The ledger's name for it. By default, the plan's code."},
             "model": _one_of(MODELS),
         },
     ),
-    "reinsurance": _object({}, _TREATY),
+    "reinsurance": object_of({}, _TREATY),
 }
 # These keys have a description, or are published with other limits than their column's. The rest follow their column.
 _STATED_TERMS = {
@@ -160,20 +160,20 @@ _TERMS = {
     key: _STATED_TERMS.get(key) or _of_column(COLUMN_OF[key]) for key in sorted(_KEYS, key=lambda key: key not in CODES)
 }
 _RIDER = {"type": "boolean", "description": "Its rows are not counted as policies, nor in the sum assured in force."}
-_PLAN = _object(
-    {}, {"name": _TEXT, "rider": _RIDER, "policy": _object({}, _TERMS), "basis": _object({}, _REQUIRED | _SETTINGS)}
+_PLAN = object_of(
+    {}, {"name": _TEXT, "rider": _RIDER, "policy": object_of({}, _TERMS), "basis": object_of({}, _REQUIRED | _SETTINGS)}
 )
 _PLANS = _map_of(_PLAN, "By code. A plan gives its policies' defaults, and overrides the basis.")
 _CEDED_SUM = _SHARE | {"description": "At most the sum assured. It replaces the treaty's formula."}
 
 
-@extend_schema_field(_object(_REQUIRED, _SETTINGS | {"plans": _PLANS | {"maxProperties": MOST_PLANS}}), "Assumptions")
+@extend_schema_field(object_of(_REQUIRED, _SETTINGS | {"plans": _PLANS | {"maxProperties": MOST_PLANS}}), "Assumptions")
 class AssumptionsField(serializers.JSONField):
     pass
 
 
 @extend_schema_field(
-    _object({}, {"plan": _TEXT} | _TERMS | {"ceded_sum_assured": _CEDED_SUM})
+    object_of({}, {"plan": _TEXT} | _TERMS | {"ceded_sum_assured": _CEDED_SUM})
     | {"description": "It or its plan gives product, age, sex and sum_assured."},
     "Policy",
 )

@@ -97,6 +97,11 @@ ROUTES = {
         f"/api/v1/studies/{{study}}/{path}": (TEAM, ACTUARY)
         for path in ("", "table/", "exits/", "workbook/", "proposal/", "adopt/", "cancel/", "retry/")
     },
+    "/series/{series}/psak117/opening/": (TEAM, ACTUARY),
+    "/series/{series}/psak117/opening/date/": (ACTUARY, ACTUARY),
+    "/psak117/openings/1/groups.xlsx": (TEAM, TEAM),
+    **{f"/psak117/openings/1/{action}/": (ACTUARY, ACTUARY) for action in ("load", "remove")},
+    **{f"/api/v1/psak117/openings/{path}": (TEAM, ACTUARY) for path in ("", "1/", "1/values/", "1/sheet/", "1/retry/")},
     "/valuations/": (TEAM, TEAM),
     **{
         f"/valuations/{{valuation}}/{tab}": (TEAM, TEAM)

@@ -167,11 +167,11 @@ def _as_typed(field: forms.Field, cell: Cell) -> str:
     elif isinstance(field, CodeField) and text:
         return _chosen_code(field, text)
     elif isinstance(field, DateField) and text:
-        return _iso_date(text)
+        return iso_date(text)
     return text
 
 
-def _iso_date(text: str) -> str:
+def iso_date(text: str) -> str:
     readings, _has_short_year = date_readings(pa.array([text]))
     days = {int(day) for (day,) in readings.under.values() if not math.isnan(day)}
     if len(days) != 1:

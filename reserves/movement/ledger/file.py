@@ -20,6 +20,7 @@ from cadangan.formats.xlsx_writer import Heading, Workbook
 from cadangan.movement.roll_forward import LEDGER_LABELS, parse_ledger, portfolio_label
 from cadangan.problems import InputError, Problem, choices_hint, printable, refusal
 from cadangan.requests.reading import load_json
+from reserves.bases.plan_sheet.rows import Cell
 from reserves.movement.ledger.layouts import Entry, bare, find_entries, looks_like_an_amount
 from reserves.movement.roll_forward.periods import Period
 from reserves.movement.roll_forward.unpaid import BALANCES
@@ -40,7 +41,8 @@ _OTHER_SPELLINGS = {
     "ceded_outstanding": ("outstandingrecoveries", "piutangreasuransi", "piutangklaimreasuransi"),
     INCOME: ("hasilinvestasi", "pendapataninvestasi"),
 }
-_TOTALS = ("total", "totals", "grandtotal", "subtotal", "jumlah")
+TOTALS = ("total", "totals", "grandtotal", "subtotal", "jumlah")
+DASHES = ("-", "–", "—")
 _MOST_PORTFOLIOS_NAMED = _MOST_PROBLEMS = 20
 
 
@@ -79,7 +81,7 @@ def read_ledger(path: Path, portfolios: Sequence[str], plan_names: Mapping[str, 
     return LoadedLedger(*reader.read([one for one in entries if one.column not in notes]), warnings)
 
 
-def _in_every_language(label_of: Callable[[str], str], names: Sequence[str]) -> dict[str, str]:
+def in_every_language(label_of: Callable[[str], str], names: Sequence[str]) -> dict[str, str]:
     found: dict[str, str] = {}
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
@@ -92,9 +94,9 @@ class _Reader:
         self._portfolios, uses = portfolios, Counter(map(plan_key, plan_names.values()))
         self._names = {plan_key(name): code for code, name in plan_names.items() if uses[plan_key(name)] == 1}
         self._names |= {plan_key(f"{code} {name}"): code for code, name in plan_names.items()}
-        self._names |= {plan_key(one): name for one, name in _in_every_language(portfolio_label, portfolios).items()}
+        self._names |= {plan_key(one): name for one, name in in_every_language(portfolio_label, portfolios).items()}
         self._kinds = {spelling: kind for kind, others in _OTHER_SPELLINGS.items() for spelling in others}
-        self._kinds |= {bare(one): kind for one, kind in _in_every_language(lambda k: _(LABELS[k]), [*LABELS]).items()}
+        self._kinds |= {bare(one): kind for one, kind in in_every_language(lambda k: _(LABELS[k]), [*LABELS]).items()}
 
     def portfolio_of(self, text: str) -> str | None:
         return self._names.get(plan_key(text))
@@ -105,13 +107,13 @@ class _Reader:
     def read(self, entries: Sequence[Entry]) -> tuple[dict[str, dict[str, float]], float | None]:
         problems: list[Problem] = []
         found: dict[tuple[str, str], tuple[Entry, float]] = {}
-        for entry, amount in zip(entries, _amounts_in_one_convention(entries), strict=True):
+        for entry, amount in zip(entries, amounts_in_one_convention([one.cell for one in entries]), strict=True):
             try:
                 if (place := self._place_of(entry)) in found:
                     message = _("Row %(row)s gives this portfolio and kind too. Keep one, or add them up.")
                     raise refusal(None, message % {"row": found[place][0].row})
                 if place:
-                    found[place] = entry, _typed(entry.cell.text) if math.isnan(amount) else amount
+                    found[place] = entry, typed_amount(entry.cell.text) if math.isnan(amount) else amount
             except InputError as error:
                 problems += (_at(entry, problem) for problem in error.problems)
             if len(problems) >= _MOST_PROBLEMS:
@@ -127,10 +129,10 @@ class _Reader:
     def _place_of(self, entry: Entry) -> tuple[str, str] | None:
         """Returns the portfolio and the kind, or None for a total of the others. The whole book's income is of ""."""
         name, kind = self.portfolio_of(entry.portfolio), self.kind_of(entry.kind)
-        is_total = name is None and bare(entry.portfolio) in _TOTALS
+        is_total = name is None and bare(entry.portfolio) in TOTALS
         if kind == INCOME and (is_total or not entry.portfolio):
             return "", kind
-        if is_total or bare(entry.kind) in _TOTALS:
+        if is_total or bare(entry.kind) in TOTALS:
             return None
         if kind is None:
             hint = choices_hint(entry.kind, [_(label) for label in LABELS.values()])
@@ -170,16 +172,16 @@ def _at(entry: Entry, problem: Problem) -> Problem:
     return Problem(None, problem.message, entry.row, entry.column or None, entry.cell.text)
 
 
-def _amounts_in_one_convention(entries: Sequence[Entry]) -> list[float]:
+def amounts_in_one_convention(cells: Sequence[Cell]) -> list[float]:
     """Reads the cells with the decimal mark that they show together. One that this leaves in doubt is NaN."""
-    texts = read_numbers([entry.cell.text * (not entry.cell.is_number) for entry in entries])
+    texts = read_numbers([cell.text * (not cell.is_number) for cell in cells])
     return [
-        float(entry.cell.text) if entry.cell.is_number else math.nan if texts.ambiguous else amount
-        for entry, amount in zip(entries, texts.values.tolist(), strict=True)
+        float(cell.text) if cell.is_number else math.nan if texts.ambiguous else amount
+        for cell, amount in zip(cells, texts.values.tolist(), strict=True)
     ]
 
 
-def _typed(text: str) -> float:
-    if text in ("-", "–", "—"):
+def typed_amount(text: str) -> float:
+    if text in DASHES:
         raise refusal(None, _("A dash can mean zero or not given. Write 0, or leave the cell empty."))
     return read_typed(text)

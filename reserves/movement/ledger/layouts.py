@@ -74,10 +74,10 @@ def _entries(
         if len(texts) > 2 and is_portfolio(texts[0]) and is_kind(texts[1]) and looks_like_an_amount(texts[2]):
             # Cells were pasted without a header. Rows above with an amount are data too, though their names are wrong.
             place = next(at for at, row in enumerate(top) if any(looks_like_an_amount(one.text) for one in row[1][2:]))
-            _refuse_a_scale(top[:place], is_portfolio)
+            refuse_a_scale(top[:place], is_portfolio)
             return _listed(chain(top[place:], rest), ["", "", ""], 0, 1, 2)
         if read := _reader_for(texts, is_portfolio, is_kind):
-            _refuse_a_scale(top[: place + 1], is_portfolio)
+            refuse_a_scale(top[: place + 1], is_portfolio)
             below = chain(top[place + 1 :], rest)
             return read(row for row in below if [cell.text for cell in row[1]] != texts)
     return None
@@ -116,7 +116,7 @@ def _place_of(texts: Sequence[str], spellings: Sequence[str]) -> int | None:
     return names.index(found) if found else None
 
 
-def _refuse_a_scale(rows: Iterable[Row], is_portfolio: IsKnown) -> None:
+def refuse_a_scale(rows: Iterable[Row], is_portfolio: IsKnown) -> None:
     for row, cells in rows:
         for text in (cell.text for cell in cells if not is_portfolio(cell.text)):
             if any(_SCALES.fullmatch(word) for word in words(re.sub(r"\d[\d.,]*", "", text.replace("'000", " rb")))):
@@ -124,7 +124,7 @@ def _refuse_a_scale(rows: Iterable[Row], is_portfolio: IsKnown) -> None:
                 raise InputError([Problem(None, message, row, value=text)])
 
 
-def _padded(rows: Iterable[Row], header: Sequence[str]) -> Iterator[Row]:
+def padded(rows: Iterable[Row], header: Sequence[str]) -> Iterator[Row]:
     width = max((place + 1 for place, text in enumerate(header) if text), default=len(header))
     for row, cells in rows:
         if any(cell.text for cell in cells[width:]):
@@ -133,14 +133,14 @@ def _padded(rows: Iterable[Row], header: Sequence[str]) -> Iterator[Row]:
 
 
 def _listed(rows: Iterable[Row], header: Sequence[str], portfolio: int, kind: int, amount: int) -> Iterator[Entry]:
-    for row, cells in _padded(rows, header):
+    for row, cells in padded(rows, header):
         if cells[amount].text:
             yield Entry(row, header[amount], cells[portfolio].text, cells[kind].text, cells[amount])
 
 
 def _crossed(rows: Iterable[Row], header: Sequence[str], label: int) -> Iterator[Entry]:
     """Reads a table with the portfolios in the column `label`, and the kinds in the header. Rows may be numbered."""
-    for row, cells in _padded(rows, header):
+    for row, cells in padded(rows, header):
         for place, cell in enumerate(cells):
             if cell.text and (place > label or (place < label and header[place] and bare(header[place]) != "no")):
                 yield Entry(row, header[place] or column_letter(place), cells[label].text, header[place], cell)
