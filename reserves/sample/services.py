@@ -4,6 +4,7 @@ import datetime
 import hashlib
 import json
 from collections.abc import Collection
+from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path
 
@@ -21,14 +22,17 @@ from cadangan.engine.assumptions.curves import Curve
 from cadangan.i18n import both_languages
 from cadangan.importing.portfolios import ReadOptions, survey
 from cadangan.portfolio.reading import ControlTotals, reading_json
+from cadangan.problems import InputError
+from cadangan.psak117.journal import EXAMPLE_CODES
 from mortality.curves.services import create_curve
 from mortality.models import YieldCurve
 from reserves import storage
 from reserves.bases import services as bases
 from reserves.bases.plans import services as plans
-from reserves.models import Balance, Basis, Portfolio, Valuation, timeline_of
+from reserves.models import Balance, Basis, Opening, Portfolio, Valuation, timeline_of
 from reserves.portfolios.services import upload
-from reserves.sample import balances, insurer
+from reserves.psak117.chain import openings
+from reserves.sample import balances, insurer, opening
 from reserves.sample.extracts import extracts
 from reserves.series import services as series
 from reserves.submissions import fingerprint, new_key
@@ -75,7 +79,20 @@ def load_insurer(
             )
             if not (valuation.is_finished or valuation.balances.exists()):
                 _enter_balances(valuation, username)
+            if date == insurer.SEPTEMBER:
+                _open(valuation, username)
     return valuation
+
+
+def _open(valuation: Valuation, username: str) -> None:
+    """Opens the series under PSAK 117, unless it is open already. The first close measures the opening."""
+    if Opening.objects.filter(series=valuation.portfolio.series_id, currency=valuation.portfolio.currency).exists():
+        return
+    # A September that someone has signed on a basis of their own may not fit the groups. The rest still loads.
+    with suppress(InputError), transaction.atomic():
+        opened = openings.open_series(valuation, username)
+        openings.save_opening(opened, username, groups=opening.groups(), **opening.CHOICES)
+        Opening.objects.filter(pk=opened.pk).update(account_codes=EXAMPLE_CODES)
 
 
 def _enter_balances(valuation: Valuation, username: str) -> None:
@@ -100,9 +117,9 @@ def _series_name(digests: Collection[str]) -> str:
 
 
 def _settled(portfolio: Portfolio, date: datetime.date) -> Valuation | None:
-    """Returns the extract's valuation if it is signed or a signed one's baseline, so that no other can count."""
+    """Returns the extract's valuation if it is signed or something signed rests on it, so that no other can count."""
     run = timeline_of(portfolio).run_at.get(date)
-    if run and run.extract_id == portfolio.pk and (run.is_signed or run.has_signed_successor):
+    if run and run.extract_id == portfolio.pk and (run.is_signed or run.has_signed_successor or run.is_fixed):
         return portfolio.valuations.get(pk=run.id)
     return None
 

@@ -5,10 +5,15 @@ import re
 
 import pytest
 
-from reserves.models import Basis, Counting, Portfolio, Series, Valuation
+from cadangan.psak117.findings import UNLISTED_GROUPS
+from cadangan.psak117.journal import EXAMPLE_CODES
+from reserves.models import Basis, Counting, Job, Opening, Portfolio, Series, Valuation
+from reserves.psak117.chain import openings, stored
+from reserves.psak117.chain import services as closes
 from reserves.report.report import Report
 from reserves.sample import insurer, services
 from reserves.sample.extracts import extracts
+from tests.psak117.company_chain import sign
 from tests.stored import work
 
 LOAD = "/portfolios/sample-insurer/"
@@ -53,3 +58,21 @@ def test_the_sample_of_an_earlier_release_is_another_book_and_keeps_its_own_seri
     assert {one.name: one.portfolios.count() for one in Series.objects.all()} == {names[0]: 2, names[1]: 3}
     assert sorted(Basis.objects.values_list("name", flat=True)) == names
     assert set(Portfolio.objects.values_list("counting", flat=True)) == {Counting.COUNTS}
+
+
+def test_it_comes_opened_and_loading_again_leaves_the_opening_and_what_is_signed(actuary, monkeypatch):
+    keep_a_tenth(monkeypatch, 3)
+    actuary.post(LOAD, {"key": "first"})
+    opening = Opening.objects.get()
+    assert (opening.date, opening.account_codes) == (insurer.SEPTEMBER, EXAMPLE_CODES)
+    assert not Job.objects.filter(close__isnull=False).exists()
+    work()
+    openings.save_opening(opening, "actuary", cushion=3)
+    october = closes.close(opening, insurer.OCTOBER, "actuary")
+    work()
+    assert UNLISTED_GROUPS not in [one.kind for one in stored.period_of(october).findings]
+
+    sign(insurer.OCTOBER)
+    assert actuary.post(LOAD, {"with_history": "", "key": "second"}).status_code == 302
+    assert [one.date.month for one in Valuation.objects.filter(totals__isnull=True)] == [8]
+    assert Opening.objects.get().cushion == 3
