@@ -13,6 +13,7 @@ from reserves.api import OpeningViewSet, PortfolioViewSet, ValuationViewSet
 from reserves.bases.api import BasisViewSet
 from reserves.calculator.api import CalculationViewSet
 from reserves.experience.api import StudyViewSet
+from reserves.psak117.api.closes import CloseViewSet
 
 api = SimpleRouter()
 api.register("calculations", CalculationViewSet, "api-calculation")
@@ -23,6 +24,7 @@ api.register("portfolios", PortfolioViewSet, "api-portfolio")
 api.register("valuations", ValuationViewSet, "api-valuation")
 api.register("studies", StudyViewSet, "api-study")
 api.register("psak117/openings", OpeningViewSet, "api-opening")
+api.register("psak117/closes", CloseViewSet, "api-close")
 api.register("tokens", TokenViewSet, "api-token")
 
 urlpatterns = [

@@ -1,5 +1,5 @@
 from django.urls import include, path
 
-_PARTS: tuple[str, ...] = ("closing", "journal", "opening", "statements")
+_PARTS: tuple[str, ...] = ("closing", "groups", "journal", "opening", "statements")
 
 urlpatterns = [path("", include(f"reserves.psak117.{part}.urls")) for part in _PARTS]

@@ -10,7 +10,8 @@ from actuarial.web.api import StrictSerializer, validated
 from reserves.jobs.api import WithJobViewSet
 from reserves.liability.api import LiabilityTotalSerializer
 from reserves.liability.figures import Liability
-from reserves.models import Portfolio, Signature, Valuation
+from reserves.models import Portfolio, Valuation
+from reserves.report.api import NewStageSerializer, ReviewSerializer, review_of
 from reserves.report.report import Report
 from reserves.report.services import start_due_analyses
 from reserves.report.signing_forms import LONGEST_COMMENT
@@ -18,33 +19,9 @@ from reserves.signoff import services
 from reserves.signoff.waiting import wait_for_checks
 
 
-class CheckSerializer(serializers.Serializer):
-    key = serializers.CharField()
-    title = serializers.CharField()
-    findings = serializers.ListField(child=serializers.CharField())
-    acknowledged_by = serializers.CharField(allow_null=True)
-
-
-class SignatureSerializer(serializers.ModelSerializer):
-    class Meta:
-        model = Signature
-        fields = ("stage", "username", "at", "comment")
-
-
-class SignOffSerializer(serializers.Serializer):
-    stage = serializers.ChoiceField(Valuation.Stage.values)
+class SignOffSerializer(ReviewSerializer):
     baseline = serializers.IntegerField(allow_null=True, help_text="The valuation that the report is measured from.")
-    checks = CheckSerializer(many=True, help_text="The open ones.")
-    signatures = SignatureSerializer(many=True, help_text="Every change of stage, in order.")
     liability = LiabilityTotalSerializer(help_text="The whole liability, which a signature covers.")
-    version = serializers.CharField(help_text="It changes with anything that a signer would have to read again.")
-
-
-class NewStageSerializer(StrictSerializer):
-    stage = serializers.ChoiceField(Valuation.Stage.values, help_text="`draft` reopens it, and needs a comment.")
-    comment = serializers.CharField(default="", allow_blank=True, max_length=LONGEST_COMMENT)
-    acknowledged = serializers.ListField(child=serializers.CharField(), default=list, help_text="Open checks' keys.")
-    seen = serializers.CharField(default=None, help_text="The `version` that was read. A newer one is not signed.")
 
 
 class ReplacementSerializer(StrictSerializer):
@@ -92,10 +69,5 @@ class ReplacingActions(WithJobViewSet):
 
 def _described(valuation: Valuation) -> Any:
     report = Report(valuation)
-    checks = [
-        check._asdict() | {"findings": [one.text for one in check.findings], "acknowledged_by": by and by.username}
-        for check, by, _note in report.reviewed
-    ]
-    described = {"stage": valuation.stage, "baseline": report.baseline and report.baseline.pk, "checks": checks}
-    signed = {"signatures": report.history, "liability": Liability(valuation).total, "version": report.version}
-    return SignOffSerializer({**described, **signed}).data
+    own = {"baseline": report.baseline and report.baseline.pk, "liability": Liability(valuation).total}
+    return SignOffSerializer(review_of(report, valuation.stage, report.version) | own).data

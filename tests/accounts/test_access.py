@@ -92,6 +92,16 @@ ROUTES = {
     **{f"/psak117/closes/{{close}}/{action}/": (ACTUARY, ACTUARY) for action in ("sign-off", "reopen", "delete")},
     **{f"/psak117/closes/{{close}}/journal{end}": (TEAM, TEAM) for end in ("/", ".csv", ".xlsx")},
     "/psak117/openings/{opening}/accounts/": (ACTUARY, ACTUARY),
+    **{
+        f"/psak117/closes/{{close}}/{path}/": (TEAM, TEAM)
+        for path in ("figure", "groups", "group", "group/history", "group/sets", "group/policies")
+    },
+    "/api/v1/psak117/closes/": (TEAM, ACTUARY),
+    **{
+        f"/api/v1/psak117/closes/{{close}}/{path}": (TEAM, ACTUARY)
+        for path in ("", "close-again/", "statements/", "figure/", "groups/", "group/", "workbook/", "sign-off/")
+    },
+    "/api/v1/psak117/closes/{close}/journal/": (TEAM, ACTUARY),
     "/api/v1/studies/": (TEAM, ACTUARY),
     **{
         f"/api/v1/studies/{{study}}/{path}": (TEAM, ACTUARY)

@@ -1,0 +1,1 @@
+"""Tracing a close: the groups behind each figure, and a group's roll, history, sets and policies."""
