@@ -1,4 +1,4 @@
-"""The book on 50 plans, month after month, with a treaty for each plan and 100 opening groups that lock a curve each."""
+"""The book on 50 plans, month after month, with a treaty for each plan and 100 opening groups on their own curves."""
 
 from pathlib import Path
 from typing import Any

@@ -18,7 +18,7 @@ from cadangan.movement.bases import BasisPath
 from cadangan.movement.roll_forward.extracts import Extract
 from cadangan.movement.roll_forward.records import as_in_force, with_premiums_paid
 from cadangan.movement.roll_forward.roles import EXISTING, NEW, Roles
-from cadangan.psak117.measuring.adding import CellSums, Columns, by_cell
+from cadangan.psak117.measuring.adding import NO_SUMS, CellSums, Columns, by_cell
 from cadangan.psak117.measuring.figures import closing_columns, flow_columns
 from cadangan.psak117.measuring.placing import Placer
 from cadangan.psak117.measuring.refusals import allocation_fault, refuse_rows
@@ -32,6 +32,9 @@ class Projected(NamedTuple):
     cells: Ints
     own: Columns  # the count and the totals that each policy's row keeps
     sums: CellSums
+
+
+_NOBODY = Projected(NO_SUMS.cells, NO_SUMS.cells, {}, NO_SUMS)
 
 
 class _Placed(NamedTuple):
@@ -54,6 +57,8 @@ class Projection:
 
     def closing(self, new: Extract, policies: Ints, rows: Ints) -> Projected:
         """Values the policies in force, which are these rows of the extract. One that cannot be valued is refused."""
+        if not len(rows):
+            return _NOBODY
         basis, terms = self.path.new, as_in_force(new, rows, self.path.new)
         refuse_rows(new, rows, basis, [*terms.faults, _no_best_estimate(terms.book, basis)])
         order, book, cells, locks = self._placed(terms.book, basis, np.ones(len(rows), bool))
@@ -70,6 +75,8 @@ class Projection:
         Those that cannot be projected are not in the result.
         """
         is_new, policies = role == NEW, np.flatnonzero(roles.role == role)
+        if not len(policies):
+            return _NOBODY, Exits.none(0)
         extract, at, basis = (new, roles.new_at, self.path.new) if is_new else (old, roles.old_at, self.path.old)
         terms = as_in_force(extract, rows := at[policies], basis)
         book = with_premiums_paid(terms.book, extract, rows, basis) if is_new else terms.book
