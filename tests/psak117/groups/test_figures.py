@@ -1,12 +1,17 @@
 """The groups behind the statements' figures, and the list of all groups."""
 
+from urllib.parse import urlsplit
+
 import pytest
+from django.http import QueryDict
 from django.urls import reverse
 
 from accounts.models import Event
 from cadangan.portfolio.liability import RECEIVABLE
 from reserves.psak117.chain import services
+from reserves.psak117.groups.lists import FigureGroups
 from reserves.psak117.statements.links import figure_url
+from reserves.psak117.statements.report import CloseReport
 from reserves.psak117.statements.sections import SECTIONS
 from reserves.report.lists import responses
 from tests.psak117.chain.steps import assert_same_lines, enter_balance
@@ -48,9 +53,13 @@ def test_every_linked_figure_is_the_total_of_the_page_that_it_opens(opening, vie
         page = viewer.get(reverse(section.name, args=[close_of(date).pk]), view | {"unit": "ones"})
         linked |= links_on(page, "/figure/")
     assert len(linked) > 250
-    for url, text in linked.items():
-        rows = viewer.get(url).context["rows"]
+    report = CloseReport(close_of(date))
+    for count, (url, text) in enumerate(linked.items()):
+        query = QueryDict(urlsplit(url).query)
+        rows = FigureGroups(report, query["figure"], query.get("portfolio"), "", is_year=query.get("span") == "year")
         assert (rows.total, rows.rows.sums["amount"]) == pytest.approx((number(text),) * 2, abs=0.0051), url
+        if count % 25 == 0:  # to draw every page would take ten times as long
+            assert f"In the statement {text}" in text_of(viewer.get(url))
 
 
 @pytest.mark.storage

@@ -1,5 +1,7 @@
 """A group's roll as it is written out: every formula, redone from the numbers shown, gives the result shown."""
 
+import re
+
 import pytest
 from django.utils import translation
 
@@ -23,9 +25,12 @@ def equations_of(period, issued=None):
 
 def assert_can_be_redone(period, issued=None):
     for one in equations_of(period, issued):
-        # Each of up to nine amounts is rounded by up to half a sen. A ratio of such amounts keeps six digits.
-        tolerance = {"rel": 1e-6} if one.result.is_factor else {"abs": 0.05}
-        assert redone(one.numbers) == pytest.approx(number(one.result.shown), **tolerance), (period.group, one.words)
+        in_full = re.sub(r"\b(?!max)[a-z_.]+", lambda name, terms=one.terms: repr(terms[name[0]].value), one.formula)
+        assert redone(in_full) == pytest.approx(one.result.value, abs=1e-5), (period.group, one.words)
+        if not one.result.is_factor:
+            # Each of up to nine amounts is rounded by up to half a sen, which a ratio above 1 enlarges.
+            rounding = 0.05 * max(1, period.steps.loss_ratio)
+            assert redone(one.numbers) == pytest.approx(number(one.result.shown), abs=rounding), one.words
 
 
 def rolled(group, opening, given, share=0.0, issued=None):
