@@ -12,8 +12,9 @@ from reserves.psak117.chain.signing import standing_signatures
 from reserves.psak117.chain.stored import period_of
 from reserves.psak117.statements.links import group_url
 from reserves.report.checks import Check, Finding
+from reserves.report.tables import Cell, ReportTable, Row
 
-_MOST_GROUPS_NAMED = 10
+_MOST_GROUPS_NAMED = 5
 _UNSIGNED = "unsigned_valuation"
 
 
@@ -32,14 +33,20 @@ def _title(kind: str) -> str:
 
 
 def _worded(close: Close, found: findings.Finding) -> Iterator[Finding]:
-    yield Finding(found.explanation)
-    currency, label = close.opening.currency, found.amount_label
+    yield Finding(f"{found.explanation} {found.amount_label}:" if found.groups else found.explanation)
+    currency = close.opening.currency
     for name, amount in found.groups[:_MOST_GROUPS_NAMED]:
-        yield Finding(f"{name} · {label}: {currency} {money(amount)}", group_url(close, name))
+        yield Finding(f"{name}: {currency} {money(amount)}", group_url(close, name))
     if others := found.groups[_MOST_GROUPS_NAMED:]:
         total = f"{currency} {money(sum(amount for _name, amount in others))}"
         text = _("Other groups: %(count)s, with %(amount)s in all.") % {"count": quantity(len(others)), "amount": total}
-        yield Finding(text, reverse("close_groups", args=[close.pk]))
+        yield Finding(text, reverse("close_check", args=[close.pk, found.kind]))
+
+
+def groups_found(close: Close, found: findings.Finding) -> ReportTable:
+    """Lists every group of a finding, where its check names only the largest."""
+    rows = [Row(name, [Cell(amount)], group_url(close, name)) for name, amount in found.groups]
+    return ReportTable(found.kind, _title(found.kind), [_("Group"), found.amount_label], rows, found.explanation)
 
 
 def _unsigned_valuation(close: Close) -> Check:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from cadangan.movement.roll_forward.ledger import portfolio_label
 from cadangan.psak117.period import HALF_A_SEN
-from cadangan.psak117.statements import HEADLINES, Table
+from cadangan.psak117.statements import HEADLINES, STATEMENTS, Table
 from reserves.psak117.statements.links import figure_url
 from reserves.psak117.statements.periods import period_name
 from reserves.psak117.statements.report import CloseReport
@@ -52,12 +52,24 @@ class Statements:
     def value(self, key: str) -> float:
         return self.accounts.value(key, self.portfolio)
 
+    def cell(self, key: str) -> Cell:
+        return Cell(self.value(key), self._url(key, self.portfolio))
+
     def headlines(self) -> list[Headline]:
         return [Headline(_(label), self.value(key), self._url(key, self.portfolio)) for key, label in HEADLINES.items()]
 
     def tables(self, *names: str) -> list[ReportTable]:
         """Returns the named statements, except those that have nothing to show."""
         return [self._linked(one) for name in names if (one := self.accounts.table(name, self.portfolio)).lines]
+
+    def beside(self, year: "Statements", name: str) -> ReportTable:
+        """Gives a statement of one column twice over, for the period and for the year so far."""
+        layout, both = STATEMENTS[name], (self, year)
+        shown = {line.name for one in both for line in one.accounts.table(name, one.portfolio).lines}
+        keys = {layout.key(row, *layout.columns): row for row in layout.rows if row.name in shown}
+        rows = [Row(_(row.label), [one.cell(key) for one in both], style=row.style) for key, row in keys.items()]
+        headers = [_("Line"), _("This period"), _("Year so far")]
+        return ReportTable(name, _(layout.title), headers, rows, f"{year.span}. {_(layout.note)}")
 
     def by_portfolio(self, name: str, title: str, columns: Mapping[str, str]) -> list[ReportTable]:
         """Gives each portfolio a row, so that fifty stay readable. `columns` has each figure's header by its key.
@@ -73,7 +85,7 @@ class Statements:
             Row(label, [Cell(amounts[key][place], self._url(key, one)) for key in keys])
             for place, (one, label) in enumerate(self.portfolios.items())
         ]
-        rows.append(Row(_("Total"), [Cell(self.value(key), self._url(key, None)) for key in keys], style="total"))
+        rows.append(Row(_("Total"), [*map(self.cell, keys)], style="total"))
         headers = [_("PSAK 117 portfolio"), *(columns[key] for key in keys)]
         return [ReportTable(self._id(f"{name}-by-portfolio"), title, headers, rows)]
 

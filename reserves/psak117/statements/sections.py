@@ -21,7 +21,7 @@ class Section(NamedTuple):
         return statements.tables(*self.statements) + (self.by_portfolio(statements) if self.by_portfolio else [])
 
 
-def _profit_by_portfolio(statements: Statements) -> list[ReportTable]:
+def profit_by_portfolio(statements: Statements) -> list[ReportTable]:
     headers = {
         "revenue": _("Insurance revenue"),
         "service_expenses": _("Insurance service expenses"),
@@ -51,7 +51,7 @@ def _csm_by_portfolio(statements: Statements) -> list[ReportTable]:
     return statements.by_portfolio("csm", _("CSM of contracts issued, by portfolio"), columns)
 
 
-SUMMARY = Section("close", gettext_lazy("Summary"), ("profit",), _profit_by_portfolio)
+SUMMARY = Section("close", gettext_lazy("Summary"), ("profit",))
 BALANCE = Section(
     "close_balance", gettext_lazy("Balance sheet"), ("position", "makeup", "bridge"), _position_by_portfolio
 )

@@ -10,6 +10,7 @@ _routes = [
         for one in SECTIONS[1:]
     ),
     path("record/", views.record_page, name="close_record"),
+    path("checks/<slug:kind>/", views.check_page, name="close_check"),
     path("workbook/", views.workbook, name="close_workbook"),
 ]
 urlpatterns = [path("psak117/closes/<int:pk>/", include(_routes))]

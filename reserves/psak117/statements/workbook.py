@@ -10,6 +10,7 @@ from cadangan.problems import conflict
 from cadangan.psak117.statements import STATEMENTS
 from reserves.models import Close
 from reserves.psak117.statements import record
+from reserves.psak117.statements.checks import groups_found
 from reserves.psak117.statements.figures import Statements, as_report_table
 from reserves.psak117.statements.report import CloseReport
 from reserves.psak117.statements.sections import SECTIONS
@@ -29,6 +30,7 @@ def workbook_file(close: Close, username: str) -> StreamingHttpResponse:
             workbook.add_rows(_("Period by portfolio"), _by_portfolio(period))
             workbook.add_rows(_("Year so far"), _in_total(year))
             workbook.add_rows(_("Year so far by portfolio"), _by_portfolio(year))
+            workbook.add_rows(_("Checks"), _checks(period))
         audit.record(username, audit.Action.DOWNLOADED, report.close)
         return download(f"psak-117-{close.pk}-{report.close.date}.xlsx", [path.read_bytes()])
 
@@ -48,7 +50,6 @@ def _summary(period: Statements, year: Statements) -> Rows:
     for own, so_far in zip(period.headlines(), year.headlines(), strict=True):
         yield own.label, own.amount, so_far.amount
     yield from ((), *record.choices(report), *record.run_facts(report), ())
-    yield from (*review_rows(report), ())
     yield (_("These statements follow the text of IFRS 17, and claim no regulatory compliance."),)
 
 
@@ -67,3 +68,9 @@ def _by_portfolio(statements: Statements) -> Rows:
             if (table := statements.accounts.by_portfolio(name, column)).lines:
                 title = f"{table.title}: {_(label)}" if len(columns) > 1 else table.title
                 yield from stacked([as_report_table(table._replace(title=title, note=""), name)])
+
+
+def _checks(period: Statements) -> Rows:
+    report = period.report
+    yield from (*_head(period), *review_rows(report), ())
+    yield from stacked(groups_found(report.close, one) for one in report.period.findings if one.groups)

@@ -16,7 +16,8 @@ def tab_of(client, opening, **query):
 
 
 def tables_on(page):
-    return {table.id: figures_of(table) for table in page.context["tables"]}
+    tables = [*page.context.get("profit", ()), *page.context["tables"]]
+    return {table.id: figures_of(table) for table in tables}
 
 
 def summed(line, *dates, groups="", is_ceded=False):

@@ -31,9 +31,9 @@ def test_every_open_check_must_be_acknowledged_and_its_note_is_kept(actuary):
     assert "Acknowledged by actuary. =A new tariff follows" in text_of(page_of(actuary, DECEMBER))
     assert "I have reviewed this" not in text_of(page_of(actuary, DECEMBER, "sign-off/"))
     signed(actuary, close, comment="Agreed with the ledger")
-    summary = workbook_at(actuary, f"{close.get_absolute_url()}workbook/")["Summary"]
-    assert summary["B3"].value == "Approved · Unfit to publish"
-    assert {(cell.value, cell.data_type) for cell in summary["C"] if "tariff" in str(cell.value)} == {
+    sheet = workbook_at(actuary, f"{close.get_absolute_url()}workbook/")["Checks"]
+    assert sheet["B3"].value == "Approved · Unfit to publish"
+    assert {(cell.value, cell.data_type) for cell in sheet["C"] if "tariff" in str(cell.value)} == {
         ("=A new tariff follows", "s")
     }
 

@@ -1,7 +1,6 @@
 """A close's pages and its workbook show the figures that were summed directly."""
 
 import datetime
-import html
 import re
 
 import pytest
@@ -51,12 +50,23 @@ def test_the_summary_has_the_period_or_the_year_in_total_or_of_one_portfolio(vie
         profit = next(iter(tables_on(page).values()))
         headlines = {one.label: one.amount for one in page.context["headlines"]}
         revenue, expenses = (summed(line, *dates, groups=groups) for line in ("revenue", "service_expenses"))
-        assert (profit["Insurance revenue"], profit["Insurance service expenses"]) == ([sen(revenue)], [sen(-expenses)])
+        assert [profit[line][0] for line in ("Insurance revenue", "Insurance service expenses")] == sen(
+            [revenue, -expenses]
+        )
         assert (headlines["Insurance revenue"], headlines["CSM"]) == (
             sen(revenue),
             sen(summed("csm", date, groups=groups)),
         )
     assert page.context["statements"].scope == "All portfolios"
+
+
+def test_profit_or_loss_has_the_year_beside_the_period(viewer, opening):
+    revenue = tables_on(page_of(viewer, DECEMBER))["profit"]["Insurance revenue"]
+    assert revenue == sen([summed("revenue", DECEMBER), summed("revenue", OCTOBER, DECEMBER)])
+
+
+def test_figures_too_long_for_upright_paper_print_on_its_side(viewer, opening):
+    assert [page_of(viewer, DECEMBER, unit=unit).context["is_wide"] for unit in ("ones", "millions")] == [True, False]
 
 
 def test_each_portfolio_has_a_row_and_the_rows_add_up(viewer, opening):
@@ -77,7 +87,8 @@ def test_the_charts_lead_from_the_opening_csm_to_the_closing_one_and_release_all
 
 def test_every_figure_links_to_its_groups_in_the_same_span_and_portfolio(viewer, opening):
     for tab in TABS[:-1]:
-        tables = page_of(viewer, DECEMBER, tab, span="year", portfolio="Savings").context["tables"]
+        page = page_of(viewer, DECEMBER, tab, span="year", portfolio="Savings")
+        tables = page.context["tables" if tab else "profit"]
         cells = [cell for table in tables for row in table.rows for cell in row.cells if cell.value is not None]
         assert cells
         assert all(cell.url.endswith("&span=year&portfolio=Savings") for cell in cells)
@@ -85,10 +96,10 @@ def test_every_figure_links_to_its_groups_in_the_same_span_and_portfolio(viewer,
         assert f"{largest.value:,.2f}".lstrip("-") in text_of(viewer.get(f"{largest.url}&unit=ones"))
 
 
-def test_the_summary_prints_every_statement_with_the_year_the_choices_and_the_signatures(viewer, opening):
+def test_the_summary_prints_every_statement_with_the_choices_and_the_signatures(viewer, opening):
     page = page_of(viewer, DECEMBER)
     shown = set(re.findall(r'<table [^>]*id="([^"]+)"', page.content.decode()))
-    assert shown >= {table for tab in TABS for table in tables_on(page_of(viewer, DECEMBER, tab))} | {"year-profit"}
+    assert shown >= {table for tab in TABS for table in tables_on(page_of(viewer, DECEMBER, tab))}
     assert {"position", "bridge", "coverage", "components", "held-coverage", "new-business", "release"} < shown
     for words in ("DRAFT, not signed · Unfit to publish", "Confidence level", "Not discounted", "Approved by"):
         assert words in text_of(page)
@@ -98,18 +109,20 @@ def test_the_record_sets_the_ledger_beside_the_extracts(viewer, opening):
     page = page_of(viewer, DECEMBER, "record/")
     ledger = {(row.label, row.cells[0].value): row.cells[2].value for row in page.context["tables"][0].rows}
     # Claims incurred are the 500 million paid, and the 100 million newly outstanding.
-    assert (ledger["Savings", "Claims"], ledger["JW", "Premiums"]) == (sen(6e8), sen(6e6))
+    assert (ledger["Savings", "Death claims"], ledger["JW", "Premiums"]) == (sen(6e8), sen(6e6))
     assert "That of the report of 31 Dec 2026." in text_of(page)
     assert "None was entered" in text_of(page_of(viewer, OCTOBER, "record/"))
 
 
 def test_a_check_names_its_groups_and_each_opens(viewer, opening):
     checks = {check.key: check for check in page_of(viewer, DECEMBER).context["report"].open_checks}
-    onerous = next(one for one in checks["became_onerous"].findings if one.text.startswith("AJK/2026/onerous ·"))
-    loss = sum(summed(line, DECEMBER, groups="AJK/2026/onerous") for line in ("loss_new", "loss_change"))
-    assert onerous.text.endswith(f"Rp {loss:,.2f}")
-    assert "AJK/2026/onerous" in text_of(viewer.get(html.unescape(onerous.url)))
-    assert checks["unlisted_groups"].findings[-1].text.startswith("Other groups: ")
+    _explanation, largest, *_named, others = checks["became_onerous"].findings
+    loss = summed("loss_change", DECEMBER, groups="JW/2023/opening")
+    assert largest.text == f"JW/2023/opening: Rp {loss:,.2f}"
+    assert "JW/2023/opening" in text_of(viewer.get(largest.url))
+    listed = tables_on(viewer.get(others.url))["became_onerous"]
+    assert listed == {name: [sen(summed("loss_change", DECEMBER, groups=name))] for name in listed}
+    assert others.text.startswith(f"Other groups: {len(listed) - 5}, ")
 
 
 def test_the_workbook_has_both_spans_in_total_and_by_portfolio(viewer, opening):
