@@ -14,6 +14,8 @@ from cadangan.engine.caches import MEGABYTE, bounded_cache
 from cadangan.engine.contracts.benefits import LONGEST_COVER
 from cadangan.engine.projection.discounting import Curves
 
+_CURVES_KEPT = 8192  # a close asks for the same figures of each curve in every part of its book
+
 
 class LockedCurve(NamedTuple):
     curve: Curve
@@ -29,11 +31,17 @@ class LockedCurve(NamedTuple):
         factors = self.curve.discount(self.age_on(seen_on) + np.append(0.0, years), self.spread)
         return factors[1:] / factors[0]
 
-    def growth(self, old_date: datetime.date, date: datetime.date) -> float:
+    @bounded_cache(MEGABYTE, _CURVES_KEPT)
+    def growth(self, old_date: datetime.date, date: datetime.date) -> np.float64:
         before, after = self.curve.discount(np.array([self.age_on(old_date), self.age_on(date)]), self.spread)
-        return float(before / after)
+        return before / after
 
-    @bounded_cache(8 * MEGABYTE, most_entries=2048)  # a close asks for the same ones in each part of its book
+    @bounded_cache(MEGABYTE, _CURVES_KEPT)
+    def v(self, seen_on: datetime.date) -> np.float64:
+        """The discount for the month after `seen_on`."""
+        return self.discount(seen_on, np.array([1 / 12]))[0]
+
+    @bounded_cache(24 * MEGABYTE, _CURVES_KEPT)
     def pieces(self, seen_on: datetime.date) -> Floats:
         """The stretches between tenors that are still ahead, as the rows of `Curves.pieces`."""
         ahead = self.curve.spot[0] - self.age_on(seen_on)

@@ -30,12 +30,12 @@ from cadangan.engine.projection.running import Projector
 
 _NO_CURVES = Curves(np.zeros((1, DECAY + 13)), np.zeros((0, 1), np.int64))
 _FACTORS_IN_A_ROW = PAST + 12 * LONGEST_COVER + 24  # with room for the last year that is written to run over
-_BLOCKS_AT_ONCE = 2  # in other threads, while this one prices the next
+_BLOCKS_AHEAD = 1  # in another thread, while this one prices the next; more would only hold more memory
 
 
 def run_in_background(works: Iterable[Callable[[], None]]) -> None:
     """Each work must fill rows of its own."""
-    for _done in in_order(works, ahead=_BLOCKS_AT_ONCE):
+    for _done in in_order(works, ahead=_BLOCKS_AHEAD):
         pass
 
 

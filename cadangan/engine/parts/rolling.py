@@ -20,8 +20,6 @@ from cadangan.engine.projection.parts_loop import CLAIMS_AT_RISK, VALUE_ROWS
 from cadangan.engine.projection.running import Projector
 from cadangan.engine.projection.walks import Walker
 
-_ONE_MONTH = np.array([1 / 12])
-
 
 def roll_in_parts(
     book: Book, basis: Basis, period: Period, exits: Exits, locks: Locks, refused: Sequence[Fault] = (), *, is_new: bool
@@ -36,7 +34,7 @@ def roll_in_parts(
     locks = locks.in_use()
     curves = curves_of(period.date, locks)
     if is_new:
-        v = np.concatenate([one.discount(period.date, _ONE_MONTH) for one in locks.curves])[locks.index]
+        v = np.array([one.v(period.date) for one in locks.curves])[locks.index]
     else:
         growth = np.array([one.growth(*period) for one in locks.curves])[locks.index]
 
@@ -83,12 +81,14 @@ class _Roll:
         self._discounted_walks = None if v is None else walker.discounted_to_issue(v)
 
         self._running, self._rolling = np.flatnonzero(block.is_running(stretch.until)), None
+        self._is_outlived = np.zeros(len(rows), bool)  # on these rates, or with their margin, nobody is left alive
         if len(running := self._running):
             some, until = block.take(running), stretch.until.take(running)
             projector = Projector(some.pricing, tariffs, until, some.count, stretch.inflated_until[running])
             own = projecting.curves_at(curves, some.rows)
             self._rolling = projecting.projection_inputs(projector, len(running), own), own
-            self._outlived = [running[fault.rows] for fault in projector.faults]
+            for fault in projector.faults:
+                self._is_outlived[running[fault.rows]] = True
 
     def finish(self) -> None:
         at, count, sorter = self._at, self._stretch.block.count, self._sorter
@@ -100,8 +100,7 @@ class _Roll:
         actual[ROW.surrenders] = self._surrender_values
         flows = [sorter.flows(values, self._acquisition) for values in (expected, actual)]
         expected_closing = sorter.parts(rolled) * _staying(walks.at_stop[0])
-        for fault_rows in self._outlived if self._rolling else ():
-            expected_closing[:, RISK, fault_rows] = 0.0  # with the margins, nobody is left to hold it for
+        expected_closing[:, RISK, self._is_outlived] = 0.0
         new = self._new(rolled)
         for number, side in enumerate(filter(None, [self._found.gross, self._found.ceded])):
             side.expected[:, at], side.actual[:, at] = (count * one[number] for one in flows)

@@ -8,13 +8,14 @@ import pytest
 from cadangan.engine.assumptions.curves import Curve
 from cadangan.engine.parts.amounts import GROSS_FLOWS, RISK, PeriodParts, total
 from cadangan.engine.parts.locked import LockedCurve
-from cadangan.engine.period import roll_book
+from cadangan.engine.period import PERIOD_FLOWS, roll_book
 from cadangan.engine.policies import IN_FORCE, NOT_VALUED
 from cadangan.engine.projection import compiled, loop
 from cadangan.engine.projection.parts_loop import project_in_parts
 from tests.engine.parts.books import plain_case, random_case
 from tests.engine.parts.part_sums import SIDES, Lock
 from tests.engine.product_books import valued
+from tests.engine.projection.assumptions import ENDS_AT_72
 
 PERIOD = "2024-02-29 2025-02-28"
 
@@ -134,3 +135,18 @@ def test_a_policy_made_paid_up_takes_only_its_actual_flows_and_units_from_its_ne
     assert found.gross.expected[:, [2, 0]].tolist() == first.gross.expected.tolist()
     assert found.gross.actual[0].tolist() == [first.gross.actual[0, 1], 0, second.gross.actual[0, 0]]
     assert found.gross.units.tolist() == [first.gross.units[1], 0, 7]
+
+
+def test_every_kind_of_flow_has_a_part():
+    assert {flow.kind for flow in GROSS_FLOWS} == set(PERIOD_FLOWS)
+
+
+@pytest.mark.parametrize(("last_rates", "is_anyone_left"), [([0.2, 1], False), ([0.95, 0.95, 1], True)])
+def test_a_policy_that_outlives_its_rates_or_their_margin_is_expected_to_hold_no_risk(last_rates, is_anyone_left):
+    case = plain_case([{"product": "whole_life", "age": 70}], "2021-04-10" if is_anyone_left else "2021-04-30")
+    table = ENDS_AT_72 | {"qx": [*ENDS_AT_72["qx"][: 53 + is_anyone_left], *last_rates]}
+    case.basis["best_estimate"] |= {"mortality": table, "margins": {"mortality": 0.1}}
+    found = case.rolled()
+    assert found.is_projected.all()
+    assert found.gross.expected_closing[RISK] == 0
+    assert (abs(total(found.gross.expected_closing)) > 1) == is_anyone_left
