@@ -23,6 +23,7 @@ from cadangan.tables import builtin_table
 
 OPENED, ENDED = datetime.date(2026, 9, 30), datetime.date(2045, 12, 31)  # by the second, every policy has left
 DATES = (OPENED, datetime.date(2026, 10, 31), datetime.date(2027, 1, 17), datetime.date(2028, 6, 30))
+SEEDS = range(3)
 _RISK = {"kind": "risk_premium", "quota": 0.3, "retention": 3e8, "commissions": [0.5, 0], "default": 0.02}
 _TERMS = {"kind": "original_terms", "quota": 0.4, "commissions": [0.3, 0.05], "default": 0.01}
 # Each plan's portfolio, policy and treaty.

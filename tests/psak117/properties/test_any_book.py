@@ -5,12 +5,12 @@ from functools import partial
 import pytest
 
 from cadangan.psak117.statements import Accounts
-from tests.psak117.random_books import random_chain
+from tests.psak117.random_books import SEEDS, random_chain
 
 A_SEN = 0.01
 
 
-@pytest.fixture(params=range(4))
+@pytest.fixture(params=SEEDS)
 def closed(request):
     return random_chain(request.param)
 

@@ -25,7 +25,7 @@ from tests.psak117.random_books import (
 )
 
 A_SEN = 0.01
-SEEDS = range(2)
+SEEDS = range(2)  # each is a chain of its own, so there are fewer
 
 
 def general_groups(closed):
@@ -79,8 +79,11 @@ def test_nothing_adjusts_the_csm_if_just_the_expected_share_dies_or_lapses(seed)
     draw = random.Random(seed)
     dying, lapsing = draw.uniform(0.001, 0.02), draw.uniform(0, 0.2)
     flat = {"first_age": 0, "qx": [dying] * 100 + [1]}
-    basis = random_basis(draw, mortality=flat, mortality_multiplier=1, lapses=[lapsing], fractional_age="constant_force")
+    basis = random_basis(
+        draw, mortality=flat, mortality_multiplier=1, lapses=[lapsing], fractional_age="constant_force"
+    )
     # With a single premium and no surrender value, every flow that depends on who leaves is service.
+    basis["plans"]["TERM"]["basis"]["reinsurance"] = {"kind": "original_terms", "quota": 0.4}
     policy = {"plan": "TERM", "premium_term": 1, "sex": "M", "issue_date": datetime.date(2025, 3, 30)}
     policies = pd.DataFrame(
         policy | {"policy_id": f"P{number}", "age": draw.randint(20, 60), "sum_assured": draw.uniform(1e8, 9e8)}
