@@ -3,6 +3,7 @@
 from reserves.liability.api import LiabilityActions
 from reserves.movement.api import MovementActions
 from reserves.portfolios.api import PortfolioActions
+from reserves.psak117.journal.api import AccountCodeActions
 from reserves.psak117.opening.api import OpeningActions
 from reserves.reinsurance.api import ReinsuranceActions
 from reserves.sensitivities.api import SensitivityActions
@@ -20,5 +21,5 @@ class ValuationViewSet(
     """Valuations run in the background. Follow one until its status is `done`, `failed` or `cancelled`."""
 
 
-class OpeningViewSet(OpeningActions):
+class OpeningViewSet(OpeningActions, AccountCodeActions):
     """The PSAK 117 opening of a series in one currency: its date, its groups and its choices."""

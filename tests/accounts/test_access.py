@@ -96,6 +96,7 @@ ROUTES = {
         f"/psak117/closes/{{close}}/{path}/": (TEAM, TEAM)
         for path in ("figure", "groups", "group", "group/history", "group/sets", "group/policies")
     },
+    "/api/v1/psak117/openings/{opening}/accounts/": (TEAM, ACTUARY),
     "/api/v1/psak117/closes/": (TEAM, ACTUARY),
     **{
         f"/api/v1/psak117/closes/{{close}}/{path}": (TEAM, ACTUARY)

@@ -78,14 +78,16 @@ def _issued_entries(scope: Scope) -> list[Entry]:
     paid, on_loss = gettext_noop("Claims, benefits and expenses paid"), moved("loss_interest")
     return [
         Entry("premiums", gettext_noop("Premiums due"), "cash", "remaining", moved("premiums")),
-        Entry("receivable", gettext_noop("Rise in premiums receivable"), "receivable", "cash", rise("receivable")),
+        Entry("receivable", gettext_noop("Change in premiums receivable"), "receivable", "cash", rise("receivable")),
         Entry("acquisition", LINE_LABELS["acquisition_paid"], "remaining", "cash", acquisition),
         Entry("acquisition_expensed", LABELS["acquisition_expensed"], "expenses", "cash", expensed),
         Entry("revenue", LINE_LABELS["revenue"], "remaining", "revenue", moved("revenue")),
         Entry("incurred", LINE_LABELS["service_paid"], "expenses", "incurred", moved("service_paid")),
         Entry("investment", LINE_LABELS["investment_paid"], "remaining", "incurred", moved("investment_paid")),
         Entry("paid", paid, "incurred", "cash", claims_paid(scope)),
-        Entry("payable", gettext_noop("Rise in amounts payable to policyholders"), "cash", "payable", rise("payable")),
+        Entry(
+            "payable", gettext_noop("Change in amounts payable to policyholders"), "cash", "payable", rise("payable")
+        ),
         Entry("amortisation", LINE_LABELS["amortisation"], "expenses", "remaining", moved("amortisation")),
         Entry("losses", words(CONTRACTS, "losses"), "expenses", "loss", moved("loss_new", "loss_change")),
         Entry("loss_release", LINE_LABELS["loss_release"], "loss", "expenses", moved("loss_release")),
@@ -93,14 +95,14 @@ def _issued_entries(scope: Scope) -> list[Entry]:
         Entry("loss_interest", LINE_LABELS["loss_interest"], "finance", "loss", on_loss),
         Entry("rate_changes", LINE_LABELS["rate_changes"], "finance", "remaining", moved("rate_changes")),
         Entry("oci", LINE_LABELS["rate_changes"], "oci", "remaining", moved("oci")),
-        Entry("reserves", gettext_noop("Rise in other reserves"), "cash", "other_reserves", rise("other_reserves")),
+        Entry("reserves", gettext_noop("Change in other reserves"), "cash", "other_reserves", rise("other_reserves")),
     ]
 
 
 # The entries that reinsurance held has too, in the company's words.
 _HELD_LABELS = {
     "premiums": gettext_noop("Reinsurance premiums due"),
-    "receivable": gettext_noop("Rise in amounts payable to reinsurers"),
+    "receivable": gettext_noop("Change in amounts payable to reinsurers"),
     "revenue": LABELS["held_premiums"],
     "incurred": LABELS["held_claims"],
     "investment": gettext_noop("Recoveries of investment components"),
@@ -111,7 +113,7 @@ _HELD_LABELS = {
     "loss_interest": gettext_noop("Interest on the loss-recovery component"),
     "rate_changes": gettext_noop("Changes in interest rates, on reinsurance"),
     "oci": gettext_noop("Changes in interest rates, on reinsurance"),
-    "reserves": gettext_noop("Rise in the reinsurers' part of other reserves"),
+    "reserves": gettext_noop("Change in the reinsurers' part of other reserves"),
 }
 _HELD_ACCOUNTS = {"receivable": "payable", "revenue": "premiums", "expenses": "recoveries"}
 

@@ -3,6 +3,7 @@
 import pyarrow as pa
 from django.http import StreamingHttpResponse
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from accounts import audit
 from actuarial.web.downloads import download, on_disk
@@ -22,7 +23,7 @@ _MOST_SEN_IN_A_CELL = 10**15 - 1
 def journal_file(coded: CodedJournal, file_format: str, username: str) -> StreamingHttpResponse:
     close = coded.report.close
     content = b"".join(csv_parts([_for_import(coded)])) if file_format == "csv" else _workbook(coded)
-    audit.record(username, audit.Action.DOWNLOADED, close, audit.Remark("Journal"))
+    audit.record(username, audit.Action.DOWNLOADED, close, audit.Remark(gettext_noop("Journal")))
     draft = "" if close.stage == close.Stage.APPROVED else "-draft"
     return download(f"journal-{close.pk}-{close.date}{draft}.{file_format}", [content])
 

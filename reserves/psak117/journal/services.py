@@ -28,7 +28,8 @@ def version_of(opening: Opening) -> str:
 def portfolios_of(opening: Opening) -> list[str]:
     """Lists those that may have codes of their own: of the latest basis and the latest close, or that have some."""
     grounds = Chain(opening).grounds
-    latest = Valuation.objects.filter(pk=grounds.valuation_at(max(grounds.runs, default=opening.date))).first()
+    pk = grounds.valuation_at(max(grounds.runs, default=opening.date))
+    latest = Valuation.objects.filter(pk=pk).first() if pk else None
     close = opening.closes.filter(summary__isnull=False).last()
     names = [
         *codes_of(opening).portfolios,

@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import groupby
-from operator import attrgetter
 
 from django.utils.translation import gettext as _
 
@@ -31,15 +29,13 @@ def _amounts(*sen: int) -> list[Cell]:
 def entry_table(coded: CodedJournal, portfolio: str | None) -> ReportTable:
     lines = [line for line in coded.journal.lines if portfolio in (None, line.portfolio)]
     rows = []
-    for name, own in groupby(lines, attrgetter("portfolio")):
-        rows.append(Row(portfolio_label(name), [BLANK] * 4, style="subhead"))
-        for line in own:
-            label = f"{line.number}. {_(ENTRY_LABELS[line.entry])}" if line.debit else ""
-            account = _text(code_or_warning(coded, name, line.account)), _text(account_label(line.account))
-            rows.append(Row(label, [*account, *_amounts(line.debit, line.credit)]))
+    for line in lines:
+        entry = f"{line.number}. {_(ENTRY_LABELS[line.entry])}" if line.debit else ""
+        texts = entry, code_or_warning(coded, line.portfolio, line.account), account_label(line.account)
+        rows.append(Row(portfolio_label(line.portfolio), [*map(_text, texts), *_amounts(line.debit, line.credit)]))
     totals = _amounts(sum(line.debit for line in lines), sum(line.credit for line in lines))
-    rows.append(Row(_("Total"), [BLANK, BLANK, *totals], style="total"))
-    headers = _("Entry"), _("Account code"), _("Account"), _("Debit"), _("Credit")
+    rows.append(Row(_("Total"), [BLANK, BLANK, BLANK, *totals], style="total"))
+    headers = _("PSAK 117 portfolio"), _("Entry"), _("Account code"), _("Account"), _("Debit"), _("Credit")
     return ReportTable("journal-entries", _("Journal entries"), headers, rows)
 
 
@@ -49,15 +45,11 @@ def balance_table(coded: CodedJournal, portfolio: str | None) -> ReportTable:
     shown = [one for one in coded.journal.balances if portfolio in (None, one.portfolio)]
     for one in shown:
         by_code[one.account][code_or_warning(coded, one.portfolio, one.account)].append(one)
-    rows = []
-    for in_balance_sheet, title in ((True, _("Balance sheet")), (False, _("Income, expenses and cash"))):
-        rows.append(Row(title, [BLANK] * 5, style="subhead"))
-        rows += (
-            Row(account_label(account), [_text(code), *_added(found)])
-            for account, codes in by_code.items()
-            if bool(ACCOUNTS[account].balance) == in_balance_sheet
-            for code, found in sorted(codes.items())
-        )
+    rows = [
+        Row(account_label(account), [_text(code), *_added(found)])
+        for account in sorted(ACCOUNTS, key=lambda account: not ACCOUNTS[account].balance)
+        for code, found in sorted(by_code[account].items())
+    ]
     rows.append(Row(_("Total"), [BLANK, *_added(shown)], style="total"))
     note = _(
         "A credit balance is negative. Income, expenses and cash open at 0, so they close on the period's amounts."

@@ -4,6 +4,7 @@ import json
 import math
 import warnings
 from functools import partial
+from itertools import pairwise
 
 import pytest
 
@@ -89,7 +90,7 @@ def test_every_figure_is_its_groups_and_its_portfolios_own_balances():
 
 def test_a_period_opens_on_exactly_what_the_last_closed_on(spans):
     closing = [key for key in FIGURES if "closing" in key]
-    for before, after in zip(spans[:3], spans[1:4], strict=True):
+    for before, after in pairwise(spans[:-1]):
         assert [before.value(key) for key in closing] == [
             after.value(key.replace("closing", "opening")) for key in closing
         ]
@@ -100,7 +101,7 @@ def test_the_bridge_passes_through_the_valuation_s_own_totals(seed):
     closed = random_chain(seed)
     month, value = closed.months[2], Accounts([closed.summaries[2]]).value
     with warnings.catch_warnings(action="ignore"):
-        results = cadangan.value_portfolio(month.policies, month.basis, month.date)
+        results = cadangan.value(month.policies, month.basis, month.date)
     by_plan = results.groupby("plan")[["booked", "risk_margin"]].sum()
     if month.basis["booked"]["method"] == "best_estimate":
         by_plan["booked"] -= by_plan["risk_margin"].clip(upper=0)
