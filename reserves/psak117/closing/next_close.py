@@ -27,7 +27,8 @@ class Tab:
         extracts = self.series.portfolios.filter(currency=self.currency, counting=Counting.COUNTS)
         finished = Valuation.objects.filter(portfolio__in=extracts, totals__isnull=False).order_by("-date", "-pk")
         basis = finished.values_list("assumptions", flat=True).first() or {}
-        return any(plan_basis(basis, plan).get("best_estimate") for plan in ({}, *(basis.get("plans") or {}).values()))
+        plans = (basis.get("plans") or {}).values()
+        return any(one.get("best_estimate") for one in (basis, *(plan_basis(basis, plan) for plan in plans)))
 
     @cached_property
     def step(self) -> NextStep | None:

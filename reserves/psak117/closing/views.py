@@ -44,7 +44,7 @@ class CloseForm(forms.Form):
 
 class CloseRow(NamedTuple):
     report: CloseReport
-    headlines: list[Headline]  # none unless it is current
+    headlines: list[Headline]  # none unless it is current and no job is running
 
 
 def closes_tab(request: HttpRequest, pk: int) -> HttpResponse:
@@ -55,6 +55,8 @@ def closes_tab(request: HttpRequest, pk: int) -> HttpResponse:
     unit = unit_of(request, chain)
     page = Paginator(chain.closes[::-1], _CLOSES_A_PAGE).get_page(request.GET.get("page"))
     reports = [CloseReport(link.close, chain) for link in page]
+    # While a job runs the page is fetched over and over, so it reads no figures until the job has ended.
+    shown = {} if chain.job else {one.close: Statements(one) for one in reports if one.is_current}
     context |= _answer(chain, unit) | {
         "chain": chain,
         "behind": [link for link in chain.links if link.why][:1] if chain.closes else [],
@@ -63,7 +65,7 @@ def closes_tab(request: HttpRequest, pk: int) -> HttpResponse:
         "units": [Unit(unit.currency, key) for key in UNITS],
         "page": page,
         "headers": [_(label) for label in HEADLINES.values()],
-        "rows": [CloseRow(one, Statements(one).headlines() if one.is_current else []) for one in reports],
+        "rows": [CloseRow(one, shown[one.close].headlines() if one.close in shown else []) for one in reports],
         "form": CloseForm(chain) if chain.open_dates else None,
     }
     return render(request, "reserves/psak117/closing/closes.html", context)
@@ -71,7 +73,7 @@ def closes_tab(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _answer(chain: Chain, unit: Unit) -> dict[str, Any]:
     """Gives the headlines and the waterfall of the latest close that is current."""
-    if not (link := next((one for one in reversed(chain.closes) if one.is_current), None)):
+    if chain.job or not (link := next((one for one in reversed(chain.closes) if one.is_current), None)):
         return {}
     statements = Statements(report := CloseReport(link.close, chain))
     return {"report": report, "headlines": statements.headlines(), "chart": csm_waterfall(statements, unit)}
