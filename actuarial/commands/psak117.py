@@ -1,8 +1,12 @@
 import csv
+import io
+import shutil
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryFile
+from typing import IO, Any
 
 import pyarrow as pa
 from tqdm import tqdm
@@ -31,21 +35,28 @@ def run(options: Namespace) -> None:
         find_curve,
     )
     answers = read_options(options, request.opening.date)  # once, since they may come from standard input
-    with tqdm(
-        total=len(request.periods), bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False
-    ) as bar:
+    bar = tqdm(total=len(request.periods), bar_format="{l_bar}{bar}| {remaining} left", disable=None, leave=False)
 
-        def side_of(period: PeriodRequest) -> Side:
-            file = period.portfolio, period.assumed, period.date
-            return valued_side(*file, answers, options.skip_invalid, bar.update, no_numbers_message)
+    def side_of(period: PeriodRequest) -> Side:
+        file = period.portfolio, period.assumed, period.date
+        return valued_side(*file, answers, options.skip_invalid, bar.update, no_numbers_message)
 
-        # Nothing is printed until the last period has closed, so that a refusal leaves no part of a result.
-        periods = list(settled_periods(request, side_of))
-    warn(warnings_of(periods))
-    print("date,group,line,amount")
-    for period in periods[1:]:
-        tell_differences(period.differences, f"{period.date}: ")
-        _print(period)
+    # The lines wait on disk until the last period has closed, so that a refusal prints no part of a result.
+    with TemporaryFile("w+", encoding="utf-8") as lines:
+        periods = []
+        with bar:
+            for period in settled_periods(request, side_of):
+                if not period.is_opening:
+                    _write(period, lines)
+                periods.append(replace(period, groups=()))
+        warn(warnings_of(periods))
+        for period in periods:
+            tell_differences(period.differences, f"{period.date}: ")
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")  # the locale's may not hold every group's name
+        print("date,group,line,amount")
+        lines.seek(0)
+        shutil.copyfileobj(lines, sys.stdout)
 
 
 def _file(folder: Path, key: str, name: Any) -> Path:
@@ -60,8 +71,8 @@ def _file(folder: Path, key: str, name: Any) -> Path:
     return path
 
 
-def _print(period: SettledPeriod) -> None:
+def _write(period: SettledPeriod, file: IO[str]) -> None:
     names = [one.group.name for one in period.groups]
     as_text = dict(zip(names, defused(pa.chunked_array([names], pa.string())).to_pylist(), strict=True))
     rows = ((date, as_text[group], line, f"{amount:z.2f}") for date, group, line, amount in period.rows())
-    csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
+    csv.writer(file, lineterminator="\n").writerows(rows)

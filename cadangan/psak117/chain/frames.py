@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -19,6 +20,7 @@ from cadangan.psak117.statements import FIGURES, Accounts, Summary, summarise
 from cadangan.requests.best_estimate import no_stored_curves
 from cadangan.tables import builtin_table
 
+_LINE_COLUMNS = ("group", "line", "amount")
 _Rows = Iterator[tuple[Any, ...]]
 
 
@@ -31,14 +33,17 @@ def close_frames(data: Mapping[str, Any]) -> tuple[dict[str, pd.DataFrame], list
         frame, date = period.portfolio, period.date
         return frame_side("portfolio", frame, period.assumed, date, told[date], no_numbers_message)
 
-    periods = list(settled_periods(request, side_of))
-    closes = periods[1:]
-    summaries = [summarise(period, request.opening) for period in closes]
+    periods, summaries, lines = [], [], []
+    for period in settled_periods(request, side_of):
+        if not period.is_opening:
+            summaries.append(summarise(period, request.opening))
+            lines.append(_table(period.rows(), *_LINE_COLUMNS))
+        periods.append(replace(period, groups=()))  # many periods' groups would take much memory
     tables = {
-        "lines": _table((row for period in closes for row in period.rows()), "group", "line", "amount"),
+        "lines": pd.concat([one for one in lines if len(one)] or [_table((), *_LINE_COLUMNS)], ignore_index=True),
         "statements": _table(_statements(summaries), "portfolio", "statement", "row", "column", "label", "amount"),
         "journal": _table(_journal(summaries), "portfolio", "entry", "account", "debit", "credit"),
-        "differences": _table(_differences(closes), "portfolio", "kind", "extracts", "ledger", "difference"),
+        "differences": _table(_differences(periods), "portfolio", "kind", "extracts", "ledger", "difference"),
     }
     return tables, [*(f"{date}: {one}" for date, own in told.items() for one in own), *warnings_of(periods)]
 
@@ -66,7 +71,7 @@ def _journal(summaries: Sequence[Summary]) -> _Rows:
             yield summary.date, line.portfolio, line.entry, line.account, line.debit / 100, line.credit / 100
 
 
-def _differences(closes: Sequence[SettledPeriod]) -> _Rows:
-    for period in closes:
+def _differences(periods: Sequence[SettledPeriod]) -> _Rows:
+    for period in periods:
         for one in period.differences:
             yield period.date, one.portfolio, one.kind, one.extracts, one.ledger, one.difference
