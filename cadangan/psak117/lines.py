@@ -1,7 +1,5 @@
 """The lines of one group's period. A twin has the same, as the reinsurer sees them."""
 
-from collections.abc import Mapping
-
 from cadangan.i18n import gettext_noop
 
 MOVEMENT_LABELS = {
@@ -34,4 +32,3 @@ BALANCE_LABELS = {
 }
 LINE_LABELS = MOVEMENT_LABELS | BALANCE_LABELS
 MOVEMENTS, BALANCES, LINES = tuple(MOVEMENT_LABELS), tuple(BALANCE_LABELS), tuple(LINE_LABELS)
-Lines = Mapping[str, float]  # by the names above

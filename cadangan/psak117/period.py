@@ -89,8 +89,7 @@ class PortfolioBalances(NamedTuple):
     outstanding: float = 0.0  # its liability for incurred claims
     ceded_outstanding: float = 0.0
     others: tuple[Line, ...] = ()  # receivables, payables and other reserves, with the signs of the whole liability
-    booked: float = 0.0  # the valuation's booked reserve with its top-ups, from which the bridge starts
-    ceded_booked: float = 0.0  # the valuation's reinsurance asset
+    booked: float = 0.0  # the valuation's booked reserve with its top-ups
     top_ups: float = 0.0  # the part of `booked` that is in no group
 
     def to_json(self) -> dict[str, Any]:

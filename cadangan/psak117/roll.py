@@ -52,7 +52,6 @@ class Steps(NamedTuple):
     estimates: Parts = NOTHING  # step 4: closing less expected closing
     experience: float = 0.0  # step 4: actual less expected, of investment and acquisition less premiums
     csm_before_release: float = 0.0  # step 5
-    acquisition_before_release: float = 0.0
     share: float = 0.0
 
 
@@ -113,7 +112,7 @@ def roll(opening: Balances, given: Inputs, recovered: Recovered | None = None) -
     }
     left = csm - csm_release, loss_left, acquisition - amortisation
     closing = Balances(given.closing, given.current, *left, default_allowance=given.default_allowance)
-    steps = Steps(interest, loss_ratio, loss_allocated, estimates, experience, csm, acquisition, share)
+    steps = Steps(interest, loss_ratio, loss_allocated, estimates, experience, csm, share)
     return Rolled(movements, closing, steps)
 
 

@@ -21,7 +21,7 @@ from cadangan.psak117.opening import Opening
 from cadangan.psak117.period import GroupPeriod, PortfolioBalances, PortfolioPeriod, SettledPeriod
 from cadangan.psak117.roll import Balances
 from cadangan.psak117.state import State
-from cadangan.psak117.sums import BOOKED, CEDED, Measured
+from cadangan.psak117.sums import BOOKED, Measured
 
 
 class Settlement(NamedTuple):
@@ -97,10 +97,8 @@ def _portfolio_balances(
 ) -> dict[str, PortfolioBalances]:
     """Gives the closing balances of each portfolio that has any."""
     booked: dict[str, float] = defaultdict(float)
-    ceded_booked: dict[str, float] = defaultdict(float)
     for group, sums in grouping.sums.items():
         booked[group.portfolio] += sums[BOOKED]
-        ceded_booked[group.portfolio] += sums[CEDED + BOOKED]
     top_ups: dict[str, float] = defaultdict(float)
     for plan, top_up in sorted(measured.top_ups.items()):
         top_ups[grouping.plans[plan].portfolio] += top_up
@@ -113,8 +111,7 @@ def _portfolio_balances(
     for name in sorted({*state.portfolios, *booked, *top_ups, *others, *ledger}):
         before, given = state.portfolios.get(name, PortfolioBalances()), ledger.get(name, {})
         unpaid = given.get(OUTSTANDING, before.outstanding), given.get(CEDED_OUTSTANDING, before.ceded_outstanding)
-        valued = booked[name] + top_ups[name], ceded_booked[name], top_ups[name]
-        held[name] = PortfolioBalances(*unpaid, tuple(others[name]), *valued)
+        held[name] = PortfolioBalances(*unpaid, tuple(others[name]), booked[name] + top_ups[name], top_ups[name])
     return {name: balances for name, balances in held.items() if balances != PortfolioBalances()}
 
 
