@@ -73,6 +73,23 @@ def disturb_roll_forwards(fault):
     StoredPair.keep = disturbed
 
 
+def stall_closes():
+    """Makes a close of a few rows take two steps, and stalls December's after it has stored its policies."""
+    from cadangan.portfolio import partitions
+    from reserves.psak117.chain import job
+
+    partitions.ROWS_PER_PART, measure_close = 15, job.measure_close
+
+    def stalling(old, new, *others):
+        measured = measure_close(old, new, *others)
+        if new.date.month == 12:
+            print(STALLED, flush=True)
+            time.sleep(600)
+        return measured
+
+    job.measure_close = stalling
+
+
 def hold_uploads():
     """In parts of a kilobyte, and waiting after the second."""
     from django.core.files.uploadedfile import InMemoryUploadedFile
@@ -107,7 +124,7 @@ def lose_patience():
 if __name__ == "__main__":
     startup.start_django()
     fault, special = sys.argv[1], {"hold-upload": hold_uploads, "deaf": go_deaf, "impatient": lose_patience}
-    special["stall-study"] = stall_studies
+    special |= {"stall-study": stall_studies, "stall-close": stall_closes}
     disturb = disturb_roll_forwards if fault.startswith("roll") else disturb_steps
     special[fault]() if fault in special else disturb(fault)
     sys.exit(cli.main(sys.argv[2:]))

@@ -11,6 +11,7 @@ from reserves.jobs.supervisor import run_next_step, sweep
 from reserves.models import Close, ClosePart, Job, Opening
 from reserves.psak117.chain import job, openings, services, stored
 from tests import company
+from tests.accounts.test_activity_log import LOG
 from tests.movement.stored_company import valued
 from tests.psak117.chain.steps import (
     CURRENT,
@@ -41,7 +42,7 @@ from tests.psak117.company_chain import (
     value_months,
     valued_company,
 )
-from tests.stored import BASIS, text_of, work
+from tests.stored import BASIS, text_of, value, work
 
 pytestmark = [pytest.mark.django_db, pytest.mark.storage]
 
@@ -123,7 +124,9 @@ def test_a_date_that_cannot_follow_is_refused(date, cause):
 
 
 def test_a_valuation_without_a_best_estimate_neither_opens_nor_closes():
-    plain = valued(valued_company()[OCTOBER].portfolio, BASIS)
+    basis = company.basis_json(OCTOBER.isoformat())
+    plans = {code: {"policy": plan["policy"]} for code, plan in basis["plans"].items()}
+    plain = value(valued_company()[OCTOBER].portfolio, BASIS | {"plans": plans}, OCTOBER.isoformat(), skip_invalid=True)
     with refused("best estimate"):
         openings.open_series(plain, "actuary")
     with refused("best estimate"):
@@ -132,7 +135,7 @@ def test_a_valuation_without_a_best_estimate_neither_opens_nor_closes():
 
 def test_a_refusal_inside_the_job_names_its_cause_and_stores_no_figure():
     opening, basis = closed_company(), company.basis_json(DECEMBER.isoformat())
-    basis["plans"]["JW"]["psak117"] = {"portfolio": "Protection"}
+    basis["plans"]["JW"]["basis"]["psak117"] = {"portfolio": "Protection"}
     valued(valuation_of(DECEMBER).portfolio, basis)
     services.close_again(opening, "actuary")
     work()
@@ -215,4 +218,4 @@ def test_a_groups_history_and_cells_are_read_without_the_other_groups(django_ass
 def test_removing_the_opening_leaves_nothing_but_the_log(administrator):
     openings.remove_opening(closed_company(), "actuary")
     assert not (Opening.objects.exists() or ClosePart.objects.exists() or Job.objects.filter(kind="close").exists())
-    assert "Book, 30 Sep 2026" in text_of(administrator.get("/activity/"))
+    assert "Book, 30 Sep 2026" in text_of(administrator.get(LOG))

@@ -11,6 +11,7 @@ from reserves.report.checks import Check, Finding
 from reserves.series.services import place
 from reserves.signoff import services as signoff
 from reserves.valuations import services as valuations
+from tests.accounts.test_activity_log import LOG
 from tests.movement.stored_company import company_lines
 from tests.psak117.chain.steps import (
     CURRENT,
@@ -101,7 +102,7 @@ def test_stages_go_in_order_and_are_reopened_from_the_latest(administrator):
     reopen(DECEMBER, is_administrator=True)
     assert [link.is_fixed for link in chain().links] == [True, True, False, False]
     assert close_of(DECEMBER).account_codes is None
-    log = text_of(administrator.get("/activity/"))
+    log = text_of(administrator.get(LOG))
     assert "Book, close of 31 Dec 2026" in log
     assert "A late claim" not in log
 
