@@ -7,6 +7,7 @@ from benchmarks import (
     engine,
     experience,
     psak117,
+    psak117_chain,
     rate_book,
     reinsurance,
     roll_forward,
@@ -34,6 +35,7 @@ PARTS = {
     "roll-forward": lambda: roll_forward.measure(sizes, main_size, runs),
     "reinsurance": lambda: reinsurance.measure(main_size, runs),
     "psak117": lambda: psak117.measure(sizes, main_size, runs),
+    "psak117-chain": lambda: psak117_chain.measure(main_size, options.closes),
     "studies": lambda: studies.measure(main_size),
     "series": series.measure,
     "servers": lambda: servers.measure(sizes, main_size, runs),
@@ -42,6 +44,7 @@ PARTS = {
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("--sizes", type=int, nargs="+", default=[100_000, MILLION, 5 * MILLION])
 parser.add_argument("--runs", type=int, default=3, help="how often each command is timed")
+parser.add_argument("--closes", type=int, default=60, help="the length of the chain of PSAK 117 closes, from 2")
 parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
 options = parser.parse_args()
 sizes, runs = options.sizes, options.runs

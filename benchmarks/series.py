@@ -18,7 +18,7 @@ _POLICIES = 500  # the page reads only sums, so its time depends on the plans an
 _RUNS = 11
 
 
-def _wait_for_movements(site: Installation, series_page: str) -> None:
+def wait_for_movements(site: Installation, series_page: str) -> None:
     while 'hx-trigger="every' in (page := site.page(series_page)):
         time.sleep(0.5)
     for address in re.findall(r'hx-get="(/series/checks/\d+/)"', page):
@@ -37,7 +37,7 @@ def _value_every_month(site: Installation) -> int:
         site.finished("portfolios", portfolio)
         pk = site.api("POST", "valuations/", json={"portfolio": portfolio, "basis": basis, "date": day})["id"]
         assert site.finished("valuations", pk)["status"] == "done"
-    _wait_for_movements(site, "/series/")
+    wait_for_movements(site, "/series/")
     return pk
 
 
@@ -58,7 +58,7 @@ def _sample_insurer(site: Installation) -> None:
     site.page("/portfolios/")
     started = time.perf_counter()
     site.submit(f"{site.url}/portfolios/sample-insurer/", {"with_history": ""}).raise_for_status()
-    _wait_for_movements(site, "/series/")
+    wait_for_movements(site, "/series/")
     show("  the sample insurer's months, valued and with its movements", f"{time.perf_counter() - started:.1f} s")
 
 
