@@ -87,6 +87,8 @@ def _pages(site: Installation, pk: int) -> None:
         "the summary": close,
         "the summary of the year so far": f"{close}?span=year",
         "the balance sheet": f"{close}balance/?span=year",
+        "the reconciliations": f"{close}reconciliations/?span=year",
+        "reinsurance held": f"{close}held/?span=year",
         "the CSM": f"{close}csm/?span=year",
         "the journal": f"{close}journal/",
         "the record": f"{close}record/",

@@ -64,7 +64,7 @@ class PairedExtracts:
             deque(side.blocks, maxlen=0)
 
     def each_part(
-        self, work: Callable[[Extract, Extract, Roles], _Result], earlier: Numbers | None
+        self, work: Callable[[Extract, Extract, Roles], _Result], earlier: Numbers | None, at_once: int = 2
     ) -> Iterator[tuple[int, _Result]]:
         """Yields each part's number with the result of the work on it, once both sides have been read.
 
@@ -79,9 +79,10 @@ class PairedExtracts:
             old, new = (Extract.from_stored(side[part], self.path) for side in (self._old, self._new))
             return work(old, new, roles_of(old, new, self.period, listed))
 
-        return part_by_part(work_on, self._parts)
+        return part_by_part(work_on, self._parts, at_once)
 
 
-def part_by_part(work: Callable[[int], _Result], parts: Iterable[int]) -> Iterator[tuple[int, _Result]]:
-    """Works on two parts at a time. The other threads get this one's context, so they word a refusal as it would."""
-    return in_order((partial(copy_context().run, lambda one: (one, work(one)), part) for part in parts), ahead=1)
+def part_by_part(work: Callable[[int], _Result], parts: Iterable[int], at_once: int) -> Iterator[tuple[int, _Result]]:
+    """Works on the parts in other threads. Those get this one's context, so they word a refusal as it would."""
+    works = (partial(copy_context().run, lambda one: (one, work(one)), part) for part in parts)
+    return in_order(works, ahead=at_once - 1)

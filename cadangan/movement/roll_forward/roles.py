@@ -95,12 +95,14 @@ def newly_listed(old: pa.Table, new: pa.Table, period: Period) -> Hashes:
 
 
 def listed_in(earlier: Iterable[pa.Array | pa.ChunkedArray], wanted: Hashes) -> Hashes:
-    """Picks the wanted numbers that these columns of earlier extracts have. With none wanted, it reads no column."""
+    """Picks the wanted numbers that these columns of earlier extracts have. It reads them only while any is missing."""
     wanted = sorted_distinct(wanted)
     is_found = np.zeros(len(wanted), bool)
     for numbers in earlier if len(wanted) else ():
         hashes = _hashes(numbers)
         is_found[np.searchsorted(wanted, hashes[_are_among(hashes, wanted)])] = True
+        if is_found.all():
+            break
     return wanted[is_found]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cadangan.engine.arrays import Bools, Ints
+from cadangan.engine.arrays import Ints
 from cadangan.engine.assumptions.basis import Basis
 from cadangan.engine.faults import Fault
 from cadangan.engine.parts.closing import value_in_parts
@@ -44,6 +44,7 @@ class _Placed(NamedTuple):
     book: Book
     cells: Ints
     locks: Locks
+    faults: list[Fault]  # of all the records that were given; those that have any are not here
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,9 @@ class Projection:
         """Values the policies in force, which are these rows of the extract. One that cannot be valued is refused."""
         if not len(rows):
             return _NOBODY
-        basis, terms = self.path.new, as_in_force(new, rows, self.path.new)
-        refuse_rows(new, rows, basis, [*terms.faults, _no_best_estimate(terms.book, basis)])
-        order, book, cells, locks = self._placed(terms.book, basis, np.ones(len(rows), bool))
+        basis = self.path.new
+        order, book, cells, locks, faults = self._placed(new, rows, basis)
+        refuse_rows(new, rows, basis, faults)
         found = value_in_parts(book, basis, self.period.date, locks, discount_units=self.discount_units)
         refuse_rows(new, rows[order], basis, found.faults or [allocation_fault(basis, book, ~found.is_short_and_level)])
         summed, own = closing_columns(found, book.count)
@@ -78,14 +79,11 @@ class Projection:
         if not len(policies):
             return _NOBODY, Exits.none(0)
         extract, at, basis = (new, roles.new_at, self.path.new) if is_new else (old, roles.old_at, self.path.old)
-        terms = as_in_force(extract, rows := at[policies], basis)
-        book = with_premiums_paid(terms.book, extract, rows, basis) if is_new else terms.book
-        is_unfit = np.any([fault.rows for fault in (*terms.faults, _no_best_estimate(book, basis))], axis=0)
-        order, book, cells, locks = self._placed(book, basis, ~is_unfit)
+        order, book, cells, locks, _faults = self._placed(extract, at[policies], basis, from_issue=is_new)
         policies = policies[order]
         found = roll_in_parts(book, basis, self.period, roles.exits.take(policies), locks, is_new=is_new)
-        is_unlevel = found.is_projected & ~found.is_short_and_level
-        refuse_rows(extract, rows[order], basis, [allocation_fault(basis, book, is_unlevel)])
+        is_long_or_uneven = found.is_projected & ~found.is_short_and_level
+        refuse_rows(extract, at[policies], basis, [allocation_fault(basis, book, is_long_or_uneven)])
         if role == EXISTING and len(chosen := np.flatnonzero(roles.is_made_paid_up[policies])):
             now, exits = as_in_force(new, roles.new_at[policies[chosen]], self.path.start), Exits.none(len(chosen))
             theirs = Locks(locks.curves, locks.index[chosen])
@@ -96,11 +94,15 @@ class Projection:
         summed, own = ({name: column[done] for name, column in columns.items()} for columns in (summed, own))
         return Projected(policies[done], cells[done], own, by_cell(cells[done], summed)), found.exits.take(done)
 
-    def _placed(self, book: Book, basis: Basis, is_fit: Bools) -> _Placed:
-        fit = np.flatnonzero(is_fit)
+    def _placed(self, extract: Extract, rows: Ints, basis: Basis, *, from_issue: bool = False) -> _Placed:
+        terms = as_in_force(extract, rows, basis)
+        book = with_premiums_paid(terms.book, extract, rows, basis) if from_issue else terms.book
+        faults = [*terms.faults, _no_best_estimate(book, basis)]
+        fit = np.flatnonzero(~np.any([fault.rows for fault in faults], axis=0))
         cells = self.placer.cells_of(book.take(fit), basis)
         by_cells = np.argsort(cells, kind="stable")
-        return _Placed(fit[by_cells], book.take(fit[by_cells]), cells[by_cells], self.placer.locks_of(cells[by_cells]))
+        order, cells = fit[by_cells], cells[by_cells]
+        return _Placed(order, book.take(order), cells, self.placer.locks_of(cells), faults)
 
 
 def _no_best_estimate(book: Book, basis: Basis) -> Fault:

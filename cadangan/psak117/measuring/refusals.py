@@ -48,7 +48,7 @@ def require_measurable(side: Side, date: datetime.date | None = None) -> None:
 
 def require_later(side: Side, old_date: datetime.date) -> None:
     if side.date <= old_date:
-        message = _("A period must end after it starts, on %(date)s. Give the dates in order, the earliest first.")
+        message = _("A period must end after the one before it, which ended on %(date)s. Put the dates in order.")
         raise refusal("date", message % {"date": format_date(old_date)}, side.date)
 
 

@@ -49,7 +49,8 @@ def measure_opening(
         def work(part: int) -> MeasuredPart:
             return opening_part(projection, bool(keep), Extract.from_stored(stored[part], path))
 
-        return _gathered(part_by_part(work, own), side, plans, projection.placer, keep, Counter(), share == 0)
+        measured = part_by_part(work, own, _parts_at_once(shares))
+        return _gathered(measured, side, plans, projection.placer, keep, Counter(), share == 0)
 
 
 def measure_close(
@@ -73,9 +74,14 @@ def measure_close(
     with PairedExtracts(_releasing(old), _releasing(new), share, shares) as paired:
         projection = _projection(paired.path, paired.period, opening, state, plans)
         paired.read_sides()
-        parts = paired.each_part(partial(closing_part, projection, bool(keep)), earlier)
+        parts = paired.each_part(partial(closing_part, projection, bool(keep)), earlier, _parts_at_once(shares))
         counts = Counter({UNDATED_PRICES: int(share == 0 and has_undated_prices(paired.path.new))})
         return _gathered(parts, new, plans, projection.placer, keep, counts, share == 0)
+
+
+def _parts_at_once(shares: int) -> int:
+    """A part takes about 170 MB, and one process may be working on two shares."""
+    return 2 if shares == 1 else 1
 
 
 def _releasing(side: Side) -> Side:
@@ -111,7 +117,7 @@ def _gathered(
         sums, counts = added(sums, part.sums), counts + part.counts
         if keep:
             keep(number, part.rows)
-        del part  # otherwise three parts would be in memory while the next is measured
+        del part  # otherwise it would stay in memory while the next is measured
         memory.release_unused()
     cells = placer.fields_of(sums.cells)
     table = pa.table(cells | {"plan": pa.array(cells["plan"], pa.string())} | dict(sorted(sums.figures.items())))
