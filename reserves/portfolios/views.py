@@ -25,6 +25,7 @@ from reserves.portfolios.forms import UploadForm
 from reserves.portfolios.import_choices import answer_facts
 from reserves.portfolios.preview import portfolio_report
 from reserves.portfolios.reading_form import ReadingForm
+from reserves.report.counting import effect_on_closes
 from reserves.series import extracts
 from reserves.series.forms import ExtractForm
 from reserves.storage.locks import require_unsigned
@@ -132,4 +133,4 @@ def delete_portfolio(request: HttpRequest, pk: int) -> HttpResponse:
     if studies := portfolio.studied.count():
         message = _("The experience studies that read it go too (%(studies)s). Rates adopted from them stay.")
         explanation += " " + message % {"studies": studies}
-    return deletion_page(request, portfolio, explanation)
+    return deletion_page(request, portfolio, explanation + effect_on_closes(portfolio.valuations.all()))

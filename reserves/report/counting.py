@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from django.db.models import QuerySet
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from reserves.models import Counting, Portfolio, Valuation, timeline_of
+from reserves.models import Close, Counting, Portfolio, Valuation, timeline_of
 from reserves.storage.locks import why_fixed_by_close
 
 
@@ -70,6 +71,14 @@ def why_it_cannot_be_signed(valuation: Valuation) -> str:
         )
         return message % {"number": rival[0], "date": date_format(rival[1])}
     return ""
+
+
+def effect_on_closes(valuations: QuerySet[Valuation]) -> str:
+    """Returns a sentence to add to the warning of their deletion, if a PSAK 117 close rests on one of them."""
+    if not (first := Close.objects.filter(months__in=valuations).values_list("date", flat=True).first()):
+        return ""
+    message = _("The PSAK 117 figures from %(date)s on become stale, and must be closed again.")
+    return " " + message % {"date": date_format(first)}
 
 
 class Replacement(NamedTuple):

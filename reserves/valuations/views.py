@@ -11,6 +11,7 @@ from actuarial.web.forms import refusals_shown_on
 from actuarial.web.pages import deletion_page, form_page
 from cadangan.formats.writing import FORMATS
 from reserves.models import Analysis, Valuation
+from reserves.report.counting import effect_on_closes
 from reserves.report.frame import Frame, finished
 from reserves.storage.locks import require_unsigned
 from reserves.valuations import downloads, services
@@ -68,4 +69,4 @@ def delete_valuation(request: HttpRequest, pk: int) -> HttpResponse:
         explanation += " " + _("The claims and other reserves that were entered on it are deleted too.")
     if hasattr(valuation, "ledger"):
         explanation += " " + _("The ledger that was entered on it is deleted too.")
-    return deletion_page(request, valuation, explanation)
+    return deletion_page(request, valuation, explanation + effect_on_closes(Valuation.objects.filter(pk=pk)))

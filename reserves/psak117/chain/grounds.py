@@ -49,8 +49,8 @@ class Grounds:
         self.opening, self._version = opening, version_of(opening)
         book = Portfolio(series_id=opening.series_id, currency=opening.currency)
         self.runs = dict(sorted(timeline_of(book).run_at.items()))
-        counting = book.same_series().filter(counting=Counting.COUNTS, extract_date__isnull=False)
-        self._extract_dates = dict(counting.values_list("pk", "extract_date"))
+        counting = book.same_series().filter(counting=Counting.COUNTS)
+        self._extract_dates = {pk: date for pk, date in counting.values_list("pk", "extract_date") if date}
         own = Q(valuation__in=[run.id for run in self.runs.values()])
         reopenings = Signature.objects.filter(own, stage=Valuation.Stage.DRAFT).order_by()
         self._reopened = dict(reopenings.values_list("valuation").annotate(Count("pk")))

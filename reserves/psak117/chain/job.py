@@ -3,7 +3,6 @@
 The next close that was asked for is queued in the transaction that ends this one, so no worker's death can lose it.
 """
 
-from contextlib import suppress
 from typing import Any
 
 import pyarrow as pa
@@ -12,7 +11,6 @@ from django.utils.translation import gettext as _
 
 from cadangan.formats.writing import parquet_bytes
 from cadangan.i18n import both_languages
-from cadangan.portfolio import memory
 from cadangan.portfolio.partitions import part_count
 from cadangan.problems import InputError, conflict
 from cadangan.psak117 import opening as library
@@ -41,17 +39,33 @@ def _measure_share(lease: Lease) -> None:
         close.files.filter(name=name).update(measured_on="")
         close.parts.filter(step=lease.index).delete()
     with both_languages():
-        content = _measured(lease, close).to_bytes()
+        opening = _definition(close)
+        # Groups that a new valuation refuses are refused in settling, since correcting them takes these sums.
+        content = _measured(lease, close, opening or library.Opening(close.date)).to_bytes()
     with lease.saving():
-        stored.replace_file(close, name, content, close.measured_on)
+        stored.replace_file(close, name, content, close.measured_on if opening else "")
         lease.finish()
 
 
-def _measured(lease: Lease, close: Close) -> Measured:
+def _previous(close: Close) -> Close:
+    return close.opening.closes.filter(date__lt=close.date).latest("date")
+
+
+def _definition(close: Close) -> library.Opening | None:
+    """Returns the groups and choices to measure on, or None if they do not fit the opening's valuation."""
     if not close.valuation:
         raise conflict(why_no_valuation(close))
     if why := openings.why_cannot_open(close.valuation):
         raise conflict(why)
+    if not close.is_opening:
+        return stored.definition_of(_previous(close))
+    try:
+        return openings.definition_of(close.opening, close.valuation)
+    except InputError:
+        return None
+
+
+def _measured(lease: Lease, close: Close, opening: library.Opening) -> Measured:
     valuations, steps = [one for one in (close.baseline, close.valuation) if one], lease.job.steps.count()
     own_parts = range(lease.index, part_count(*(one.portfolio.as_read.rows for one in valuations)), steps)
     tracked = lease.tracker(len(own_parts) + sum(one.portfolio.blocks.count() for one in valuations))
@@ -62,17 +76,11 @@ def _measured(lease: Lease, close: Close) -> Measured:
         sources = {"valuation": close.valuation, "baseline": close.baseline}
         with lease.saving():
             store(ClosePart(close=close, step=lease.index, index=index, rows=content, **sources))
-        memory.release_unused()
 
     if close.is_opening:
-        # Groups that a new valuation refuses are refused in settling: the user needs these sums to correct them.
-        opening = library.Opening(close.date)
-        with suppress(InputError):
-            opening = openings.definition_of(close.opening, close.valuation)
         return measure_opening(sides[0], opening, lease.index, steps, keep)
-    previous = close.opening.closes.get(date=close.since)
-    start = stored.definition_of(previous), stored.state_of(previous)
-    return measure_close(*sides, *start, lease.index, steps, keep, policy_numbers(close.earlier))
+    state = stored.state_of(_previous(close))
+    return measure_close(sides[0], sides[1], opening, state, lease.index, steps, keep, policy_numbers(close.earlier))
 
 
 def _conclude(job: Job, _results: list[Any]) -> None:

@@ -54,7 +54,7 @@ class Chain:
             before, is_fixed = self.links[-1] if self.links else None, close.date <= last_signed
             status, why = (Status.CURRENT, []) if is_fixed else self._status(close, before)
             version = fingerprint(close.edition, close.signature_count, status)[:16]
-            self.links.append(Link(close, before and before.close, status, why, is_fixed, version))
+            self.links.append(Link(close, before.close if before else None, status, why, is_fixed, version))
         self.start, *self.closes = self.links
 
     @classmethod
@@ -85,7 +85,7 @@ class Chain:
             return [why_no_valuation(close)]
         if close.rests_on is None:
             return [_("It was stopped before it had finished.")]
-        now = self.grounds.rests_on(close, before and before.close)
+        now = self.grounds.rests_on(close, before.close if before else None)
         found = list(changes(close.rests_on, now))
         if before and not (found or (before.is_current and now == close.rests_on)):
             message = _("It follows on from %(date)s, whose figures are no longer those that it started from.")

@@ -59,11 +59,12 @@ def open_series(valuation: Valuation, username: str) -> Opening:
     """Opens the series at a valuation's date, or moves its opening there, which deletes the closes up to that date."""
     if why := why_cannot_open(valuation):
         raise refusal("valuation", why)
-    book = {"series_id": valuation.portfolio.series_id, "currency": valuation.portfolio.currency}
-    lock_book(*book.values())
-    if not Valuation.objects.filter(pk=valuation.pk, portfolio__series=book["series_id"]).exists():
+    series, currency = valuation.portfolio.series, valuation.portfolio.currency
+    lock_book(valuation.portfolio.series_id, currency)
+    if not Valuation.objects.filter(pk=valuation.pk, portfolio__series=series).exists():
         raise conflict(_("Someone has just deleted this."))
-    opening, is_new = Opening.objects.get_or_create(**book, defaults={"date": valuation.date, "author": username})
+    fields = {"date": valuation.date, "author": username}
+    opening, is_new = Opening.objects.get_or_create(series=series, currency=currency, defaults=fields)
     if is_new:
         audit.record(username, audit.Action.CREATED, opening)
     elif opening.date != valuation.date:
@@ -140,7 +141,7 @@ def _in_words(opening: Opening) -> dict[str, object]:
         _("Discount the coverage units"): opening.discount_units,
         _("Cushion"): format_number(opening.cushion),
         _("Other comprehensive income"): ", ".join(map(portfolio_label, opening.oci)),
-        _("Confidence level"): opening.confidence and f"{format_number(100 * opening.confidence)}%",
+        _("Confidence level"): opening.confidence and _as_percent(opening.confidence),
         **{f"“{one['group']}”": _group_in_words(one) for one in opening.groups},
     }
 
@@ -156,10 +157,15 @@ def _group_in_words(group: dict[str, Any]) -> str:
         _("Loss-recovery component"): ceded.get("loss"),
     }
     given = (f"{label} {money(amount)}" for label, amount in amounts.items() if amount)
-    curve = group.get("discount")
-    locked = f"{_('Locked curve')} {curve if isinstance(curve, str | float) else ''} {group.get('discount_date')}"
-    scope = ", ".join(map(str, group["plans"])), "–".join(map(str, group["issued"]))
-    return "; ".join([*scope, *given, *[locked] * (curve is not None)])
+    words = [", ".join(map(str, group["plans"])), "–".join(map(str, group["issued"])), *given]
+    if (curve := group.get("discount")) is not None:
+        name = _as_percent(curve) if isinstance(curve, int | float) else curve
+        words.append(f"{_('Locked curve')} {name} ({group['discount_date']})")
+    return "; ".join(words)
+
+
+def _as_percent(fraction: float) -> str:
+    return f"{format_number(100 * fraction)}%"
 
 
 @transaction.atomic

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from cadangan.formats.writing import parquet_bytes
+from cadangan.formats.writing import from_parquet_bytes, parquet_bytes
 from cadangan.psak117 import opening as library
 from cadangan.psak117.cells import Cell, Lock, LockList
 from cadangan.psak117.lines import LINES
@@ -69,9 +69,10 @@ def group_of(close: Close, name: str) -> GroupPeriod | None:
     return figures and GroupPeriod.from_json(figures)
 
 
-def amounts_of(close: Close, columns: Sequence[str] | None = None) -> pa.Table:
+def amounts_of(close: Close, columns: Sequence[str] = ()) -> pa.Table:
     """Reads a row for each group and twin: its `Group`, `policies`, `line.` and each line, and its `group_amounts`."""
-    return read_columns(close.files.filter(name="amounts"), "content", columns)
+    file = close.files.filter(name="amounts")
+    return read_columns(file, "content", columns) if columns else from_parquet_bytes(read_whole(file, "content"))
 
 
 def cells_of(close: Close, issued_name: str) -> list[GroupCell]:

@@ -219,3 +219,12 @@ def test_removing_the_opening_leaves_nothing_but_the_log(administrator):
     openings.remove_opening(closed_company(), "actuary")
     assert not (Opening.objects.exists() or ClosePart.objects.exists() or Job.objects.filter(kind="close").exists())
     assert "Book, 30 Sep 2026" in text_of(administrator.get(LOG))
+
+
+def test_the_log_words_a_change_of_the_opening(administrator):
+    (first, *others), opening = REQUEST["opening"], opened_company()
+    openings.save_opening(opening, "actuary", groups=[first | {"csm": 5e6}, *others], confidence=0.75)
+    log = text_of(administrator.get(LOG))
+    assert "Confidence level: – → 75.00%" in log
+    assert "→ DWI, ROP; 2010–2023; CSM 5,000,000" in log
+    assert "Locked curve 7.00% (2023-12-31)" in log

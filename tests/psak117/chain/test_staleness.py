@@ -4,7 +4,7 @@ import pytest
 
 from reserves.models import ClosePart, Opening, Series
 from reserves.portfolios import services as portfolios
-from reserves.psak117.chain import openings, services
+from reserves.psak117.chain import openings, services, stored
 from reserves.series.services import place
 from reserves.signoff import services as signoff
 from reserves.valuations import services as valuations
@@ -37,6 +37,7 @@ from tests.psak117.company_chain import (
     committed,
     valuation_of,
 )
+from tests.stored import text_of
 
 pytestmark = [pytest.mark.django_db, pytest.mark.storage]
 
@@ -126,6 +127,37 @@ def test_deleting_an_extract_deletes_its_policies_from_the_closes_and_its_close_
     enter_ledger(MARCH, {})
     close_again()
     assert (statuses(), close_of(MARCH).since) == ([CURRENT] * 3, OCTOBER)
+
+
+def test_a_deletion_warns_of_the_closes_that_it_makes_stale(actuary):
+    for doomed in (valuation_of(DECEMBER), valuation_of(DECEMBER).portfolio):
+        assert "from 31 Dec 2026 on become stale" in text_of(actuary.get(f"{doomed.get_absolute_url()}delete/"))
+
+
+def test_an_opening_that_its_new_valuation_refuses_can_be_corrected(opening):
+    first, *others = groups = opening.groups
+    # Amounts alone are then at fault, as when a new basis puts a group with a CSM under premium allocation.
+    Opening.objects.update(groups=[first | {"loss": 5}, *others])
+    value_again(SEPTEMBER)
+    close_again()
+    assert statuses() == ["failed", STALE, STALE, STALE]
+    assert stored.opening_values(chain()).date == SEPTEMBER
+    openings.save_opening(opening, "actuary", groups=groups)
+    close_again()
+    assert_as_summed_directly()
+
+
+def test_a_page_that_is_being_read_as_its_close_starts_again_is_answered_afresh(opening, actuary, monkeypatch):
+    def start_again_first(close):
+        monkeypatch.undo()
+        enter_ledger(MARCH, {})
+        services.close_again(opening, "actuary")
+        return stored.summary_of(close)
+
+    monkeypatch.setattr("reserves.psak117.statements.report.summary_of", start_again_first)
+    answer = actuary.get(close_of(MARCH).get_absolute_url())
+    assert (answer.status_code, statuses()[3]) == (200, "running")
+    assert "Insurance revenue" not in text_of(answer)
 
 
 def test_deleting_the_openings_valuation_lets_the_series_open_at_a_later_date():
