@@ -1,7 +1,5 @@
-from typing import Any
 
 from django.http import HttpResponseBase
-from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -10,10 +8,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from actuarial.web.downloads import CONTENT_TYPES
-from cadangan.problems import refusal
-from cadangan.psak117.statements import FIGURES, Accounts
+from cadangan.psak117.statements import FIGURES
 from reserves.psak117.api.reading import ReadingActions
-from reserves.psak117.groups.shares import has_portfolio, shares_of
+from reserves.psak117.groups.shares import Shares, portfolios_named
 from reserves.psak117.statements.workbook import workbook_file
 
 
@@ -53,7 +50,7 @@ class StatementActions(ReadingActions):
         """Every figure of the statements, in the company's signs."""
         query, report = self.query(StatementsQuerySerializer), self.current_report()
         accounts = report.accounts(is_year=query["span"] == "year")
-        portfolio = _portfolio(query, accounts)
+        portfolios_named(accounts, portfolio := query.get("portfolio"))  # which refuses an unknown one
         figures = [
             {"key": key, "label": one.label, "amount": accounts.value(key, portfolio)} for key, one in FIGURES.items()
         ]
@@ -65,13 +62,8 @@ class StatementActions(ReadingActions):
     def figure(self, request: Request, pk: str) -> Response:
         """The groups that add up to one figure of the statements, the largest first."""
         query, report = self.query(FigureQuerySerializer), self.current_report()
-        if query["key"] not in FIGURES:
-            raise refusal("key", _("No figure has this key. The statements list them all."), query["key"])
-        accounts = report.accounts(is_year=(is_year := query["span"] == "year"))
-        shares = shares_of(
-            accounts, report.year if is_year else [report.close], query["key"], _portfolio(query, accounts)
-        )
-        page = self.paginate_queryset(shares.to_pylist())
+        shares = Shares(report, query["key"], query.get("portfolio"), is_year=query["span"] == "year")
+        page = self.paginate_queryset(shares.by_group().to_pylist())
         return self.get_paginated_response(GroupShareSerializer(page, many=True).data)
 
     @extend_schema(responses={(200, CONTENT_TYPES["xlsx"]): OpenApiTypes.BINARY})
@@ -79,9 +71,3 @@ class StatementActions(ReadingActions):
     def workbook(self, request: Request, pk: str) -> HttpResponseBase:
         """The statements for the period and the year so far, in total and by portfolio, with the checks."""
         return workbook_file(self.get_object(), request.user.get_username())
-
-
-def _portfolio(query: dict[str, Any], accounts: Accounts) -> str | None:
-    if not has_portfolio(accounts, name := query.get("portfolio")):
-        raise refusal("portfolio", _("These statements have no portfolio of that name."), name)
-    return name

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from urllib.parse import urlencode
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from django.http import Http404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -16,10 +16,9 @@ from cadangan.movement.roll_forward import portfolio_label
 from cadangan.psak117.statements import FIGURES
 from reserves.models import Close
 from reserves.psak117.chain import stored
-from reserves.psak117.groups.shares import has_portfolio, shares_of
+from reserves.psak117.groups.shares import Shares
 from reserves.psak117.groups.terms import line_label
-from reserves.psak117.groups.traced import page_url
-from reserves.psak117.statements.report import CloseReport
+from reserves.psak117.statements.links import figure_url, group_url
 from reserves.report.lists.listed import Heading, Listed, with_columns
 from reserves.report.lists.sorted_rows import KEY, SortedRows
 
@@ -60,27 +59,27 @@ class AllGroups(_Groups):
         super().__init__(table, [*counts, *amounts], "liability", sort)
 
     def url_of(self, row: Mapping[str, Any]) -> str:
-        return page_url("close_group", self._close, row["name"])
+        return group_url(self._close, row["name"])
 
 
 class FigureGroups(_Groups):
     """What each group, and each portfolio's own balances, add to a figure of the statements."""
 
-    def __init__(self, report: CloseReport, key: str, portfolio: str | None, sort: str, *, is_year: bool) -> None:
-        self._closes, accounts = report.year if is_year else [report.close], report.accounts(is_year=is_year)
-        if key not in FIGURES or not has_portfolio(accounts, portfolio):
-            raise Http404
-        self.label, self.total, self.since = FIGURES[key].label, accounts.value(key, portfolio), accounts.old_date
-        shares = shares_of(accounts, self._closes, key, portfolio)
-        super().__init__(shares, [Heading("amount", _("Amount"))], "amount", sort)
+    def __init__(self, shares: Shares, sort: str = "") -> None:
+        self._shares = shares
+        super().__init__(shares.by_group(), [Heading("amount", _("Amount"))], "amount", sort)
 
     def url_of(self, row: Mapping[str, Any]) -> str:
-        """Leads to the period that the amount is from. If it is from several, the group's history lists them."""
-        close = self._closes[row["last"]]
-        if row["name"] is None:
-            return reverse("liability", args=[close.valuation_id])
-        route = "close_group" if row["first"] == row["last"] else "close_group_history"
-        return page_url(route, close, row["name"])
+        """Leads to the group's roll in the period that the amount is from, or else to a list of those periods."""
+        shares, name = self._shares, row["name"]
+        if name is None:
+            is_at_start = FIGURES[shares.key].needs == {"opening"}
+            valuation = shares.closes[0].baseline_id if is_at_start else shares.closes[-1].valuation_id
+            return reverse("liability", args=[valuation])
+        if row["first"] == row["last"]:
+            return group_url(shares.closes[row["last"]], name)
+        whole = figure_url(shares.closes[-1], shares.key, shares.portfolio, is_year=shares.is_year)
+        return f"{whole}&{urlencode({'name': name})}"
 
 
 def _of_portfolio(table: pa.Table, portfolio: str | None) -> pa.Table:

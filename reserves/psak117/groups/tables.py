@@ -1,9 +1,10 @@
-"""The tables of a group's pages: what its period is made of, and its history."""
+"""The tables of a group's pages: what its period is made of, its history, and its part of a figure by period."""
 
 import math
 from collections.abc import Sequence
 from itertools import groupby
 
+from django.http import Http404
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
@@ -13,14 +14,19 @@ from cadangan.psak117.parts import PARTS, Parts
 from cadangan.psak117.period import GroupPeriod
 from reserves.models import Close
 from reserves.psak117.groups.policies import amounts_listed
+from reserves.psak117.groups.shares import Shares
 from reserves.psak117.groups.terms import SUM_LABELS, VALUE_LABELS, Term, line_label, terms_of, values_of
 from reserves.psak117.groups.traced import TracedGroup
 from reserves.psak117.statements.links import group_url
 from reserves.report.tables import BLANK, Cell, ReportTable, Row
 
+_RESULTS = ("revenue", "service_expenses")
+_GENERAL_HISTORY = (*_RESULTS, "interest", "rate_changes", "csm_release", "csm", "loss", "liability")
+_ALLOCATED_HISTORY = ("premiums", *_RESULTS, "loss", "liability")
+
 
 def headlines(traced: TracedGroup) -> list[tuple[str, str]]:
-    lines = ("revenue", "service_expenses", *["csm"] * traced.is_general, "loss", "liability")
+    lines = (*_RESULTS, *["csm"] * traced.is_general, "loss", "liability")
     period = traced.period
     return [(line_label(line, is_ceded=period.group.is_ceded), money(period.lines[line])) for line in lines]
 
@@ -75,19 +81,6 @@ def other_inputs(traced: TracedGroup) -> list[tuple[Term, str]]:
     return [(terms[name], words) for name, words in about.items()]
 
 
-_GENERAL_HISTORY = (
-    "revenue",
-    "service_expenses",
-    "interest",
-    "rate_changes",
-    "csm_release",
-    "csm",
-    "loss",
-    "liability",
-)
-_ALLOCATED_HISTORY = ("premiums", "revenue", "service_expenses", "loss", "liability")
-
-
 def history_table(periods: Sequence[tuple[Close, GroupPeriod]]) -> ReportTable:
     """Lists the main lines of each close, the latest first. A year with several closes has their sum below them."""
     group = periods[-1][1].group
@@ -107,3 +100,12 @@ def history_table(periods: Sequence[tuple[Close, GroupPeriod]]) -> ReportTable:
         rows.append(Row(_("Opening, %(date)s") % {"date": date_format(first[0].date)}, cells))
     headers = [_("Period to"), *(line_label(line, is_ceded=group.is_ceded) for line in lines)]
     return ReportTable("history", _("History"), headers, rows)
+
+
+def by_period(shares: Shares, name: str) -> ReportTable:
+    """Splits what one group adds to a figure of the year so far. Each period opens the group's roll."""
+    if not (found := shares.of_group(name)):
+        raise Http404
+    rows = [Row(date_format(close.date), [Cell(amount)], group_url(close, name)) for close, amount in found]
+    rows.append(Row(_("Total"), [Cell(math.fsum(amount for _close, amount in found))], style="total"))
+    return ReportTable("by-period", name, [_("Period to"), _("Amount")], rows)

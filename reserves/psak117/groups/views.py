@@ -3,16 +3,18 @@ from functools import wraps
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
 from cadangan.movement.roll_forward import portfolio_label
+from cadangan.problems import InputError
 from reserves.psak117.chain import stored
 from reserves.psak117.groups import tables
 from reserves.psak117.groups.downloads import every_line_file, list_file
 from reserves.psak117.groups.lists import AllGroups, FigureGroups
 from reserves.psak117.groups.policies import GroupPolicies
 from reserves.psak117.groups.sets import curves_table, sets_table
+from reserves.psak117.groups.shares import Shares
 from reserves.psak117.groups.traced import TracedGroup, page_url
 from reserves.psak117.groups.working import working_of
 from reserves.psak117.statements.frame import CloseFrame
@@ -38,10 +40,15 @@ def _while_current(view: Callable[[CloseFrame], HttpResponseBase]) -> Callable[.
 @_while_current
 def figure(frame: CloseFrame) -> HttpResponseBase:
     query, portfolio = frame.request.GET, frame.portfolio
-    rows = FigureGroups(frame.report, query.get("figure", ""), portfolio, query.get("sort", ""), is_year=frame.is_year)
+    try:
+        shares = Shares(frame.report, query.get("figure", ""), portfolio, is_year=frame.is_year)
+    except InputError:
+        raise Http404 from None
     scope = _("All portfolios") if portfolio is None else portfolio_label(portfolio)
-    about = {"figure": rows.label, "span": period_name(rows.since, frame.close.date), "scope": scope}
-    return _list(frame, rows, "groups", "figure", **about)
+    about = {"shares": shares, "span": period_name(shares.accounts.old_date, frame.close.date), "scope": scope}
+    if name := query.get("name"):
+        return _page(frame, "figure_by_period", table=tables.by_period(shares, name), **about)
+    return _list(frame, FigureGroups(shares, query.get("sort", "")), "groups", "figure", **about)
 
 
 @_while_current
@@ -59,11 +66,13 @@ def all_groups(frame: CloseFrame) -> HttpResponseBase:
 @_while_current
 def roll(frame: CloseFrame) -> HttpResponseBase:
     group = _asked(frame)
-    inputs = {"made_of": tables.made_of(group), "inputs": tables.other_inputs(group)}
-    steps = working_of(group.period, group.issued)
-    return _page(
-        frame, "roll", steps=steps, headlines=tables.headlines(group), **inputs, **_heading(group, "close_group")
-    )
+    shown = {
+        "headlines": tables.headlines(group),
+        "made_of": tables.made_of(group),
+        "inputs": tables.other_inputs(group),
+        "steps": working_of(group.period, group.issued),
+    }
+    return _page(frame, "roll", **shown, **_heading(group, "close_group"))
 
 
 @_while_current

@@ -37,6 +37,11 @@ class Equation(NamedTuple):
         return bool(_NAME.search(self.formula))
 
     @property
+    def is_sum(self) -> bool:
+        """Whether there is anything to work out: a formula may be just one term, or a constant."""
+        return " " in self.formula
+
+    @property
     def words(self) -> str:
         return self._with(lambda term: term.label)
 

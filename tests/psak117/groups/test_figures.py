@@ -10,6 +10,7 @@ from accounts.models import Event
 from cadangan.portfolio.liability import RECEIVABLE
 from reserves.psak117.chain import services
 from reserves.psak117.groups.lists import FigureGroups
+from reserves.psak117.groups.shares import Shares
 from reserves.psak117.statements.links import figure_url
 from reserves.psak117.statements.report import CloseReport
 from reserves.psak117.statements.sections import SECTIONS
@@ -56,8 +57,10 @@ def test_every_linked_figure_is_the_total_of_the_page_that_it_opens(opening, vie
     report = CloseReport(close_of(date))
     for count, (url, text) in enumerate(linked.items()):
         query = QueryDict(urlsplit(url).query)
-        rows = FigureGroups(report, query["figure"], query.get("portfolio"), "", is_year=query.get("span") == "year")
-        assert (rows.total, rows.rows.sums["amount"]) == pytest.approx((number(text),) * 2, abs=0.0051), url
+        shares = Shares(report, query["figure"], query.get("portfolio"), is_year=query.get("span") == "year")
+        assert (shares.total, FigureGroups(shares).rows.sums["amount"]) == pytest.approx(
+            (number(text),) * 2, abs=0.0051
+        ), url
         if count % 25 == 0:  # to draw every page would take ten times as long
             assert f"In the statement {text}" in text_of(viewer.get(url))
 
@@ -72,7 +75,11 @@ def test_the_years_revenue_opens_each_groups_revenue_of_both_periods(opening, vi
     assert "October to December 2026 · All portfolios" in text_of(page)
     opened = {line.policy_id: viewer.get(line.url) for line in page.context["lines"]}
     assert {one.status_code for one in opened.values()} == {200}
-    assert f"{found['Old savings']:,.2f}" in text_of(opened["Old savings"]).partition("Total for 2026")[2]
+    october, december, total = opened["Old savings"].context["table"].rows
+    summed = [*(of_issued("revenue", date)["Old savings"] for date in (OCTOBER, DECEMBER)), found["Old savings"]]
+    assert [row.cells[0].value for row in (october, december, total)] == pytest.approx(summed, abs=0.01)
+    assert viewer.get(october.url).context["close"] == close_of(OCTOBER)
+    assert viewer.get(f"{url}&name=Another").status_code == 404
 
 
 def test_a_portfolios_unpaid_claims_are_a_row_of_their_own(opening, viewer):
