@@ -11,7 +11,14 @@ from reserves.policies.policy_list import PolicyList
 from reserves.policies.selection import Selection
 from reserves.report.amounts import methods_of
 from reserves.report.frame import Frame, finished
-from reserves.report.lists.responses import LIST_FORMATS, MOST_LISTED_IN_EXCEL, PAGE_SIZE, list_file, list_response
+from reserves.report.lists.responses import (
+    LIST_FORMATS,
+    MOST_LISTED_IN_EXCEL,
+    PAGE_SIZE,
+    list_file,
+    list_response,
+    reach_of,
+)
 from reserves.valuations.rider_checks import repeated_in
 from reserves.valuations.tables.methods import left_out
 
@@ -21,7 +28,7 @@ _LEFT_OUT_SHOWN = 500
 def policy_list(request: HttpRequest, pk: int) -> HttpResponseBase:
     frame = Frame(request, finished(pk))
     selection = Selection(frame.report, request.GET.dict())
-    rows = PolicyList(selection, _reach(request))
+    rows = PolicyList(selection, reach_of(request))
     repeated = repeated_in(frame.valuation) if selection.check == "repeated" else 0
     template = "reserves/policies/policies.html"
     return list_response(frame, rows, "policies", template, under="policies", selection=selection, repeated=repeated)
@@ -32,7 +39,7 @@ def policies_by_year(request: HttpRequest, pk: int) -> HttpResponseBase:
     selection = Selection(frame.report, request.GET.dict(), shows_amount=False)
     methods = {method.name: method for method in methods_of(valuation)}
     method = methods.get(request.GET.get("method", "")) or methods.get(selection.amount) or methods["net_level"]
-    rows: Any = PolicyList(selection, _reach(request))
+    rows: Any = PolicyList(selection, reach_of(request))
     by_year = PoliciesByYear(rows, method)
     if (file_format := request.GET.get("download", "")) in LIST_FORMATS:
         name, username = f"{method.name}-by-year", request.user.get_username()
@@ -51,12 +58,6 @@ def policies_by_year(request: HttpRequest, pk: int) -> HttpResponseBase:
             "fits_excel": len(rows) <= MOST_LISTED_IN_EXCEL,
         }
     return frame.render("reserves/policies/by_year.html", "policies", **context)
-
-
-def _reach(request: HttpRequest) -> int:
-    """How many rows down the list the requested page ends."""
-    page = request.GET.get("page", "")[:9]
-    return PAGE_SIZE * int(page) if page.isdecimal() else 0
 
 
 def left_out_list(request: HttpRequest, pk: int) -> HttpResponseBase:

@@ -43,7 +43,9 @@ class GroupPolicies(Listed):
 
     top_ups = None
 
-    def __init__(self, traced: TracedGroup, search: str = "", set_key: str = "", sort: str = "") -> None:
+    def __init__(
+        self, traced: TracedGroup, search: str = "", set_key: str = "", sort: str = "", reach: int = 0
+    ) -> None:
         self._traced, self.search, self._amounts = traced, search, amounts_listed(traced)
         self.cells = [one for one in traced.cells if set_key in ("", one.cell.key)]
         self.is_whole = not (search or set_key)
@@ -56,11 +58,13 @@ class GroupPolicies(Listed):
         self.sort_by(sort)
         parts = traced.close.parts.order_by("step", "index").values_list("pk", flat=True)
         pieces = list(parts) if self.cells else []
-        self.rows = SortedRows(pieces, self._read, self.summed, is_descending=self.is_descending)
+        self.rows = SortedRows(pieces, self._read, self.summed, reach, is_descending=self.is_descending)
 
     @property
     def chosen_set(self) -> str:
-        return " · ".join(filter(None, (f(self.cells[0]) for f in (plan_label, issued_in, ages)))) if self.cells else ""
+        """Names the one set that the list is narrowed to."""
+        one = self.cells[0]
+        return " · ".join(filter(None, (plan_label(one), issued_in(one), ages(one))))
 
     def _read(self, part: int) -> pa.Table | None:
         is_ceded = self._traced.period.group.is_ceded

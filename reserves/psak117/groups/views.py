@@ -20,7 +20,7 @@ from reserves.psak117.groups.working import working_of
 from reserves.psak117.statements.frame import CloseFrame
 from reserves.psak117.statements.periods import period_name
 from reserves.report.lists.listed import Listed
-from reserves.report.lists.responses import LIST_FORMATS, page_of
+from reserves.report.lists.responses import LIST_FORMATS, page_of, reach_of
 from reserves.report.tables import Unit
 
 _SETS_ON_A_PAGE = 100
@@ -96,7 +96,7 @@ def sets(frame: CloseFrame) -> HttpResponseBase:
 @_while_current
 def policies(frame: CloseFrame) -> HttpResponseBase:
     group, query = _asked(frame), frame.request.GET
-    rows = GroupPolicies(group, _search(frame), query.get("set", ""), query.get("sort", ""))
+    rows = GroupPolicies(group, _search(frame), query.get("set", ""), query.get("sort", ""), reach_of(frame.request))
     return _list(frame, rows, "policies", "policies", **_heading(group, "close_group_policies"))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 from django.core.paginator import Paginator
-from django.http import HttpResponseBase, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
 from django.utils.translation import gettext as _
 
 from accounts import audit
@@ -44,6 +44,12 @@ def tables_file(file_name: str, tables: Iterable[pa.Table], sheet: str) -> Strea
     if file_name.endswith(".csv"):
         return download(file_name, broken_off_if_deleted(in_this_language(csv_parts(tables))))
     return download_tables(file_name, tables, sheet)
+
+
+def reach_of(request: HttpRequest) -> int:
+    """How many rows down the list the requested page ends."""
+    page = request.GET.get("page", "")[:9]
+    return PAGE_SIZE * int(page) if page.isdecimal() else 0
 
 
 def page_of(rows: Listed, number: str | None) -> dict[str, Any]:
