@@ -21,7 +21,7 @@ class StatementsQuerySerializer(serializers.Serializer):
 
 class StatementFigureSerializer(serializers.Serializer):
     key = serializers.CharField(help_text="Its statement, row and column, as in `profit.revenue.amount`.")
-    label = serializers.CharField()
+    title = serializers.CharField()
     amount = serializers.FloatField()
 
 
@@ -52,7 +52,7 @@ class StatementActions(ReadingActions):
         accounts = report.accounts(is_year=query["span"] == "year")
         portfolios_named(accounts, portfolio := query.get("portfolio"))  # which refuses an unknown one
         figures = [
-            {"key": key, "label": one.label, "amount": accounts.value(key, portfolio)} for key, one in FIGURES.items()
+            {"key": key, "title": one.label, "amount": accounts.value(key, portfolio)} for key, one in FIGURES.items()
         ]
         about = {"since": accounts.old_date, "date": accounts.date, "portfolios": accounts.portfolios}
         return Response(StatementsSerializer(about | {"is_unfit_to_publish": report.is_unfit, "figures": figures}).data)
