@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from cadangan.engine.arrays import Floats
+from cadangan.engine.arrays import Bools, Floats
 from cadangan.engine.parts.amounts import PARTS, RISK, ClosingParts, PeriodParts, by_part, total
 from cadangan.psak117 import sums
 from cadangan.psak117.measuring.adding import Columns
@@ -36,15 +36,17 @@ def flow_columns(found: PeriodParts, count: Floats, *, is_new: bool) -> tuple[Co
     return summed, own
 
 
-def closing_columns(found: ClosingParts, count: Floats) -> tuple[Columns, Columns]:
-    """Returns the figures of the policies in force that are summed, and those that each keeps."""
+def closing_columns(found: ClosingParts, count: Floats, is_allocated: Bools) -> tuple[Columns, Columns]:
+    """Returns the figures of the policies in force that are summed, and those that each keeps.
+
+    The unearned premium is kept only under premium allocation, since nothing else reads it.
+    """
     summed, own = {sums.POLICIES: count, sums.CLOSING_BENEFITS: found.service_benefits}, {"count": count}
     for prefix, side in _sides(found.gross, found.ceded):
         for value, parts in (("closing", side.closing), ("current", side.current)):
             summed |= _by_part(value, parts, prefix)
             own[prefix + value] = total(parts)
-        own[prefix + "risk"] = side.current[RISK].copy()  # a view would keep every part in memory
-        for name, amount in ((sums.UNITS_REMAINING, side.units), (sums.UNEARNED_PREMIUM, side.unearned)):
+        for name, amount in ((sums.UNITS_REMAINING, side.units), (sums.UNEARNED_PREMIUM, side.unearned * is_allocated)):
             summed[prefix + name] = own[prefix + name] = amount
         bands = np.split(side.units_by_year, sums.UNIT_BAND_ENDS)
         summed |= {

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cadangan.engine.arrays import Ints, sorted_distinct
+from cadangan.engine.arrays import Bools, Ints, sorted_distinct
 from cadangan.engine.assumptions.basis import Basis, plan_key
 from cadangan.engine.parts.locked import LockedCurve, Locks
 from cadangan.engine.policies import OLDEST_ISSUE_AGE, Book
@@ -48,6 +48,11 @@ class Placer:
         """Gives these cells as a column for each field of a `Cell`."""
         plans, *others = np.unravel_index(cells, self._shape)
         return dict(zip(Cell._fields, (self._plan_keys[plans], *others), strict=True))
+
+    def are_allocated(self, cells: Ints) -> Bools:
+        """Marks the cells that are under premium allocation."""
+        allocating = [key for key, plan in self.plans.items() if plan.model == "premium_allocation"]
+        return np.isin(self._plan_keys, allocating)[np.unravel_index(cells, self._shape)[0]]
 
     def locks_of(self, cells: Ints) -> Locks:
         """Finds each row's locked curve. Every row's plan must have a best estimate."""

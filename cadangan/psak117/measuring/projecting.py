@@ -64,8 +64,10 @@ class Projection:
         order, book, cells, locks, faults = self._placed(new, rows, basis)
         refuse_rows(new, rows, basis, faults)
         found = value_in_parts(book, basis, self.period.date, locks, discount_units=self.discount_units)
-        refuse_rows(new, rows[order], basis, found.faults or [allocation_fault(basis, book, ~found.is_short_and_level)])
-        summed, own = closing_columns(found, book.count)
+        is_allocated = self.placer.are_allocated(cells)
+        faults = found.faults or [allocation_fault(is_allocated & ~found.is_short_and_level)]
+        refuse_rows(new, rows[order], basis, faults)
+        summed, own = closing_columns(found, book.count, is_allocated)
         for name in (BOOKED, CEDED + BOOKED)[: 1 + basis.cedes]:
             summed[name] = new.facts[name].to_numpy()[rows[order]]
         return Projected(policies[order], cells, own, by_cell(cells, summed))
@@ -83,7 +85,9 @@ class Projection:
         policies = policies[order]
         found = roll_in_parts(book, basis, self.period, roles.exits.take(policies), locks, is_new=is_new)
         is_long_or_uneven = found.is_projected & ~found.is_short_and_level
-        refuse_rows(extract, at[policies], basis, [allocation_fault(basis, book, is_long_or_uneven)])
+        refuse_rows(
+            extract, at[policies], basis, [allocation_fault(self.placer.are_allocated(cells) & is_long_or_uneven)]
+        )
         if role == EXISTING and len(chosen := np.flatnonzero(roles.is_made_paid_up[policies])):
             now, exits = as_in_force(new, roles.new_at[policies[chosen]], self.path.start), Exits.none(len(chosen))
             theirs = Locks(locks.curves, locks.index[chosen])

@@ -10,7 +10,6 @@ import numpy as np
 from cadangan.engine.arrays import Bools, Ints
 from cadangan.engine.assumptions.basis import Basis, plan_key
 from cadangan.engine.faults import Fault
-from cadangan.engine.policies import Book
 from cadangan.i18n import format_date, format_number
 from cadangan.i18n import gettext as _
 from cadangan.movement.analysis import Side
@@ -52,14 +51,12 @@ def require_later(side: Side, old_date: datetime.date) -> None:
         raise refusal("date", message % {"date": format_date(old_date)}, side.date)
 
 
-def allocation_fault(basis: Basis, book: Book, is_long_or_uneven: Bools) -> Fault:
-    """Marks those of these rows that are under premium allocation."""
-    allocates = np.array([tariff.psak117.model == "premium_allocation" for tariff in basis.tariffs])
+def allocation_fault(rows: Bools) -> Fault:
     message = _(
         "Premium allocation is only for level cover of a year or less. Correct this policy's terms, or put it in a "
         "plan under the general model."
     )
-    return Fault("model", is_long_or_uneven & allocates[book.policies.tariff_index], message)
+    return Fault("model", rows, message)
 
 
 def refuse_rows(extract: Extract, rows: Ints, basis: Basis, faults: Sequence[Fault]) -> None:

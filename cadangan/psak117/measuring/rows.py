@@ -10,11 +10,11 @@ from cadangan.psak117.measuring.placing import Placer
 from cadangan.psak117.measuring.projecting import Projected
 from cadangan.psak117.sums import CEDED, UNEARNED_PREMIUM, UNITS_PROVIDED, UNITS_REMAINING
 
-# The first six are totals: the other parts less the premiums. Flows have no share of the ledger, and `risk` is that of
-# `current`. Where either basis has a treaty, the twin's follow, each under the same name after CEDED.
+# The first six are totals: the other parts less the premiums. Flows have no share of the ledger.
+# Where either basis has a treaty, the twin's figures follow, each under the same name after CEDED.
 ROW_FIGURES = (
     *("new", "expected", "actual", "expected_closing", "closing", "current"),
-    *("risk", UNITS_PROVIDED, UNITS_REMAINING, UNEARNED_PREMIUM),
+    *(UNITS_PROVIDED, UNITS_REMAINING, UNEARNED_PREMIUM),
 )
 
 

@@ -76,6 +76,12 @@ def test_so_is_a_long_policy_that_came_and_went():
     assert (problem.row, problem.field) == (3, "model")
 
 
+def test_so_is_a_policy_with_no_plan_whose_product_is_the_code_of_such_a_plan():
+    basis = with_plan("TERM", model="premium_allocation")
+    (problem,) = problems_of([policy("B", plan="", product="term")], bases=basis)
+    assert (problem.row, problem.field) == (2, "model")
+
+
 def test_only_the_first_of_many_rows_are_named():
     *named, summary = problems_of([policy(f"P{number}", plan="JW") for number in range(30)], bases=ALLOCATED)
     assert ([problem.row for problem in named], str(summary)) == (

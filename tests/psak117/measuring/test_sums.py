@@ -61,7 +61,6 @@ def test_each_cell_s_policies_add_up_to_its_sums(links, prefix):
     added = rows.groupby(rows.cell.astype(str))[[prefix + name for name in ROW_FIGURES]].sum()
     assert list(added.index) == list(sums.index)
     expected = {name: total(sums, prefix + name) for name in (*VALUES, "expected", "actual")}
-    expected |= {"risk": sums[prefix + "current_risk"]}
     expected |= {name: sums[prefix + name] for name in ROW_FIGURES if name not in expected}
     for name, amounts in expected.items():
         assert list(added[prefix + name]) == pytest.approx(list(amounts), rel=1e-12, abs=0.005), name
