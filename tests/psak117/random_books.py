@@ -121,6 +121,14 @@ def extract(policies, date):
     return pd.DataFrame(rows)
 
 
+def untidy(draw, policies):
+    """Makes a few rows paid-up and leaves a few out, so that policies vanish, come late and are reinstated."""
+    can_stop_paying = (policies["plan"] == "END") & (policies["status"] == "in_force")
+    is_paid_up = [can and draw.random() < 0.2 for can in can_stop_paying]
+    kept = [draw.random() > 0.05 for _row in policies.index]
+    return policies.assign(status=policies["status"].mask(is_paid_up, "paid_up"))[kept]
+
+
 def random_ledger(draw, *, is_whole=False):
     """Gives some of the kinds of some portfolios, or all of all. A balance is small enough to be paid next time."""
     ledger = {}
@@ -179,7 +187,9 @@ def random_chain(seed):
     draw = random.Random(seed)
     policies = random_policies(draw)
     months = [
-        Month(date, extract(policies, date), random_basis(draw), random_ledger(draw), random_entries(draw))
+        Month(
+            date, untidy(draw, extract(policies, date)), random_basis(draw), random_ledger(draw), random_entries(draw)
+        )
         for date in (*DATES, ENDED)
     ]
     months[0] = months[0]._replace(ledger={"Savings": {"outstanding": 4e6, "ceded_outstanding": 1e6}})

@@ -52,11 +52,6 @@ class Journal(NamedTuple):
     def credits(self) -> int:
         return sum(line.credit for line in self.lines)
 
-    @property
-    def rounding(self) -> int:
-        """What rounding costs in all, in sen."""
-        return sum(line.debit - line.credit for line in self.lines if line.account == ROUNDING)
-
 
 def in_sen(amount: float) -> int:
     return round(Fraction(amount) * 100)

@@ -45,14 +45,18 @@ def balance_table(coded: CodedJournal, portfolio: str | None) -> ReportTable:
     shown = [one for one in coded.journal.balances if portfolio in (None, one.portfolio)]
     for one in shown:
         by_code[one.account][code_or_warning(coded, one.portfolio, one.account)].append(one)
-    rows = [
-        Row(account_label(account), [_text(code), *_added(found)])
-        for account in sorted(ACCOUNTS, key=lambda account: not ACCOUNTS[account].balance)
-        for code, found in sorted(by_code[account].items())
-    ]
-    rows.append(Row(_("Total"), [BLANK, *_added(shown)], style="total"))
+    rows = []
+    for in_balance_sheet, title in ((True, _("In the balance sheet")), (False, _("Income, expenses and cash"))):
+        accounts = [name for name, account in ACCOUNTS.items() if bool(account.balance) == in_balance_sheet]
+        rows += (
+            Row(account_label(account), [_text(code), *_added(found)])
+            for account in accounts
+            for code, found in sorted(by_code[account].items())
+        )
+        rows.append(Row(title, [BLANK, *_added(one for one in shown if one.account in accounts)], style="total"))
     note = _(
-        "A credit balance is negative. Income, expenses and cash open at 0, so they close on the period's amounts."
+        "A credit balance is negative. Remaining coverage is without the loss component and its recovery. Income, "
+        "expenses and cash open at 0, so they close on the period's amounts."
     )
     return ReportTable("journal-balances", _("Balances of the accounts"), balance_headers(), rows, note)
 

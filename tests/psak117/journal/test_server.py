@@ -144,7 +144,7 @@ def test_thousands_of_trillions_keep_their_sen_and_the_workbook_warns(opening, v
     rows = rows_of(viewer.get(journal_url(".csv")))
     debits, credits = (sum(Decimal(row[side]) for row in rows) for side in ("debit", "credit"))
     assert debits == credits > 10**15
-    assert text_of(viewer.get(journal_url())).count(f"{debits:,}") == 5
+    assert text_of(viewer.get(journal_url())).count(f"{debits:,}") == 3
     assert any("15 digits" in str(row[0]) for row in workbook_at(viewer, journal_url(".xlsx"))["Summary"].values)
 
 

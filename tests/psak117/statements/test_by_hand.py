@@ -95,7 +95,9 @@ def test_a_portfolio_is_an_asset_or_a_liability_as_a_whole():
         "liabilities": [57, 55],
         "net": [37, 53],
     }
-    assert shown(accounts.table("coverage"))["opening_asset"] == [-20, 0, -20]
+    coverage = shown(accounts.table("coverage"))
+    assert coverage["opening_asset"] == [-20, 0, -20]
+    assert "closing_liability" not in coverage  # it would repeat the closing balance
     assert accounts.own_share("position.issued_liabilities.closing", "Life") == 25
     assert accounts.weights("position.issued_liabilities.opening", "Life", 0) == {}
 
@@ -125,8 +127,8 @@ def test_premium_allocation_stays_out_of_the_components():
     cell = worth(45, 5) | {"unearned_premium": 44} | flows(claims_service=20, acquisition_acquisition=3)
     accounts = accounts_of(chain.close({YEARLY: cell}, {"Y": {"claims": 15, "outstanding": 5}}))
     components, coverage = accounts.table("components"), accounts.table("coverage")
-    assert (components.columns, shown(components)["closing"]) == (["allocated", "total"], [55, 55])
-    assert coverage.columns == ["remaining", "loss", "incurred_allocated", "total"]
+    assert (components.headers, shown(components)["closing"]) == (["Premium allocation", "Total"], [55, 55])
+    assert coverage.headers[2] == "Incurred claims under premium allocation"
     assert shown(coverage)["closing"] == [44, 6, 5, 55]
     assert shown(coverage)["service_expenses"] == [0, 6, 23, 29]
     assert accounts.value("profit.revenue_allocated.amount") == 36
