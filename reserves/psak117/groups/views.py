@@ -123,8 +123,8 @@ def _heading(group: TracedGroup, route: str) -> dict[str, Any]:
 
 def _page(frame: CloseFrame, template: str, **context: Any) -> HttpResponseBase:
     """Renders a page in whole currency, since its figures are there to be added up and redone."""
-    currency = Unit(frame.unit.currency)
-    return frame.render(f"reserves/psak117/groups/{template}.html", "close_groups", whole_currency=currency, **context)
+    context |= {"whole_currency": Unit(frame.unit.currency), "prints_itself": True}
+    return frame.render(f"reserves/psak117/groups/{template}.html", "close_groups", **context)
 
 
 def _list(frame: CloseFrame, rows: Listed, name: str, template: str, **context: Any) -> HttpResponseBase:
