@@ -14,7 +14,7 @@ def csm_steps() -> dict[str, str]:
         "opening": _("Opening CSM"),
         "new": _("New business"),
         "interest": _("Interest"),
-        "change": _("Changes for future service"),
+        "change": _("Adjustments"),
         "release": _("Released to revenue"),
         "closing": _("Closing CSM"),
     }

@@ -118,3 +118,9 @@ def test_deleting_a_close_in_the_middle_warns_of_the_later_ones(actuary):
     assert "Every later close" not in text_of(page_of(actuary, MARCH, "delete/"))
     actuary.post(f"{close_of(DECEMBER).get_absolute_url()}delete/")
     assert "November 2026 to March 2027 Stale" in text_of(tab_of(actuary, opening))
+
+
+def test_a_close_of_several_months_says_that_it_added_up_their_ledgers(actuary):
+    press(actuary, opened_company(), "close", date=MARCH)
+    work()
+    assert "Added up from the reports of 31 Dec 2026; 31 Mar 2027." in text_of(page_of(actuary, MARCH, "record/"))
