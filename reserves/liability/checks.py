@@ -18,12 +18,7 @@ _MOST_LINES_NAMED = 20
 
 def liability_checks(report: Report) -> Iterator[Check]:
     liability = Liability.of(report)
-    if liability.before and liability.before.balances:
-        findings = list(_gone(liability, liability.before))
-        if (more := len(findings) - _MOST_LINES_NAMED) > 0:
-            text = _("Other lines that have none now: %(count)s.") % {"count": more}
-            findings[_MOST_LINES_NAMED:] = [Finding(text, findings[0].url)]
-        yield Check("balances", _("Claims and other reserves since last time"), findings)
+    yield from forgotten_balances(liability)
     # What is later entered on another valuation must not open a check on one that is signed.
     is_open = report.valuation.is_draft or any(_ELSEWHERE in one.acknowledged for one in report.signatures)
     if is_open and (other := liability.elsewhere):
@@ -33,6 +28,16 @@ def liability_checks(report: Report) -> Iterator[Check]:
     if report.valuation.figures.ceded and report.valuation.lead != "booked":
         findings = list(_mixed_measures(report.valuation))
         yield Check("asset_measure", _("Reserve and asset on different measures"), findings)
+
+
+def forgotten_balances(liability: Liability) -> Iterator[Check]:
+    """Checks for the earlier valuation's entries that this one lacks, if the earlier one has any."""
+    if liability.before and liability.before.balances:
+        findings = list(_gone(liability, liability.before))
+        if (more := len(findings) - _MOST_LINES_NAMED) > 0:
+            text = _("Other lines that have none now: %(count)s.") % {"count": more}
+            findings[_MOST_LINES_NAMED:] = [Finding(text, findings[0].url)]
+        yield Check("balances", _("Claims and other reserves since last time"), findings)
 
 
 def _mixed_measures(valuation: Valuation) -> Iterator[Finding]:

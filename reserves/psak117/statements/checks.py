@@ -7,6 +7,8 @@ from django.utils.translation import gettext as _
 
 from actuarial.web.tables import money, quantity
 from cadangan.psak117 import findings
+from reserves.liability.checks import forgotten_balances
+from reserves.liability.figures import Liability
 from reserves.models import Close, Valuation
 from reserves.psak117.chain.signing import standing_signatures
 from reserves.psak117.chain.stored import period_of
@@ -24,7 +26,10 @@ def checks_of(close: Close) -> list[Check]:
     of_figures = [
         Check(kind, _title(kind), [*_worded(close, found[kind])] if kind in found else []) for kind in findings.KINDS
     ]
-    return [*of_figures, _unsigned_valuation(close), _no_confidence_level(close)]
+    without_figures = Valuation.objects.defer("assumptions", "tables", "curves", "totals")
+    valuation, baseline = (without_figures.get(pk=pk or 0) for pk in (close.valuation_id, close.baseline_id))
+    forgotten = forgotten_balances(Liability(valuation, baseline))  # the statements would show them as paid
+    return [*of_figures, *forgotten, _unsigned_valuation(close, valuation), _no_confidence_level(close)]
 
 
 def _title(kind: str) -> str:
@@ -49,17 +54,15 @@ def groups_found(close: Close, found: findings.Finding) -> ReportTable:
     return ReportTable(found.kind, _title(found.kind), [_("Group"), found.amount_label], rows, found.explanation)
 
 
-def _unsigned_valuation(close: Close) -> Check:
+def _unsigned_valuation(close: Close, valuation: Valuation) -> Check:
     """A close may be signed before its valuation, whose own checks would then pass unseen."""
-    pk = close.valuation_id
-    is_draft = Valuation.objects.filter(pk=pk or 0, stage=Valuation.Stage.DRAFT).exists()
     found = []
-    if is_draft or any(_UNSIGNED in one.acknowledged for one in standing_signatures(close)):
+    if valuation.is_draft or any(_UNSIGNED in one.acknowledged for one in standing_signatures(close)):
         message = _(
             "This close comes before any signature on its valuation, #%(number)s. Read that report's own checks, "
             "such as rows left out and policies that vanished."
         )
-        found.append(Finding(message % {"number": pk}, f"{reverse('valuation', args=[pk])}#checks"))
+        found.append(Finding(message % {"number": valuation.pk}, f"{valuation.get_absolute_url()}#checks"))
     return Check(_UNSIGNED, _("Valuation not signed"), found)
 
 
