@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import TypeVar
 
@@ -110,6 +110,7 @@ class Accounts:
         return {place: _with_standings(added(found)) for place, found in parts.items()}
 
 
+@cache
 def _side_and_end(name: str) -> tuple[str, str]:
     return name.partition(".")[0], name.rpartition(".")[2]
 

@@ -101,7 +101,8 @@ BRIDGE = Layout(
     gettext_noop("From the booked reserve to the balance sheet"),
     gettext_noop(
         "It starts from the valuation's booked reserve and reinsurance asset. Taking out their margins leaves the "
-        "valuation's best estimate, to which PSAK 117 adds margins of its own."
+        "valuation's best estimate, to which PSAK 117 adds margins of its own. If the basis books nothing, the "
+        "reserve is the one that the report led with."
     ),
     BY_SIDE,
     (

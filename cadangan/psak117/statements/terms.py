@@ -7,6 +7,7 @@ or ".closing". Reinsurance held is as the reinsurer sees it, so its liability is
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 ISSUED, HELD = SIDES = ("issued", "held")
@@ -49,6 +50,7 @@ def total(parts: Iterable[Terms]) -> Terms:
     return sum(parts, Terms())
 
 
+@cache
 def end_of(name: str) -> str | None:
     """Says which of ENDS a balance is at. A movement is at neither."""
     end = name.partition(":")[0].rpartition(".")[2]

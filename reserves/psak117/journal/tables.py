@@ -45,7 +45,7 @@ def balance_table(coded: CodedJournal, portfolio: str | None) -> ReportTable:
     shown = [one for one in coded.journal.balances if portfolio in (None, one.portfolio)]
     for one in shown:
         by_code[one.account][code_or_warning(coded, one.portfolio, one.account)].append(one)
-    rows = []
+    rows: list[Row] = []
     for in_balance_sheet, title in ((True, _("In the balance sheet")), (False, _("Income, expenses and cash"))):
         accounts = [name for name, account in ACCOUNTS.items() if bool(account.balance) == in_balance_sheet]
         rows += (
