@@ -49,7 +49,7 @@ def run(options: Namespace) -> None:
                 if not period.is_opening:
                     _write(period, lines)
                 periods.append(replace(period, groups=()))
-        warn(warnings_of(periods))
+        warn(warnings_of(request, periods))
         for period in periods:
             tell_differences(period.differences, f"{period.date}: ")
         if isinstance(sys.stdout, io.TextIOWrapper):

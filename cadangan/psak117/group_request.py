@@ -31,7 +31,7 @@ def parse_group(
     """Adds what is wrong to `problems`. It gives a group whenever it can tell which policies are meant."""
     fields = Fields(data, "opening", GROUP_KEYS, problems)
     fields.require("group", "plans", "issued")
-    name, own_plans, years = _name(fields), _plans(fields, plans), _years(fields, date)
+    name, own_plans, years = _name(fields, date), _plans(fields, plans), _years(fields, date)
     amounts = _amounts(fields)
     if own_plans and own_plans[0].model != "general":
         message = _("Premium allocation works out a group's balances from its policies. Leave this out.")
@@ -44,17 +44,17 @@ def parse_group(
     return OpeningGroup(name, codes, *years, discount=curve, discount_date=locked_on, **amounts)
 
 
-def _name(fields: Fields) -> str:
+def _name(fields: Fields, date: datetime.date) -> str:
     if (given := fields.data.get("group")) is None:
         return ""
     name = " ".join(given.split()) if isinstance(given, str) else ""
     if not (0 < len(name) <= LONGEST_NAME and name.isprintable()):
         message = _("Name this group, in at most %(most)s letters, digits and signs.")
         fields.refuse("group", message % {"most": LONGEST_NAME})
-    elif is_reserved(name):
+    elif is_reserved(name, date):
         message = _(
-            "Names that end like /2026/opening, /2026/onerous, /2026/resilient, /2026/other or /ceded are kept for "
-            "the groups that a close makes. Choose another."
+            "This name is kept for the groups that a close makes. Theirs end in /ceded, in a year and /opening, or in "
+            "a year that ends after the opening and /onerous, /resilient or /other. Choose another."
         )
         fields.refuse("group", message)
     return name
@@ -68,7 +68,10 @@ def _plans(fields: Fields, plans: Plans) -> list[PlanTerms]:
         return []
     if unknown := [code for code in given if plan_key(code) not in plans]:
         codes = [printable(plan.code) for key, plan in plans.items() if key not in PRODUCTS] or list(PRODUCTS)
-        message = _("The opening's basis has no plan of this code. For policies without a plan, give their product.")
+        message = _(
+            "The opening's basis has no plan of this code. Add the plan to that basis, even if its policies are "
+            "reported later. For policies without a plan, give their product."
+        )
         hint = f" {choices_hint(unknown[0], codes)}" if len(codes) <= _MOST_PLANS_NAMED else ""
         fields.problems.append(Problem("plans", message + hint, value=", ".join(unknown)))
         return []

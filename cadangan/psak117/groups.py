@@ -1,5 +1,6 @@
 """The groups of contracts, and their names."""
 
+import datetime
 import re
 from typing import NamedTuple
 
@@ -15,7 +16,8 @@ KIND_LABELS = {
     OTHER: gettext_noop("Other contracts"),
 }
 TWIN_ENDING = "/ceded"
-_RESERVED_ENDING = re.compile(rf"(/\d+/({'|'.join((UNLISTED, *PLACINGS))})|{TWIN_ENDING})$", re.IGNORECASE)
+_RESERVED_ENDING = re.compile(rf"(/\d+/{UNLISTED}|{TWIN_ENDING})$", re.IGNORECASE)
+_ENDING_OF_SETS = re.compile(rf"/(\d+)/({'|'.join(PLACINGS)})$", re.IGNORECASE)
 
 
 class Group(NamedTuple):
@@ -48,6 +50,12 @@ def cohort(portfolio: str, model: str, year: int, kind: str) -> Group:
     return Group(f"{portfolio}/{year}/{kind}", portfolio, model, kind, year)
 
 
-def is_reserved(name: str) -> bool:
-    """Says whether a name has the form of a cohort's or a twin's, so that a later period might make it too."""
+def is_reserved(name: str, opened_on: datetime.date) -> bool:
+    """Says whether a close might make a group of this name too. A year that had ended by the opening gets no sets.
+
+    >>> [is_reserved(f"JW/{year}/onerous", datetime.date(2025, 12, 31)) for year in (2025, 2026)]
+    [False, True]
+    """
+    if found := _ENDING_OF_SETS.search(name):
+        return (int(found[1]), 12, 31) > (opened_on.year, opened_on.month, opened_on.day)
     return bool(_RESERVED_ENDING.search(name))

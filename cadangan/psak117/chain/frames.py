@@ -45,7 +45,7 @@ def close_frames(data: Mapping[str, Any]) -> tuple[dict[str, pd.DataFrame], list
         "journal": _table(_journal(summaries), "portfolio", "entry", "account", "debit", "credit"),
         "differences": _table(_differences(periods), "portfolio", "kind", "extracts", "ledger", "difference"),
     }
-    return tables, [*(f"{date}: {one}" for date, own in told.items() for one in own), *warnings_of(periods)]
+    return tables, [*(f"{date}: {one}" for date, own in told.items() for one in own), *warnings_of(request, periods)]
 
 
 def _frame(given: object) -> pd.DataFrame:

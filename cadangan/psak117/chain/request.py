@@ -9,7 +9,7 @@ from cadangan.i18n import format_date
 from cadangan.i18n import gettext as _
 from cadangan.movement import Assumed
 from cadangan.movement.roll_forward.ledger import BALANCE_OF, Ledger, parse_ledger
-from cadangan.problems import InputError, Problem, named, naming, printable, refusal
+from cadangan.problems import InputError, Problem, named, naming, refusal
 from cadangan.psak117.cells import Plans, plans_of
 from cadangan.psak117.measuring import why_no_close
 from cadangan.psak117.opening import Opening
@@ -93,21 +93,11 @@ def _ledger(data: Any) -> Ledger:
 
 
 def _opening_ledger(data: Any) -> Ledger:
-    """No period ends at the opening, so its balances come without the amounts paid."""
+    """No period ends at the opening, so its balances may come without the amounts paid."""
     if isinstance(data, Mapping):
         nothing_paid = dict.fromkeys(BALANCE_OF, 0)
         data = {name: {**nothing_paid, **own} if isinstance(own, Mapping) else own for name, own in data.items()}
-    ledger = _ledger(data)
-    message = _("Portfolio %(name)s: the opening has no flows. Give it only outstanding and ceded_outstanding.")
-    flows = [
-        Problem(kind, message % {"name": printable(name)})
-        for name, amounts in ledger.items()
-        for kind, amount in amounts.items()
-        if amount and kind not in BALANCE_OF.values()
-    ]
-    if flows:
-        raise InputError(flows)
-    return ledger
+    return _ledger(data)
 
 
 def _under_its_group(problem: Problem, groups: Any) -> Problem:

@@ -8,8 +8,10 @@ from typing import IO
 import pyarrow as pa
 
 from cadangan.i18n import format_date
+from cadangan.i18n import gettext as _
 from cadangan.movement import Side, ValuedBlock
-from cadangan.problems import naming
+from cadangan.movement.roll_forward.ledger import BALANCE_OF
+from cadangan.problems import naming, printable
 from cadangan.psak117.chain.request import ChainRequest, PeriodRequest
 from cadangan.psak117.findings import EMPTY_OPENING_GROUPS, SPANS_YEARS, UNDATED_PRICES, UNLISTED_GROUPS
 from cadangan.psak117.measuring import measure_close, measure_opening
@@ -39,8 +41,13 @@ def settled_periods(request: ChainRequest, side_of: Callable[[PeriodRequest], Si
             older, newer = newer, older
 
 
-def warnings_of(periods: Iterable[SettledPeriod]) -> Iterator[str]:
-    """Words the findings of the opening and of each close, with their dates."""
+def warnings_of(request: ChainRequest, periods: Iterable[SettledPeriod]) -> Iterator[str]:
+    """Words what the opening's ledger has to spare, and the findings of the opening and of each close, with dates."""
+    message = _("Portfolio %(name)s: no period ends at the opening, so its ledger's flows are passed over: %(kinds)s.")
+    for name, amounts in request.periods[0].ledger.items():
+        if flows := [kind for kind, amount in amounts.items() if amount and kind not in BALANCE_OF.values()]:
+            words = message % {"name": printable(name), "kinds": ", ".join(flows)}
+            yield f"{format_date(request.opening.date)}: {words}"
     told: set[str] = set()
     for period in periods:
         for finding in period.findings:

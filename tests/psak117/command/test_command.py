@@ -93,8 +93,24 @@ def test_a_policy_that_an_earlier_extract_had_is_reinstated_and_not_new(close):
 
 def test_the_opening_s_claims_outstanding_are_not_incurred_again(close):
     first, second = {"T": {"outstanding": 700}}, {"T": {"claims": 1000, "outstanding": 200}}
-    lines, _err = close({"ledger": first}, {"ledger": second})
+    lines, err = close({"ledger": first}, {"ledger": second})
     assert amount(lines, "T/2020/opening", "service_paid") == 500
+    assert "passed over" not in err
+
+
+def test_the_opening_s_flows_are_passed_over_with_a_warning(close):
+    first, second = {"T": {"claims": 90, "outstanding": 700}}, {"T": {"claims": 1000, "outstanding": 200}}
+    lines, err = close({"ledger": first}, {"ledger": second})
+    assert amount(lines, "T/2020/opening", "service_paid") == 1000 + 200 - 700
+    assert (
+        "2026-09-30: Portfolio T: no period ends at the opening, so its ledger's flows are passed over: claims." in err
+    )
+
+
+def test_an_opening_group_may_keep_the_name_of_an_earlier_year_s_cohort(close):
+    group = {"group": "T/2020/onerous", "plans": ["T"], "issued": [2020, 2020]}
+    lines, _err = close({}, {}, opening=[group])
+    assert set(lines["group"]) == {"T/2020/onerous"}
 
 
 def test_a_group_s_name_stays_text(close):
@@ -150,7 +166,6 @@ YEARLY = plan() | {"best_estimate": {"discount": 0.06, "timing": "yearly"}}
         ([{}, {"ledger": {"Life": {"claims": 1}}}], {}, "2026-10-31: portfolio = Life: No plan or policy"),
         ([{"ledger": {"Life": {"outstanding": 1}}}, {}], {}, "2026-09-30: portfolio = Life: No plan or policy"),
         ([{}, {"ledger": {"T": {"outstanding": 1}}}], {}, "go with the claims paid"),
-        ([{"ledger": {"T": {"premiums": 1}}}, {}], {}, "premiums: Portfolio T: the opening has no flows"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause_and_prints_nothing(close, periods, choices, words):

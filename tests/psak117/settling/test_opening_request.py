@@ -51,6 +51,7 @@ def problems(*groups, **choices):
         (group(" "), "group", "Name this group"),
         (group("x" * 101), "group", "at most 100"),
         (group("Life/2026/onerous"), "group", "kept for the groups that a close makes"),
+        (group("Life/2020/opening"), "group", "kept for the groups that a close makes"),
         (group("Old/Ceded"), "group", "kept for the groups that a close makes"),
         ("Old", "opening", "Give an object"),
     ],
