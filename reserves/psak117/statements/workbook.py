@@ -1,5 +1,7 @@
 """A close as a workbook: every statement for the period and the year so far, in total and by portfolio."""
 
+from dataclasses import replace
+
 from django.http import StreamingHttpResponse
 from django.utils.translation import gettext as _
 
@@ -14,6 +16,7 @@ from reserves.psak117.statements.checks import groups_found
 from reserves.psak117.statements.figures import Statements, as_report_table
 from reserves.psak117.statements.report import CloseReport
 from reserves.psak117.statements.sections import SECTIONS
+from reserves.report.tables import ReportTable
 from reserves.report.workbook import Rows, review_rows, stacked
 
 
@@ -55,7 +58,7 @@ def _summary(period: Statements, year: Statements) -> Rows:
 
 def _in_total(statements: Statements) -> Rows:
     yield from _head(statements)
-    yield from stacked(table for section in SECTIONS for table in statements.tables(*section.statements))
+    yield from stacked(_indented(table) for section in SECTIONS for table in statements.tables(*section.statements))
     yield from stacked(record.ledger_tables(statements))
 
 
@@ -67,7 +70,13 @@ def _by_portfolio(statements: Statements) -> Rows:
         for column, label in columns.items():
             if (table := statements.accounts.by_portfolio(name, column)).lines:
                 title = f"{table.title}: {_(label)}" if len(columns) > 1 else table.title
-                yield from stacked([as_report_table(table._replace(title=title, note=""), name)])
+                yield from stacked([_indented(as_report_table(table._replace(title=title, note=""), name))])
+
+
+def _indented(table: ReportTable) -> ReportTable:
+    """Sets the parts of a line apart, or whoever adds up a column would count them twice."""
+    rows = [row._replace(label=f"    {row.label}") if row.style == "part" else row for row in table.rows]
+    return replace(table, rows=rows)
 
 
 def _checks(period: Statements) -> Rows:

@@ -130,6 +130,7 @@ def test_the_workbook_has_both_spans_in_total_and_by_portfolio(viewer, opening):
     for name, dates in (("Period", [DECEMBER]), ("Year so far", [OCTOBER, DECEMBER])):
         total, apart = ([*book[sheet].values] for sheet in (name, f"{name} by portfolio"))
         assert next(row[1] for row in total if row[0] == "Insurance revenue") == sen(summed("revenue", *dates))
+        assert next(row[1] for row in total if row[0] == "    CSM released") == sen(summed("csm_release", *dates))
         header, revenue = (next(row for row in apart if row[0] == label) for label in ("Line", "Insurance revenue"))
         assert revenue[header.index("Savings")] == sen(summed("revenue", *dates, groups=SAVINGS))
     assert {sheet["B3"].value for sheet in book} == {"DRAFT, not signed · Unfit to publish"}
