@@ -32,7 +32,7 @@ _MARGINS = {
 def groups() -> list[dict[str, Any]]:
     """Lists every policy issued by the opening. Each plan is its own portfolio."""
     found = []
-    for plan, (margins, acquisition, ceded) in _MARGINS.items():
+    for plan, (margins, acquisition, ceded) in sorted(_MARGINS.items()):
         for (first, last, lock), millions in zip(_COHORTS, margins, strict=True):
             margin = round(millions * 1e6)
             group: dict[str, Any] = {"group": group_name(plan, first, last), "plans": [plan], "issued": [first, last]}

@@ -4,7 +4,7 @@ from django.http import HttpResponseBase
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import mixins, parsers, viewsets
+from rest_framework import mixins, parsers, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -33,8 +33,8 @@ class OpeningActions(mixins.DestroyModelMixin, viewsets.GenericViewSet):
     @extend_schema(parameters=[OpenApiParameter("series", description="Only the openings of the series of this name.")])
     def list(self, request: Request) -> Response:
         found = self.get_queryset()
-        if (name := request.query_params.get("series")) is not None:
-            found = found.filter(series=_series_named(name))
+        if name := request.query_params.get("series"):
+            found = found.filter(series=_series_named(serializers.CharField().run_validation(name)))
         return self.get_paginated_response([_described(Chain(one)) for one in self.paginate_queryset(found) or ()])
 
     def retrieve(self, request: Request, pk: str) -> Response:

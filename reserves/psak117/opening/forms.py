@@ -30,6 +30,7 @@ class ValuationForm(forms.Form):
             else:
                 self.offered[one.pk] = one
         chosen = next((one.pk for one in valuations if opening and one.date == opening.date), None)
+        self.has_choice = bool(self.offered.keys() - {chosen})
         super().__init__(data, initial={"valuation": chosen})
         field: Any = self.fields["valuation"]
         field.choices = [(pk, f"{date_format(one.date)}: {one.basis_name}") for pk, one in self.offered.items()]
@@ -95,7 +96,7 @@ class ChoicesForm(forms.Form):
 
 
 class GroupsFileForm(forms.Form):
-    file = forms.FileField(label=_("The completed spreadsheet"), help_text=_("xlsx, xls, ods or CSV."))
+    file = forms.FileField(label=_("The completed spreadsheet, as xlsx, ods or CSV"))
 
 
 class GroupsForm(forms.Form):

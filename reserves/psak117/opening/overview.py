@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 from django.utils.translation import gettext as _
 
+from actuarial.web.tables import quantity
 from cadangan.engine.assumptions.basis import plan_key
 from cadangan.engine.assumptions.curves import Curve
 from cadangan.engine.products import PRODUCTS
@@ -21,7 +22,7 @@ from cadangan.psak117.settling import Settlement, settle_opening
 from cadangan.psak117.sums import Measured
 from reserves.models import Opening, Valuation
 from reserves.psak117.chain import openings, services, stored
-from reserves.psak117.chain.links import Chain, why_no_valuation
+from reserves.psak117.chain.links import Chain, Status, why_no_valuation
 
 GroupJson = Mapping[str, Any]  # an opening group as the command takes it
 _MOST_NAMED = 10
@@ -82,7 +83,8 @@ class Overview:
         opening, pk = chain.opening, chain.grounds.valuation_at(chain.opening.date)
         if not (pk and (valuation := Valuation.objects.filter(pk=pk).first())):
             raise conflict(why_no_valuation(chain.start.close))
-        found = cls(opening, valuation, stored.opening_values(chain))
+        # What has failed may fail again here, and the page must still open to say why.
+        found = cls(opening, valuation, None if chain.start.status == Status.FAILED else stored.opening_values(chain))
         try:
             found.definition = openings.definition_of(opening, valuation)
         except InputError as error:
@@ -192,4 +194,5 @@ def measured_chain(opening: Opening) -> Chain:
 
 
 def _some(names: Sequence[str]) -> str:
-    return ", ".join([*map(printable, names[:_MOST_NAMED]), *["…"] * (len(names) > _MOST_NAMED)])
+    more = _("and %(count)s more") % {"count": quantity(len(names) - _MOST_NAMED)}
+    return "; ".join([*map(printable, names[:_MOST_NAMED]), *[more] * (len(names) > _MOST_NAMED)])

@@ -1,12 +1,13 @@
 """The tables of the opening's page and of its preview."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
 
 from django.utils.translation import gettext as _
 
 from cadangan.engine.assumptions.psak117 import MODELS
 from cadangan.movement.roll_forward import portfolio_label
-from reserves.psak117.opening.overview import GroupJson, Overview, Values, name_of
+from reserves.psak117.opening.overview import GroupJson, Overview, Unlisted, Values, name_of
 from reserves.psak117.opening.preview import in_words
 from reserves.psak117.opening.proposing import EARLIEST_YEAR
 from reserves.psak117.opening.sheet.columns import COLUMNS, row_of
@@ -39,11 +40,11 @@ def _group_cells(overview: Overview, group: GroupJson) -> _Cells:
     amounts = {name: Cell(row.get(name)) for name in ("csm", "loss", "acquisition", "ceded_csm", "ceded_loss")}
     if values:
         amounts |= {"csm": Cell(values.csm or row.get("csm")), "loss": Cell(values.loss or row.get("loss"))}
-    lock = next((words[name] for name in ("rate", "curve") if name in row), "")
+    lock = ", ".join(words[name] for name in ("rate", "curve", "discount_date") if name in row)
     return {
         _("Plans"): _text(row["plans"]),
         _("Year of issue"): _text(_years(row["first_year"], row["last_year"])),
-        _("Locked curve"): Cell(lock, kind="text", note=words["discount_date"] if lock else ""),
+        _("Locked curve"): _text(lock),
         **_figures(values, ["fulfilment_cash_flows"]),
         _("Fair value"): Cell(row.get("fair_value")),
         **{_(COLUMNS[name].label): cell for name, cell in amounts.items()},
@@ -51,15 +52,27 @@ def _group_cells(overview: Overview, group: GroupJson) -> _Cells:
 
 
 def unlisted_table(overview: Overview) -> ReportTable:
+    """Puts together the years in which the same plans are left out."""
+    alike: dict[tuple[str, ...], list[Unlisted]] = {}
+    for one in overview.unlisted:
+        alike.setdefault((one.portfolio, *one.plans), []).append(one)
     rows = [
         (
-            portfolio_label(one.portfolio),
-            {_("Plans"): _plans(one.plans), _("Year of issue"): _text(str(one.year))}
-            | _figures(one.values, ["fulfilment_cash_flows"]),
+            portfolio_label(portfolio),
+            {_("Plans"): _plans(plans), _("Year of issue"): _text(_runs(one.year for one in own))}
+            | _figures(Values.total(one.values for one in own), ["fulfilment_cash_flows"]),
         )
-        for one in overview.unlisted
+        for (portfolio, *plans), own in alike.items()
     ]
     return _table("unlisted", _("Policies that no group lists"), _("PSAK 117 portfolio"), rows)
+
+
+def _runs(years: Iterable[int]) -> str:
+    """Words years as runs, such as "2016–2023, 2025"."""
+    runs = (
+        [year for _place, year in run] for _gap, run in groupby(enumerate(sorted(years)), lambda one: one[1] - one[0])
+    )
+    return ", ".join(_years(run[0], run[-1]) for run in runs)
 
 
 def _years(first: int, last: int) -> str:

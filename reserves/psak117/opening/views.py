@@ -19,7 +19,7 @@ from cadangan.requests.reading import load_json
 from reserves.bases.plan_warnings import cut_short
 from reserves.models import Opening, Series, Valuation
 from reserves.psak117.chain import openings
-from reserves.psak117.chain.links import Chain, Status
+from reserves.psak117.chain.links import Chain
 from reserves.psak117.chain.signing import require_unfixed
 from reserves.psak117.closing.tab import tab_context
 from reserves.psak117.opening import tables
@@ -71,9 +71,10 @@ def _steps(request: HttpRequest, chain: Chain, overview: Overview | None) -> dic
         "unit": unit,
         "units": [Unit(unit.currency, key) for key in UNITS],
         # Once the present values are there, the job only applies a change to the groups, and need not be watched.
-        "job": start.close.job if not overview.measured or start.status == Status.FAILED else None,
+        "job": None if overview.measured else start.close.job,
         "portfolios": tables.portfolios_table(overview),
-        "groups": tables.groups_table(overview),
+        "groups": (groups := tables.groups_table(overview)),
+        "groups_html": groups.html(unit, is_tall=True),
         "unlisted": tables.unlisted_table(overview),
         "misfits": cut_short(overview.misfits),
     }

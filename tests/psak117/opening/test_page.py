@@ -16,7 +16,17 @@ from tests.psak117.company_chain import (
     valuation_of,
     valued_company,
 )
-from tests.psak117.opening.steps import HEADER, as_file, download, load, measured_company, opening_liabilities, rows_in
+from tests.psak117.opening.steps import (
+    HEADER,
+    as_file,
+    confirm,
+    download,
+    groups_in,
+    load,
+    measured_company,
+    opening_liabilities,
+    rows_in,
+)
 from tests.stored import BASIS, csv_file, figures_of, form_values, month, text_of, work
 
 POLICY = ["policy_id,product,age,sex,sum_assured,term,issue_date", "1,endowment,30,M,100000000,20,2020-01-31"]
@@ -140,3 +150,22 @@ def test_removing_the_opening_leaves_the_series_as_it_was(actuary):
     assert "The opening was removed" in text_of(actuary.post(url, follow=True))
     assert (Close.objects.count(), Job.objects.filter(kind="close").count()) == (0, 0)
     assert "Open the series" in text_of(page(actuary))
+
+
+def test_a_measurement_that_is_refused_says_why_on_the_page(actuary):
+    basis = BASIS | {"best_estimate": {"discount": 0.06}, "psak117": {"model": "premium_allocation"}}
+    open_at(actuary, month(POLICY, "2026-09-30", basis))
+    work()
+    shown = text_of(page(actuary))
+    assert ("a year or less" in shown, "Remove the opening" in shown) == (True, True)
+
+
+def test_codes_with_commas_and_markup_stay_whole(actuary):
+    plans = {code: {"basis": {"psak117": {"portfolio": "<b>=P"}}} for code in ("A", "B, C", "<i>")}
+    lines = [f"{POLICY[0]},plan", f'{POLICY[1]},"B, C"']
+    open_at(actuary, month(lines, "2026-09-30", BASIS | {"best_estimate": {"discount": 0.06}, "plans": plans}))
+    work()
+    opening = Opening.objects.get()
+    preview = load(actuary, opening, as_file(download(actuary, opening)))
+    assert groups_in(preview)[0] == {"group": "<b>=P to 2023", "plans": ["<i>", "A", "B, C"], "issued": [1900, 2023]}
+    assert b"<b>=P" not in preview.content + confirm(actuary, opening, preview).content

@@ -76,7 +76,7 @@ def test_a_completed_sheet_is_previewed_saved_and_downloaded_again(actuary, open
     found = preview.context["preview"]
     assert (found.removed, name in found.added) == ([gone], True)
     assert found.changes == [("Old savings", "CSM", "200,000,000.00", "210,000,000.00")]
-    assert {row.label for row in preview.context["unlisted"].rows} == {"ANU", "Total"}
+    assert [row.label for row in preview.context["unlisted"].rows] == ["ANU"]
     opening.refresh_from_db()
     assert opening.groups == REQUEST["opening"]
 
@@ -144,6 +144,13 @@ def test_typed_files_are_read_in_either_convention(actuary, opening):
         assert ("“Catatan” is not known" in text_of(preview)) == (len(lines) > 2)
 
 
+def test_one_date_shows_whether_the_others_are_day_first(actuary, opening):
+    for clear, expected in (("31/12/2023", "2024-02-01"), ("12/31/2023", "2024-01-02")):
+        lines = (f"{HEADER},Rate,Locked on", f"A,JW,2010,2023,7%,{clear}", "B,JW,2024,2024,7%,01/02/2024")
+        groups = groups_in(load(actuary, opening, csv_file(*lines)))
+        assert [group["discount_date"] for group in groups] == ["2023-12-31", expected]
+
+
 def test_a_stored_curve_is_named_and_brings_its_date(actuary, opening):
     curve, file = store_curve(slug="june"), (f"{HEADER},Locked curve", 'Old,"DWI, ROP",2010,2023,BONDS')
     preview = load(actuary, opening, csv_file(*file))
@@ -187,6 +194,7 @@ def test_every_bad_cell_is_named_with_its_row_and_column_and_nothing_is_stored(a
 def test_a_file_that_could_be_misread_is_refused_whole(actuary, opening):
     for lines, cause in (
         (["policy_id,plan", "1,DWI"], "No header was found"),
+        ([HEADER], "no groups below it"),
         (["Group,Plans,CSM", "A,DWI,5"], "no column “First year of issue”"),
         ([f"{HEADER},CMS", "A,DWI,2010,2023,5"], "Did you mean CSM?"),
         ([f"{HEADER},CSM,csm", "A,DWI,2010,2023,5,6"], "there twice"),

@@ -2,16 +2,20 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+import pyarrow as pa
 from django.utils.translation import gettext as _
 
 from actuarial.web.numbers import read_typed
-from cadangan.engine.assumptions.basis import LONGEST_CODE, plan_key
+from cadangan.engine.assumptions.basis import plan_key
 from cadangan.engine.assumptions.curves import HIGHEST_ON_A_CURVE
 from cadangan.engine.products import PRODUCTS
+from cadangan.formats.values.dates import date_readings
+from cadangan.formats.values.evidence import Evidence
 from cadangan.movement.roll_forward import portfolio_label
 from cadangan.problems import InputError, Problem, printable, refusal
 from mortality.finder import Finder
@@ -24,6 +28,7 @@ from reserves.psak117.opening.sheet.columns import COLUMNS, CURVE_IN_PLACE, REQU
 from reserves.psak117.opening.sheet.rows import GroupRows, find_group_rows
 
 _COLUMN_OF_KEY = {"issued": "first_year", "ceded.csm": "ceded_csm", "ceded.loss": "ceded_loss"}
+_SEPARATOR = re.compile("([,;])")
 _YEAR = re.compile(r"(\d)[., ]?(\d{3})(?:[.,]0+)?", re.ASCII)  # a spreadsheet may format it as an amount
 
 
@@ -56,10 +61,14 @@ class _Reader:
         self.problems: list[Problem] = []
         self._codes = {plan_key(label): key for label, key in in_every_language(portfolio_label, [*PRODUCTS]).items()}
         self._codes |= {key: plan.code for key, plan in stored.plans.items()}
+        self._most_pieces = max(len(_SEPARATOR.split(code)) for code in self._codes)
         self._stored_curves = {name_of(group): group.get("discount") for group in stored.opening.groups}
         self._in_place = {plan_key(text) for text in in_every_language(_, [CURVE_IN_PLACE])}
         amounts = [cell for _row, own in sheet.rows for name, cell in own.items() if COLUMNS[name].kind == "amount"]
         self._amounts = dict(zip(amounts, amounts_in_one_convention(amounts), strict=True))
+        self._dates = _dates_in_one_order(
+            [own["discount_date"].text for _row, own in sheet.rows if "discount_date" in own]
+        )
 
     def cells_of(self, row: int, cells: Mapping[str, Cell]) -> dict[str, Any]:
         """Reads the cells that can be read, and adds the others to `problems`."""
@@ -85,18 +94,20 @@ class _Reader:
             return None  # in these columns, nothing and 0 come to the same
         if COLUMNS[name].kind == "amount":
             return typed_amount(cell.text) if math.isnan(amount := self._amounts[cell]) else amount
+        if name == "discount_date":
+            return self._dates.get(cell.text) or iso_date(cell.text)
         if name == "curve":
             return self._curve(cell.text, before)
         if name == "plans":
             return self._plans(", ".join(cell.uncleaned.splitlines()) if "\n" in cell.uncleaned else cell.text)
-        readers: dict[str, Callable[[str], Any]] = {"text": str, "year": _year, "rate": _rate, "date": iso_date}
+        readers: dict[str, Callable[[str], Any]] = {"text": str, "year": _year, "rate": _rate}
         return readers[COLUMNS[name].kind](cell.text)
 
     def _plans(self, text: str) -> list[str]:
         """Splits the codes at commas and semicolons, but for those within a code of the basis."""
-        pieces, found, start = re.split(r"([,;])", text), [], 0
+        pieces, found, start = _SEPARATOR.split(text), [], 0
         while start < len(pieces):
-            ends = range(min(start + 2 * LONGEST_CODE + 1, len(pieces)), start, -2)
+            ends = range(min(start + self._most_pieces, len(pieces)), start, -2)
             end = next((end for end in ends if plan_key("".join(pieces[start:end])) in self._codes), start + 1)
             code, start = "".join(pieces[start:end]).strip(), end + 1
             found += [self._codes.get(plan_key(code), code)] * bool(code)
@@ -139,6 +150,17 @@ class _Reader:
                 name = "curve" if "curve" in cells else "rate"
             if row not in unread:
                 yield self._problem(row, name, cells, problem.message)
+
+
+def _dates_in_one_order(texts: Sequence[str]) -> dict[str, str]:
+    """Reads the dates day first or month first, as they show together. It leaves out any that are still in doubt."""
+    if not texts:
+        return {}
+    readings, evidence = date_readings(pa.array(texts))[0], Evidence(("dmy", "mdy"))
+    evidence.add(readings)
+    days = readings.under[evidence.choice(None) or "dmy"].tolist()
+    read = ((text, day) for text, day in zip(texts, days, strict=True) if not (evidence.ambiguous or math.isnan(day)))
+    return {text: str(np.datetime64(int(day), "D")) for text, day in read}
 
 
 def _year(text: str) -> int:

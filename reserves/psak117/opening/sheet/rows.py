@@ -67,6 +67,8 @@ def _below(header: Row, rows: Iterable[Row], known: Mapping[str, str]) -> GroupR
             raise refusal(None, _("Give a list of at most %(most)s opening groups.") % {"most": MOST_GROUPS})
         else:
             found.rows.append((row, own))
+    if not found.rows:
+        raise refusal(None, _("The file has a header but no groups below it."))
     message = _("The column “%(column)s” is not known, and was not read.")
     found.warnings.extend(message % {"column": printable(texts[place]) or place + 1} for place in sorted(filled))
     return found
