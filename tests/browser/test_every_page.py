@@ -48,6 +48,12 @@ def study_addresses(page):
     return found | {"study-exits": f"{study}exits/lapse/?policy_year=1", "adopted-basis": page.url}
 
 
+def opening_addresses(page, series):
+    page.goto(f"{series}psak117/opening/")
+    expect(page.locator("#opening-portfolios")).to_be_visible()
+    return {"opening": page.url, "load-opening": page.locator("#opening form[enctype]").get_attribute("action")}
+
+
 def addresses(page):
     """Visit every kind of page once, making what each needs."""
     report = value_the_sample(page)
@@ -97,6 +103,7 @@ def addresses(page):
     expect(page.get_by_text("To review:")).to_have_count(2)
     found |= {"months": page.url, "months-by-plan": f"{page.url}?show=plans"}
     found |= study_addresses(page) | {"study-of-file": f"{found['insurer-portfolio']}experience/"}
+    found |= opening_addresses(page, found["months"])
     found["next-extract"] = preview_of_next_extract(page)
     page.goto("/bases/")
     follow(page, "Asuransi Jiwa Contoh (invented)")
