@@ -2,6 +2,7 @@
 
 import csv
 import re
+from dataclasses import replace
 
 import pytest
 from django.urls import reverse
@@ -127,3 +128,24 @@ def test_any_name_stays_text_in_an_address_a_page_and_a_file(opening, viewer):
     assert not any(b"<b>Tabungan" in page.content for page in (listed, roll, *pages))
     assert f"'{name}" in {row["group"] for row in rows_of(viewer.get(url, {"download": "lines"}))}
     assert {group_page(viewer, one, date=OCTOBER).status_code for one in ("", "Old savings", "\0")} == {404}
+
+
+def test_a_floor_on_the_groups_risk_is_named_on_the_way_from_its_policies():
+    group = TracedGroup.named(close_of(DECEMBER), "Old savings")
+    given = group.period.inputs
+    # As if the policies' risk had added up to −1,000, which the group counts as 0.
+    floored = given.closing._replace(risk=0.0, service=given.closing.served + 1000)
+    period = replace(group.period, inputs=given._replace(closing=floored))
+    table = GroupPolicies(replace(group, period=period)).reconciliation()
+    row = dict(zip(table.headers[1:], figures_of(table)["A negative risk adjustment counts as 0"], strict=True))
+    assert {name: amount for name, amount in row.items() if amount} == {"Closing value": pytest.approx(1000)}
+
+
+def test_a_group_with_no_policy_says_where_its_figures_come_from(opening, viewer):
+    empty = {"group": "Run off", "plans": ["DWI"], "issued": [1990, 1991], "csm": 5000}
+    openings.save_opening(opening, "actuary", groups=[*REQUEST["opening"], empty])
+    services.close(opening, OCTOBER, "actuary")
+    work()
+    for view in ("sets", "policies"):
+        assert "had no policy in the period" in text_of(group_page(viewer, "Run off", view, OCTOBER))
+    assert "No coverage units remain" in text_of(group_page(viewer, "Run off", date=OCTOBER))
