@@ -115,6 +115,7 @@ class SettledPeriod:
     portfolios: Mapping[str, PortfolioPeriod]  # by name: each that has a group or a balance
     differences: tuple[Difference, ...] = ()  # of the ledger from the extracts
     findings: tuple[Finding, ...] = ()
+    allocated: tuple[str, ...] = ()  # the portfolios under premium allocation, which may have balances but no group
 
     @property
     def is_opening(self) -> bool:
@@ -134,6 +135,7 @@ class SettledPeriod:
             "portfolios": [[name, *(end.to_json() for end in ends)] for name, ends in self.portfolios.items()],
             "differences": self.differences,
             "findings": [finding.to_json() for finding in self.findings],
+            "allocated": self.allocated,
         }
 
     @classmethod
@@ -145,4 +147,5 @@ class SettledPeriod:
             {name: PortfolioPeriod(*map(PortfolioBalances.from_json, ends)) for name, *ends in data["portfolios"]},
             tuple(Difference(*one) for one in data["differences"]),
             tuple(map(Finding.from_json, data["findings"])),
+            tuple(data["allocated"]),
         )

@@ -138,7 +138,11 @@ def _settlement(
         shared.without_policies,
         starts_at_opening=before.date == opening.date,
     )
-    period = SettledPeriod(before.date, measured.date, tuple(periods), portfolios, shared.differences, findings)
+    models = _portfolios(before, grouping)
+    allocated = tuple(name for name in names if models.get(name, "general") != "general")
+    period = SettledPeriod(
+        before.date, measured.date, tuple(periods), portfolios, shared.differences, findings, allocated
+    )
     balances = {one.group: one.closing for one in periods if one.closing != Balances()}
     state = State(measured.date, grouping.plans, grouping.grouped_plans, grouping.sets, balances, held)
     return Settlement(period, state, grouping.cells)

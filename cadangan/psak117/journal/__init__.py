@@ -2,7 +2,7 @@
 
 from cadangan.psak117.journal.chart import ACCOUNTS, ENTRY_LABELS
 from cadangan.psak117.journal.codes import EXAMPLE_CODES, AccountCodes
-from cadangan.psak117.journal.posting import Journal, JournalLine, from_sen, journal_of
+from cadangan.psak117.journal.posting import Journal, JournalLine, from_sen, journal_of, opening_journal_of
 
 __all__ = [
     "ACCOUNTS",
@@ -13,4 +13,5 @@ __all__ = [
     "JournalLine",
     "from_sen",
     "journal_of",
+    "opening_journal_of",
 ]

@@ -7,9 +7,9 @@ from cadangan.i18n import gettext_noop
 from cadangan.psak117.lines import LINE_LABELS
 from cadangan.psak117.statements.profit import LABELS
 from cadangan.psak117.statements.reconciling import claims_paid, words
-from cadangan.psak117.statements.terms import CONTRACTS, HELD, REINSURANCE, Scope, Terms
+from cadangan.psak117.statements.terms import CONTRACTS, HELD, OPENING, REINSURANCE, Scope, Terms
 
-ROUNDING = "rounding"
+ROUNDING, TRANSITION = "rounding", "transition"
 
 
 class Account(NamedTuple):
@@ -43,6 +43,7 @@ ACCOUNTS = {
     "oci": Account(LABELS["oci"]),
     "cash": Account(gettext_noop("Cash clearing")),
     ROUNDING: Account(gettext_noop("Rounding differences")),
+    TRANSITION: Account(gettext_noop("Equity at the opening")),
     "held_remaining": Account(
         gettext_noop("Reinsurance asset for remaining coverage"), lambda end: _without_loss(REINSURANCE, end)
     ),
@@ -134,4 +135,9 @@ def _held_entries() -> list[Entry]:
 
 
 ENTRIES = (*_issued_entries(CONTRACTS), *_held_entries())
-ENTRY_LABELS = {entry.name: entry.label for entry in ENTRIES} | {ROUNDING: gettext_noop("Rounding to the sen")}
+ENTRY_LABELS = {entry.name: entry.label for entry in ENTRIES} | {
+    ROUNDING: gettext_noop("Rounding to the sen"),
+    OPENING: gettext_noop("Opening balance"),
+}
+# What equity holds of other comprehensive income at the opening, as debits. Later periods take it back to 0.
+OPENING_OCI = {"oci": CONTRACTS.at(OPENING, "in_oci"), "held_oci": -REINSURANCE.at(OPENING, "in_oci")}

@@ -27,6 +27,7 @@ EXAMPLE_CODES = {
         "payable": "2130",
         "other_reserves": "2140",
         "held_payable": "2210",
+        "transition": "3210",
         "oci": "3310",
         "held_oci": "3320",
         "revenue": "4110",

@@ -2,18 +2,20 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 from cadangan.i18n import gettext as _
 from cadangan.problems import conflict, printable
-from cadangan.psak117.journal.chart import ACCOUNTS, ENTRIES, ROUNDING
+from cadangan.psak117.journal.chart import ACCOUNTS, ENTRIES, OPENING_OCI, ROUNDING, TRANSITION
 from cadangan.psak117.statements import Summary
-from cadangan.psak117.statements.terms import ENDS, Amounts
+from cadangan.psak117.statements.terms import CONTRACTS, ENDS, HELD, OPENING, REINSURANCE, Amounts
 
 _FLOAT_ERROR = 1e-11  # of a portfolio's largest amount; a difference beyond that is a fault, and not rounding
+_Entry = tuple[str, str, str, int]  # its name, the accounts to debit and to credit, and its amount in sen
+_Held = Mapping[str, tuple[int, int]]  # the opening and the closing balance of each account of the balance sheet
 
 
 class JournalLine(NamedTuple):
@@ -68,29 +70,45 @@ def from_sen(sen: int) -> Decimal:
 
 def journal_of(summary: Summary) -> Journal:
     """Makes the entries that take each portfolio's opening balances to its closing ones."""
-    lines: list[JournalLine] = []
-    balances: list[Balance] = []
+    journal = Journal(summary.old_date, summary.date, [], [])
     for portfolio, amounts in summary.portfolios.items():
-        held, own = _balance_sheet(amounts), []
-        first = lines[-1].number + 1 if lines else 1
-        for number, (entry, debit, credit, sen) in enumerate(_entries(portfolio, amounts, held), first):
-            debit, credit = (debit, credit) if sen > 0 else (credit, debit)
-            own.append(JournalLine(portfolio, number, entry, debit, abs(sen), 0))
-            own.append(JournalLine(portfolio, number, entry, credit, 0, abs(sen)))
-        lines += own
-        balances += _balances(portfolio, held, own)
-    return Journal(summary.old_date, summary.date, lines, balances)
+        opening, closing = (_balance_sheet(amounts, end) for end in ENDS)
+        held = {account: (opening[account], closing[account]) for account in opening}
+        _post(journal, portfolio, _entries(portfolio, amounts, held), held)
+    return journal
 
 
-def _balance_sheet(amounts: Amounts) -> dict[str, list[int]]:
-    """Gives the opening and the closing balance of each account of the balance sheet."""
-    return {
-        name: [in_sen(one.balance(end).of(amounts)) for end in ENDS] for name, one in ACCOUNTS.items() if one.balance
-    }
+def opening_journal_of(summary: Summary) -> Journal:
+    """Makes the entries that put a period's opening balances into empty books, each against equity."""
+    journal = Journal(summary.old_date, summary.old_date, [], [])
+    for portfolio, amounts in summary.portfolios.items():
+        held = _balance_sheet(amounts, OPENING) | {name: in_sen(one.of(amounts)) for name, one in OPENING_OCI.items()}
+        _post(journal, portfolio, ((OPENING, account, TRANSITION, sen) for account, sen in held.items() if sen), {})
+    return journal
 
 
-def _entries(portfolio: str, amounts: Amounts, held: dict[str, list[int]]) -> Iterator[tuple[str, str, str, int]]:
-    """Yields each entry's name, its two accounts and its amount, and last an entry for each account's rounding."""
+def _post(journal: Journal, portfolio: str, entries: Iterable[_Entry], held: _Held) -> None:
+    own = []
+    first = journal.lines[-1].number + 1 if journal.lines else 1
+    for number, (entry, debit, credit, sen) in enumerate(entries, first):
+        debit, credit = (debit, credit) if sen > 0 else (credit, debit)
+        own.append(JournalLine(portfolio, number, entry, debit, abs(sen), 0))
+        own.append(JournalLine(portfolio, number, entry, credit, 0, abs(sen)))
+    journal.lines.extend(own)
+    journal.balances.extend(_balances(portfolio, held, own))
+
+
+def _balance_sheet(amounts: Amounts, end: str) -> dict[str, int]:
+    """Gives each account's balance. Remaining coverage takes the odd sen, so that they add up to the balance sheet."""
+    held = {name: in_sen(one.balance(end).of(amounts)) for name, one in ACCOUNTS.items() if one.balance}
+    for account, whole in (("remaining", -CONTRACTS.whole(end)), ("held_remaining", REINSURANCE.whole(end))):
+        same_side = (sen for name, sen in held.items() if name.startswith(HELD) == account.startswith(HELD))
+        held[account] += in_sen(whole.of(amounts)) - sum(same_side)
+    return held
+
+
+def _entries(portfolio: str, amounts: Amounts, held: _Held) -> Iterator[_Entry]:
+    """Yields an entry for each movement, and last one for each account's rounding."""
     posted: Counter[str] = Counter()
     for entry in ENTRIES:
         if sen := in_sen(entry.terms.of(amounts)):
@@ -106,7 +124,7 @@ def _entries(portfolio: str, amounts: Amounts, held: dict[str, list[int]]) -> It
             yield ROUNDING, account, ROUNDING, left
 
 
-def _balances(portfolio: str, held: dict[str, list[int]], lines: list[JournalLine]) -> Iterator[Balance]:
+def _balances(portfolio: str, held: _Held, lines: list[JournalLine]) -> Iterator[Balance]:
     for account in ACCOUNTS:
         own = [line for line in lines if line.account == account]
         debits, credits = sum(line.debit for line in own), sum(line.credit for line in own)

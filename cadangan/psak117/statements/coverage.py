@@ -20,7 +20,8 @@ def _service(scope: Scope) -> list[Row]:
     moved, expensed = scope.moved, scope.allocated.moved("acquisition_paid")
     incurred = _incurred(scope, lambda one: one.moved("service_paid"))
     expenses = [
-        Row("incurred", words(scope, "incurred"), across(loss=-moved("loss_release"), **incurred)),
+        Row("incurred", words(scope, "incurred"), across(**incurred)),
+        Row("loss_release", words(scope, "loss_release"), across(loss=-moved("loss_release"))),
         Row("amortisation", LINE_LABELS["amortisation"], across(remaining=moved("amortisation"))),
         Row("acquisition_expensed", LABELS["acquisition_expensed"], across(incurred_allocated=expensed)),
         Row("losses", words(scope, "losses"), across(loss=moved("loss_new", "loss_change"))),

@@ -21,6 +21,7 @@ _WORDS = {
     "revenue": (LINE_LABELS["revenue"], LABELS["held_premiums"]),
     "service_expenses": (LINE_LABELS["service_expenses"], LABELS["held_recoveries"]),
     "incurred": (LINE_LABELS["service_paid"], LABELS["held_claims"]),
+    "loss_release": (LINE_LABELS["loss_release"], LABELS["held_loss_release"]),
     "losses": (gettext_noop("Losses on onerous groups, and their reversals"), LABELS["held_losses"]),
     "loss": (LINE_LABELS["loss"], gettext_noop("Loss-recovery component")),
     "without_loss": (

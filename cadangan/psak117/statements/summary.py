@@ -10,7 +10,7 @@ from typing import Any, Self
 from cadangan.psak117.opening import Opening
 from cadangan.psak117.period import SettledPeriod
 from cadangan.psak117.statements.amounts import group_amounts, own_amounts
-from cadangan.psak117.statements.terms import GENERAL, Amounts
+from cadangan.psak117.statements.terms import ALLOCATION, GENERAL, Amounts
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Summary:
 
 def summarise(period: SettledPeriod, opening: Opening) -> Summary:
     oci = frozenset(filter(opening.keeps_rates_out_of_profit, period.portfolios))
-    models = {one.group.portfolio: one.group.model for one in period.groups}
+    models = dict.fromkeys(period.allocated, ALLOCATION)
     parts = {name: [own_amounts(own, models.get(name, GENERAL))] for name, own in period.portfolios.items()}
     for one in period.groups:
         parts[one.group.portfolio].append(group_amounts(one, one.group.portfolio in oci))

@@ -93,6 +93,9 @@ class JournalSerializer(serializers.Serializer):
 class JournalQuerySerializer(serializers.Serializer):
     format = serializers.ChoiceField(("json", *FORMATS), default="json")
     codes = serializers.ChoiceField(("signed", "today"), default="signed", help_text="Of a signed close.")
+    part = serializers.ChoiceField(
+        ("period", "opening"), default="period", help_text="The first close also has the entry that starts the books."
+    )
 
 
 _FILES = {(200, CONTENT_TYPES[name].partition(";")[0]): OpenApiTypes.BINARY for name in FORMATS}
@@ -107,7 +110,8 @@ class JournalActions(viewsets.GenericViewSet):
         """The period's debits and credits by portfolio. It answers 409 unless the close is up to date."""
         close, asked = self.get_object(), JournalQuerySerializer(data=request.query_params.dict())
         asked.is_valid(raise_exception=True)
-        coded = CodedJournal(CloseReport(close), takes_todays_codes=asked.validated_data["codes"] == "today")
+        codes, part = asked.validated_data["codes"], asked.validated_data["part"]
+        coded = CodedJournal(CloseReport(close), takes_todays_codes=codes == "today", is_opening=part == "opening")
         if (file_format := asked.validated_data["format"]) in FORMATS:
             return journal_file(coded, file_format, request.user.get_username())
         journal = coded.journal

@@ -3,11 +3,12 @@
 from functools import cached_property
 from typing import NamedTuple
 
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from cadangan.movement.roll_forward import portfolio_label
 from cadangan.problems import conflict
-from cadangan.psak117.journal import ACCOUNTS, AccountCodes, journal_of
+from cadangan.psak117.journal import ACCOUNTS, AccountCodes, journal_of, opening_journal_of
 from reserves.psak117.statements.report import CloseReport
 
 
@@ -27,14 +28,25 @@ class Unmapped(NamedTuple):
 class CodedJournal:
     """A signed close keeps the codes that it was signed with, unless the reader asks for today's."""
 
-    def __init__(self, report: CloseReport, *, takes_todays_codes: bool = False) -> None:
+    def __init__(self, report: CloseReport, *, takes_todays_codes: bool = False, is_opening: bool = False) -> None:
+        """With `is_opening` it is the entry that starts the books, which only the first close has."""
         if not report.is_current:
             raise conflict(" ".join([_("This close is not up to date, so it has no journal."), *report.link.why]))
-        self.report, self.journal = report, journal_of(report.summary)
+        self.report, self.is_opening = report, is_opening
+        self.is_first = report.summary.old_date == report.chain.opening.date
+        if is_opening and not self.is_first:
+            raise conflict(_("Only the first close has the opening entry."))
+        self.journal = (opening_journal_of if is_opening else journal_of)(report.summary)
         self.today = AccountCodes.from_json(report.chain.opening.account_codes)
         kept = report.close.account_codes
         self.signed = None if kept is None else AccountCodes.from_json(kept)
         self.takes_todays_codes = takes_todays_codes
+
+    @property
+    def title(self) -> str:
+        if not self.is_opening:
+            return self.report.title
+        return _("Opening entry, %(date)s") % {"date": date_format(self.journal.date)}
 
     def code(self, portfolio: str, account: str) -> str:
         """Gives a line's code, or "". An account that had none when the close was signed takes today's."""

@@ -25,7 +25,8 @@ def journal_file(coded: CodedJournal, file_format: str, username: str) -> Stream
     content = b"".join(csv_parts([_for_import(coded)])) if file_format == "csv" else _workbook(coded)
     audit.record(username, audit.Action.DOWNLOADED, close, audit.Remark(gettext_noop("Journal")))
     draft = "" if close.stage == close.Stage.APPROVED else "-draft"
-    return download(f"journal-{close.pk}-{close.date}{draft}.{file_format}", [content])
+    name = "opening-entry" if coded.is_opening else "journal"
+    return download(f"{name}-{close.pk}-{coded.journal.date}{draft}.{file_format}", [content])
 
 
 def _for_import(coded: CodedJournal) -> pa.Table:
@@ -74,7 +75,7 @@ def _balances(coded: CodedJournal) -> Rows:
 
 def _summary(coded: CodedJournal) -> Rows:
     report, journal = coded.report, coded.journal
-    yield from (Heading((report.company,)), ("PSAK 117", report.title), (_("Stage"), report.mark))
+    yield from (Heading((report.company,)), ("PSAK 117", coded.title), (_("Stage"), report.mark))
     yield _("Currency label"), report.chain.opening.currency
     yield from ((_("Debit"), journal.debits / 100), (_("Credit"), journal.credits / 100), ())
     yield from ((notice,) for notice in coded.notices)

@@ -18,18 +18,20 @@ from reserves.psak117.journal.forms import CodesForm
 from reserves.psak117.journal.tables import balance_table, entry_table
 from reserves.psak117.statements.frame import CloseFrame, report_of
 from reserves.psak117.statements.links import closes_url
+from reserves.psak117.statements.report import CloseReport
 from reserves.report.tables import Unit
 
 
-def _wants_todays_codes(request: HttpRequest) -> bool:
-    return request.GET.get("codes") == "today"
+def _asked_for(request: HttpRequest, report: CloseReport) -> CodedJournal:
+    codes, part = request.GET.get("codes"), request.GET.get("part")
+    return CodedJournal(report, takes_todays_codes=codes == "today", is_opening=part == "opening")
 
 
 def journal_page(request: HttpRequest, pk: int) -> HttpResponse:
     frame = CloseFrame(request, pk)
     if not frame.report.is_current:
         return frame.without_figures()
-    coded = CodedJournal(frame.report, takes_todays_codes=_wants_todays_codes(request))
+    coded = _asked_for(request, frame.report)
     portfolios = {name: portfolio_label(name) for name in frame.report.summary.portfolios}
     portfolio = frame.portfolio if frame.portfolio in portfolios else None
     opening, exact = frame.report.chain.opening, Unit(frame.report.chain.opening.currency)
@@ -44,13 +46,12 @@ def journal_page(request: HttpRequest, pk: int) -> HttpResponse:
         portfolio=portfolio,
         scope=portfolios.get(portfolio or ""),
         codes_url=reverse("account_codes", args=[opening.pk], query={"close": pk}),
-        tables=[balance_table(coded, portfolio), entry_table(coded, portfolio)],
+        tables=[*([] if coded.is_opening else [balance_table(coded, portfolio)]), entry_table(coded, portfolio)],
     )
 
 
 def download_journal(request: HttpRequest, pk: int, file_format: str) -> HttpResponseBase:
-    coded = CodedJournal(report_of(pk), takes_todays_codes=_wants_todays_codes(request))
-    return journal_file(coded, file_format, request.user.get_username())
+    return journal_file(_asked_for(request, report_of(pk)), file_format, request.user.get_username())
 
 
 @only_for(Role.ACTUARY)

@@ -6,15 +6,15 @@ from dataclasses import replace
 import pytest
 
 from cadangan.problems import ConflictError
-from cadangan.psak117.journal import ACCOUNTS, journal_of
+from cadangan.psak117.journal import ACCOUNTS, journal_of, opening_journal_of
 from cadangan.psak117.statements import Accounts, summarise
 from tests.psak117.random_books import SEEDS, random_chain
 from tests.psak117.settling.by_hand import Chain, group, unchanged, worth
 from tests.psak117.statements.test_by_hand import OLD, flows
 
 
-def journal_by_hand(chain):
-    lines = journal_of(summarise(chain.period, chain.opening)).lines
+def journal_by_hand(chain, make=journal_of):
+    lines = make(summarise(chain.period, chain.opening)).lines
     return [
         (one.entry, one.account, other.account, one.debit) for one, other in zip(lines[::2], lines[1::2], strict=True)
     ]
@@ -43,6 +43,25 @@ def test_the_entries_of_a_small_period():
         ("held_incurred", "held_incurred", "held_recoveries", 700),
         ("held_paid", "held_cash", "held_incurred", 700),
     ]
+
+
+def test_the_opening_entry_sets_up_the_balances_and_what_equity_holds_of_rate_changes():
+    cell = worth(100) | worth(40, prefix="ceded_") | {"current_service": 108, "ceded_current_service": 43}
+    chain = Chain({OLD: cell}, [group(loss=20)], {"Life": {"outstanding": 9}}, other_comprehensive_income=["Life"])
+    assert journal_by_hand(chain.close({OLD: unchanged(1)}), opening_journal_of) == [
+        ("opening", "transition", "remaining", 8800),
+        ("opening", "transition", "loss", 2000),
+        ("opening", "transition", "incurred", 900),
+        ("opening", "held_remaining", "transition", 4300),
+        ("opening", "oci", "transition", 800),  # current rates have raised the liability, which is a loss
+        ("opening", "transition", "held_oci", 300),
+    ]
+
+
+def test_a_portfolio_s_accounts_add_up_to_its_rounded_balance():
+    chain = Chain({OLD: worth(100.008)}, [group(loss=20.004)]).close({OLD: unchanged(100.008)})
+    balances = journal_of(summarise(chain.period, chain.opening)).balances
+    assert {one.account: one.closing for one in balances} == {"remaining": -8001, "loss": -2000}
 
 
 def test_what_rounding_leaves_is_an_entry_of_its_own():
@@ -93,7 +112,7 @@ def test_the_accounts_are_the_statements_figures(seed):
             assert {account: credits[account] for account in keys} == pytest.approx(expected, abs=0.03)
             assert -credits["cash"] == pytest.approx(value("coverage.cash.total", portfolio), abs=0.04)
             owed = sum(amount for account, amount in credits.items() if ACCOUNTS[account].balance)
-            assert owed == pytest.approx(value("position.net.closing", portfolio), abs=0.06)
+            assert owed == pytest.approx(value("position.net.closing", portfolio), abs=0.011)
             assert abs(credits["rounding"]) < 0.15
 
 

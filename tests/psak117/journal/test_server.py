@@ -10,7 +10,16 @@ from cadangan.psak117.journal import EXAMPLE_CODES
 from reserves.models import Close, Opening
 from reserves.psak117.chain import signing
 from tests.psak117.chain.steps import enter_ledger
-from tests.psak117.company_chain import DECEMBER, MARCH, SEPTEMBER, close_of, closed_company, expected_lines, sign
+from tests.psak117.company_chain import (
+    DECEMBER,
+    MARCH,
+    OCTOBER,
+    SEPTEMBER,
+    close_of,
+    closed_company,
+    expected_lines,
+    sign,
+)
 from tests.stored import figures_of, form_values, rows_of, text_of, workbook_at
 
 CODES = EXAMPLE_CODES["default"]
@@ -78,6 +87,19 @@ def test_one_portfolio_s_balances_open_on_the_last_close(opening, viewer):
     _code, was, debits, credits, now = figures_of(balances)["Liability for incurred claims"]
     assert (was, was + debits - credits, now) == (-100_000_000, -40_000_000, -40_000_000)
     assert {row.label for row in entries.rows} == {"Savings", "Total"}
+
+
+def test_only_the_first_close_has_the_opening_entry(opening, viewer):
+    assert "?part=opening" in viewer.get(journal_url(date=OCTOBER)).content.decode()
+    page = viewer.get(journal_url(date=OCTOBER), {"part": "opening"})
+    assert "Opening entry, 30 Sep 2026" in text_of(page)
+    assert "Equity at the opening (AJK," in text_of(page)  # it has no code yet
+    assert "journal.csv?part=opening" in page.content.decode()
+    answer = viewer.get(f"/api/v1/psak117/closes/{close_of(OCTOBER).pk}/journal/?part=opening").json()
+    losses = {one["portfolio"]: one["credit"] for one in answer["lines"] if one["account"] == "loss"}
+    assert (answer["date"], losses["ANU"]) == ("2026-09-30", "50000000.00")  # as closes.json gives it
+    assert "?part=opening" not in viewer.get(journal_url()).content.decode()
+    assert api_journal(viewer, part="opening").status_code == 409
 
 
 def test_an_unmapped_line_is_kept_and_named(opening, actuary):

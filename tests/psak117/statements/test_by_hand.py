@@ -135,6 +135,14 @@ def test_premium_allocation_stays_out_of_the_components():
     assert accounts.table("csm").lines == accounts.table("new_business").lines == []
 
 
+def test_claims_under_premium_allocation_keep_their_column_after_the_last_policy_has_gone():
+    chain = Chain({YEARLY: worth(20) | {"unearned_premium": 30}})
+    chain.close({YEARLY: flows(claims_service=20)}, {"Y": {"claims": 8, "outstanding": 12}})
+    coverage = accounts_of(chain.close({}, {"Y": {"claims": 7, "outstanding": 5}})).table("coverage")
+    assert coverage.headers == ["Incurred claims under premium allocation", "Total"]
+    assert [shown(coverage)[row] for row in ("opening", "paid", "closing")] == [[12, 12], [-7, -7], [5, 5]]
+
+
 def test_only_the_chosen_portfolio_keeps_its_rate_changes_out_of_profit():
     chain = Chain({OLD: worth(100), OTHER: worth(100)}, other_comprehensive_income=["life"])
     risen = {"current_service": 110, "current_risk": 2}
