@@ -54,6 +54,23 @@ def opening_addresses(page, series):
     return {"opening": page.url, "load-opening": page.locator("#opening form[enctype]").get_attribute("action")}
 
 
+def close_addresses(page, months):
+    page.goto(f"{months}psak117/")
+    found = {"closes": page.url}
+    press(page, "Close the period")
+    expect(page.locator("#csm-waterfall")).to_be_visible()
+    tabs = ("balance", "reconciliations", "csm", "held", "groups", "journal", "record", "sign-off")
+    traces = {
+        "figure": "figure/?figure=profit.revenue.amount",
+        "group": "group/?name=JW/2026/onerous",
+        "group-history": "group/history/?name=DWI to 2023",
+        "group-sets": "group/sets/?name=JW/2026/resilient",
+        "group-policies": "group/policies/?name=DWI to 2023/ceded",
+    }
+    paths = {"summary": ""} | {tab: f"{tab}/" for tab in tabs} | traces
+    return found | {f"close-{name}": page.url + path for name, path in paths.items()}
+
+
 def addresses(page):
     """Visit every kind of page once, making what each needs."""
     report = value_the_sample(page)
@@ -104,6 +121,7 @@ def addresses(page):
     found |= {"months": page.url, "months-by-plan": f"{page.url}?show=plans"}
     found |= study_addresses(page) | {"study-of-file": f"{found['insurer-portfolio']}experience/"}
     found |= opening_addresses(page, found["months"])
+    found |= close_addresses(page, found["months"])
     found["next-extract"] = preview_of_next_extract(page)
     page.goto("/bases/")
     follow(page, "Asuransi Jiwa Contoh (invented)")
