@@ -13,6 +13,7 @@ from reserves.models import Close, Valuation
 from reserves.psak117.chain.signing import standing_signatures
 from reserves.psak117.chain.stored import period_of
 from reserves.psak117.statements.links import group_url
+from reserves.psak117.statements.profit_checks import profit_checks
 from reserves.report.checks import Check, Finding
 from reserves.report.tables import Cell, ReportTable, Row
 
@@ -22,14 +23,16 @@ _UNSIGNED = "unsigned_valuation"
 
 def checks_of(close: Close) -> list[Check]:
     """Lists every check of a close that is current, passed or not."""
-    found = {one.kind: one for one in period_of(close).findings}
+    period = period_of(close)
+    found = {one.kind: one for one in period.findings}
     of_figures = [
         Check(kind, _title(kind), [*_worded(close, found[kind])] if kind in found else []) for kind in findings.KINDS
     ]
     without_figures = Valuation.objects.defer("assumptions", "tables", "curves", "totals")
     valuation, baseline = (without_figures.get(pk=pk or 0) for pk in (close.valuation_id, close.baseline_id))
     forgotten = forgotten_balances(Liability(valuation, baseline))  # the statements would show them as paid
-    return [*of_figures, *forgotten, _unsigned_valuation(close, valuation), _no_confidence_level(close)]
+    of_profit = profit_checks(close, period)
+    return [*of_figures, *forgotten, *of_profit, _unsigned_valuation(close, valuation), _no_confidence_level(close)]
 
 
 def _title(kind: str) -> str:
