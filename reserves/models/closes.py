@@ -82,12 +82,12 @@ class Close(models.Model):
     rests_on = models.JSONField(null=True)  # fingerprints by cause; null while it has no figures
     edition = models.CharField(max_length=32, blank=True)  # new each time that it is closed
     since = models.DateField(null=True)  # the period's start; null for the opening
-    summary = models.JSONField(null=True)
     account_codes = models.JSONField(null=True)  # the opening's, as they were when it was signed
     software_version = models.CharField(max_length=40, blank=True)
     stage = models.CharField(max_length=10, choices=Stage, default=Stage.DRAFT)
     author = models.CharField(max_length=150)
     closed_at = models.DateTimeField(null=True)
+    summary = models.JSONField(null=True)  # it is last, as SQLite reads through a large value to reach those after it
 
     class Meta:
         ordering = ["date"]

@@ -48,7 +48,7 @@ def lock_book(series_id: int | None, currency: str) -> None:
     """Locks all that a chain of PSAK 117 closes may rest on: the series' extracts, and then the series."""
     extracts = Portfolio.objects.filter(series=series_id, currency=currency, imported_at__isnull=False)
     _lock(*extracts.values_list("pk", flat=True))
-    list(Series.objects.select_for_update().filter(pk=series_id))
+    lock_series(Portfolio(series_id=series_id))
 
 
 def lock_owner(job: Job) -> None:

@@ -63,9 +63,8 @@ def _run_until(chain: Chain, date: datetime.date, username: str) -> None:
         for one in behind:
             if not (one.is_opening or (one.is_due and chain.job)):
                 Close.objects.filter(pk=one.pk).update(author=username)
-                audit.record(
-                    username, audit.Action.RAN, one, audit.Remark(gettext_noop("Closed again")) if one.edition else ""
-                )
+                remark = audit.Remark(gettext_noop("Closed again")) if one.edition else ""
+                audit.record(username, audit.Action.RAN, one, remark)
 
 
 @transaction.atomic
