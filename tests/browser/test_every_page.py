@@ -68,7 +68,12 @@ def close_addresses(page, months):
         "group-policies": "group/policies/?name=DWI to 2023/ceded",
     }
     paths = {"summary": ""} | {tab: f"{tab}/" for tab in tabs} | traces
-    return found | {f"close-{name}": page.url + path for name, path in paths.items()}
+    found |= {f"close-{name}": page.url + path for name, path in paths.items()}
+    open_tab(page, "Journal")
+    follow(page, "Opening entry")
+    found["opening-entry"] = page.url
+    follow(page, "Account codes")
+    return found | {"account-codes": page.url}
 
 
 def addresses(page):

@@ -58,3 +58,6 @@ def test_november_goes_from_its_extract_to_signed_statements_and_a_balanced_jour
     assert all(line["code"].isdigit() for line in lines)
     assert round(-by_account["revenue"] / 10**6, 1) == revenue
     assert by_account["incurred"] == 1_439_000_000 - 640_000_000  # September's unpaid claims, less November's
+    press(page, "Bahasa Indonesia")
+    expect(page.locator("html")).to_have_attribute("lang", "id")
+    assert "Ayat-ayat jurnal" in " ".join(printed(page, tmp_path))
