@@ -16,7 +16,7 @@ from django.utils.translation import gettext_noop
 from cadangan.movement.roll_forward.ledger import BALANCE_OF
 from cadangan.portfolio.liability import CLAIMS
 from cadangan.version import __version__
-from reserves.models import Balance, Close, Counting, Ledger, Opening, Portfolio, Signature, Valuation, timeline_of
+from reserves.models import Balance, Close, Counting, Ledger, Opening, Portfolio, Valuation, timeline_of
 from reserves.submissions import fingerprint
 
 CHOICES = ("groups", "discount_units", "cushion", "oci", "confidence")
@@ -24,6 +24,7 @@ _SETTLED_ONLY = ("csm", "loss", "fair_value", "acquisition", "ceded")  # keys of
 _OF_A_MONTH = {
     "valuation": gettext_noop("Another valuation now counts for %(date)s."),
     "reopened": gettext_noop("The valuation of %(date)s was reopened."),
+    "lead": gettext_noop("The valuation of %(date)s now leads with another method."),
     "ledger": gettext_noop("The ledger of %(date)s has changed."),
     "balances": gettext_noop("The claims and other reserves of %(date)s have changed."),
 }
@@ -51,9 +52,12 @@ class Grounds:
         self.runs = dict(sorted(timeline_of(book).run_at.items()))
         counting = book.same_series().filter(counting=Counting.COUNTS)
         self._extract_dates = {pk: date for pk, date in counting.values_list("pk", "extract_date") if date}
-        own = Q(valuation__in=[run.id for run in self.runs.values()])
-        reopenings = Signature.objects.filter(own, stage=Valuation.Stage.DRAFT).order_by()
-        self._reopened = dict(reopenings.values_list("valuation").annotate(Count("pk")))
+        ids = [run.id for run in self.runs.values()]
+        own, reopenings = Q(valuation__in=ids), Count("signatures", filter=Q(signatures__stage=Valuation.Stage.DRAFT))
+        reports = Valuation.objects.filter(pk__in=ids).values_list("pk", "lead_method").annotate(count=reopenings)
+        self._reopened = {pk: count for pk, _lead, count in reports}
+        # If the basis books nothing, the bridge starts from the reserve of the method that the report leads with.
+        self._leads = {pk: lead for pk, lead, _count in reports}
         ledgers = Ledger.objects.filter(own).values_list("valuation", "since", "totals")
         self._ledgers = {pk: (since, totals) for pk, since, totals in ledgers if totals}
         # An entry that changes is stored anew, so their number and the highest id tell of any change.
@@ -91,8 +95,9 @@ class Grounds:
         opening = self.opening
         groups = [{key: one[key] for key in one if key not in _SETTLED_ONLY} for one in opening.groups]
         before = previous and (previous.measured_on, self.earlier_extracts(close, previous))
+        pk = self.valuation_at(close.date)
         return _digest(
-            self.valuation_at(close.date), before, groups, opening.curves, opening.discount_units, __version__
+            pk, pk and self._leads.get(pk), before, groups, opening.curves, opening.discount_units, __version__
         )
 
     def rests_on(self, close: Close, previous: Close | None) -> dict[str, Any]:
@@ -108,6 +113,7 @@ class Grounds:
         return {
             "valuation": pk,
             "reopened": self._reopened.get(pk),
+            "lead": self._leads.get(pk),
             "ledger": ledger,
             "balances": self._balances.get(pk),
         }

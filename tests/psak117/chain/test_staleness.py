@@ -2,6 +2,7 @@
 
 import pytest
 
+from cadangan.psak117.statements import Accounts
 from reserves.models import ClosePart, Opening, Series
 from reserves.portfolios import services as portfolios
 from reserves.psak117.chain import openings, services, stored
@@ -69,6 +70,18 @@ def test_valuing_a_month_again(date):
     assert "Another valuation now counts" in why(date)
     close_again()
     assert_as_summed_directly()
+
+
+def test_the_bridge_follows_the_leading_method_of_a_basis_that_books_nothing():
+    basis = company.basis_json(MARCH.isoformat())
+    del basis["booked"], basis["plans"]["AJK"]["basis"]["booked"]
+    valuation = valued(valuation_of(MARCH).portfolio, basis)
+    close_again()
+    committed(signoff.lead_with, valuation, "fpt", "actuary")
+    assert why(MARCH) == "The valuation of 31 Mar 2027 now leads with another method."
+    close_again()
+    booked = Accounts([stored.summary_of(close_of(MARCH))]).value("bridge.booked.issued")
+    assert booked == pytest.approx(valuation_of(MARCH).figures.methods["fpt"].reserve, abs=0.01)
 
 
 def test_replacing_an_extract_waits_for_its_valuation():
