@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.db import transaction
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -11,9 +12,10 @@ from actuarial.web.tables import money
 from cadangan.movement.roll_forward import LEDGER_LABELS, parse_ledger, portfolio_label
 from cadangan.movement.roll_forward.ledger import checked_income
 from cadangan.problems import InputError, Problem, conflict
-from reserves.models import Valuation
+from reserves.models import Close, Opening, Valuation
 from reserves.models.ledgers import Ledger
 from reserves.movement.roll_forward.periods import Period
+from reserves.movement.roll_forward.unpaid import entered_on, leaves_unpaid
 from reserves.report import entering
 from reserves.report.services import require_finished
 
@@ -45,6 +47,7 @@ def save(valuation: Valuation, totals: Any, income: float | None, username: str,
         raise conflict(_("The ledger or its period has changed since you opened this page. Open it again."))
     checked, income = parse_ledger(totals, period.portfolios), checked_income(income, "investment_income")
     _refuse_a_second_answer(period, checked)
+    _refuse_a_change_to_a_signed_opening(valuation, checked)
     before, since = period.entered, period.baseline.date
     was = (before.totals, before.investment_income) if before else ({}, None)
     if was == (checked, income) and (not before or before.since == since):
@@ -73,6 +76,21 @@ def _refuse_a_second_answer(period: Period, totals: Mapping[str, Mapping[str, fl
             Problem(kind, message % {"total": label_of(name, kind), "amount": money(amount)})
             for name, kind, amount in found
         )
+
+
+def _refuse_a_change_to_a_signed_opening(valuation: Valuation, totals: Mapping[str, Mapping[str, float]]) -> None:
+    """Amounts outstanding are carried on into a later PSAK 117 opening, unless its report has claims of its own."""
+    book = Opening.objects.filter(series=valuation.portfolio.series_id, currency=valuation.portfolio.currency)
+    closes = Close.objects.filter(opening__in=book.filter(date__gt=valuation.date))
+    signed = closes.exclude(stage=Close.Stage.DRAFT).values_list("date", flat=True)
+    if leaves_unpaid(totals) and (date := signed.last()):
+        opened_on = Valuation.objects.get(pk=closes.values_list("valuation", flat=True)[0])
+        if not entered_on(opened_on):
+            message = _(
+                "The PSAK 117 close of %(date)s is signed, and these amounts outstanding would be carried on into its "
+                "opening. Leave them out, or reopen that close first."
+            )
+            raise conflict(message % {"date": date_format(date)})
 
 
 def label_of(portfolio: str, kind: str) -> str:

@@ -22,6 +22,10 @@ def entered_on(valuation: Valuation) -> Balances | None:
     return {kind: {name: own[kind] for name, own in unpaid.items()} for kind in BALANCES} if unpaid else None
 
 
+def leaves_unpaid(totals: Ledger) -> bool:
+    return any(own.get(kind) for own in totals.values() for kind in BALANCES)
+
+
 def balance_of(balances: Mapping[str, float], portfolio: str) -> float:
     return sum((one for name, one in balances.items() if plan_key(name) == plan_key(portfolio)), 0.0)
 

@@ -1,12 +1,13 @@
 """What a close would rest on if it were closed now, and how that differs from what it did rest on.
 
 Nothing marks a close as stale. It is found to be so by this comparison, which no change to a series can get round.
+Rows are not told apart by their ids, since a restored database gives out again those that were deleted last.
 """
 
 import datetime
 import json
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import Count, Max, Q
 from django.utils.formats import date_format
@@ -30,6 +31,12 @@ _OF_A_MONTH = {
 }
 
 
+class _Report(NamedTuple):
+    key: str = ""
+    lead: str = ""
+    reopened: int = 0
+
+
 def _digest(*data: Any) -> str:
     """Fingerprints JSON alike on both databases, though PostgreSQL stores 1e16 as a whole number and -0.0 as 0.0."""
 
@@ -51,19 +58,20 @@ class Grounds:
         book = Portfolio(series_id=opening.series_id, currency=opening.currency)
         self.runs = dict(sorted(timeline_of(book).run_at.items()))
         counting = book.same_series().filter(counting=Counting.COUNTS)
-        self._extract_dates = {pk: date for pk, date in counting.values_list("pk", "extract_date") if date}
+        extracts = counting.values_list("pk", "extract_date", "submission")
+        self._extract_dates = {pk: date for pk, date, _key in extracts if date}
+        self._extract_keys = {pk: key for pk, _date, key in extracts}
         ids = [run.id for run in self.runs.values()]
         own, reopenings = Q(valuation__in=ids), Count("signatures", filter=Q(signatures__stage=Valuation.Stage.DRAFT))
-        reports = Valuation.objects.filter(pk__in=ids).values_list("pk", "lead_method").annotate(count=reopenings)
-        self._reopened = {pk: count for pk, _lead, count in reports}
         # If the basis books nothing, the bridge starts from the reserve of the method that the report leads with.
-        self._leads = {pk: lead for pk, lead, _count in reports}
+        reports = Valuation.objects.filter(pk__in=ids).values_list("pk", "submission", "lead_method")
+        self._reports = {pk: _Report(*rest) for pk, *rest in reports.annotate(count=reopenings)}
         ledgers = Ledger.objects.filter(own).values_list("valuation", "since", "totals")
         self._ledgers = {pk: (since, totals) for pk, since, totals in ledgers if totals}
-        # An entry that changes is stored anew, so their number and the highest id tell of any change.
+        # An entry that changes is stored anew, so their number and the latest one's time tell of any change.
         entries = Balance.objects.filter(own).order_by().values_list("valuation")
-        found = entries.annotate(Count("pk"), Max("pk"), claims=Count("pk", filter=Q(kind__in=CLAIMS)))
-        self._balances = {pk: [count, last] for pk, count, last, _claims in found}
+        found = entries.annotate(Count("pk"), Max("entered_at"), claims=Count("pk", filter=Q(kind__in=CLAIMS)))
+        self._balances = {pk: [count, last.timestamp()] for pk, count, last, _claims in found}
         self._with_claims = {pk for pk, *_entries, claims in found if claims}
 
     def valuation_at(self, date: datetime.date) -> int | None:
@@ -75,12 +83,15 @@ class Grounds:
         return {date: run.id for date, run in self.runs.items() if first <= date <= close.date}
 
     def _start_of_unpaid_claims(self, date: datetime.date) -> datetime.date:
-        """A report that has no claims entered carries on the amounts outstanding that earlier ledgers gave."""
+        """A report that has no claims entered carries on the amounts outstanding that its ledger or earlier ones gave.
+
+        The first such ledger is used only while its report is measured from the start of its period.
+        """
         if self.valuation_at(date) not in self._with_claims:
             for day, run in self.runs.items():
-                _since, totals = self._ledgers.get(run.id, (None, {}))
-                if day < date and any(kind in own for own in totals.values() for kind in BALANCE_OF.values()):
-                    return day
+                since, totals = self._ledgers.get(run.id, (day, {}))
+                if day <= date and any(kind in own for own in totals.values() for kind in BALANCE_OF.values()):
+                    return min(since, day)
         return date
 
     def earlier_extracts(self, close: Close, previous: Close | None) -> list[int]:
@@ -90,30 +101,32 @@ class Grounds:
         before, new = self._extract_dates.get(old.extract_id, previous.date), self.runs.get(close.date)
         return sorted(pk for pk, day in self._extract_dates.items() if day < before and pk != (new and new.extract_id))
 
+    def _earlier(self, close: Close, previous: Close | None) -> str:
+        return _digest([self._extract_keys[pk] for pk in self.earlier_extracts(close, previous)])
+
     def measured_on(self, close: Close, previous: Close | None) -> str:
         """Fingerprints all that measuring reads, so that a change to a ledger or a CSM alone needs none."""
         opening = self.opening
         groups = [{key: one[key] for key in one if key not in _SETTLED_ONLY} for one in opening.groups]
-        before = previous and (previous.measured_on, self.earlier_extracts(close, previous))
-        pk = self.valuation_at(close.date)
-        return _digest(
-            pk, pk and self._leads.get(pk), before, groups, opening.curves, opening.discount_units, __version__
-        )
+        before = previous and (previous.measured_on, self._earlier(close, previous))
+        report = self._reports.get(self.valuation_at(close.date), _Report())
+        return _digest(report.key, report.lead, before, groups, opening.curves, opening.discount_units, __version__)
 
     def rests_on(self, close: Close, previous: Close | None) -> dict[str, Any]:
         return {
             "opening": self._version,
             "previous": previous and previous.edition,
-            "earlier": _digest(self.earlier_extracts(close, previous)),
+            "earlier": self._earlier(close, previous),
             "months": {date.isoformat(): self._month(pk) for date, pk in self.months(close, previous).items()},
         }
 
     def _month(self, pk: int) -> dict[str, Any]:
         ledger = _digest(self._ledgers[pk]) if pk in self._ledgers else None
+        report = self._reports.get(pk, _Report())
         return {
-            "valuation": pk,
-            "reopened": self._reopened.get(pk),
-            "lead": self._leads.get(pk),
+            "valuation": [pk, report.key[:16]],
+            "reopened": report.reopened,
+            "lead": report.lead,
             "ledger": ledger,
             "balances": self._balances.get(pk),
         }

@@ -12,14 +12,35 @@ from cadangan.movement.roll_forward.ledger import BALANCE_OF, LINES_OF
 from cadangan.problems import InputError, refusal
 from reserves.models import Ledger, Valuation
 from reserves.movement.roll_forward.periods import Period
-from reserves.movement.roll_forward.unpaid import NOTHING_UNPAID, Balances, balance_of, entered_on, with_balances
+from reserves.movement.roll_forward.unpaid import (
+    NOTHING_UNPAID,
+    Balances,
+    balance_of,
+    entered_on,
+    leaves_unpaid,
+    with_balances,
+)
 
 Totals = dict[str, dict[str, float]]  # by portfolio, and then by kind
 Months = Mapping[datetime.date, int]  # the id of the valuation that counts for each date
 
 
 def opening_balances(valuation: Valuation) -> Totals:
+    _require_balances_in_use(valuation)
     return _with_unpaid({}, _unpaid_on(valuation), ())
+
+
+def _require_balances_in_use(valuation: Valuation) -> None:
+    """Refuses to open with nothing outstanding only because the month before has gone, or another has come."""
+    entered = Ledger.objects.filter(valuation=valuation).first()
+    if not (entered and leaves_unpaid(entered.totals)) or entered_on(valuation):
+        return
+    if not (period := Period.ending_at(valuation)) or _finished(period).why_ledger_is_unused:
+        message = _(
+            "The ledger of %(date)s gives amounts outstanding, but its report no longer uses that ledger. Enter them "
+            "on the report as reported and unreported claims."
+        )
+        raise refusal("ledger", message % {"date": date_format(valuation.date)})
 
 
 def ledger_of(
@@ -78,7 +99,8 @@ def _periods(months: Months, since: datetime.date, with_ledger: Sequence[datetim
 
 def _finished(period: Period) -> Period:
     if not period.is_finished:
-        raise _refusal(period.valuation.date, period.why_not_finished())
+        cure = _("Follow or retry it on that report, and then close again.") if period.analysis else ""
+        raise _refusal(period.valuation.date, f"{period.why_not_finished()} {cure}".strip())
     return period
 
 

@@ -133,7 +133,7 @@ def test_a_valuation_without_a_best_estimate_neither_opens_nor_closes():
         services.close(open_at_september(), OCTOBER, "actuary")
 
 
-def test_a_refusal_inside_the_job_names_its_cause_and_stores_no_figure():
+def test_a_refusal_inside_the_job_names_its_cause_and_stores_no_figure(actuary):
     opening, basis = closed_company(), company.basis_json(DECEMBER.isoformat())
     basis["plans"]["JW"]["basis"]["psak117"] = {"portfolio": "Protection"}
     valued(valuation_of(DECEMBER).portfolio, basis)
@@ -142,6 +142,7 @@ def test_a_refusal_inside_the_job_names_its_cause_and_stores_no_figure():
     assert statuses() == [CURRENT, CURRENT, "failed", STALE]
     assert "JW" in why(DECEMBER)
     assert "Protection" in why(DECEMBER)
+    assert f"Not finished {why(DECEMBER)}" in text_of(actuary.get(close_of(DECEMBER).get_absolute_url()))
     assert close_of(DECEMBER).summary is None
 
 

@@ -2,8 +2,10 @@
 
 import pytest
 
+from reserves.models import Analysis, Job
 from reserves.movement.roll_forward.periods import Period
-from reserves.psak117.chain import openings, services, stored
+from reserves.portfolios import services as portfolios
+from reserves.psak117.chain import openings, services, signing, stored
 from tests.psak117.chain.steps import (
     CURRENT,
     STALE,
@@ -11,6 +13,7 @@ from tests.psak117.chain.steps import (
     enter_ledger,
     insert_november,
     prepare_valuation,
+    refused,
     statuses,
     why,
 )
@@ -23,6 +26,7 @@ from tests.psak117.company_chain import (
     closed_company,
     committed,
     opened_company,
+    sign,
     valuation_of,
     valued_company,
 )
@@ -105,3 +109,39 @@ def test_a_signed_reports_ledger_covers_a_month_inserted_later_and_cannot_be_spl
     closed(opening, november.date)
     committed(services.close, opening, DECEMBER, "actuary")
     assert "do not add up to this period" in why(DECEMBER)
+
+
+def test_an_opening_that_takes_a_ledgers_unpaid_claims_rests_on_the_month_that_it_starts_from():
+    october = valued_company()[OCTOBER].portfolio
+    opening = openings.open_series(valuation_of(DECEMBER), "actuary")
+    assert outstanding(closed(opening, MARCH)) == (100e6, 40e6)
+    sign(MARCH)
+    with refused("close of 31 Mar 2027 is signed"):
+        portfolios.delete_portfolio(october, "actuary")
+    committed(portfolios.delete_portfolio, valuation_of(SEPTEMBER).portfolio, "actuary")
+    signing.reopen(close_of(MARCH), "actuary", "To delete October", is_administrator=False)
+    committed(portfolios.delete_portfolio, october, "actuary")
+    assert statuses() == [STALE, STALE]
+    committed(services.close_again, opening, "actuary")
+    assert "its report no longer uses that ledger" in why(DECEMBER)
+    enter_balance(DECEMBER, "reported_claims", 100e6)
+    assert outstanding(closed(opening, MARCH)) == (100e6, 40e6)
+
+
+def test_an_earlier_ledger_cannot_add_to_the_unpaid_claims_of_a_signed_opening():
+    valued_company()
+    enter_ledger(DECEMBER, {})
+    closed(openings.open_series(valuation_of(DECEMBER), "actuary"), MARCH)
+    sign(MARCH)
+    enter_ledger(OCTOBER, {"Savings": {"expenses": 1e6}})
+    with refused("close of 31 Mar 2027 is signed"):
+        enter_ledger(OCTOBER, {"Savings": {"claims": 0, "outstanding": 8e6}})
+
+
+def test_a_ledger_whose_roll_forward_was_stopped_says_how_to_go_on():
+    opening = opened_company()
+    analysis = Period.ending_at(valuation_of(DECEMBER)).analysis
+    Analysis.objects.filter(pk=analysis.pk).update(result=None)
+    Job.objects.filter(analysis=analysis).update(status=Job.Status.CANCELLED)
+    committed(services.close, opening, DECEMBER, "actuary")
+    assert why(DECEMBER).endswith("not finished yet. Follow or retry it on that report, and then close again.")
