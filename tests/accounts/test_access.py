@@ -87,7 +87,16 @@ ROUTES = {
     **{f"/psak117/openings/{{opening}}/{action}/": (ACTUARY, ACTUARY) for action in ("close", "close-again")},
     **{
         f"/psak117/closes/{{close}}/{path}": (TEAM, TEAM)
-        for path in ("", "balance/", "reconciliations/", "csm/", "held/", "record/", "checks/became_onerous/", "workbook/")
+        for path in (
+            "",
+            "balance/",
+            "reconciliations/",
+            "csm/",
+            "held/",
+            "record/",
+            "checks/became_onerous/",
+            "workbook/",
+        )
     },
     **{f"/psak117/closes/{{close}}/{action}/": (ACTUARY, ACTUARY) for action in ("sign-off", "reopen", "delete")},
     **{f"/psak117/closes/{{close}}/journal{end}": (TEAM, TEAM) for end in ("/", ".csv", ".xlsx")},
