@@ -3,6 +3,7 @@
 The next close that was asked for is queued in the transaction that ends this one, so no worker's death can lose it.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
@@ -104,7 +105,9 @@ def _settle(link: Link, months: ledgers.Months) -> None:
     assert valuation is not None
     measured, entries = stored.measured_of(close), [one.entry for one in valuation.balances.all()]
     if previous:
-        opening, state = stored.definition_of(previous), stored.state_of(previous)
+        # A portfolio that no signed close has may have chosen other comprehensive income since the last close.
+        opening = replace(stored.definition_of(previous), other_comprehensive_income=tuple(close.opening.oci))
+        state = stored.state_of(previous)
         owed = [name for name, held in state.portfolios.items() if held.outstanding or held.ceded_outstanding]
         ledger, dates = ledgers.ledger_of(months, previous.date, valuation, owed)
         settled = settle_close(opening, state, measured, ledger, entries)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from accounts import audit
 from actuarial.web.tables import money
+from cadangan.engine.assumptions.basis import plan_key
 from cadangan.engine.assumptions.curves import Curve
 from cadangan.i18n import format_number
 from cadangan.movement.roll_forward import portfolio_label
@@ -19,7 +20,7 @@ from cadangan.psak117.measuring import no_numbers_message, why_no_close
 from cadangan.psak117.opening_request import parse_opening
 from mortality.finder import Finder
 from reserves.jobs import queue
-from reserves.models import Job, Opening, Series, Valuation
+from reserves.models import CloseGroup, Job, Opening, Series, Valuation
 from reserves.psak117.chain import running
 from reserves.psak117.chain.grounds import CHOICES, version_of
 from reserves.psak117.chain.links import Chain, why_no_valuation
@@ -92,7 +93,7 @@ def _move(chain: Chain, valuation: Valuation, username: str) -> None:
 
 @transaction.atomic
 def save_opening(opening: Opening, username: str, *, seen: str | None = None, **changes: Any) -> Opening:
-    """Changes any of CHOICES, which makes every close stale. `seen` is the `version_of` the opening that was read."""
+    """Changes any of CHOICES, which makes every draft stale. `seen` is the `version_of` the opening that was read."""
     assert changes.keys() <= {*CHOICES}
     finder = Finder.with_locks()
     list(finder.curves)  # the curves are locked before the portfolios, as when a valuation starts
@@ -102,7 +103,8 @@ def save_opening(opening: Opening, username: str, *, seen: str | None = None, **
         setattr(after, name, value)
     if version_of(after) == version_of(before):
         return before  # whatever was seen, so that a request which is sent again does no harm
-    require_unfixed(chain, chain.start)
+    if not _leaves_signed_closes_alone(chain, after):
+        require_unfixed(chain, chain.start)
     if seen not in (None, version_of(before)):
         raise conflict(_("The opening has changed since you opened this page. Open it again."))
     keeps_curves = "groups" not in changes
@@ -117,6 +119,20 @@ def save_opening(opening: Opening, username: str, *, seen: str | None = None, **
     after.save(update_fields=[*CHOICES, "curves", "author", "saved_at"])
     audit.record(username, audit.Action.EDITED, after, details=audit.changes(lambda: _changed(before, after)))
     return after
+
+
+def signed_portfolios(chain: Chain) -> set[str]:
+    """Gives the keys of the portfolios that have a group in a signed close, or in one that a signature fixes."""
+    groups = CloseGroup.objects.filter(close__in=[one.close for one in chain.links if one.is_fixed])
+    return {*map(plan_key, groups.order_by().values_list("portfolio", flat=True).distinct())}
+
+
+def _leaves_signed_closes_alone(chain: Chain, after: Opening) -> bool:
+    """Whether all that changes is the other comprehensive income of portfolios first sold after the last signature."""
+    before = chain.opening
+    if any(getattr(before, name) != getattr(after, name) for name in CHOICES if name != "oci"):
+        return False
+    return signed_portfolios(chain).isdisjoint({*map(plan_key, before.oci)} ^ {*map(plan_key, after.oci or ())})
 
 
 def _valuation_of(chain: Chain) -> Valuation:
