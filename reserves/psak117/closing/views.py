@@ -38,7 +38,9 @@ class CloseForm(forms.Form):
 
     def __init__(self, chain: Chain) -> None:
         dates, last = chain.open_dates, chain.links[-1].close.date
-        super().__init__(initial={"date": dates[-1].isoformat()})
+        # A period over a year's end leaves neither year's profit right, so the one proposed stops there.
+        proposed = next((date for date in dates if (date.month, date.day) == (12, 31)), dates[-1])
+        super().__init__(initial={"date": proposed.isoformat()})
         self.fields["date"].widget.choices = [(date.isoformat(), period_name(last, date)) for date in dates]
 
 

@@ -51,7 +51,10 @@ class OpeningActions(mixins.DestroyModelMixin, viewsets.GenericViewSet):
 
     @extend_schema(request=schema.ChangedOpeningSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Change the keys that are given, which makes every draft close stale. It answers 409 once one is signed."""
+        """Change the keys that are given, which makes every draft close stale.
+
+        Once one is signed, it answers 409 to all but `other_comprehensive_income` for portfolios in no signed close.
+        """
         opening, given = self.get_object(), validated(schema.ChangedOpeningSerializer, request)
         return Response(_described(measured_chain(services.change(opening, request.user.get_username(), **given))))
 

@@ -11,7 +11,8 @@ from cadangan.engine.assumptions.basis import plan_key
 from cadangan.movement.roll_forward import portfolio_label
 from cadangan.problems import Problem
 from reserves.models import Opening, Valuation
-from reserves.psak117.chain.openings import version_of, why_cannot_open
+from reserves.psak117.chain.links import Chain
+from reserves.psak117.chain.openings import signed_portfolios, version_of, why_cannot_open
 
 _CHOICES = ("discount_units", "cushion", "oci", "confidence")
 
@@ -60,18 +61,27 @@ class ChoicesForm(forms.Form):
         help_text=_("The level that you judge the basis's margins to give. It is disclosed, and changes no figure."),
     )
 
-    def __init__(self, data: Any, opening: Opening, portfolios: Iterable[str]) -> None:
-        self._opening = opening
+    def __init__(self, data: Any, chain: Chain, portfolios: Iterable[str]) -> None:
+        """Once a close is signed, all that can change is the choice of the portfolios that no signed close has."""
+        self._opening = opening = chain.opening
+        # A whole form that was opened before the signature stays whole, so that its changes are refused, not dropped.
+        is_narrowed = chain.start.is_fixed and "cushion" not in (data or {})
+        self._signed = signed_portfolios(chain) if is_narrowed else set()
         initial = {name: getattr(opening, name) for name in _CHOICES} | {"seen": version_of(opening)}
         super().__init__(data, initial=initial)
         names = {plan_key(name): name for name in (*portfolios, *opening.oci)}
         field: Any = self.fields["oci"]
-        field.choices = [(name, portfolio_label(name)) for name in names.values()]
+        field.choices = [(name, portfolio_label(name)) for key, name in sorted(names.items()) if key not in self._signed]
         self.fields["cushion"].widget.attrs["placeholder"] = "2"
+        self.has_choice = bool(field.choices) if is_narrowed else not chain.start.is_fixed
+        if is_narrowed:
+            self.fields = {name: self.fields[name] for name in ("seen", "oci")}
 
     def clean_oci(self) -> list[str]:
         """Keeps the stored order of the same portfolios, so that saving them again makes nothing stale."""
-        return self._opening.oci if {*self.cleaned_data["oci"]} == {*self._opening.oci} else self.cleaned_data["oci"]
+        stored = self._opening.oci
+        chosen = [*(name for name in stored if plan_key(name) in self._signed), *self.cleaned_data["oci"]]
+        return stored if {*chosen} == {*stored} else chosen
 
     def clean_confidence(self) -> float | None:
         if (level := self.cleaned_data["confidence"]) is not None and 0 < level < 0.01:
@@ -85,14 +95,14 @@ class ChoicesForm(forms.Form):
 
     def facts(self) -> list[tuple[str, str]]:
         """Words the stored choices, for a reader who cannot change them."""
-        opening, level = self._opening, self._opening.confidence
+        opening, level, fields = self._opening, self._opening.confidence, self.base_fields
         words = {
             "discount_units": gettext("Yes") if opening.discount_units else gettext("No"),
-            "cushion": in_words(self.fields["cushion"], opening.cushion),
+            "cushion": in_words(fields["cushion"], opening.cushion),
             "oci": ", ".join(map(portfolio_label, opening.oci)) or gettext("No"),
-            "confidence": in_words(self.fields["confidence"], level) if level else gettext("Not given"),
+            "confidence": in_words(fields["confidence"], level) if level else gettext("Not given"),
         }
-        return [(str(self.fields[name].label), text) for name, text in words.items()]
+        return [(str(fields[name].label), text) for name, text in words.items()]
 
 
 class GroupsFileForm(forms.Form):

@@ -23,6 +23,7 @@ from cadangan.psak117.sums import Measured
 from reserves.models import Opening, Valuation
 from reserves.psak117.chain import openings, services, stored
 from reserves.psak117.chain.links import Chain, Status, why_no_valuation
+from reserves.psak117.opening.later import latest_portfolios
 
 GroupJson = Mapping[str, Any]  # an opening group as the command takes it
 _MOST_NAMED = 10
@@ -130,6 +131,10 @@ class Overview:
         return found
 
     @cached_property
+    def latest_portfolios(self) -> list[str]:
+        return latest_portfolios(self.opening)
+
+    @cached_property
     def portfolios(self) -> list[PortfolioValues]:
         if not self.settlement:
             return []
@@ -170,7 +175,7 @@ class Overview:
         if blank := [group["group"] for group in self.opening.groups if self._is_blank(group)]:
             message = _("These groups have no CSM, loss or fair value, so they open at 0: %(groups)s.")
             said.append(message % {"groups": _some(blank)})
-        known = {plan_key(plan.portfolio) for plan in self.plans.values()}
+        known = {*(plan_key(plan.portfolio) for plan in self.plans.values()), *map(plan_key, self.latest_portfolios)}
         if unknown := [portfolio_label(name) for name in self.opening.oci if plan_key(name) not in known]:
             message = _("Other comprehensive income is chosen for portfolios that no plan is in yet: %(portfolios)s.")
             said.append(message % {"portfolios": _some(unknown)})

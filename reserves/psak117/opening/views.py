@@ -44,7 +44,8 @@ def opening_page(request: HttpRequest, pk: int) -> HttpResponse:
     if opening:
         chain = measured_chain(opening)
         overview = Overview.of(chain) if chain.grounds.valuation_at(opening.date) else None
-        choices = ChoicesForm(request.POST or None, opening, overview.plans_by_portfolio if overview else ())
+        portfolios = [*overview.latest_portfolios, *overview.plans_by_portfolio] if overview else []
+        choices = ChoicesForm(request.POST or None, chain, portfolios)
         if choices.is_valid():
             with refusals_shown_on(choices):
                 _save(request, opening, _("The choices were saved."), **choices.cleaned_data)
@@ -94,7 +95,7 @@ def _save(request: HttpRequest, opening: Opening, said: str, **changes: Any) -> 
 
 
 def _warn_of_stale_closes(request: HttpRequest, opening: Opening) -> None:
-    if opening.closes.filter(date__gt=opening.date).exists():
+    if any(not link.is_fixed for link in Chain(opening).closes):
         messages.warning(request, _("The draft closes are now stale. Close them again when the opening is complete."))
 
 

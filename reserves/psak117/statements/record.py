@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from actuarial.web.tables import percent, quantity
 from cadangan.movement.roll_forward import Difference
 from cadangan.movement.roll_forward.ledger import LEDGER_LABELS, portfolio_label
-from reserves.psak117.chain.stored import ledger_dates, period_of
+from reserves.psak117.chain.stored import definition_of, ledger_dates, period_of
 from reserves.psak117.statements.figures import Statements
 from reserves.psak117.statements.report import CloseReport
 from reserves.report.tables import Cell, ReportTable, Row
@@ -18,10 +18,10 @@ Facts = list[tuple[str, str]]
 
 
 def choices(report: CloseReport) -> Facts:
-    """Lists the opening's choices. A close that is current was settled on exactly these."""
-    opening = report.chain.opening
-    level = _("Not given") if opening.confidence is None else percent(opening.confidence)
-    apart = "; ".join(map(portfolio_label, opening.oci))
+    """Lists the choices that the close was settled on. Portfolios that were first sold later are not among them."""
+    opening = definition_of(report.close)
+    level = _("Not given") if opening.confidence_level is None else percent(opening.confidence_level)
+    apart = "; ".join(map(portfolio_label, opening.other_comprehensive_income))
     return [
         (_("Opening date"), date_format(opening.date)),
         (_("Confidence level of the risk adjustment (119)"), level),
