@@ -65,7 +65,7 @@ def _about_contracts_issued(one: GroupPeriod) -> Iterator[tuple[str, float]]:
     if one.opening.loss < HALF_A_SEN <= recognised and not is_onerous_from_issue:
         yield kinds.BECAME_ONEROUS, recognised
     before_change = one.opening.csm + lines["csm_new"] + lines["csm_interest"]
-    if before_change >= HALF_A_SEN and abs(lines["csm_change"]) > LARGE_SHARE_OF_CSM * before_change:
+    if abs(lines["csm_change"]) > max(LARGE_SHARE_OF_CSM * before_change, HALF_A_SEN):
         yield kinds.LARGE_CSM_CHANGE, lines["csm_change"]
     if lines["revenue"] <= -HALF_A_SEN:
         yield kinds.NEGATIVE_REVENUE, lines["revenue"]

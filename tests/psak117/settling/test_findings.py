@@ -21,6 +21,11 @@ def test_a_change_of_over_a_fifth_of_the_csm_is_large():
     assert revalued(89, csm=50).found(kinds.LARGE_CSM_CHANGE) == {"Old": 11}
 
 
+def test_a_csm_that_arises_where_there_was_none_is_a_large_change():
+    assert revalued(10, loss=5).found(kinds.LARGE_CSM_CHANGE) == {"Old": 85}
+    assert revalued(97, loss=5).found(kinds.LARGE_CSM_CHANGE) == {}
+
+
 def test_a_group_becomes_onerous_once():
     assert revalued(170, csm=50).found(kinds.BECAME_ONEROUS) == {"Old": 20}
     assert revalued(170, loss=5).found(kinds.BECAME_ONEROUS) == {}
