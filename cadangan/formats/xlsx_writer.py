@@ -4,6 +4,7 @@ import datetime
 import re
 import shutil
 import tempfile
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,10 @@ LONGEST_LINK = 2_079  # Excel's limit
 MONEY_FORMAT = "#,##0.00"
 HEADING_STYLE = {"bold": True, "bg_color": "#E8F2F5", "bottom": 1, "text_wrap": True, "valign": "top"}
 _LAST_COLUMN = 16_383
+_FIGURE_WIDTH = 22  # in characters
+_LINE_HEIGHT = 15  # in points
+_MOST_LINES = 8
+_A4 = 9  # in the format's list of papers
 _ROWS_AT_ONCE = 5_000
 _LARGEST_PLAIN_ZIP_PART = 2_000 * MEGABYTE
 
@@ -82,12 +87,17 @@ class Workbook:
                 self._book.close()
                 self._pack()
 
-    def add_rows(self, title: str, rows: Iterable[Sequence[Any]], *, is_table: bool = False) -> None:
+    def add_rows(
+        self, title: str, rows: Iterable[Sequence[Any]], *, is_table: bool = False, label_width: int = 40
+    ) -> None:
         """Adds a sheet of labels and figures. With `is_table`, its first row is a header that gets filters."""
         sheet = self._book.add_worksheet(title)
-        sheet.set_column(0, 0, 40)
-        sheet.set_column(1, _LAST_COLUMN, 22)
+        sheet.set_column(0, 0, label_width)
+        sheet.set_column(1, _LAST_COLUMN, _FIGURE_WIDTH)
         for index, cells in enumerate(rows):
+            # LibreOffice does not raise a row for a heading that wraps, which then covers the figures below.
+            if isinstance(cells, Heading) and (lines := _lines(cells, label_width)) > 1:
+                sheet.set_row(index, _LINE_HEIGHT * lines)
             self._write_row(sheet, index, cells)
         if is_table:
             sheet.autofilter(0, 0, sheet.dim_rowmax, sheet.dim_colmax)
@@ -106,6 +116,13 @@ class Workbook:
                     file.write(rows_xml(rows, body.last_row + 1, self._styles))
                 body.last_row += len(rows)
                 table = table.slice(len(rows))
+
+    def fit_to_a4(self, title: str) -> None:
+        """Makes a sheet print one page wide, so that its figures stay beside their labels."""
+        sheet = self._book.get_worksheet_by_name(title)
+        sheet.set_paper(_A4)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
 
     def add_links(self, title: str, links: Iterable[tuple[int, int, str]]) -> None:
         """Makes cells of a table open addresses. Each link is a row, a column and an address, and 0 is the header."""
@@ -144,6 +161,14 @@ class Workbook:
                 sheet.write_datetime(row, column, cell, self._date)
             elif cell is not None:
                 write_text(sheet, row, column, str(cell), style)
+
+
+def _lines(heading: Heading, label_width: int) -> int:
+    widths = (_FIGURE_WIDTH if column else label_width for column in range(len(heading)))
+    wrapped = (
+        textwrap.wrap(str(cell), width, max_lines=_MOST_LINES) for cell, width in zip(heading, widths, strict=True)
+    )
+    return max(map(len, wrapped), default=1)
 
 
 def _pack_sheet(packed: ZipFile, name: str, frame: bytes, body: _Body) -> None:

@@ -1,5 +1,6 @@
 """A close as a workbook: every statement for the period and the year so far, in total and by portfolio."""
 
+import textwrap
 from dataclasses import replace
 
 from django.http import StreamingHttpResponse
@@ -19,6 +20,9 @@ from reserves.psak117.statements.sections import SECTIONS
 from reserves.report.tables import ReportTable
 from reserves.report.workbook import Rows, review_rows, stacked
 
+_LONGEST_LABEL = 64  # in characters, in Indonesian
+_LONGEST_LINE = 160
+
 
 def workbook_file(close: Close, username: str) -> StreamingHttpResponse:
     """Sends the workbook, in the reader's language and in whole currency. It refuses a close that is not current."""
@@ -26,14 +30,20 @@ def workbook_file(close: Close, username: str) -> StreamingHttpResponse:
     if not report.is_current:
         raise conflict(" ".join([_("This close is not up to date, so it has no workbook."), *report.link.why]))
     period, year = Statements(report), Statements(report, is_year=True)
+    sheets = {
+        _("Summary"): _summary(period, year),
+        _("Period"): _in_total(period),
+        _("Period by portfolio"): _by_portfolio(period),
+        _("Year so far"): _in_total(year),
+        _("Year so far by portfolio"): _by_portfolio(year),
+        _("Checks"): _checks(period),
+    }
     with on_disk() as path:
         with Workbook(path) as workbook:
-            workbook.add_rows(_("Summary"), _summary(period, year))
-            workbook.add_rows(_("Period"), _in_total(period))
-            workbook.add_rows(_("Period by portfolio"), _by_portfolio(period))
-            workbook.add_rows(_("Year so far"), _in_total(year))
-            workbook.add_rows(_("Year so far by portfolio"), _by_portfolio(year))
-            workbook.add_rows(_("Checks"), _checks(period))
+            for title, rows in sheets.items():
+                workbook.add_rows(title, rows, label_width=_LONGEST_LABEL)
+            for title in (_("Summary"), _("Period"), _("Year so far")):  # the others may have fifty columns
+                workbook.fit_to_a4(title)
         audit.record(username, audit.Action.DOWNLOADED, report.close)
         return download(f"psak-117-{close.pk}-{report.close.date}.xlsx", [path.read_bytes()])
 
@@ -58,8 +68,11 @@ def _summary(period: Statements, year: Statements) -> Rows:
 
 def _in_total(statements: Statements) -> Rows:
     yield from _head(statements)
-    yield from stacked(_indented(table) for section in SECTIONS for table in statements.tables(*section.statements))
-    yield from stacked(record.ledger_tables(statements))
+    tables = [_indented(table) for section in SECTIONS for table in statements.tables(*section.statements)]
+    for table in (*tables, *record.ledger_tables(statements)):
+        yield from [*stacked([replace(table, note="")])][:-1]
+        # A note on one line would be wider than the tables, and shrink the printed sheet.
+        yield from (*((line,) for line in textwrap.wrap(table.note, _LONGEST_LINE)), ())
 
 
 def _by_portfolio(statements: Statements) -> Rows:
