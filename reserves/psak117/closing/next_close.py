@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from django.utils.formats import date_format
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from cadangan.requests.plans import plan_basis
@@ -59,4 +60,4 @@ def close_of(valuation: Valuation) -> NextStep | None:
         return None
     if not (close := opening.closes.filter(date__gte=valuation.date).only("date", "opening").first()):
         return NextStep("", _("Close for PSAK 117"), closes_url(opening))
-    return NextStep("", _("PSAK 117 close"), close.get_absolute_url())
+    return NextStep("", capfirst(_("PSAK 117 close")), close.get_absolute_url())

@@ -71,7 +71,9 @@ class ChoicesForm(forms.Form):
         super().__init__(data, initial=initial)
         names = {plan_key(name): name for name in (*portfolios, *opening.oci)}
         field: Any = self.fields["oci"]
-        field.choices = [(name, portfolio_label(name)) for key, name in sorted(names.items()) if key not in self._signed]
+        field.choices = [
+            (name, portfolio_label(name)) for key, name in sorted(names.items()) if key not in self._signed
+        ]
         self.fields["cushion"].widget.attrs["placeholder"] = "2"
         self.has_choice = bool(field.choices) if is_narrowed else not chain.start.is_fixed
         if is_narrowed:

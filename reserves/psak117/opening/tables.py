@@ -41,6 +41,8 @@ def _group_cells(overview: Overview, group: GroupJson) -> _Cells:
     if values:
         amounts |= {"csm": Cell(values.csm or row.get("csm")), "loss": Cell(values.loss or row.get("loss"))}
     lock = ", ".join(words[name] for name in ("rate", "curve", "discount_date") if name in row)
+    if not lock and (plan := overview.plan_of(group)) and plan.model == "general":
+        lock = _("The valuation's")
     return {
         _("Plans"): _text(row["plans"]),
         _("Year of issue"): _text(_years(row["first_year"], row["last_year"])),

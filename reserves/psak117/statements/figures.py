@@ -1,9 +1,11 @@
 """A close's statements as tables whose figures open their groups. The pages, the print and the workbook show these."""
 
+import datetime
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from cadangan.movement.roll_forward.ledger import portfolio_label
@@ -33,12 +35,13 @@ class Statements:
 
     @property
     def span(self) -> str:
+        period = period_name(*self._ends)
+        return _("Year so far: %(period)s") % {"period": period} if self.is_year else period
+
+    @property
+    def _ends(self) -> tuple[datetime.date, datetime.date]:
         report = self.report
-        if not self.is_year:
-            return report.title
-        return _("Year so far: %(period)s") % {
-            "period": period_name(report.chain.before(report.year[0]).date, report.close.date)
-        }
+        return report.chain.before(report.year[0] if self.is_year else report.close).date, report.close.date
 
     @cached_property
     def portfolios(self) -> dict[str, str]:
@@ -90,6 +93,9 @@ class Statements:
         return [ReportTable(self._id(f"{name}-by-portfolio"), title, headers, rows)]
 
     def _linked(self, table: Table) -> ReportTable:
+        if table.name == "position":  # a balance sheet is read by its dates
+            dates = dict(zip(map(_, STATEMENTS["position"].columns.values()), self._ends, strict=True))
+            table = table._replace(headers=[date_format(dates[header]) for header in table.headers])
         return as_report_table(table, self._id(table.name), self._url)
 
     def _id(self, name: str) -> str:

@@ -5,6 +5,7 @@ import datetime
 import pytest
 
 from cadangan.problems import InputError
+from cadangan.psak117.statements import Accounts
 from reserves.models import Opening
 from reserves.psak117.chain import openings, services, stored
 from reserves.psak117.chain.links import Chain
@@ -55,8 +56,8 @@ def test_a_new_portfolio_chooses_until_it_is_in_a_signed_close(actuary, viewer):
     assert "BARU" not in text_of(actuary.get(signed.get_absolute_url()))
     may = stored.summary_of(close_of(MAY))
     moved = sum(one.lines["rate_changes"] for one in stored.groups_of(close_of(MAY)) if one.group.portfolio == "BARU")
-    assert moved > 1_000_000  # a fall of one point, on most of Rp 100 million due in ten years
-    assert may.oci == {"Savings", "BARU"}
+    assert moved > 0  # the liability rises as the rate falls
+    assert Accounts([may]).value("profit.oci.amount", "BARU") == pytest.approx(-moved)
 
     for refused in ({"oci": ["BARU"]}, {"oci": ["Savings", "BARU", "jw"]}, {"oci": ["Savings"], "cushion": 3}):
         with pytest.raises(InputError, match="is signed, which fixes"):

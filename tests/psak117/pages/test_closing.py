@@ -17,6 +17,7 @@ from tests.psak117.company_chain import (
     closed_company,
     committed,
     opened_company,
+    sign,
     valuation_of,
     valued_company,
 )
@@ -52,6 +53,7 @@ def test_closing_a_period_shows_its_progress_and_then_its_answer(actuary):
     assert "Close for PSAK 117" in text_of(actuary.get(valuation_of(OCTOBER).get_absolute_url()))
     offered = [label for _date, label in tab_of(actuary, opening).context["form"].fields["date"].widget.choices]
     assert offered == ["October 2026", "October to December 2026", "October 2026 to March 2027"]
+    assert tab_of(actuary, opening).context["form"]["date"].value() == "2026-12-31"  # and not over the year's end
 
     running = press(actuary, opening, "close", date=OCTOBER)
     assert "Measuring the opening of 30 Sep 2026" in text_of(running)
@@ -110,6 +112,13 @@ def test_no_figure_of_a_stale_close_is_shown_until_one_button_closes_it_again(ac
     press(actuary, opening, "close-again")
     work()
     assert tab_of(actuary, opening).context["report"].close.date == MARCH
+
+
+def test_a_draft_that_a_later_signature_fixes_says_so(viewer):
+    closed_company()
+    sign(DECEMBER)
+    told = ["A later close is signed" in text_of(page_of(viewer, date)) for date in (OCTOBER, DECEMBER, MARCH)]
+    assert told == [True, False, False]
 
 
 def test_deleting_a_close_in_the_middle_warns_of_the_later_ones(actuary):

@@ -65,6 +65,14 @@ def test_profit_or_loss_has_the_year_beside_the_period(viewer, opening):
     assert revenue == sen([summed("revenue", DECEMBER), summed("revenue", OCTOBER, DECEMBER)])
 
 
+def test_the_balance_sheet_is_headed_by_the_dates_of_its_span(viewer, opening):
+    for span, start in (("", "31 Oct 2026"), ("year", "30 Sep 2026")):
+        assert page_of(viewer, DECEMBER, "balance/", span=span).context["tables"][0].headers[1:] == [
+            start,
+            "31 Dec 2026",
+        ]
+
+
 def test_figures_too_long_for_upright_paper_print_on_its_side(viewer, opening):
     assert [page_of(viewer, DECEMBER, unit=unit).context["is_wide"] for unit in ("ones", "millions")] == [True, False]
 
@@ -133,6 +141,10 @@ def test_the_workbook_has_both_spans_in_total_and_by_portfolio(viewer, opening):
         assert next(row[1] for row in total if row[0] == "    CSM released") == sen(summed("csm_release", *dates))
         header, revenue = (next(row for row in apart if row[0] == label) for label in ("Line", "Insurance revenue"))
         assert revenue[header.index("Savings")] == sen(summed("revenue", *dates, groups=SAVINGS))
+    sheet = book["Period"]
+    long_heading = next(cell for cell in sheet["B"] if str(cell.value).startswith("Remaining coverage, without"))
+    assert sheet.row_dimensions[long_heading.row].height == 45  # three lines, which LibreOffice would not work out
+    assert sheet.sheet_properties.pageSetUpPr.fitToPage
     assert {sheet["B3"].value for sheet in book} == {"DRAFT, not signed · Unfit to publish"}
     assert Event.objects.filter(action="downloaded").count() == 1
 
