@@ -143,7 +143,7 @@ def changes(was: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[str]:
         elif not old:
             yield _("The valuation of %(date)s has been added to it.") % {"date": date_format(date)}
         else:
-            causes = [cause for cause in _OF_A_MONTH if old[cause] != new[cause]]
+            causes = [cause for cause in _OF_A_MONTH if old.get(cause) != new[cause]]
             for cause in causes[:1] if "valuation" in causes else causes:
                 yield _(_OF_A_MONTH[cause]) % {"date": date_format(date)}
     if was["earlier"] != now["earlier"]:
