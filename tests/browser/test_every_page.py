@@ -57,8 +57,12 @@ def opening_addresses(page, series):
 def close_addresses(page, months):
     page.goto(f"{months}psak117/")
     found = {"closes": page.url}
-    press(page, "Close the period")
-    expect(page.locator("#csm-waterfall")).to_be_visible()
+    if page.locator("#behind").count():  # the other language's pass closed it, and this one has valued it again
+        press(page, "Close again, in order")
+        follow(page, "Open the statements")
+    else:
+        press(page, "Close the period")
+    expect(page.locator("#close #csm-waterfall")).to_be_visible()
     tabs = ("balance", "reconciliations", "csm", "held", "groups", "journal", "record", "sign-off")
     traces = {
         "figure": "figure/?figure=profit.revenue.amount",
