@@ -14,7 +14,7 @@ from tqdm import tqdm
 from actuarial.commands.portfolio_file import read_options
 from actuarial.commands.rolling import tell_differences
 from actuarial.commands.shared import find_curve, find_table, read_json, warn
-from actuarial.commands.tuning import tune_for_one_valuation
+from actuarial.commands.tuning import share_freed_memory, tune_for_one_valuation
 from actuarial.commands.valued_file import valued_side
 from cadangan.formats.writing import defused
 from cadangan.movement import Assumed, Side
@@ -26,6 +26,7 @@ from cadangan.psak117.period import SettledPeriod
 
 
 def run(options: Namespace) -> None:
+    share_freed_memory()
     tune_for_one_valuation()
     folder = Path(options.file).parent
     request = parse_chain(

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.db import connection
 from django.urls import reverse
 
+from actuarial.commands.tuning import share_freed_memory
 from actuarial.environment import SetupError, data_folder
 from actuarial.spool import use_own_spool
 from actuarial.startup import prepare_database, start_django
@@ -14,6 +15,7 @@ from actuarial.startup import prepare_database, start_django
 
 def run(options: Namespace) -> None:
     listener = _listen(options.host, options.port)
+    share_freed_memory()
     start_django()
     use_own_spool()
     prepare_database(always=True)

@@ -2,7 +2,7 @@ import os
 import sys
 from argparse import Namespace
 
-from actuarial.commands.tuning import keep_arrow_from_pandas, reuse_freed_memory
+from actuarial.commands.tuning import keep_arrow_from_pandas, reuse_freed_memory, share_freed_memory
 from actuarial.environment import SetupError
 from actuarial.spool import use_own_spool
 from actuarial.startup import prepare_database, start_django
@@ -11,6 +11,7 @@ from actuarial.startup import prepare_database, start_django
 def run(options: Namespace) -> None:
     if not os.environ.get("REDIS_URL"):
         raise SetupError("A worker needs REDIS_URL. Without it, `cadangan serve` does the work itself.")
+    share_freed_memory()
     keep_arrow_from_pandas()
     reuse_freed_memory()
     start_django()
