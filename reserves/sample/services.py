@@ -31,7 +31,7 @@ from reserves.bases import services as bases
 from reserves.bases.plans import services as plans
 from reserves.models import Balance, Basis, Opening, Portfolio, Valuation, timeline_of
 from reserves.portfolios.services import upload
-from reserves.psak117.chain import openings
+from reserves.psak117.chain.services import openings
 from reserves.sample import balances, insurer, opening
 from reserves.sample.extracts import extracts
 from reserves.series import services as series

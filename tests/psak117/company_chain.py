@@ -14,7 +14,8 @@ from django.test import TestCase
 
 from reserves.models import Close, Opening, Valuation
 from reserves.movement.ledger import services as ledgers
-from reserves.psak117.chain import openings, services, signing, stored
+from reserves.psak117.chain import stored
+from reserves.psak117.chain.services import closes, openings, signing
 from tests import company
 from tests.movement.stored_company import company_month
 from tests.stored import work
@@ -61,7 +62,7 @@ def _closed():
     _valued()
     opening = open_at_september()
     for date in DATES[1:]:
-        services.close(opening, date, "actuary")
+        closes.close(opening, date, "actuary")
     work()
 
 

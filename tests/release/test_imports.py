@@ -50,7 +50,7 @@ def writes_in(source):
 
 def test_only_services_and_jobs_change_a_feature_s_data():
     assert writes_in("row.save(); rows.update(name=1); names.update(more)") == ["save", "update"]
-    may_write = re.compile(r"/(jobs|migrations|models|storage)/|/(services|job|export|admin)\.py")
+    may_write = re.compile(r"/(jobs|migrations|models|services|storage)/|/(services|job|export|admin)\.py")
     paths = [path for app in ("reserves", "mortality") for path in (ROOT / app).rglob("*.py")]
     others = [path for path in paths if not may_write.search(path.relative_to(ROOT).as_posix())]
     assert [path.name for path in others if writes_in(path.read_text(encoding="utf-8"))] == []

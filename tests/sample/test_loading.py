@@ -8,8 +8,8 @@ import pytest
 from cadangan.psak117.findings import UNLISTED_GROUPS
 from cadangan.psak117.journal import EXAMPLE_CODES
 from reserves.models import Basis, Counting, Job, Opening, Portfolio, Series, Valuation
-from reserves.psak117.chain import openings, stored
-from reserves.psak117.chain import services as closes
+from reserves.psak117.chain import stored
+from reserves.psak117.chain.services import closes, openings
 from reserves.report.report import Report
 from reserves.sample import insurer, services
 from reserves.sample.extracts import extracts

@@ -11,8 +11,8 @@ from reserves.models import Close, Opening
 from reserves.psak117.api.groups import GroupActions
 from reserves.psak117.api.signing import CloseSigningActions
 from reserves.psak117.api.statements import StatementActions
-from reserves.psak117.chain import services
 from reserves.psak117.chain.links import Chain, Status
+from reserves.psak117.chain.services import closes
 from reserves.psak117.journal.api import JournalActions
 
 
@@ -70,18 +70,18 @@ class CloseViewSet(StatementActions, GroupActions, JournalActions, CloseSigningA
     def create(self, request: Request) -> Response:
         """Close the period that ends on `date`, after any earlier one that is stale. A date has only one close."""
         given = validated(NewCloseSerializer, request)
-        return _described(services.close(given["opening"], given["date"], request.user.get_username()), 201)
+        return _described(closes.close(given["opening"], given["date"], request.user.get_username()), 201)
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"], url_path="close-again")
     def close_again(self, request: Request, pk: str) -> Response:
         """Close again, in order, every date of its opening that is `stale` or `failed`."""
         close = self.get_object()
-        services.close_again(close.opening, request.user.get_username())
+        closes.close_again(close.opening, request.user.get_username())
         return _described(close)
 
     def perform_destroy(self, close: Close) -> None:
-        services.delete_close(close, self.request.user.get_username())
+        closes.delete_close(close, self.request.user.get_username())
 
 
 def _described(close: Close, status: int = 200) -> Response:

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from actuarial.web.api import validated
 from reserves.models import Close
 from reserves.psak117.api.reading import ReadingActions
-from reserves.psak117.chain import signing
+from reserves.psak117.chain.services import signing
 from reserves.psak117.statements.checks import checks_of
 from reserves.psak117.statements.report import CloseReport
 from reserves.report.api import NewStageSerializer, ReviewSerializer, review_of

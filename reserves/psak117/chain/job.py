@@ -25,8 +25,9 @@ from reserves.jobs.registry import JobKind
 from reserves.models import Close, ClosePart, Job
 from reserves.movement.job import stored_side
 from reserves.movement.roll_forward.job import policy_numbers
-from reserves.psak117.chain import ledgers, openings, running, stored
+from reserves.psak117.chain import ledgers, stored
 from reserves.psak117.chain.links import Chain, Link, why_no_valuation
+from reserves.psak117.chain.services import keeping, openings, running
 from reserves.storage.columns import store
 from reserves.submissions import new_key
 
@@ -44,7 +45,7 @@ def _measure_share(lease: Lease) -> None:
         # Groups that a new valuation refuses are refused in settling, since correcting them takes these sums.
         content = _measured(lease, close, opening or library.Opening(close.date)).to_bytes()
     with lease.saving():
-        stored.replace_file(close, name, content, close.measured_on if opening else "")
+        keeping.replace_file(close, name, content, close.measured_on if opening else "")
         lease.finish()
 
 
@@ -114,7 +115,7 @@ def _settle(link: Link, months: ledgers.Months) -> None:
     else:
         opening, dates = openings.definition_of(close.opening, valuation), []
         settled = settle_opening(opening, measured, ledgers.opening_balances(valuation), entries)
-    stored.keep_settlement(close, opening, measured, settled, dates)
+    keeping.keep_settlement(close, opening, measured, settled, dates)
     close.summary = summarise(settled.period, opening).to_json()
 
 

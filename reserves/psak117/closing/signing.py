@@ -10,7 +10,7 @@ from accounts.roles import Role
 from actuarial.web.forms import refusals_shown_on
 from actuarial.web.pages import form_page
 from reserves.models import Close, Company
-from reserves.psak117.chain import signing
+from reserves.psak117.chain.services import signing
 from reserves.psak117.statements.checks import checks_of
 from reserves.psak117.statements.figures import Statements
 from reserves.psak117.statements.frame import CloseFrame, report_of

@@ -18,9 +18,9 @@ from actuarial.web.pages import deletion_page
 from cadangan.problems import InputError
 from cadangan.psak117.statements import HEADLINES
 from reserves.models import Opening, Series
-from reserves.psak117.chain import services
 from reserves.psak117.chain.links import Chain
-from reserves.psak117.chain.signing import require_unfixed
+from reserves.psak117.chain.services import closes
+from reserves.psak117.chain.services.signing import require_unfixed
 from reserves.psak117.closing.tab import tab_context
 from reserves.psak117.statements.charts import csm_waterfall
 from reserves.psak117.statements.figures import Headline, Statements
@@ -87,7 +87,7 @@ def close_period(request: HttpRequest, pk: int) -> HttpResponse:
     opening = get_object_or_404(Opening, pk=pk)
     try:
         date = datetime.date.fromisoformat(request.POST.get("date", ""))
-        return redirect(services.close(opening, date, request.user.get_username()))
+        return redirect(closes.close(opening, date, request.user.get_username()))
     except InputError as error:
         messages.error(request, " ".join(problem.message for problem in error.problems))
     except ValueError:
@@ -100,7 +100,7 @@ def close_period(request: HttpRequest, pk: int) -> HttpResponse:
 def close_again(request: HttpRequest, pk: int) -> HttpResponse:
     opening = get_object_or_404(Opening, pk=pk)
     try:
-        services.close_again(opening, request.user.get_username())
+        closes.close_again(opening, request.user.get_username())
     except InputError as error:
         messages.error(request, " ".join(problem.message for problem in error.problems))
     return redirect(closes_url(opening))
@@ -110,7 +110,7 @@ def close_again(request: HttpRequest, pk: int) -> HttpResponse:
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
     report = report_of(pk)
     if request.method == "POST":
-        services.delete_close(report.close, request.user.get_username())
+        closes.delete_close(report.close, request.user.get_username())
         messages.success(request, _("The close is deleted."))
         return redirect(closes_url(report.chain.opening))
     require_unfixed(report.chain, report.link)

@@ -15,8 +15,8 @@ from actuarial.web.downloads import CONTENT_TYPES
 from cadangan.problems import conflict, refusal
 from reserves.jobs import services as jobs
 from reserves.models import Opening, Series
-from reserves.psak117.chain import openings
 from reserves.psak117.chain.links import Chain, Status
+from reserves.psak117.chain.services import openings
 from reserves.psak117.opening import schema, services
 from reserves.psak117.opening.overview import Overview, measured_chain, name_of
 from reserves.psak117.opening.preview import preview_of
@@ -46,7 +46,7 @@ class OpeningActions(mixins.DestroyModelMixin, viewsets.GenericViewSet):
         given = validated(schema.NewOpeningSerializer, request)
         series = _series_named(given.pop("series"))
         currency = given.pop("currency", "") or History(series).currency
-        opening = services.create(series, currency, username=request.user.get_username(), **given)
+        opening = services.open_new(series, currency, username=request.user.get_username(), **given)
         return Response(_described(measured_chain(opening)), status=201)
 
     @extend_schema(request=schema.ChangedOpeningSerializer)

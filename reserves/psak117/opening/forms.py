@@ -12,7 +12,7 @@ from cadangan.movement.roll_forward import portfolio_label
 from cadangan.problems import Problem
 from reserves.models import Opening, Valuation
 from reserves.psak117.chain.links import Chain
-from reserves.psak117.chain.openings import signed_portfolios, version_of, why_cannot_open
+from reserves.psak117.chain.services.openings import signed_portfolios, version_of, why_cannot_open
 
 _CHOICES = ("discount_units", "cushion", "oci", "confidence")
 

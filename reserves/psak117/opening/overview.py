@@ -21,8 +21,9 @@ from cadangan.psak117.period import GroupPeriod
 from cadangan.psak117.settling import Settlement, settle_opening
 from cadangan.psak117.sums import Measured
 from reserves.models import Opening, Valuation
-from reserves.psak117.chain import openings, services, stored
+from reserves.psak117.chain import stored
 from reserves.psak117.chain.links import Chain, Status, why_no_valuation
+from reserves.psak117.chain.services import closes, openings
 from reserves.psak117.opening.later import latest_portfolios
 
 GroupJson = Mapping[str, Any]  # an opening group as the command takes it
@@ -194,7 +195,7 @@ def name_of(group: GroupJson) -> str:
 
 def measured_chain(opening: Opening) -> Chain:
     """Reads an opening's chain, after starting its measurement if that is due."""
-    services.start_measuring(opening)
+    closes.start_measuring(opening)
     return Chain(opening)
 
 

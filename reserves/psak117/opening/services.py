@@ -10,12 +10,12 @@ from django.utils.translation import gettext as _
 from cadangan.problems import conflict, refusal
 from mortality.finder import Finder
 from reserves.models import Opening, Portfolio, Series, Valuation, timeline_of
-from reserves.psak117.chain import openings
+from reserves.psak117.chain.services import openings
 from reserves.storage.locks import lock_book
 
 
 @transaction.atomic
-def create(series: Series, currency: str, date: datetime.date, username: str, **choices: Any) -> Opening:
+def open_new(series: Series, currency: str, date: datetime.date, username: str, **choices: Any) -> Opening:
     """Opens a series that is not open yet. If anything is refused, it stays unopened."""
     _lock(series.pk, currency)
     if found := series.openings.filter(currency=currency).first():

@@ -18,9 +18,9 @@ from cadangan.problems import InputError, conflict
 from cadangan.requests.reading import load_json
 from reserves.bases.plan_warnings import cut_short
 from reserves.models import Opening, Series, Valuation
-from reserves.psak117.chain import openings
 from reserves.psak117.chain.links import Chain
-from reserves.psak117.chain.signing import require_unfixed
+from reserves.psak117.chain.services import openings
+from reserves.psak117.chain.services.signing import require_unfixed
 from reserves.psak117.closing.tab import tab_context
 from reserves.psak117.opening import tables
 from reserves.psak117.opening.forms import ChoicesForm, GroupsFileForm, GroupsForm, ValuationForm

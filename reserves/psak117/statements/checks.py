@@ -10,7 +10,7 @@ from cadangan.psak117 import findings
 from reserves.liability.checks import forgotten_balances
 from reserves.liability.figures import Liability
 from reserves.models import Close, Valuation
-from reserves.psak117.chain.signing import standing_signatures
+from reserves.psak117.chain.services.signing import standing_signatures
 from reserves.psak117.chain.stored import period_of
 from reserves.psak117.statements.links import group_url
 from reserves.psak117.statements.profit_checks import profit_checks

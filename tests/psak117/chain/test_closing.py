@@ -9,7 +9,8 @@ from cadangan.portfolio import partitions
 from reserves.jobs import services as jobs
 from reserves.jobs.supervisor import run_next_step, sweep
 from reserves.models import Close, ClosePart, Job, Opening
-from reserves.psak117.chain import job, openings, services, stored
+from reserves.psak117.chain import job, stored
+from reserves.psak117.chain.services import closes, openings
 from tests import company
 from tests.accounts.test_activity_log import LOG
 from tests.movement.stored_company import valued
@@ -49,7 +50,7 @@ pytestmark = [pytest.mark.django_db, pytest.mark.storage]
 
 def ask_for_all(opening):
     for date in DATES[1:]:
-        services.close(opening, date, "actuary")
+        closes.close(opening, date, "actuary")
 
 
 def test_the_company_matches_direct_summation_line_by_line():
@@ -73,13 +74,13 @@ def test_small_chunks_and_two_steps_give_the_same_figures(settings, monkeypatch)
 def test_dates_are_closed_one_at_a_time_and_a_second_press_adds_nothing():
     opening = opened_company()
     assert (statuses(), chain().open_dates) == (["waiting"], [OCTOBER, DECEMBER, MARCH])
-    first = services.close(opening, OCTOBER, "actuary")
-    assert services.close(opening, OCTOBER, "another") == first
+    first = closes.close(opening, OCTOBER, "actuary")
+    assert closes.close(opening, OCTOBER, "another") == first
     assert statuses() == ["running", "waiting"]
     run_next_step()
     assert statuses() == [CURRENT, "running"]
     work()
-    assert services.close(opening, OCTOBER, "another").author == "actuary"
+    assert closes.close(opening, OCTOBER, "another").author == "actuary"
     assert Job.objects.filter(kind="close").count() == 2
     assert Event.objects.filter(action="ran", subject__startswith="close").count() == 1
 
@@ -117,9 +118,9 @@ def test_a_cancelled_close_holds_up_the_later_ones_until_it_is_retried():
 )
 def test_a_date_that_cannot_follow_is_refused(date, cause):
     opening = opened_company()
-    services.close(opening, DECEMBER, "actuary")
+    closes.close(opening, DECEMBER, "actuary")
     with refused(cause):
-        services.close(opening, date, "actuary")
+        closes.close(opening, date, "actuary")
     assert Close.objects.count() == 2
 
 
@@ -130,14 +131,14 @@ def test_a_valuation_without_a_best_estimate_neither_opens_nor_closes():
     with refused("best estimate"):
         openings.open_series(plain, "actuary")
     with refused("best estimate"):
-        services.close(open_at_september(), OCTOBER, "actuary")
+        closes.close(open_at_september(), OCTOBER, "actuary")
 
 
 def test_a_refusal_inside_the_job_names_its_cause_and_stores_no_figure(actuary):
     opening, basis = closed_company(), company.basis_json(DECEMBER.isoformat())
     basis["plans"]["JW"]["basis"]["psak117"] = {"portfolio": "Protection"}
     valued(valuation_of(DECEMBER).portfolio, basis)
-    services.close_again(opening, "actuary")
+    closes.close_again(opening, "actuary")
     work()
     assert statuses() == [CURRENT, CURRENT, "failed", STALE]
     assert "JW" in why(DECEMBER)
@@ -152,7 +153,7 @@ def test_a_new_ledger_or_csm_is_settled_without_measuring_again(monkeypatch):
     first, *others = REQUEST["opening"]
     openings.save_opening(opening, "actuary", groups=[first | {"csm": first["csm"] + 5e6}, *others])
     enter_ledger(OCTOBER, {"JW": {"expenses": 7e6}})
-    services.close_again(opening, "actuary")
+    closes.close_again(opening, "actuary")
     work()
     assert statuses() == [CURRENT] * 4
     assert stored.group_of(close_of(OCTOBER), "Old savings").opening.csm == 205e6
@@ -164,7 +165,7 @@ def test_a_new_locked_curve_is_measured_again_and_the_openings_values_stay_meanw
     opening, (first, *others) = opened_company(), REQUEST["opening"]
     openings.save_opening(opening, "actuary", groups=[first | {"discount": 0.03}, *others])
     assert stored.opening_values(chain()) is None
-    services.start_measuring(opening)
+    closes.start_measuring(opening)
     work()
     openings.save_opening(opening, "actuary", groups=REQUEST["opening"])
     ask_for_all(opening)
@@ -187,12 +188,12 @@ def test_a_ledger_entered_while_the_job_runs_is_taken():
 @pytest.mark.parametrize("date", [SEPTEMBER, OCTOBER])
 def test_a_valuation_that_lands_while_the_job_runs_stops_it(date):
     opening = opened_company()
-    services.close(opening, OCTOBER, "actuary")
+    closes.close(opening, OCTOBER, "actuary")
     run_next_step()
     value_again(date)  # which is valued first, being the more urgent kind of job
     assert statuses()[1] == "failed"
     assert "changed while it was running" in why(OCTOBER)
-    services.close_again(opening, "actuary")
+    closes.close_again(opening, "actuary")
     work()
     october = {key: amount for key, amount in expected_lines().items() if key[0] == OCTOBER.isoformat()}
     assert_same_lines(stored_lines(opening), october)

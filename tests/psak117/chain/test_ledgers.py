@@ -5,7 +5,8 @@ import pytest
 from reserves.models import Analysis, Job
 from reserves.movement.roll_forward.periods import Period
 from reserves.portfolios import services as portfolios
-from reserves.psak117.chain import openings, services, signing, stored
+from reserves.psak117.chain import stored
+from reserves.psak117.chain.services import closes, openings, signing
 from tests.psak117.chain.steps import (
     CURRENT,
     STALE,
@@ -35,7 +36,7 @@ pytestmark = pytest.mark.django_db
 
 
 def closed(opening, date):
-    committed(services.close, opening, date, "actuary")
+    committed(closes.close, opening, date, "actuary")
     assert set(statuses()) == {CURRENT}, why(date)
     return stored.period_of(close_of(date))
 
@@ -94,7 +95,7 @@ def test_an_opening_carries_on_what_an_earlier_ledger_left_outstanding():
 def test_a_ledger_that_its_report_no_longer_uses_is_refused_and_not_passed_over():
     opening = closed_company()
     insert_november()
-    committed(services.close_again, opening, "actuary")
+    committed(closes.close_again, opening, "actuary")
     assert statuses() == [CURRENT, CURRENT, "failed", STALE]
     assert "now measured from 30 Nov 2026" in why(DECEMBER)
 
@@ -105,9 +106,9 @@ def test_a_signed_reports_ledger_covers_a_month_inserted_later_and_cannot_be_spl
     prepare_valuation(actuary, DECEMBER)
     november = insert_november()
     assert [one.given for one in closed(opening, DECEMBER).differences if one.kind == "expenses"] == [4e6]
-    services.delete_close(close_of(DECEMBER), "actuary")
+    closes.delete_close(close_of(DECEMBER), "actuary")
     closed(opening, november.date)
-    committed(services.close, opening, DECEMBER, "actuary")
+    committed(closes.close, opening, DECEMBER, "actuary")
     assert "do not add up to this period" in why(DECEMBER)
 
 
@@ -122,7 +123,7 @@ def test_an_opening_that_takes_a_ledgers_unpaid_claims_rests_on_the_month_that_i
     signing.reopen(close_of(MARCH), "actuary", "To delete October", is_administrator=False)
     committed(portfolios.delete_portfolio, october, "actuary")
     assert statuses() == [STALE, STALE]
-    committed(services.close_again, opening, "actuary")
+    committed(closes.close_again, opening, "actuary")
     assert "its report no longer uses that ledger" in why(DECEMBER)
     enter_balance(DECEMBER, "reported_claims", 100e6)
     assert outstanding(closed(opening, MARCH)) == (100e6, 40e6)
@@ -143,5 +144,5 @@ def test_a_ledger_whose_roll_forward_was_stopped_says_how_to_go_on():
     analysis = Period.ending_at(valuation_of(DECEMBER)).analysis
     Analysis.objects.filter(pk=analysis.pk).update(result=None)
     Job.objects.filter(analysis=analysis).update(status=Job.Status.CANCELLED)
-    committed(services.close, opening, DECEMBER, "actuary")
+    committed(closes.close, opening, DECEMBER, "actuary")
     assert why(DECEMBER).endswith("not finished yet. Follow or retry it on that report, and then close again.")

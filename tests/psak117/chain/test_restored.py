@@ -7,7 +7,7 @@ from django.db.models.signals import pre_save
 
 from reserves.models import Balance, Portfolio, Valuation
 from reserves.portfolios import services as portfolios
-from reserves.psak117.chain import services
+from reserves.psak117.chain.services import closes
 from reserves.valuations import services as valuations
 from tests import company
 from tests.movement.stored_company import company_lines, extract, valued
@@ -31,19 +31,19 @@ def test_a_new_valuation_with_the_id_of_a_deleted_one_is_another_valuation():
     opening, basis = closed_company(), company.basis_json(OCTOBER.isoformat())
     basis["best_estimate"]["discount"] = 0.09
     mistaken = valued(valuation_of(OCTOBER).portfolio, basis)
-    committed(services.close_again, opening, "actuary")
+    committed(closes.close_again, opening, "actuary")
     with next_id(Valuation, mistaken.pk):
         valuations.delete_valuation(mistaken, "actuary")
         value_again(OCTOBER)
     assert statuses() == [CURRENT, STALE, STALE, STALE]
-    committed(services.close_again, opening, "actuary")
+    committed(closes.close_again, opening, "actuary")
     assert_as_summed_directly()
 
 
 def test_a_new_balance_with_the_id_of_a_deleted_one_is_a_change():
     opening = closed_company()
     enter_balance(MARCH, "premiums_receivable", 1e6)
-    committed(services.close_again, opening, "actuary")
+    committed(closes.close_again, opening, "actuary")
     pk = Balance.objects.get().pk
     enter_balance(MARCH, "premiums_receivable", 2e6)
     Balance.objects.update(id=pk)
@@ -53,7 +53,7 @@ def test_a_new_balance_with_the_id_of_a_deleted_one_is_a_change():
 def test_a_new_earlier_extract_with_the_id_of_a_deleted_one_is_a_change():
     opening, lines = closed_company(), company_lines(SEPTEMBER.isoformat())
     august = extract(lines, "2026-08-31")
-    committed(services.close_again, opening, "actuary")
+    committed(closes.close_again, opening, "actuary")
     with next_id(Portfolio, august.pk):
         portfolios.delete_portfolio(august, "actuary")
         extract(lines[:-1], "2026-08-31")

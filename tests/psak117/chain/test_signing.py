@@ -6,7 +6,7 @@ from cadangan.problems import InputError
 from mortality.models import YieldCurve
 from reserves.models import Company, Opening, Portfolio, Valuation
 from reserves.portfolios import services as portfolios
-from reserves.psak117.chain import openings, services, signing
+from reserves.psak117.chain.services import closes, openings, signing
 from reserves.report.checks import Check, Finding
 from reserves.series.services import place
 from reserves.signoff import services as signoff
@@ -68,7 +68,7 @@ def test_open_checks_are_acknowledged_once_on_the_version_that_was_seen():
     enter_ledger(OCTOBER, {"JW": {"premiums": 1e6}})
     with refused("Only a close that is up to date can be signed. The ledger of 31 Oct 2026 has changed"):
         sign_with("prepared", {"onerous": ""})
-    committed(services.close_again, Opening.objects.get(), "actuary")
+    committed(closes.close_again, Opening.objects.get(), "actuary")
     with refused("has changed since you opened this page"):
         sign_with("prepared", {"onerous": ""}, seen)
     sign_with("prepared", {"onerous": "Priced so"}, chain().closes[0].version)
@@ -121,7 +121,7 @@ def test_nothing_that_a_signed_close_rests_on_can_be_changed(opening, actuary):
         attempts += [
             lambda date=date: enter_ledger(date, {"JW": {"premiums": 1.0}}),
             lambda date=date: enter_balance(date, "premiums_receivable", 1.0),
-            lambda date=date: services.delete_close(close_of(date), "actuary"),
+            lambda date=date: closes.delete_close(close_of(date), "actuary"),
             lambda one=valuation: valuations.delete_valuation(one, "actuary"),
             lambda one=valuation: portfolios.delete_portfolio(one.portfolio, "actuary"),
             lambda one=valuation: place(one.portfolio, "Other", one.date, "actuary"),
@@ -164,9 +164,9 @@ def test_fixed_months_can_still_be_signed_and_later_ones_changed(opening, actuar
     prepare_valuation(actuary, OCTOBER)
     value_again(MARCH)
     assert statuses() == [CURRENT, CURRENT, CURRENT, STALE]
-    services.delete_close(close_of(MARCH), "actuary")
+    closes.delete_close(close_of(MARCH), "actuary")
     valuations.delete_valuation(valuation_of(MARCH), "actuary")
-    committed(services.close, opening, MARCH, "actuary")
+    committed(closes.close, opening, MARCH, "actuary")
     assert_as_summed_directly()
     assert Valuation.objects.count() == 4
 
@@ -178,7 +178,7 @@ def test_a_curve_that_an_opening_group_locked_in_is_kept(opening, administrator)
     assert (answer.status_code, YieldCurve.objects.count()) == (409, 1)
     assert "PSAK 117 opening uses this curve" in answer.json()["errors"][0]["message"]
     openings.save_opening(opening, "actuary", cushion=1)
-    committed(services.close, opening, OCTOBER, "actuary")
+    committed(closes.close, opening, OCTOBER, "actuary")
     assert statuses()[:2] == [CURRENT] * 2
 
 

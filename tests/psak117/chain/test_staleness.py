@@ -5,7 +5,8 @@ import pytest
 from cadangan.psak117.statements import Accounts
 from reserves.models import ClosePart, Opening, Series
 from reserves.portfolios import services as portfolios
-from reserves.psak117.chain import openings, services, stored
+from reserves.psak117.chain import stored
+from reserves.psak117.chain.services import closes, openings
 from reserves.series.services import place
 from reserves.signoff import services as signoff
 from reserves.valuations import services as valuations
@@ -49,7 +50,7 @@ def opening(db):
 
 
 def close_again():
-    committed(services.close_again, Opening.objects.get(), "actuary")
+    committed(closes.close_again, Opening.objects.get(), "actuary")
 
 
 def test_signing_a_month_changes_nothing_and_reopening_it_makes_the_later_closes_stale(actuary):
@@ -118,7 +119,7 @@ def test_a_change_of_the_opening(opening, change):
 
 def test_closing_only_the_first_again_leaves_the_later_ones_stale(opening):
     enter_ledger(OCTOBER, {"JW": {"premiums": 1e6}})
-    committed(services.close, opening, OCTOBER, "actuary")
+    committed(closes.close, opening, OCTOBER, "actuary")
     assert statuses() == [CURRENT, CURRENT, STALE, STALE]
 
 
@@ -134,7 +135,7 @@ def test_deleting_an_extract_deletes_its_policies_from_the_closes_and_its_close_
     assert statuses() == [CURRENT, CURRENT, STALE, STALE]
     assert "or delete this close" in why(DECEMBER)
     assert set(ClosePart.objects.values_list("close__date", flat=True)) == {SEPTEMBER, OCTOBER}
-    services.delete_close(close_of(DECEMBER), "actuary")
+    closes.delete_close(close_of(DECEMBER), "actuary")
     close_again()
     assert "entered for the period from 31 Dec 2026" in why(MARCH)
     enter_ledger(MARCH, {})
@@ -164,7 +165,7 @@ def test_a_page_that_is_being_read_as_its_close_starts_again_is_answered_afresh(
     def start_again_first(close):
         monkeypatch.undo()
         enter_ledger(MARCH, {})
-        services.close_again(opening, "actuary")
+        closes.close_again(opening, "actuary")
         return stored.summary_of(close)
 
     monkeypatch.setattr("reserves.psak117.statements.report.summary_of", start_again_first)
@@ -184,7 +185,7 @@ def test_deleting_the_openings_valuation_lets_the_series_open_at_a_later_date():
 
 def test_deleting_a_valuation_stops_the_close_that_is_measuring_it(opening):
     value_again(DECEMBER)
-    services.close_again(opening, "actuary")
+    closes.close_again(opening, "actuary")
     committed(valuations.delete_valuation, valuation_of(DECEMBER), "actuary")
     assert (statuses(), chain().job) == ([CURRENT, CURRENT, STALE, STALE], None)
     close_again()

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accounts.models import Event
 from cadangan.portfolio.liability import RECEIVABLE
-from reserves.psak117.chain import services
+from reserves.psak117.chain.services import closes
 from reserves.psak117.groups.lists import FigureGroups
 from reserves.psak117.groups.shares import Shares
 from reserves.psak117.statements.links import figure_url
@@ -47,7 +47,7 @@ def of_issued(line, *dates):
 @pytest.mark.parametrize(("date", "view"), [(DECEMBER, {"span": "year"}), (MARCH, {"portfolio": "Savings"})])
 def test_every_linked_figure_is_the_total_of_the_page_that_it_opens(opening, viewer, date, view):
     enter_balance(date, RECEIVABLE, 7e6)
-    services.close_again(opening, "actuary")
+    closes.close_again(opening, "actuary")
     work()
     linked = {}
     for section in SECTIONS:

@@ -8,7 +8,7 @@ import pytest
 from django.urls import reverse
 
 from cadangan.psak117.groups import ONEROUS, RESILIENT
-from reserves.psak117.chain import openings, services
+from reserves.psak117.chain.services import closes, openings
 from reserves.psak117.chain.stored import groups_of
 from reserves.psak117.groups.policies import GroupPolicies
 from reserves.psak117.groups.traced import TracedGroup
@@ -118,7 +118,7 @@ def test_any_name_stays_text_in_an_address_a_page_and_a_file(opening, viewer):
     name = "=1+1 ../<b>Tabungan</b>/?a=1&name=2#%2F 'é\" {0}"
     first, *others = REQUEST["opening"]
     openings.save_opening(opening, "actuary", groups=[first | {"group": name}, *others])
-    services.close(opening, OCTOBER, "actuary")
+    closes.close(opening, OCTOBER, "actuary")
     work()
     listed = viewer.get(url := reverse("close_groups", args=[close_of(OCTOBER).pk]))
     roll = viewer.get(next(address for address, text in links_on(listed, "/group/").items() if text == name))
@@ -144,7 +144,7 @@ def test_a_floor_on_the_groups_risk_is_named_on_the_way_from_its_policies():
 def test_a_group_with_no_policy_says_where_its_figures_come_from(opening, viewer):
     empty = {"group": "Run off", "plans": ["DWI"], "issued": [1990, 1991], "csm": 5000}
     openings.save_opening(opening, "actuary", groups=[*REQUEST["opening"], empty])
-    services.close(opening, OCTOBER, "actuary")
+    closes.close(opening, OCTOBER, "actuary")
     work()
     for view in ("sets", "policies"):
         assert "had no policy in the period" in text_of(group_page(viewer, "Run off", view, OCTOBER))

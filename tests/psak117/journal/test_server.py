@@ -8,7 +8,7 @@ import pytest
 from accounts.models import Event
 from cadangan.psak117.journal import EXAMPLE_CODES
 from reserves.models import Close, Opening
-from reserves.psak117.chain import signing
+from reserves.psak117.chain.services import signing
 from tests.psak117.chain.steps import enter_ledger
 from tests.psak117.company_chain import (
     DECEMBER,

@@ -7,7 +7,7 @@ from collections import defaultdict
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from reserves.psak117.chain import services
+from reserves.psak117.chain.services import closes
 from tests.psak117.company_chain import OCTOBER, expected_lines, opened_company
 from tests.stored import form_values, work, workbook_at
 
@@ -17,7 +17,7 @@ _SIGNS |= dict.fromkeys(("premiums", "service_expenses", "interest", "rate_chang
 
 
 def measured_company():
-    services.start_measuring(opening := opened_company())
+    closes.start_measuring(opening := opened_company())
     work()
     return opening
 

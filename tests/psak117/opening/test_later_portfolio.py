@@ -7,8 +7,9 @@ import pytest
 from cadangan.problems import InputError
 from cadangan.psak117.statements import Accounts
 from reserves.models import Opening
-from reserves.psak117.chain import openings, services, stored
+from reserves.psak117.chain import stored
 from reserves.psak117.chain.links import Chain
+from reserves.psak117.chain.services import closes, openings
 from tests import company
 from tests.movement.stored_company import company_lines, extract, valued
 from tests.psak117.company_chain import MARCH, close_of, closed_company, committed, sign
@@ -40,7 +41,7 @@ def test_a_new_portfolio_chooses_until_it_is_in_a_signed_close(actuary, viewer):
     sell_a_new_plan(APRIL, 0.06)
     sell_a_new_plan(MAY, 0.05)
     assert {"BARU", "Savings"} <= {*offered(actuary)}
-    committed(services.close, opening, APRIL, "actuary")
+    committed(closes.close, opening, APRIL, "actuary")
     sign(MARCH)
     signed = close_of(MARCH)
     assert offered(actuary) == ["BARU"]
@@ -51,7 +52,7 @@ def test_a_new_portfolio_chooses_until_it_is_in_a_signed_close(actuary, viewer):
     assert "no plan is in yet" not in shown
     assert Opening.objects.get().oci == ["Savings", "BARU"]
     assert [link.status for link in Chain(Opening.objects.get()).closes] == ["current"] * 3 + ["stale"]
-    committed(services.close, opening, MAY, "actuary")
+    committed(closes.close, opening, MAY, "actuary")
     assert (close_of(MARCH).edition, close_of(MARCH).summary) == (signed.edition, signed.summary)
     assert "BARU" not in text_of(actuary.get(signed.get_absolute_url()))
     may = stored.summary_of(close_of(MAY))

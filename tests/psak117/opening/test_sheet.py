@@ -7,7 +7,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from mortality.curves.services import revise
-from reserves.psak117.chain import openings
+from reserves.psak117.chain.services import openings
 from tests.psak117.company_chain import REQUEST
 from tests.psak117.opening.steps import (
     HEADER,

@@ -3,7 +3,7 @@
 import pytest
 
 from reserves.models import Company
-from reserves.psak117.chain import services
+from reserves.psak117.chain.services import closes
 from tests.psak117.chain.steps import enter_balance, enter_ledger, prepare_valuation
 from tests.psak117.company_chain import DECEMBER, MARCH, OCTOBER, close_of, closed_company, committed
 from tests.psak117.pages.reading import page_of
@@ -50,14 +50,14 @@ def test_a_signed_valuation_needs_no_check_but_one_signed_later_leaves_the_close
 
 def test_balances_that_were_not_entered_again_are_a_check(actuary, opening):
     enter_balance(DECEMBER, "premiums_receivable", 3e6)
-    committed(services.close_again, opening, "actuary")
+    committed(closes.close_again, opening, "actuary")
     assert "Rp 3,000,000.00 on 31 Dec 2026, and none now." in text_of(page_of(actuary, MARCH, "sign-off/"))
 
 
 def test_a_close_that_changed_since_it_was_read_is_not_signed(actuary, opening):
     seen = page_of(actuary, DECEMBER, "sign-off/").context["report"].version
     enter_ledger(DECEMBER, {"JW": {"premiums": 7e6}})
-    committed(services.close_again, opening, "actuary")
+    committed(closes.close_again, opening, "actuary")
     assert "The close has changed since you opened this page." in text_of(
         signed(actuary, close_of(DECEMBER), seen=seen)
     )

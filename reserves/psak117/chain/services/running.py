@@ -2,19 +2,12 @@
 
 import datetime
 
-from cadangan.movement.roll_forward import share_count
 from reserves.jobs import queue
 from reserves.models import Close, Job, Valuation
 from reserves.psak117.chain.links import Chain, Link
+from reserves.psak117.chain.stored import step_count
 
 KIND = "close"
-# Each step reads both portfolios whole, so more of them would mostly repeat that work.
-_MOST_STEPS = 2
-
-
-def step_count(*valuations: Valuation | None) -> int:
-    rows = [one.portfolio.as_read.rows for one in valuations if one]
-    return min(share_count(*rows), _MOST_STEPS) if rows else 1
 
 
 def run_until(chain: Chain, date: datetime.date) -> bool:

@@ -11,10 +11,10 @@ from accounts import audit
 from cadangan.problems import conflict, refusal
 from reserves.jobs import queue
 from reserves.models import Close, Job, Opening, Valuation
-from reserves.psak117.chain import running
 from reserves.psak117.chain.links import Chain, Status, why_no_valuation
-from reserves.psak117.chain.openings import why_cannot_open
-from reserves.psak117.chain.signing import require_unfixed
+from reserves.psak117.chain.services import running
+from reserves.psak117.chain.services.openings import why_cannot_open
+from reserves.psak117.chain.services.signing import require_unfixed
 from reserves.storage.erasure import erase_on_commit
 
 

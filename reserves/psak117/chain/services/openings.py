@@ -1,6 +1,6 @@
 """Opening a series, and changing or removing its opening until a close is signed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from django.db import transaction
@@ -8,11 +8,8 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
 from accounts import audit
-from actuarial.web.tables import money
 from cadangan.engine.assumptions.basis import plan_key
 from cadangan.engine.assumptions.curves import Curve
-from cadangan.i18n import format_number
-from cadangan.movement.roll_forward import portfolio_label
 from cadangan.problems import conflict, refusal
 from cadangan.psak117 import opening as library
 from cadangan.psak117.cells import plans_of
@@ -21,10 +18,11 @@ from cadangan.psak117.opening_request import parse_opening
 from mortality.finder import Finder
 from reserves.jobs import queue
 from reserves.models import CloseGroup, Job, Opening, Series, Valuation
-from reserves.psak117.chain import running
 from reserves.psak117.chain.grounds import CHOICES, version_of
 from reserves.psak117.chain.links import Chain, why_no_valuation
-from reserves.psak117.chain.signing import require_unfixed
+from reserves.psak117.chain.opening_changes import changes_between
+from reserves.psak117.chain.services import running
+from reserves.psak117.chain.services.signing import require_unfixed
 from reserves.storage.erasure import erase_on_commit
 from reserves.storage.locks import lock_book
 
@@ -117,7 +115,7 @@ def save_opening(opening: Opening, username: str, *, seen: str | None = None, **
         after.curve_revisions.set(finder.curve_revisions)
     running.stop(chain)
     after.save(update_fields=[*CHOICES, "curves", "author", "saved_at"])
-    audit.record(username, audit.Action.EDITED, after, details=audit.changes(lambda: _changed(before, after)))
+    audit.record(username, audit.Action.EDITED, after, details=audit.changes(lambda: changes_between(before, after)))
     return after
 
 
@@ -145,43 +143,6 @@ def _valuation_of(chain: Chain) -> Valuation:
     if not (found := (of_date.filter(pk=pk) if pk else of_date.filter(job__status__in=Job.ACTIVE)).first()):
         raise conflict(why_no_valuation(chain.start.close))
     return found
-
-
-def _changed(before: Opening, after: Opening) -> Iterator[tuple[object, object, object]]:
-    old, new = _in_words(before), _in_words(after)
-    return ((label, old.get(label), new.get(label)) for label in old | new)
-
-
-def _in_words(opening: Opening) -> dict[str, object]:
-    return {
-        _("Discount the coverage units"): opening.discount_units,
-        _("Cushion"): format_number(opening.cushion),
-        _("Other comprehensive income"): ", ".join(map(portfolio_label, opening.oci)),
-        _("Confidence level"): opening.confidence and _as_percent(opening.confidence),
-        **{f"“{one['group']}”": _group_in_words(one) for one in opening.groups},
-    }
-
-
-def _group_in_words(group: dict[str, Any]) -> str:
-    ceded = group.get("ceded") or {}
-    amounts = {
-        _("CSM"): group.get("csm"),
-        _("Loss component"): group.get("loss"),
-        _("Fair value"): group.get("fair_value"),
-        _("Unamortised acquisition"): group.get("acquisition"),
-        _("CSM of reinsurance held"): ceded.get("csm"),
-        _("Loss-recovery component"): ceded.get("loss"),
-    }
-    given = (f"{label} {money(amount)}" for label, amount in amounts.items() if amount)
-    words = [", ".join(map(str, group["plans"])), "–".join(map(str, group["issued"])), *given]
-    if (curve := group.get("discount")) is not None:
-        name = _as_percent(curve) if isinstance(curve, int | float) else curve
-        words.append(f"{_('Locked curve')} {name} ({group['discount_date']})")
-    return "; ".join(words)
-
-
-def _as_percent(fraction: float) -> str:
-    return f"{format_number(100 * fraction)}%"
 
 
 @transaction.atomic

@@ -1,0 +1,1 @@
+"""All that changes an opening or its closes."""
