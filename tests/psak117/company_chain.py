@@ -107,8 +107,8 @@ def committed(action, *arguments, **options):
 
 def stored_lines(opening):
     """Gives every line that is not 0, by its date, group and name."""
-    closes = opening.closes.exclude(date=opening.date)
-    groups = ((close.date.isoformat(), one) for close in closes for one in stored.groups_of(close))
+    periods = opening.closes.exclude(date=opening.date)
+    groups = ((close.date.isoformat(), one) for close in periods for one in stored.groups_of(close))
     return {(date, one.group.name, line): x for date, one in groups for line, x in one.lines.items() if x}
 
 

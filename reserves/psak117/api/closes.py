@@ -55,10 +55,10 @@ class CloseViewSet(StatementActions, GroupActions, JournalActions, CloseSigningA
     @extend_schema(parameters=[ClosesQuerySerializer])
     def list(self, request: Request) -> Response:
         """The closes of each opening, the earliest first."""
-        closes = self.get_queryset().order_by("opening", "date")
+        found = self.get_queryset().order_by("opening", "date")
         if name := self.query(ClosesQuerySerializer).get("series"):
-            closes = closes.filter(opening__series__folded_name=" ".join(name.split()).casefold())
-        page = self.paginate_queryset(closes) or ()
+            found = found.filter(opening__series__folded_name=" ".join(name.split()).casefold())
+        page = self.paginate_queryset(found) or ()
         chains = {opening: Chain(opening) for opening in {one.opening for one in page}}
         links = [chains[one.opening].link_of(one) for one in page]
         return self.get_paginated_response(CloseSerializer(links, many=True).data)
