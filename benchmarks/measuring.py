@@ -24,6 +24,11 @@ def peak_megabytes(pid: int) -> int:
     return int(found[1]) * 1024 // 10**6 if found else 0
 
 
+def forget_peak(pid: int) -> None:
+    """Starts a process's peak again from the memory that it has now."""
+    Path(f"/proc/{pid}/clear_refs").write_text("5")
+
+
 def processor_seconds(pid: int) -> float:
     """The processor time that a running process has used so far, in all its threads."""
     user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from benchmarks.measuring import peak_megabytes, seconds, show
+from benchmarks.measuring import forget_peak, peak_megabytes, seconds, show
 from benchmarks.psak117 import compile_loops
 from benchmarks.psak117_books import basis_of, extract_file, month_end, opening_groups
 from benchmarks.series import wait_for_movements
@@ -28,6 +28,7 @@ class _Month(NamedTuple):
     close: int
     valuing: float  # in seconds
     closing: float
+    peak: int  # in megabytes, of the process that needs most during the close
 
 
 def _timed(site: Installation, kind: str, start: Callable[[], int]) -> tuple[int, float]:
@@ -56,8 +57,10 @@ def _value(site: Installation, size: int, month: int, rows: int) -> float:
 
 def _close(site: Installation, opening: int, size: int, month: int, rows: int) -> _Month:
     valuing, asked = _value(site, size, month, rows), {"opening": opening, "date": month_end(month)}
+    for process in site.processes:
+        forget_peak(process.pid)
     pk, closing = _timed(site, "psak117/closes", lambda: site.api("POST", "psak117/closes/", json=asked)["id"])
-    return _Month(pk, valuing, closing)
+    return _Month(pk, valuing, closing, max(peak_megabytes(one.pid) for one in site.processes))
 
 
 def _chain(site: Installation, size: int, closes: int) -> int:
@@ -72,9 +75,8 @@ def _chain(site: Installation, size: int, closes: int) -> int:
         months[month] = found = _close(site, opening, size, month, rows)
         if month in (2, closes):
             times = f"{found.valuing:.1f} s, {found.closing:.1f} s, {found.closing / found.valuing:.1f} times"
-            show(f"  month {month}: its valuation, its close", times)
+            show(f"  month {month}: its valuation, its close", f"{times}, {found.peak} MB")
     show(f"  close {closes} as a multiple of close 2", f"{months[closes].closing / months[2].closing:.2f}")
-    show("  peak memory: web server, worker", ", ".join(f"{peak_megabytes(one.pid)} MB" for one in site.processes))
     return months[closes].close
 
 
