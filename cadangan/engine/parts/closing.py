@@ -1,8 +1,7 @@
 """The policies in force on a date, by part: on their locked curves, and on the basis's own."""
 
 import datetime
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -41,14 +40,13 @@ def value_in_parts(
     """Values a book on a basis that has a best estimate. It refuses the same rows as a plain valuation."""
     found = ClosingParts(len(book), refused, cedes=basis.cedes)
     if len(book):
-        projecting.run_in_background(_works(found, book, basis, date, locks, discount_units))
+        _value_blocks(found, book, basis, date, locks, discount_units)
     return found
 
 
-def _works(
+def _value_blocks(
     found: ClosingParts, book: Book, basis: Basis, date: datetime.date, locks: Locks, discount_units: bool
-) -> Iterator[Callable[[], None]]:
-    """Prepares each block, and yields the rest of its work for another thread."""
+) -> None:
     tariffs, since_issue, workload = basis.tariffs, elapsed(book.issue_date, np.datetime64(date, "D")), 0
     own = [LockedCurve(one.discount, one.spread, date) for one in central_assumptions(tariffs)]
     curves = curves_of(date, locks.in_use(), Locks(own, book.policies.tariff_index))
@@ -69,10 +67,8 @@ def _works(
             _add_unearned(found, block, since, sorter, book.status[block.rows] == codes.PAID_UP, tariffs)
             some = projecting.curves_at(curves, block.rows)
             given = projecting.projection_inputs(projector, len(block.rows), some)
-            run = partial(
-                projecting.projected, given, some, workload, counts_units=True, discounts_units=discount_units
-            )
-            yield partial(_add_values, found, block, sorter, default_shares(tariffs, block.plan), run)
+            out = projecting.projected(given, some, workload, counts_units=True, discounts_units=discount_units)
+            _add_values(found, block, sorter, default_shares(tariffs, block.plan), out)
             break
 
 
@@ -95,10 +91,8 @@ def _add_unearned(
         found.ceded.unearned[rows] = sorter.coinsured * unearned * (1 - commission)
 
 
-def _add_values(
-    found: ClosingParts, block: Block, sorter: Sorter, default: Floats, run: Callable[[], PartsOutput]
-) -> None:
-    at, out = as_run(block.rows), run()
+def _add_values(found: ClosingParts, block: Block, sorter: Sorter, default: Floats, out: PartsOutput) -> None:
+    at = as_run(block.rows)
     closing, current = (sorter.parts(out.values[:, discounting]) for discounting in (_LOCKED, _CURRENT))
     units = sum(out.units)  # row by row, so that it rounds alike in a block of any size
     for number, side in enumerate(filter(None, [found.gross, found.ceded])):

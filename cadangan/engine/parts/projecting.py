@@ -1,13 +1,12 @@
 """Runs the parts' loop on a block, and sorts what it gives into the ledger's kinds and the parts."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from cadangan.engine.arrays import Bools, Floats, Ints, uniform
 from cadangan.engine.assumptions.basis import Basis
-from cadangan.engine.background import in_order
 from cadangan.engine.cession import ceded_shares, coinsured_shares
 from cadangan.engine.contracts.benefits import LONGEST_COVER
 from cadangan.engine.contracts.fitted import Contracts, months_of_cover
@@ -30,13 +29,6 @@ from cadangan.engine.projection.running import Projector
 
 _NO_CURVES = Curves(np.zeros((1, DECAY + 13)), np.zeros((0, 1), np.int64))
 _FACTORS_IN_A_ROW = PAST + 12 * LONGEST_COVER + 24  # with room for the last year that is written to run over
-_BLOCKS_AHEAD = 1  # in another thread, while this one prices the next; more would only hold more memory
-
-
-def run_in_background(works: Iterable[Callable[[], None]]) -> None:
-    """Each work must fill rows of its own."""
-    for _done in in_order(works, ahead=_BLOCKS_AHEAD):
-        pass
 
 
 def projection_inputs(projector: Projector, size: int, curves: Curves) -> LoopInputs:

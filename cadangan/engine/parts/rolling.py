@@ -1,6 +1,6 @@
 """A book between two dates, by part: its expected and actual flows, its expected closing, and new policies at issue."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -38,21 +38,18 @@ def roll_in_parts(
     else:
         growth = np.array([one.growth(*period) for one in locks.curves])[locks.index]
 
-    def works() -> Iterator[Callable[[], None]]:
-        workload = 0
-        for stretch in stretches(book, basis, period, exits, refused, is_new=is_new):
-            rows, until = stretch.block.rows, stretch.until
-            roll = _Roll(found, stretch, basis.tariffs, curves, v[rows] if is_new else None, workload)
-            found.growth[rows] = v[rows] ** -(until.all_months + until.month_fraction) if is_new else growth[rows]
-            workload = roll.workload
-            yield roll.finish
-
-    projecting.run_in_background(works())
+    workload = 0
+    for stretch in stretches(book, basis, period, exits, refused, is_new=is_new):
+        rows, until = stretch.block.rows, stretch.until
+        found.growth[rows] = v[rows] ** -(until.all_months + until.month_fraction) if is_new else growth[rows]
+        roll = _Roll(found, stretch, basis.tariffs, curves, v[rows] if is_new else None, workload)
+        roll.finish()
+        workload = roll.workload
     return found
 
 
 class _Roll:
-    """One block's period. Making it prepares the loop's inputs, and another thread may then call `finish`.
+    """One block's period. Making it prepares the loop's inputs, and `finish` runs it and fills in the block's rows.
 
     `v` is each new policy's discount for a month, or None for existing policies.
     """

@@ -111,10 +111,6 @@ class Chain:
         """The dates after the last close that have a valuation that counts."""
         return [date for date in self.grounds.runs if date > self.links[-1].close.date]
 
-    @property
-    def needs_closing_again(self) -> bool:
-        return not self.job and any(one.status in (Status.STALE, Status.FAILED) for one in self.links)
-
 
 def _in_words(problem: Problem) -> str:
     """A problem of a policy needs its row and its field. The field of any other means nothing to the reader."""

@@ -102,7 +102,7 @@ def test_a_cancelled_close_holds_up_the_later_ones_until_it_is_retried():
     jobs.cancel(running := chain().job, "actuary")
     work()
     assert statuses() == [CURRENT, "failed", STALE, STALE]
-    assert chain().needs_closing_again
+    assert chain().job is None
     jobs.retry(running, "actuary")
     work()
     assert_as_summed_directly()
