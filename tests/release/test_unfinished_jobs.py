@@ -38,11 +38,31 @@ def assert_all_finish(site):
 
 
 def assert_the_book_s_october_finishes(site):
-    assert site.finished("valuations", 6)["totals"] == site.api("GET", "valuations/5/")["totals"]
+    resumed, released = (pd.json_normalize(site.finished("valuations", pk)["totals"]) for pk in (6, 5))
+    # Another processor wrote the backup, and processors differ in the last bit of a power or a logarithm.
+    pd.testing.assert_frame_equal(resumed, released, check_like=True, rtol=0, atol=1e-4)
     assert "Medan" in site.page("/valuations/6/?by=column1")
     amounts = {line["step"]: line["amount"] for line in site.api("GET", "valuations/5/movement/")["lines"]}
     derived = months.expected(months.policies(11, 60)).groupby("step").amount.sum()
     assert amounts == pytest.approx(derived.reindex(amounts, fill_value=0).to_dict(), abs=1e-4)
+
+
+def assert_october_is_exactly_the_release_s_chunk_and_two_from_here(site):
+    repeating = """
+from reserves.valuations.services import repeat
+whole = Valuation.objects.get(pk=5)
+print(repeat(whole, whole.date, "actuary", skip_invalid=whole.skip_invalid, key="again").pk)
+"""
+    again = site.finished("valuations", int(site.run("manage", "shell", "-v0", "-c", repeating).stdout))["id"]
+    adding = f"""
+from cadangan.portfolio.totals import Totals, add_up
+chunks = [Chunk.objects.get(valuation=pk, index=index).totals for index, pk in enumerate((5, {again}, {again}))]
+expected, found = add_up(chunks), Valuation.objects.get(pk=6)
+expected["breakdowns"] = {{name: expected["breakdowns"][name] for name in found.totals["breakdowns"]}}
+print(found.figures == Totals.from_json(expected))
+"""
+    done = site.run("manage", "shell", "-v0", "-c", adding)
+    assert done.stdout.strip() == "True", done.stderr
 
 
 @pytest.mark.slow
@@ -53,6 +73,7 @@ def test_in_the_server_s_own_threads(installation, backup):
     assert_all_finish(installation)
     if backup != BACKUPS[0]:  # release 1.0 had no series
         assert_the_book_s_october_finishes(installation)
+        assert_october_is_exactly_the_release_s_chunk_and_two_from_here(installation)
 
 
 def test_with_the_old_release_s_messages_still_in_redis(tmp_path, postgres, redis):
