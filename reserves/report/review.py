@@ -1,5 +1,6 @@
 """The checks and the signatures of anything that is prepared and approved."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import takewhile
 
@@ -41,5 +42,9 @@ class Review:
 
     @property
     def signatures(self) -> list[Signed]:
-        """The signatures since it was last reopened: the preparer's, and then the approver's."""
-        return [*takewhile(lambda one: one.stage != Valuation.Stage.DRAFT, reversed(self.history))][::-1]
+        return since_reopening(self.history)
+
+
+def since_reopening(history: Sequence[Signed]) -> list[Signed]:
+    """Picks the signatures since the last reopening: the preparer's, and then the approver's."""
+    return [*takewhile(lambda one: one.stage != Valuation.Stage.DRAFT, reversed(history))][::-1]

@@ -11,6 +11,7 @@ from cadangan.problems import conflict
 from cadangan.psak117.journal import AccountCodes
 from cadangan.psak117.journal.codes import parse_codes
 from reserves.models import Opening, Valuation
+from reserves.psak117.chain.grounds import Grounds
 from reserves.psak117.chain.links import Chain
 from reserves.psak117.chain.stored import summary_of
 from reserves.psak117.journal.coded import account_label
@@ -27,7 +28,7 @@ def version_of(opening: Opening) -> str:
 
 def portfolios_of(opening: Opening) -> list[str]:
     """Lists those that may have codes of their own: of the latest basis and the latest close, or that have some."""
-    grounds = Chain(opening).grounds
+    grounds = Grounds(opening)
     pk = grounds.valuation_at(max(grounds.runs, default=opening.date))
     latest = Valuation.objects.filter(pk=pk).first() if pk else None
     close = opening.closes.filter(summary__isnull=False).last()

@@ -40,8 +40,7 @@ class Statements:
 
     @property
     def _ends(self) -> tuple[datetime.date, datetime.date]:
-        report = self.report
-        return report.chain.before(report.year[0] if self.is_year else report.close).date, report.close.date
+        return self.accounts.old_date, self.accounts.date
 
     @cached_property
     def portfolios(self) -> dict[str, str]:

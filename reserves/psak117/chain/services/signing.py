@@ -1,7 +1,6 @@
 """Taking a close from draft to prepared to approved and back. A signature fixes the close and all that it rests on."""
 
 from collections.abc import Callable, Iterable, Mapping
-from itertools import takewhile
 
 from django.db import transaction
 from django.utils.formats import date_format
@@ -9,16 +8,17 @@ from django.utils.translation import gettext as _
 
 from accounts import audit
 from cadangan.problems import InputError, Problem, conflict, refusal
-from reserves.models import Close, CloseSignature, Company
+from reserves.models import Close, Company
+from reserves.models.signing import Signed
 from reserves.psak117.chain.links import Chain, Link
 from reserves.report.checks import Check
+from reserves.report.review import since_reopening
 
 Stage = Close.Stage
 
 
-def standing_signatures(close: Close) -> list[CloseSignature]:
-    """Lists the signatures since the close was last reopened: the preparer's, and then the approver's."""
-    return [*takewhile(lambda one: one.stage != Stage.DRAFT, close.signatures.order_by("-id"))][::-1]
+def standing_signatures(close: Close) -> list[Signed]:
+    return since_reopening(list(close.signatures.order_by("id")))
 
 
 @transaction.atomic
